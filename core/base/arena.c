@@ -1,0 +1,48 @@
+#include "base/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { ALIGNMENT = 64 };
+
+struct ArenaBlock {
+  struct ArenaBlock *next;
+};
+
+void *arena_alloc(Arena *arena, size_t count, size_t size) {
+  bool fits = size == 0 || count <= SIZE_MAX / 2 / size;
+  struct ArenaBlock *block = fits ? calloc(1, sizeof *block + ALIGNMENT + count * size) : NULL;
+  if (!block) {
+    arena->failed = true;
+    return NULL;
+  }
+  block->next = arena->blocks;
+  arena->blocks = block;
+  char *start = (char *)(block + 1);
+  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+}
+
+void arena_free(Arena *arena) {
+  /* The arena may live in one of its own blocks, so it is not touched after the first free. */
+  struct ArenaBlock *block = arena->blocks;
+  *arena = (Arena){0};
+  while (block) {
+    struct ArenaBlock *next = block->next;
+    free(block);
+    block = next;
+  }
+}
+
+bool array_reserve(void *items, size_t *capacity, size_t needed, size_t size) {
+  if (needed <= *capacity) return true;
+  if (needed > SIZE_MAX / 4 / size) return false;
+  size_t grown = *capacity * 2 > needed ? *capacity * 2 : needed + 8;
+  void *memory;
+  memcpy(&memory, items, sizeof memory);
+  memory = realloc(memory, grown * size);
+  if (!memory) return false;
+  memcpy(items, &memory, sizeof memory);
+  *capacity = grown;
+  return true;
+}

@@ -1,0 +1,33 @@
+/* Graphs, symbols and kernels as Lua values. A symbol is one node of a graph, and keeps the graph
+ * alive; the same node is always the same Lua value, so symbols serve as table keys. */
+#pragma once
+
+#include "bind/support/bind.h"
+#include "kernel/kernel.h"
+
+#define GRAPH_TYPE "epilua.graph"
+#define SYMBOL_TYPE "symbol"
+#define KERNEL_TYPE "epilua.kernel"
+
+typedef struct {
+  Graph *graph;
+  Expr expr;
+} Symbol;
+
+typedef struct {
+  Kernel *kernel;
+  Frame *frame; /* one lane, for calls from Lua */
+} KernelHandle;
+
+Graph *bind_graph(lua_State *L, int index);
+const Kernel *bind_kernel(lua_State *L, int index);
+
+/* A number, or a symbol of `graph`. */
+Expr bind_expr(lua_State *L, int index, Graph *graph);
+/* A list of them. Pushes the owner of the memory. */
+Expr *bind_exprs(lua_State *L, int index, Graph *graph, size_t *count);
+
+/* Pushes a symbol of the graph at `graph_index`, or a plain number if `expr` is a constant.
+ * Raises an error if the graph has run out of room. */
+void bind_push_expr(lua_State *L, int graph_index, Expr expr);
+void bind_push_exprs(lua_State *L, int graph_index, const Expr *exprs, size_t count);

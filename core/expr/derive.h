@@ -1,0 +1,20 @@
+/* Exact derivatives, as new expressions of the same graph. */
+#pragma once
+
+#include "expr/graph.h"
+
+typedef struct {
+  uint32_t row, column;
+  Expr value;
+} JacobianEntry;
+
+/* Only the entries that are not identically zero, by row and then by column. */
+typedef struct {
+  JacobianEntry *entries; /* the caller frees it, after a failure too */
+  size_t count;
+} SparseJacobian;
+
+/* d outputs[row] / d variables[column], where the variables are distinct leaves. A jump (a
+ * comparison, floor, a table's segment) counts as locally constant. */
+Status expr_jacobian(Graph *graph, const Expr *outputs, size_t output_count, const Expr *variables,
+                     size_t variable_count, SparseJacobian *jacobian);

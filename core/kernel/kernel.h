@@ -1,0 +1,34 @@
+/* Evaluates expressions. A Kernel is an immutable program that threads may share; it needs its
+ * graph to stay alive only for the data tables. A Frame is one thread's working memory for it.
+ *
+ * A frame has 1 lane or KERNEL_LANES. In every array, item i of lane k is at [i * lanes + k].
+ * With many lanes, arrays must be aligned to 64 bytes, as arena memory is. */
+#pragma once
+
+#include "expr/graph.h"
+
+enum { KERNEL_LANES = 32 };
+
+typedef struct Kernel Kernel;
+typedef struct Frame Frame;
+
+/* How many of each the arrays must hold: the highest index used, plus one. */
+typedef struct {
+  size_t states, parameters, inputs, outputs;
+  size_t operations; /* in one frame_run: a measure of its cost */
+} KernelShape;
+
+/* NULL when memory runs out. */
+Kernel *kernel_compile(Graph *graph, const Expr *outputs, size_t count);
+void kernel_free(Kernel *kernel);
+KernelShape kernel_shape(const Kernel *kernel);
+
+Frame *frame_new(const Kernel *kernel, size_t lanes);
+void frame_free(Frame *frame);
+
+/* Computes all that depends on parameters alone. Call it first, and after any of them changes. */
+void frame_prepare(Frame *frame, const double *parameters);
+/* Never allocates. `time` has one value a lane; an array that the shape says is unused may be
+ * NULL. */
+void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,
+               double *outputs);

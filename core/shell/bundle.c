@@ -1,0 +1,69 @@
+#include "shell/bundle.h"
+
+#include <string.h>
+
+#include "bind/support/bind.h"
+
+static const BundledFile *find_file(const char *path) {
+  for (const BundledFile *file = bundle_files; file->path; file++)
+    if (strcmp(file->path, path) == 0) return file;
+  return NULL;
+}
+
+/* read(path) -> the text of a bundled file, or nil */
+static int l_read(lua_State *L) {
+  const BundledFile *file = find_file(luaL_checkstring(L, 1));
+  if (file)
+    lua_pushlstring(L, file->text, file->size);
+  else
+    lua_pushnil(L);
+  return 1;
+}
+
+/* list(prefix) -> the sorted paths that start with prefix */
+static int l_list(lua_State *L) {
+  size_t length;
+  const char *prefix = luaL_checklstring(L, 1, &length);
+  lua_Integer count = 0;
+  lua_newtable(L);
+  for (const BundledFile *file = bundle_files; file->path; file++) {
+    if (strncmp(file->path, prefix, length) != 0) continue;
+    lua_pushstring(L, file->path);
+    lua_rawseti(L, -2, ++count);
+  }
+  return 1;
+}
+
+static int open_bundle(lua_State *L) {
+  static const luaL_Reg functions[] = {{"read", l_read}, {"list", l_list}, {NULL, NULL}};
+  luaL_newlib(L, functions);
+  return 1;
+}
+
+static int search_bundle(lua_State *L) {
+  const char *stem = luaL_gsub(L, luaL_checkstring(L, 1), ".", "/");
+  const BundledFile *file = find_file(lua_pushfstring(L, "lua/%s.lua", stem));
+  if (!file) file = find_file(lua_pushfstring(L, "lua/%s/init.lua", stem));
+  if (!file) return 0;
+  const char *chunk_name = lua_pushfstring(L, BIND_INTERNAL_SOURCE "%s", file->path);
+  if (luaL_loadbufferx(L, file->text, file->size, chunk_name, "t") != LUA_OK) return lua_error(L);
+  return 1;
+}
+
+void bundle_install(lua_State *L) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  luaL_setfuncs(L, bundle_bindings, 0);
+  lua_pushcfunction(L, open_bundle);
+  lua_setfield(L, -2, "core.bundle");
+
+  /* Ahead of the file searchers, so that a stray file cannot replace a part of epilua. */
+  lua_getglobal(L, "package");
+  lua_getfield(L, -1, "searchers");
+  for (lua_Integer i = luaL_len(L, -1); i >= 2; i--) {
+    lua_rawgeti(L, -1, i);
+    lua_rawseti(L, -2, i + 1);
+  }
+  lua_pushcfunction(L, search_bundle);
+  lua_rawseti(L, -2, 2);
+  lua_pop(L, 3);
+}

@@ -1,0 +1,76 @@
+-- Metatables for public objects. A method called with a dot, or on the wrong thing, gets a clear
+-- error, and errors inside a method keep the user's line even after a tail call.
+local check = require "epilua.support.check"
+local entry = require("core.caller").entry
+
+local class = {}
+
+---@class ClassSpec
+---@field name string as error messages call the object
+---@field methods table<string, function>?
+---@field folder Folder? more methods, one a file
+---@field parent table? a metatable from class.new, whose methods are inherited
+---@field field (fun(self: table, key: any): any)? gives what is neither a field nor a method
+---@field show fun(self: table): string
+
+---@param value any
+---@param metatable table
+---@return boolean
+function class.is(value, metatable)
+  local own = getmetatable(value)
+  while type(own) == "table" and own ~= metatable do
+    own = rawget(own, "parent")
+  end
+  return own == metatable
+end
+
+---The names of an object's methods, for completion and for error messages.
+---@param metatable table
+---@return string[]
+function class.method_names(metatable)
+  local names = {}
+  while metatable and metatable.spec do
+    local spec = metatable.spec
+    for name in pairs(spec.methods or {}) do
+      names[name] = true
+    end
+    for _, name in ipairs(spec.folder and spec.folder.names() or {}) do
+      names[name] = true
+    end
+    metatable = metatable.parent
+  end
+  return check.keys(names)
+end
+
+---@param spec ClassSpec
+---@param key any
+---@return function?
+local function find_method(spec, key)
+  return spec.methods and spec.methods[key]
+    or spec.folder and spec.folder.load(key)
+    or spec.parent and find_method(spec.parent.spec, key)
+end
+
+---@param spec ClassSpec
+---@return table metatable
+function class.new(spec)
+  local metatable = { __name = spec.name, __tostring = spec.show, spec = spec, parent = spec.parent }
+  local guarded = {}
+
+  function metatable.__index(self, key)
+    if guarded[key] then return guarded[key] end
+    local method = type(key) == "string" and find_method(spec, key)
+    if not method then return spec.field and spec.field(self, key) end
+    guarded[key] = entry(function(object, ...)
+      if not class.is(object, metatable) then
+        check.fail("%s is a method of a %s: call it with a colon, as in x:%s(...)", key, spec.name, key)
+      end
+      return method(object, ...)
+    end)
+    return guarded[key]
+  end
+
+  return metatable
+end
+
+return class

@@ -1,0 +1,3 @@
+-- Runs busted inside epilua, so that specs see the C core: epilua tests/run.lua SPEC...
+package.path = "tests/?.lua;" .. package.path
+require "busted.runner" { standalone = false }
