@@ -3,6 +3,9 @@ local check = require "epilua.support.check"
 local entry = require("core.caller").entry
 local modules = require "epilua.support.modules"
 
+-- Before any script runs, as one may keep `math.exp` in a local.
+require "epilua.model.arithmetic"
+
 local VERSION = "0.1.0"
 
 local functions = modules.folder "api"

@@ -9,6 +9,9 @@
 #define SYMBOL_TYPE "symbol"
 #define KERNEL_TYPE "epilua.kernel"
 
+/* A graph's user values: its symbols by node, and the function that decides comparisons. */
+enum { GRAPH_SYMBOLS = 1, GRAPH_DECIDER };
+
 typedef struct {
   Graph *graph;
   Expr expr;
@@ -31,3 +34,6 @@ Expr *bind_exprs(lua_State *L, int index, Graph *graph, size_t *count);
  * Raises an error if the graph has run out of room. */
 void bind_push_expr(lua_State *L, int graph_index, Expr expr);
 void bind_push_exprs(lua_State *L, int graph_index, const Expr *exprs, size_t count);
+/* Pushes the graph of the first symbol among the first `count` arguments and returns its index on
+ * the stack, or returns 0 if there is no symbol. */
+int bind_push_graph_of(lua_State *L, int count);

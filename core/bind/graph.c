@@ -1,0 +1,169 @@
+/* core.graph: expression graphs. Indices count from 1, and a constant is a plain number. */
+#include <stdlib.h>
+
+#include "bind/support/symbols.h"
+#include "expr/derive.h"
+#include "expr/ops.h"
+
+static int l_free(lua_State *L) {
+  graph_free(bind_graph(L, 1));
+  lua_pushnil(L);
+  lua_setmetatable(L, 1);
+  return 0;
+}
+
+/* graph:leaf("time" | "state" | "parameter" | "input", index) -> symbol */
+static int l_leaf(lua_State *L) {
+  Op op = (Op)luaL_checkoption(L, 2, NULL, op_names);
+  lua_Integer index = luaL_optinteger(L, 3, 1);
+  luaL_argcheck(L, op != OP_CONST && op_arity(op) == 0, 2, "not a leaf");
+  luaL_argcheck(L, index >= 1 && index <= GRAPH_MAX_NODES, 3, "out of range");
+  bind_push_expr(L, 1, expr_leaf(bind_graph(L, 1), op, (uint32_t)index - 1));
+  return 1;
+}
+
+/* graph:read_table("segment" | "lookup", values, x) -> symbol; see OP_SEGMENT and OP_LOOKUP */
+static int l_read_table(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  Op op = (Op)luaL_checkoption(L, 2, NULL, op_names);
+  Node node = {.op = (uint8_t)op, .operands = {bind_expr(L, 4, graph)}};
+  size_t count;
+  const double *values = bind_numbers(L, 3, &count);
+  luaL_argcheck(L, (op == OP_SEGMENT || op == OP_LOOKUP) && count > 0, 2, "not a table operation");
+  node.index = graph_add_table(graph, values, count);
+  bind_push_expr(L, 1, expr_build(graph, node));
+  return 1;
+}
+
+/* graph:node(x) -> the name of its operation, then: the value of a "const"; the index of another
+ * leaf; or the operands, followed for a table operation by the table's values */
+static int l_node(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  Node node = graph_node(graph, bind_expr(L, 2, graph));
+  lua_settop(L, 2);
+  lua_pushstring(L, op_names[node.op]);
+  if (node.op == OP_CONST)
+    lua_pushnumber(L, node.value);
+  else if (op_arity(node.op) == 0)
+    lua_pushinteger(L, node.index + 1);
+  for (int i = 0; i < op_arity(node.op); i++)
+    bind_push_expr(L, 1, node.operands[i]);
+  if (node.op == OP_SEGMENT || node.op == OP_LOOKUP) {
+    DataTable table = graph_table(graph, node.index);
+    bind_push_numbers(L, table.values, table.count, 1);
+  }
+  return lua_gettop(L) - 2;
+}
+
+/* graph:uses(x or list, "time" | "state" | "parameter" | "input") -> boolean */
+static int l_uses(lua_State *L) {
+  static const char *const kinds[] = {"time", "state", "parameter", "input", NULL};
+  Graph *graph = bind_graph(L, 1);
+  int flag = 1 << luaL_checkoption(L, 3, NULL, kinds), uses = 0;
+  size_t count = 1;
+  const Expr *exprs =
+      lua_istable(L, 2) ? bind_exprs(L, 2, graph, &count) : &(Expr){bind_expr(L, 2, graph)};
+  for (size_t i = 0; i < count; i++)
+    uses |= graph_node(graph, exprs[i]).uses;
+  lua_pushboolean(L, uses & flag);
+  return 1;
+}
+
+/* graph:reach(list [, name]) -> all that the list is built from, operands first; or only the
+ * nodes with the operation of that name */
+static int l_reach(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  int wanted = lua_isnoneornil(L, 3) ? -1 : luaL_checkoption(L, 3, NULL, op_names);
+  size_t count, kept = 0;
+  const Expr *roots = bind_exprs(L, 2, graph, &count);
+  void **owner = bind_box(L, free);
+  Expr *exprs = *owner = graph_reach(graph, roots, count, &count);
+  if (!exprs) return bind_check(L, STATUS_NO_MEMORY), 0;
+  for (size_t i = 0; i < count; i++)
+    if (wanted < 0 || graph_node(graph, exprs[i]).op == wanted) exprs[kept++] = exprs[i];
+  bind_push_exprs(L, 1, exprs, kept);
+  return 1;
+}
+
+/* graph:substitute(list, from, to) -> the list with each symbol from[i] replaced by to[i] */
+static int l_substitute(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t count, pairs, replacements;
+  Expr *roots = bind_exprs(L, 2, graph, &count);
+  const Expr *from = bind_exprs(L, 3, graph, &pairs);
+  const Expr *to = bind_exprs(L, 4, graph, &replacements);
+  luaL_argcheck(L, pairs == replacements, 4, "the lists differ in length");
+  bind_check(L, graph_substitute(graph, roots, count, from, to, pairs));
+  bind_push_exprs(L, 1, roots, count);
+  return 1;
+}
+
+/* graph:jacobian(outputs, leaves) -> { rows, columns, values }: three lists, with one item for each
+ * derivative that is not identically zero, by row and then by column */
+static int l_jacobian(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t rows, columns;
+  const Expr *outputs = bind_exprs(L, 2, graph, &rows);
+  const Expr *variables = bind_exprs(L, 3, graph, &columns);
+  void **owner = bind_box(L, free);
+  SparseJacobian jacobian;
+  Status status = expr_jacobian(graph, outputs, rows, variables, columns, &jacobian);
+  *owner = jacobian.entries;
+  bind_check(L, status);
+
+  static const char *const fields[] = {"rows", "columns", "values"};
+  lua_newtable(L);
+  for (int field = 0; field < 3; field++) {
+    lua_createtable(L, (int)jacobian.count, 0);
+    for (size_t i = 0; i < jacobian.count; i++) {
+      JacobianEntry entry = jacobian.entries[i];
+      if (field == 2)
+        bind_push_expr(L, 1, entry.value);
+      else
+        lua_pushinteger(L, (field == 0 ? entry.row : entry.column) + 1);
+      lua_rawseti(L, -2, (lua_Integer)i + 1);
+    }
+    lua_setfield(L, -2, fields[field]);
+  }
+  return 1;
+}
+
+/* graph:set_decider(f or nil): f(condition) gives the outcome of each comparison of symbols */
+static int l_set_decider(lua_State *L) {
+  bind_graph(L, 1);
+  lua_settop(L, 2);
+  lua_setiuservalue(L, 1, GRAPH_DECIDER);
+  return 0;
+}
+
+/* graph:size() -> the number of nodes */
+static int l_size(lua_State *L) {
+  lua_pushinteger(L, (lua_Integer)graph_size(bind_graph(L, 1)));
+  return 1;
+}
+
+/* new() -> graph. core.symbol must be loaded, to give its symbols their arithmetic. */
+static int l_new(lua_State *L) {
+  static const luaL_Reg methods[] = {{"leaf", l_leaf},         {"read_table", l_read_table},
+                                     {"node", l_node},         {"uses", l_uses},
+                                     {"reach", l_reach},       {"substitute", l_substitute},
+                                     {"jacobian", l_jacobian}, {"set_decider", l_set_decider},
+                                     {"size", l_size},         {NULL, NULL}};
+  Graph **graph = lua_newuserdatauv(L, sizeof(Graph *), GRAPH_DECIDER);
+  *graph = NULL;
+  lua_newtable(L);
+  lua_setiuservalue(L, -2, GRAPH_SYMBOLS);
+  if (luaL_newmetatable(L, GRAPH_TYPE)) {
+    luaL_newlib(L, methods);
+    lua_setfield(L, -2, "__index");
+    lua_pushcfunction(L, l_free);
+    lua_setfield(L, -2, "__gc");
+  }
+  lua_setmetatable(L, -2);
+  *graph = graph_new();
+  if (!*graph) bind_check(L, STATUS_NO_MEMORY);
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"new", l_new}, {NULL, NULL}};
+BIND_MODULE(graph, functions)

@@ -1,0 +1,64 @@
+-- Functions of numbers and symbols alike. Loading this teaches Lua's `math` to take symbols, so that
+-- helper functions written outside `dynamics` work too.
+local symbol = require "core.symbol"
+
+local apply = symbol.apply
+
+---A node of a model's graph. It has Lua's arithmetic; equal expressions are the same value.
+---@class Symbol: userdata
+
+---@alias Expr Symbol|number
+
+---@type table<string, fun(...: Expr): Expr>
+local arithmetic = {}
+
+for _, name in ipairs { "exp", "sqrt", "sin", "cos", "tanh", "abs", "floor" } do
+  arithmetic[name] = function(x) return apply(name, x) end
+end
+
+for _, name in ipairs { "min", "max" } do
+  arithmetic[name] = function(result, ...)
+    for i = 1, select("#", ...) do
+      result = apply(name, result, (select(i, ...)))
+    end
+    return result
+  end
+end
+
+function arithmetic.log(x, base) return base and apply("log", x) / apply("log", base) or apply("log", x) end
+
+function arithmetic.atan(y, x)
+  if not x then return apply("atan", y) end
+  return 2 * apply("atan", y / (apply("sqrt", x * x + y * y) + x))
+end
+
+function arithmetic.fmod(a, b)
+  local remainder = apply("abs", a) % apply("abs", b)
+  return apply("select", apply("less", a, 0), -remainder, remainder)
+end
+
+function arithmetic.ceil(x) return -apply("floor", -x) end
+function arithmetic.tan(x) return apply("sin", x) / apply("cos", x) end
+function arithmetic.asin(x) return arithmetic.atan(x, apply("sqrt", 1 - x * x)) end
+function arithmetic.acos(x) return math.pi / 2 - arithmetic.asin(x) end
+function arithmetic.sinh(x) return (apply("exp", x) - apply("exp", -x)) / 2 end
+function arithmetic.cosh(x) return (apply("exp", x) + apply("exp", -x)) / 2 end
+function arithmetic.log10(x) return arithmetic.log(x, 10) end
+function arithmetic.pow(x, y) return x ^ y end
+function arithmetic.rad(x) return x * (math.pi / 180) end
+function arithmetic.deg(x) return x * (180 / math.pi) end
+
+-- luacheck: push ignore 122
+for name, symbolic in pairs(arithmetic) do
+  -- `math`'s own functions keep their results for numbers: floor gives an integer, for one.
+  if math[name] then
+    math[name] = symbol.overload(math[name], symbolic)
+    arithmetic[name] = math[name]
+  end
+end
+-- luacheck: pop
+
+---1 from x = 0 on, else 0. Unlike `if`, it costs nothing to use many times.
+function arithmetic.step(x) return apply("less_equal", 0, x) end
+
+return arithmetic

@@ -1,0 +1,208 @@
+-- Checks a model's definition, and builds the structure that all its copies share.
+local check = require "epilua.support.check"
+local graphs = require "core.graph"
+local layout = require "epilua.model.layout"
+local scope = require "epilua.model.scope"
+local trace = require "epilua.model.trace"
+
+local MOST_CELLS = 4000000
+
+---An expression graph; core/bind/graph.c documents its methods.
+---@class Graph: userdata
+
+---@class Axis: { [1]: number, [2]: number, cells: integer, periodic: boolean? }
+
+---@class Form
+---@field definition ModelDefinition as checked
+---@field graph Graph
+---@field time Symbol
+---@field compartments Layout
+---@field states Symbol[] one for each flat compartment
+---@field parameters Layout
+---@field parameter_symbols Symbol[] one for each flat parameter
+---@field defaults number[] the parameters as first given
+---@field rhs Expr[] dX/dt from flows and deriv; in a discrete model, the change made by flows in a step
+---@field flows Statement[] of kind "flow" or "infection", with the rate as `value`
+---@field derivs table<integer, Expr> the part of rhs given by deriv
+---@field nonnegative boolean[] true for a compartment moved only by flows
+---@field observed { name: string, value: Expr }[]
+---@field accumulated { name: string, value: Expr }[] `value` is the rate
+---@field inputs Input[]
+---@field input_by_key table<string, Input>
+---@field space { x: Axis, y: Axis? }?
+---@field diffusion table<integer, Expr>
+---@field ages Axis?
+---@field aged table<integer, true>
+---@field newborn table<integer, Expr>
+---@field discrete boolean?
+---@field updates table<integer, Expr>
+---@field period number?
+---@field recheck fun(values: number[])? the guard for ==, for other parameters
+---@field hidden table<string, string> a message for each name that a local of the script hides
+---@field strata table<string, Stratum>
+---@field cache table for what is derived from the structure alone, such as kernels
+
+---@type Checker
+local function axis(value, what)
+  local schema = { check.number, cells = check.integer(1, MOST_CELLS), periodic = check.boolean }
+  local checked = check.options(check.table(value, what), schema, what, { "cells" })
+  check.range({ table.unpack(checked) }, what)
+  return checked
+end
+
+---@type Checker
+local function space(value, what)
+  local edges = check.one_of { "closed", "periodic" }
+  local schema = { x = axis, y = axis, periodic = check.boolean, edges = edges }
+  local checked = check.options(check.table(value, what), schema, what, { "x" })
+  for _, direction in ipairs { checked.x, checked.y } do
+    if direction.periodic == nil then
+      direction.periodic = checked.periodic or checked.edges == "periodic"
+    end
+  end
+  if checked.x.cells * (checked.y and checked.y.cells or 1) > MOST_CELLS then
+    check.fail("a grid can have at most %d cells; use fewer", MOST_CELLS)
+  end
+  return { x = checked.x, y = checked.y }
+end
+
+---@type Checker
+local function texts_by_name(value, what)
+  local texts = {}
+  for name, text in pairs(check.table(value, what)) do
+    texts[name] = check.string(text, ("%s of %s"):format(what, name))
+  end
+  return texts
+end
+
+local SCHEMA = {
+  name = check.string,
+  description = check.string,
+  source = check.string,
+  notes = check.string,
+  time_unit = check.string,
+  space_unit = check.string,
+  compartments = check.strings,
+  parameters = check.table,
+  initial = check.table,
+  presets = check.table,
+  dynamics = scope.check_function,
+  infected = check.names,
+  descriptions = texts_by_name,
+  units = texts_by_name,
+  strata = check.table,
+  space = space,
+  ages = axis,
+  period = check.positive,
+  discrete = check.boolean,
+}
+
+---Moves the texts of `beta = { 0.3, description = "...", unit = "1/day" }` to their own tables.
+---@param definition ModelDefinition
+local function split_described_parameters(definition)
+  local plain = {}
+  for name, value in pairs(definition.parameters or {}) do
+    plain[name] = value
+    if type(value) == "table" and (type(value.description) == "string" or type(value.unit) == "string") then
+      local schema = { check.any, value = check.any, description = check.string, unit = check.string }
+      local described = check.options(value, schema, ("the parameter '%s'"):format(name))
+      if #described + (described.value and 1 or 0) ~= 1 then check.fail("%s needs one value", name) end
+      plain[name] = described.value or described[1]
+      definition.descriptions[name], definition.units[name] = described.description, described.unit
+    end
+  end
+  definition.parameters = plain
+end
+
+---@param form Form
+local function check_names(form)
+  local definition = form.definition
+  for _, name in ipairs(form.parameters.declared) do
+    if form.compartments.shapes[name] then
+      check.fail("'%s' is both a compartment and a parameter; rename one", name)
+    end
+  end
+  if definition.infected then layout.select(form.compartments, definition.infected) end
+  local kinds = (form.space and 1 or 0) + (form.ages and 1 or 0) + (form.discrete and 1 or 0)
+  if kinds > 1 then check.fail "a model can have only one of `space`, `ages` and `discrete`" end
+end
+
+---@param form Form
+local function check_described_names(form)
+  local known, columns = layout.known(form.compartments, form.parameters), {}
+  for _, list in ipairs { form.observed, form.accumulated } do
+    for _, column in ipairs(list) do
+      known[#known + 1], columns[column.name] = column.name, true
+    end
+  end
+  for _, field in ipairs { "descriptions", "units" } do
+    for name in pairs(form.definition[field]) do
+      if
+        not (columns[name] or layout.find(form.compartments, name) or layout.find(form.parameters, name))
+      then
+        check.unknown(("name in `%s`"):format(field), name, known)
+      end
+    end
+  end
+end
+
+---Lua prefers a local of the script to a name in `_ENV`, which would freeze a parameter unnoticed.
+---@param form Form
+local function find_hidden_names(form)
+  local dynamics = form.definition.dynamics
+  form.hidden = {}
+  for i = 1, debug.getinfo(dynamics, "u").nups do
+    local name = debug.getupvalue(dynamics, i)
+    if form.parameters.shapes[name] or form.compartments.shapes[name] or name == "t" then
+      form.hidden[name] = ("a local variable '%s' hides the model's %s in `dynamics`; rename the local"):format(
+        name,
+        name
+      )
+      check.warn("%s", form.hidden[name])
+    end
+  end
+end
+
+---@param graph Graph
+---@param kind string
+---@param flat Layout
+---@return Symbol[]
+local function leaves(graph, kind, flat)
+  local symbols = {}
+  for i = 1, #flat.names do
+    symbols[i] = graph:leaf(kind, i)
+  end
+  return symbols
+end
+
+---@param given ModelDefinition
+---@return Form
+return function(given)
+  check.table(given, "the model's definition")
+  local definition = check.options(given, SCHEMA, "epi.model", { "compartments", "dynamics" })
+  definition.descriptions, definition.units = definition.descriptions or {}, definition.units or {}
+  split_described_parameters(definition)
+
+  local graph, strata = graphs.new(), layout.strata(definition.strata or {})
+  local form = { definition = definition, graph = graph, time = graph:leaf "time", strata = strata }
+  form.space, form.ages, form.discrete = definition.space, definition.ages, definition.discrete
+  form.period, form.inputs, form.input_by_key, form.cache = definition.period, {}, {}, {}
+  form.compartments, form.aged = layout.compartments(definition.compartments, strata, form.ages ~= nil)
+  form.parameters, form.defaults = layout.parameters(definition.parameters, strata), {}
+  check_names(form)
+  for name, shape in pairs(form.parameters.shapes) do
+    layout.assign(
+      shape,
+      definition.parameters[name],
+      form.defaults,
+      name,
+      function(value, what) return check.number(value, "the parameter " .. what) + 0.0 end
+    )
+  end
+  form.states = leaves(graph, "state", form.compartments)
+  form.parameter_symbols = leaves(graph, "parameter", form.parameters)
+  find_hidden_names(form)
+  trace(form, definition.dynamics)
+  check_described_names(form)
+  return form
+end

@@ -1,0 +1,135 @@
+-- The words of the model language. Each call in `dynamics` adds one statement to a list.
+local check = require "epilua.support.check"
+local layout = require "epilua.model.layout"
+local scope = require "epilua.model.scope"
+local symbol = require "core.symbol"
+local where = require("core.caller").where
+
+local expression = scope.expression
+
+---@class Statement
+---@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"
+---@field from integer? a compartment; nil is the outside world
+---@field to integer? a compartment; the subject of deriv, diffuse, newborn and update
+---@field name string? of a column
+---@field value Expr
+---@field where string "file:line: "
+
+---A value that the solver supplies: the input leaf with this one's index in `form.inputs`.
+---@class Input
+---@field kind "lag"|"integral"|"x"|"y"|"age"
+---@field symbol Symbol
+---@field value Expr? what is lagged or integrated; it may use earlier inputs
+---@field delay Expr? of parameters alone
+---@field before Expr? the lagged value before the start; nil for its starting value
+
+---The same input is always the same leaf, on every branch.
+---@param form Form
+---@param input Input
+---@return Symbol
+local function input_symbol(form, input)
+  local key = ("%s %s %s %s"):format(input.kind, input.value, input.delay, input.before)
+  if not form.input_by_key[key] then
+    form.inputs[#form.inputs + 1] = input
+    input.symbol = form.graph:leaf("input", #form.inputs)
+    form.input_by_key[key] = input
+  end
+  return form.input_by_key[key].symbol
+end
+
+---@param form Form
+---@param words table<string, any>
+local function add_inputs(form, words)
+  local graph = form.graph
+
+  function words.lag(value, delay, before)
+    expression(value, "what is lagged")
+    expression(delay, "the delay")
+    if graph:uses(delay, "state") or graph:uses(delay, "time") or graph:uses(delay, "input") then
+      check.fail "a delay must be a number or depend on parameters alone"
+    end
+    if type(delay) == "number" then check.non_negative(delay, "the delay") end
+    if before ~= nil then expression(before, "the value before the start") end
+    return input_symbol(form, { kind = "lag", value = value, delay = delay, before = before })
+  end
+
+  function words.integral(value)
+    if not (form.ages or form.space) then check.fail "integral needs `ages` or `space` in the model" end
+    return input_symbol(form, { kind = "integral", value = expression(value, "what is integrated") })
+  end
+
+  for _, axis in ipairs { "x", "y" } do
+    if form.space and form.space[axis] then words[axis] = input_symbol(form, { kind = axis }) end
+  end
+  if form.ages then words.age = input_symbol(form, { kind = "age" }) end
+end
+
+---@param form Form
+---@param leaves Leaves
+---@param record fun(statement: Statement)
+---@return table<string, any> words
+return function(form, leaves, record)
+  local words, position_of = {}, {}
+  for position, state in ipairs(leaves.states) do
+    position_of[state] = position
+  end
+
+  local function compartment(value, usage)
+    if position_of[value] then return position_of[value] end
+    if type(value) == "table" then expression(value, "a compartment") end
+    local found = symbol.graph_of(value) and "a parameter or an expression" or check.describe(value)
+    check.fail("%s needs a compartment's name, with no quotes, but got %s", usage, found)
+  end
+
+  local function add(statement, usage, value, ...)
+    if select("#", ...) > 0 then check.fail("too many arguments; write %s", usage) end
+    statement.value, statement.where = expression(value, "the last argument of " .. usage), where()
+    record(statement)
+  end
+
+  local function transfer(kind, usage, from, to, ...)
+    if select("#", ...) == 0 then check.fail("too few arguments; write %s", usage) end
+    from = from ~= nil and compartment(from, usage) or nil
+    to = (to ~= nil or kind == "infection" or not from) and compartment(to, usage) or nil
+    if from == to then
+      check.fail("this flow leads from %s to itself; name two compartments", form.compartments.names[to])
+    end
+    add({ kind = kind, from = from, to = to }, usage, ...)
+  end
+
+  function words.infection(from, to, ...) transfer("infection", "infection(from, to, rate)", from, to, ...) end
+  function words.flow(from, to, ...) transfer("flow", "flow(from, to, rate)", from, to, ...) end
+  function words.inflow(to, ...) transfer("flow", "inflow(to, rate)", nil, to, ...) end
+  function words.outflow(from, ...) transfer("flow", "outflow(from, rate)", from, nil, ...) end
+
+  local needs = {
+    diffuse = not form.space and "space = { x = { 0, 100, cells = 200 } }",
+    newborn = not form.ages and "ages = { 0, 100, cells = 400 }",
+    update = not form.discrete and "discrete = true",
+  }
+  for _, kind in ipairs { "deriv", "diffuse", "newborn", "update" } do
+    local usage = kind .. "(X, expr)"
+    words[kind] = function(subject, ...)
+      if needs[kind] then check.fail("%s needs %s in the model", kind, needs[kind]) end
+      if kind == "deriv" and form.discrete then check.fail "a discrete model has no deriv; use update" end
+      local position = compartment(subject, usage)
+      if kind == "newborn" and not form.aged[position] then
+        check.fail 'newborn needs a compartment declared with age, as in "P[age]"'
+      end
+      add({ kind = kind, to = position }, usage, ...)
+    end
+  end
+
+  for _, kind in ipairs { "observe", "accumulate" } do
+    words[kind] = function(name, ...)
+      check.string(name, "the name given to " .. kind)
+      if name == "" or name == "t" or layout.find(form.compartments, name) then
+        check.fail("'%s' cannot name a new column; choose a name that is not t or a compartment", name)
+      end
+      add({ kind = kind, name = name }, kind .. '("name", expr)', ...)
+    end
+  end
+
+  add_inputs(form, words)
+  return words
+end

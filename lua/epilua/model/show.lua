@@ -1,0 +1,37 @@
+-- A model as `print` shows it.
+local check = require "epilua.support.check"
+local model = require "epilua.model"
+local text = require "epilua.support.text"
+
+---@param m Model
+---@param heading string[]
+---@param flat Layout
+---@param vector (number|function)[]
+---@return string
+local function listing(m, heading, flat, vector)
+  if next(model.form(m).definition.units) then heading[#heading + 1] = "unit" end
+  return text.rows(heading, #vector, function(i)
+    local name, owner = flat.names[i], flat.owner[i]
+    local row = { name, type(vector[i]) == "number" and vector[i] or "by position" }
+    if heading[3] then row[3] = m.units[name] or m.units[owner] or "" end
+    row[#row + 1] = m.descriptions[name] or m.descriptions[owner]
+    return row
+  end)
+end
+
+---@param m Model
+---@return string
+return function(m)
+  local form = model.form(m)
+  local title = m.name .. (m.description and ": " .. m.description or "")
+  local parts = {
+    title .. (m.time_unit and " (time unit: " .. m.time_unit .. ")" or ""),
+    listing(m, { "compartment", "initial" }, form.compartments, model.start(m)),
+  }
+  if #form.defaults > 0 then
+    parts[3] = listing(m, { "parameter", "value" }, form.parameters, model.values(m))
+  end
+  local presets = check.keys(m.presets)
+  if #presets > 0 then parts[#parts + 1] = "presets: " .. table.concat(presets, ", ") end
+  return table.concat(parts, "\n\n")
+end

@@ -1,0 +1,90 @@
+-- States: tables from names to numbers. Inside epilua they are flat vectors.
+local check = require "epilua.support.check"
+local layout = require "epilua.model.layout"
+
+local state = {}
+
+---@alias State table<string, number>
+
+---@param form Form
+---@return table
+local function metatable_for(form)
+  local flat = form.compartments
+  local metatable = { __name = "state" }
+
+  ---`state.S` is the total over the strata of S.
+  function metatable.__index(self, name)
+    local shape = layout.find(flat, name)
+    if not shape then return nil end
+    local total = 0
+    for _, position in ipairs(layout.positions(shape)) do
+      total = total + (rawget(self, flat.names[position]) or 0)
+    end
+    return total
+  end
+
+  function metatable.__tostring(self)
+    local rows = {}
+    for i, name in ipairs(flat.names) do
+      rows[i] = { name, self[name] }
+    end
+    for _, name in ipairs(check.keys(self)) do
+      if not flat.index[name] then rows[#rows + 1] = { name, self[name] } end
+    end
+    return require("epilua.support.text").table(nil, rows)
+  end
+
+  return metatable
+end
+
+---A state that prints in the model's order. The caller may add other columns to it.
+---@param form Form
+---@param vector number[]
+---@return State
+function state.new(form, vector)
+  local made = {}
+  for i, name in ipairs(form.compartments.names) do
+    made[name] = vector[i]
+  end
+  form.cache.state_metatable = form.cache.state_metatable or metatable_for(form)
+  return setmetatable(made, form.cache.state_metatable)
+end
+
+---@param form Form
+---@param name any
+---@return boolean
+local function is_other_column(form, name)
+  for _, columns in ipairs { form.observed, form.accumulated } do
+    for _, column in ipairs(columns) do
+      if column.name == name then return true end
+    end
+  end
+  return name == "t"
+end
+
+---Reads a user's state, or an equilibrium's. A compartment left out is 0; a run's other columns are
+---ignored.
+---@param form Form
+---@param given State
+---@param what string
+---@return number[]
+function state.read(form, given, what)
+  if type(given) ~= "table" then check.reject(what, "a table such as { S = 990, I = 10 }", given) end
+  local flat, vector = form.compartments, {}
+  if not flat.shapes.state and type(rawget(given, "state")) == "table" then given = given.state end
+  for i = 1, #flat.names do
+    vector[i] = 0.0
+  end
+  -- In order, so that "S[child]" overrides "S".
+  for _, name in ipairs(check.keys(given)) do
+    local shape = layout.find(flat, name)
+    if shape then
+      layout.assign(shape, given[name], vector, ("%s in %s"):format(name, what), check.number)
+    elseif not is_other_column(form, name) then
+      check.unknown("compartment", name, layout.known(flat))
+    end
+  end
+  return vector
+end
+
+return state
