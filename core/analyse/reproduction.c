@@ -1,0 +1,108 @@
+#include "analyse/reproduction.h"
+
+#include <math.h>
+#include <string.h>
+
+struct Reproducer {
+  Arena arena;
+  const ReproductionProblem *problem;
+  Settler *settler;
+  Frame *frame;
+  double time;
+  double *state, *others, *few, *fewer; /* the last two are the kernel's outputs */
+};
+
+Status reproducer_new(const ReproductionProblem *problem, Reproducer **result) {
+  Arena arena = {0};
+  Reproducer *r = *result = ARENA_NEW(&arena, Reproducer, 1);
+  if (!r) return STATUS_NO_MEMORY;
+  *r = (Reproducer){.arena = arena, .problem = problem, .frame = frame_new(problem->kernel, 1)};
+  r->state = ARENA_NEW(&r->arena, double, problem->state_count);
+  r->others = ARENA_NEW(&r->arena, double, problem->resting.jacobian.size);
+  r->few = ARENA_NEW(&r->arena, double, kernel_shape(problem->kernel).outputs);
+  r->fewer = ARENA_NEW(&r->arena, double, kernel_shape(problem->kernel).outputs);
+  if (r->arena.failed || !r->frame) return STATUS_NO_MEMORY;
+  return settler_new(&problem->resting, &r->settler);
+}
+
+void reproducer_free(Reproducer *r) {
+  if (!r) return;
+  settler_free(r->settler);
+  frame_free(r->frame);
+  arena_free(&r->arena);
+}
+
+void reproducer_prepare(Reproducer *r, const double *parameters, double time) {
+  settler_prepare(r->settler, parameters, time);
+  frame_prepare(r->frame, parameters);
+  r->time = time;
+}
+
+static void evaluate(Reproducer *r, const double *state, double infected, double *outputs) {
+  const ReproductionProblem *p = r->problem;
+  memcpy(r->state, state, p->state_count * sizeof *state);
+  for (size_t i = 0; i < p->generations.size; i++)
+    r->state[p->infected[i]] = infected;
+  frame_run(r->frame, &r->time, r->state, NULL, outputs);
+}
+
+static Fault find_import(const ReproductionProblem *p, const double *outputs) {
+  for (size_t i = 0; i < p->generations.size; i++)
+    if (outputs[2 * p->generations.count + i] != 0) return (Fault){FAULT_IMPORTED, p->infected[i]};
+  return (Fault){FAULT_NONE, 0};
+}
+
+Status reproducer_disease_free(Reproducer *r, double *state, Fault *fault) {
+  const ReproductionProblem *p = r->problem;
+  size_t count = p->resting.jacobian.size, culprit = 0;
+  memset(r->state, 0, p->state_count * sizeof *state);
+  for (size_t i = 0; i < p->state_count; i++)
+    r->state[p->home[i]] += state[i];
+  for (size_t i = 0; i < count; i++)
+    r->others[i] = r->state[p->others[i]];
+
+  Status status = settle(r->settler, r->others, &culprit);
+  if (status == STATUS_NOT_FINITE || status == STATUS_NO_CONVERGENCE) {
+    FaultKind kind = status == STATUS_NOT_FINITE ? FAULT_UNBOUNDED : FAULT_RESTLESS;
+    *fault = (Fault){kind, p->others[culprit]};
+    return STATUS_OK;
+  }
+  memset(state, 0, p->state_count * sizeof *state);
+  bool empty = count > 0;
+  for (size_t i = 0; i < count; i++) {
+    state[p->others[i]] = r->others[i];
+    empty &= r->others[i] == 0;
+  }
+  evaluate(r, state, 0, r->few);
+  *fault = empty ? (Fault){FAULT_EMPTY, 0} : find_import(p, r->few);
+  for (size_t i = 0; i < p->state_count; i++)
+    if (state[i] < 0 && p->is_count[i]) *fault = (Fault){FAULT_NEGATIVE, i};
+  return status;
+}
+
+/* A slope is taken as the limit from above, from two tiny numbers of cases. That is right at a kink
+ * such as `if I > 0`, and it tells a slope that vanishes from one that diverges. */
+Generations reproducer_matrices(Reproducer *r, const double *state, Fault *fault) {
+  const ReproductionProblem *p = r->problem;
+  size_t count = p->generations.count;
+  evaluate(r, state, REPRODUCTION_FEW, r->few);
+  evaluate(r, state, REPRODUCTION_FEW * REPRODUCTION_FEW, r->fewer);
+  *fault = find_import(p, r->few);
+  for (size_t k = 0; k < 2 * count; k++) {
+    double few = r->few[k], fewer = r->fewer[k];
+    if (isfinite(fewer) && fabs(fewer - few) <= 1e-9 * fabs(few)) continue;
+    if (!(fabs(fewer) < fabs(few)))
+      *fault = (Fault){FAULT_SINGULAR, p->infected[p->generations.columns[k % count]]};
+    r->fewer[k] = 0;
+  }
+  return (Generations){p->generations, r->fewer, r->fewer + count};
+}
+
+Status reproducer_number(Reproducer *r, const double *state, double *number, Fault *fault) {
+  Generations matrices = reproducer_matrices(r, state, fault);
+  *number = NAN;
+  if (fault->kind != FAULT_NONE) return STATUS_OK;
+  Status status = spectral_radius(matrices, number);
+  if (status == STATUS_OK && isnan(*number)) *fault = (Fault){FAULT_MULTIPLIES, 0};
+  return status;
+}

@@ -1,0 +1,62 @@
+/* core.linear: eigenvalues and next-generation numbers. A sparse matrix is { size, rows, columns,
+ * values }; a pair of them is { size, rows, columns, f, v }. */
+#include <math.h>
+
+#include "bind/support/matrices.h"
+
+/* eigenvalues(sparse) -> { { re, im }, ... } by falling real part */
+static int l_eigenvalues(lua_State *L) {
+  Pattern pattern = bind_pattern(L, 1);
+  const double *values = bind_entries(L, 1, "values", pattern);
+  Eigenvalue *eigenvalues = bind_scratch(L, pattern.size, sizeof *eigenvalues);
+  Status status = eigenvalues_sparse(pattern, values, eigenvalues);
+  if (status == STATUS_TOO_LARGE)
+    bind_error(L, "eigenvalues are limited to %d coupled rows", EIGEN_MAX_BLOCK);
+  bind_check(L, status);
+  bind_push_eigenvalues(L, eigenvalues, pattern.size);
+  return 1;
+}
+
+static Generations generations(lua_State *L) {
+  Generations pair = {.pattern = bind_pattern(L, 1)};
+  pair.f = bind_entries(L, 1, "f", pair.pattern);
+  pair.v = bind_entries(L, 1, "v", pair.pattern);
+  return pair;
+}
+
+/* spectral_radius(pair) -> that of F V^-1; see analyse/spectral.h for infinity and NaN */
+static int l_spectral_radius(lua_State *L) {
+  double radius = NAN;
+  bind_check(L, spectral_radius(generations(L), &radius));
+  lua_pushnumber(L, radius);
+  return 1;
+}
+
+/* next_generation_matrix(pair) -> F V^-1 as a list of rows, or nil if V is singular */
+static int l_next_generation_matrix(lua_State *L) {
+  Generations pair = generations(L);
+  size_t n = pair.pattern.size;
+  double *k = bind_scratch(L, n * n, sizeof *k);
+  Status status = next_generation_matrix(pair, k);
+  if (status == STATUS_SINGULAR) return 0;
+  bind_check(L, status);
+  bind_push_matrix(L, k, n, n);
+  return 1;
+}
+
+/* dominant_vector(pair, radius, start) -> x with F x = radius V x */
+static int l_dominant_vector(lua_State *L) {
+  double radius = luaL_checknumber(L, 2);
+  Generations pair = generations(L);
+  double *x = bind_numbers_exactly(L, 3, pair.pattern.size);
+  bind_check(L, dominant_vector(pair, radius, x));
+  bind_push_numbers(L, x, pair.pattern.size, 1);
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"eigenvalues", l_eigenvalues},
+                                     {"spectral_radius", l_spectral_radius},
+                                     {"next_generation_matrix", l_next_generation_matrix},
+                                     {"dominant_vector", l_dominant_vector},
+                                     {NULL, NULL}};
+BIND_MODULE(linear, functions)

@@ -1,0 +1,84 @@
+/* Each irreducible block is solved alone. That is faster, and it keeps exact the repeated
+ * eigenvalues of a chain of stages, which rounding would split into a complex cluster. */
+#include "linear/eigen.h"
+
+#include <gsl/gsl_eigen.h>
+#include <gsl/gsl_errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/interrupt.h"
+
+static Status solve_block(double *block, size_t size, Eigenvalue *eigenvalues) {
+  if (size == 1) {
+    eigenvalues[0] = (Eigenvalue){block[0], 0};
+    return STATUS_OK;
+  }
+  if (interrupt_requested()) return STATUS_INTERRUPTED;
+  gsl_eigen_nonsymm_workspace *workspace = gsl_eigen_nonsymm_alloc(size);
+  if (!workspace) return STATUS_NO_MEMORY;
+  gsl_matrix matrix = gsl_matrix_view_array(block, size, size).matrix;
+  gsl_vector_complex found = gsl_vector_complex_view_array((double *)eigenvalues, size).vector;
+  gsl_eigen_nonsymm_params(0, 1, workspace); /* balance, as compartments differ in size */
+  int error = gsl_eigen_nonsymm(&matrix, &found, workspace);
+  gsl_eigen_nonsymm_free(workspace);
+  return error ? STATUS_NO_CONVERGENCE : STATUS_OK;
+}
+
+static int compare_eigenvalues(const void *left, const void *right) {
+  const Eigenvalue *a = left, *b = right;
+  if (a->re != b->re) return a->re > b->re ? -1 : 1;
+  if (fabs(a->im) != fabs(b->im)) return fabs(a->im) > fabs(b->im) ? -1 : 1;
+  return (a->im < b->im) - (a->im > b->im);
+}
+
+static Status solve_blocks(Arena *arena, Pattern pattern, const double *values,
+                           Eigenvalue *eigenvalues) {
+  size_t *block_of = ARENA_NEW(arena, size_t, pattern.size);
+  size_t *place = ARENA_NEW(arena, size_t, pattern.size);
+  size_t count = sparse_components(arena, pattern, values, block_of);
+  size_t *sizes = ARENA_NEW(arena, size_t, count);
+  double **blocks = ARENA_NEW(arena, double *, count);
+  if (arena->failed) return STATUS_NO_MEMORY;
+  for (size_t i = 0; i < pattern.size; i++)
+    place[i] = sizes[block_of[i]]++;
+  for (size_t b = 0; b < count; b++) {
+    if (sizes[b] > EIGEN_MAX_BLOCK) return STATUS_TOO_LARGE;
+    blocks[b] = ARENA_NEW(arena, double, (sizes[b] * sizes[b]));
+    if (!blocks[b]) return STATUS_NO_MEMORY;
+  }
+  for (size_t k = 0; k < pattern.count; k++) {
+    size_t row = pattern.rows[k], column = pattern.columns[k], b = block_of[row];
+    if (!isfinite(values[k])) return STATUS_NOT_FINITE;
+    if (b == block_of[column]) blocks[b][place[row] * sizes[b] + place[column]] += values[k];
+  }
+  Status status = STATUS_OK;
+  for (size_t b = 0; b < count && status == STATUS_OK; eigenvalues += sizes[b++])
+    status = solve_block(blocks[b], sizes[b], eigenvalues);
+  return status;
+}
+
+Status eigenvalues_sparse(Pattern pattern, const double *values, Eigenvalue *eigenvalues) {
+  Arena arena = {0};
+  Status status = solve_blocks(&arena, pattern, values, eigenvalues);
+  arena_free(&arena);
+  if (status == STATUS_OK)
+    qsort(eigenvalues, pattern.size, sizeof *eigenvalues, compare_eigenvalues);
+  return status;
+}
+
+Status eigenvalues_dense(const double *matrix, size_t size, Eigenvalue *eigenvalues) {
+  Arena arena = {0};
+  size_t count = size * size;
+  size_t *rows = ARENA_NEW(&arena, size_t, count), *columns = ARENA_NEW(&arena, size_t, count);
+  Status status = STATUS_NO_MEMORY;
+  if (!arena.failed) {
+    for (size_t k = 0; k < count; k++) {
+      rows[k] = k / size;
+      columns[k] = k % size;
+    }
+    status = eigenvalues_sparse((Pattern){size, count, rows, columns}, matrix, eigenvalues);
+  }
+  arena_free(&arena);
+  return status;
+}

@@ -1,0 +1,25 @@
+#include "linear/sparse.h"
+
+#include <math.h>
+#include <string.h>
+
+void sparse_multiply(Pattern pattern, const double *values, const double *x, double *y) {
+  memset(y, 0, pattern.size * sizeof *y);
+  for (size_t k = 0; k < pattern.count; k++)
+    y[pattern.rows[k]] += values[k] * x[pattern.columns[k]];
+}
+
+void sparse_magnitude(Pattern pattern, const double *values, const double *x, double *y) {
+  memset(y, 0, pattern.size * sizeof *y);
+  for (size_t k = 0; k < pattern.count; k++)
+    y[pattern.rows[k]] += fabs(values[k] * x[pattern.columns[k]]);
+}
+
+double sparse_rate(Pattern pattern, const double *values) {
+  double diagonal = 0, any = 0;
+  for (size_t k = 0; k < pattern.count; k++) {
+    any = fmax(any, fabs(values[k]));
+    if (pattern.rows[k] == pattern.columns[k]) diagonal = fmax(diagonal, fabs(values[k]));
+  }
+  return diagonal > 0 ? diagonal : any;
+}

@@ -1,0 +1,37 @@
+/* Square sparse matrices: a pattern of positions, and one value for each. Values at the same
+ * position add up. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/arena.h"
+#include "base/status.h"
+
+typedef struct {
+  size_t size, count;
+  const size_t *rows, *columns;
+} Pattern;
+
+/* y = A x */
+void sparse_multiply(Pattern pattern, const double *values, const double *x, double *y);
+/* y[i] = the sum of |A[i][j] x[j]|: the size of the terms that cancel in A x. */
+void sparse_magnitude(Pattern pattern, const double *values, const double *x, double *y);
+/* The largest |A[i][i]|, or of any entry if the diagonal is zero: the matrix's fastest rate. */
+double sparse_rate(Pattern pattern, const double *values);
+
+/* Numbers the strongly connected components from 0, in `component`, and returns how many there
+ * are. Entries whose value is 0 link nothing. Test `arena->failed`. */
+size_t sparse_components(Arena *arena, Pattern pattern, const double *values, size_t *component);
+/* A new position for each row and column that keeps the entries near the diagonal. */
+size_t *sparse_band_order(Arena *arena, Pattern pattern);
+
+/* LU factors, for one thread. A matrix that can be reordered into a narrow band costs time and
+ * memory in proportion to its size; any other is dense, and refused as STATUS_TOO_LARGE past
+ * SPARSE_MAX_STORED numbers. They live in `arena`, and the pattern must outlive them. */
+enum { SPARSE_MAX_STORED = 36000000 };
+typedef struct SparseLu SparseLu;
+Status sparse_lu_new(Arena *arena, Pattern pattern, SparseLu **lu);
+/* Factors shift * I + scale * A. */
+Status sparse_lu_factor(SparseLu *lu, const double *values, double scale, double shift);
+/* Replaces the right-hand side `x` with the solution. */
+void sparse_lu_solve(SparseLu *lu, double *x);

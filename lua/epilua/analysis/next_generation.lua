@@ -1,0 +1,164 @@
+-- F and V, after van den Driessche and Watmough (2002), and the numbers that come from them.
+local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
+local compile = require("core.kernel").compile
+local core = require "core.reproduction"
+local infected = require "epilua.analysis.infected"
+local model = require "epilua.model"
+local resting = require "epilua.analysis.resting"
+
+local next_generation = {}
+
+---What core/analyse/reproduction.h describes, with F and V as expressions on one pattern.
+---@class ReproductionProblem
+---@field infected integer[]
+---@field size integer
+---@field rows integer[]
+---@field columns integer[]
+---@field f Expr[]
+---@field v Expr[]
+---@field home integer[]
+---@field is_count boolean[]
+---@field resting RestingSystem
+---@field kernel userdata
+
+local FAULTS = {
+  unbounded = "without the disease, %s grows for ever, so there is no disease-free equilibrium; "
+    .. "m:re(state) gives the number at any state",
+  restless = "without the disease, %s does not settle; choose a disease-free equilibrium with at = { ... }",
+  negative = "without the disease, %s settles below zero; check its outflows with m:check()",
+  empty = "without the disease, every compartment ends at zero; give the model an initial population and "
+    .. "births, or choose a state with at = { ... }",
+  imported = "%s gains cases even when there are none, so there is no disease-free state; set imports to 0, "
+    .. "and check that `infected` lists every compartment that transmits",
+  singular = "a rate has no finite slope in %s at the disease-free state, as when a population is zero; "
+    .. "choose another state with at = { ... }",
+  multiplies = "the infected multiply even with no new infections; mark every flow that makes new cases with "
+    .. "infection(from, to, rate)",
+}
+
+---The reason, in words, for a fault of core.reproduction.
+---@param form Form
+---@param kind string
+---@param position integer
+---@return string
+function next_generation.explain(form, kind, position)
+  return FAULTS[kind]:format(form.compartments.names[position])
+end
+
+---What enters each of `positions` by new infection, and what leaves it otherwise. An infection
+---between two of them is a transition: the person carried the disease already.
+---@param form Form
+---@param positions integer[]
+---@param what string
+---@return Expr[] new_cases
+---@return Expr[] net_loss
+local function split(form, positions, what)
+  local row_of, new_cases, net_loss = {}, {}, {}
+  for row, position in ipairs(positions) do
+    row_of[position], new_cases[row], net_loss[row] = row, 0, -(form.derivs[position] or 0)
+  end
+  for _, flow in ipairs(form.flows) do
+    local from, to = row_of[flow.from], row_of[flow.to]
+    if from then net_loss[from] = net_loss[from] + flow.value end
+    if to and flow.kind == "infection" and not from then
+      new_cases[to] = new_cases[to] + flow.value
+    elseif to then
+      net_loss[to] = net_loss[to] - flow.value
+    end
+  end
+  autonomous.rhs(form, what)
+  return autonomous.without_lags(form, new_cases), autonomous.without_lags(form, net_loss)
+end
+
+---@param problem ReproductionProblem
+---@param halves { f: SparseMatrix, v: SparseMatrix }
+local function share_pattern(problem, halves)
+  local entry_at = {}
+  for _, name in ipairs { "f", "v" } do
+    local half = halves[name]
+    for k, value in ipairs(half.values) do
+      local key = half.rows[k] * problem.size + half.columns[k]
+      local entry = entry_at[key] or #problem.rows + 1
+      if not entry_at[key] then
+        entry_at[key], problem.rows[entry], problem.columns[entry] = entry, half.rows[k], half.columns[k]
+        problem.f[entry], problem.v[entry] = 0, 0
+      end
+      problem[name][entry] = value
+    end
+  end
+end
+
+---@param form Form
+---@param positions integer[]
+---@param what string
+---@return ReproductionProblem
+local function build(form, positions, what)
+  local graph, rhs, is_infected = form.graph, autonomous.rhs(form, what), infected.set(positions)
+  local symbols, zeros, own_rhs = {}, {}, {}
+  for row, position in ipairs(positions) do
+    symbols[row], zeros[row], own_rhs[row] = form.states[position], 0, rhs[position]
+  end
+  local problem = { infected = positions, size = #positions, rows = {}, columns = {}, f = {}, v = {} }
+  local new_cases, net_loss = split(form, positions, what)
+  share_pattern(problem, { f = graph:jacobian(new_cases, symbols), v = graph:jacobian(net_loss, symbols) })
+
+  local outputs = {}
+  for _, list in ipairs { problem.f, problem.v, graph:substitute(own_rhs, symbols, zeros) } do
+    table.move(list, 1, #list, #outputs + 1, outputs)
+  end
+  problem.kernel, problem.is_count = compile(graph, outputs), form.nonnegative
+  problem.resting = resting.system(form, is_infected, what)
+  problem.home = require "epilua.analysis.homes"(form, is_infected)
+  return problem
+end
+
+---@param m Model
+---@param what string
+---@param positions integer[]? the model's infected compartments by default
+---@return ReproductionProblem
+function next_generation.problem(m, what, positions)
+  local form = model.form(m)
+  autonomous.rhs(form, what)
+  positions = positions or infected.of(m)
+  if #positions == 0 then next_generation.require_infection(form, what) end
+  local key = "generations " .. table.concat(positions, " ")
+  return model.cached(form, key, function() return build(form, positions, what) end)
+end
+
+---@param form Form
+---@param what string
+function next_generation.require_infection(form, what)
+  if infected.any(form) then return end
+  check.fail(
+    "%s needs to know which flows are new infections; write them as infection(S, I, rate), or, in a "
+      .. "model written with deriv, as infection(nil, I, rate) in place of that term of dI/dt",
+    what
+  )
+end
+
+---Calls a function of core.reproduction, and turns its fault into an error.
+---@param name "disease_free"|"matrices"|"number"
+---@param m Model
+---@param problem ReproductionProblem
+---@param time number
+---@param vector number[]
+---@return any ...
+function next_generation.call(name, m, problem, time, vector)
+  local first, second, position = core[name](problem, model.values(m), time, vector)
+  if not first then check.fail("%s", next_generation.explain(model.form(m), second, position)) end
+  return first, second
+end
+
+---F and V as numbers, in the form that core.linear takes.
+---@param m Model
+---@param problem ReproductionProblem
+---@param time number
+---@param vector number[]
+---@return { size: integer, rows: integer[], columns: integer[], f: number[], v: number[] }
+function next_generation.matrices(m, problem, time, vector)
+  local f, v = next_generation.call("matrices", m, problem, time, vector)
+  return { size = problem.size, rows = problem.rows, columns = problem.columns, f = f, v = v }
+end
+
+return next_generation

@@ -1,0 +1,17 @@
+local check = require "epilua.support.check"
+local disease_free = require "epilua.analysis.disease_free"
+local next_generation = require "epilua.analysis.next_generation"
+
+---The basic reproduction number: the spectral radius of F V^-1 at the disease-free state. It is
+---`math.huge` if cases never stop transmitting. For a model with a `period` it is the periodic R0.
+---
+---    print(epi.load "sir":r0())
+---@param m Model
+---@param options R0Options?
+---@return number
+local function r0(m, options)
+  options = check.options(options, disease_free.schema, "r0")
+  return (next_generation.call("number", m, disease_free.setting(m, options, "R0")))
+end
+
+return r0
