@@ -1,0 +1,201 @@
+-- Tables of named columns: what epi.read returns, and the base of runs, sweeps and other results.
+local check = require "epilua.support.check"
+local class = require "epilua.support.class"
+local text = require "epilua.support.text"
+
+---@class TableContents
+---@field names string[]
+---@field columns table<string, any[]> may make a column at first use, through its own __index
+---@field count integer?
+---@field forgiving boolean?
+
+-- Kept outside the tables, so that no column's name can clash with a field of ours.
+---@type table<table, TableContents>
+local contents = setmetatable({}, { __mode = "k" })
+
+local Tables = {}
+
+---@class Table
+---@field [string] any[] a column, counting from 1; a missing number is NaN
+---@operator len: integer
+local Table = {}
+
+---@param name string
+---@return string
+local function loosely(name)
+  return (name:lower():gsub("\xC2\xA0", " "):gsub("[%s_]+", " "):gsub("^ ", ""):gsub(" $", ""))
+end
+
+---The table's own spelling of a column's name, forgiving letter case and stray spaces.
+---@param tbl Table
+---@param name any
+---@return string?
+function Tables.find(tbl, name)
+  if type(name) ~= "string" then return nil end
+  local own, found = contents[tbl], {}
+  if own.columns[name] then return name end
+  local wanted = own.forgiving and loosely(name)
+  for _, candidate in ipairs(wanted and own.names or found) do
+    if loosely(candidate) == wanted then found[#found + 1] = candidate end
+  end
+  return #found == 1 and found[1] or nil
+end
+
+---A column as a plain list, whatever its name. An unknown name is an error.
+---@param tbl Table
+---@param name any
+---@return any[]
+function Tables.column(tbl, name)
+  local own = contents[tbl]
+  return own.columns[Tables.find(tbl, name) or check.unknown("column", name, own.names)]
+end
+
+---@param tbl Table
+---@return string[] names not to be changed
+function Tables.names(tbl)
+  return contents[tbl].names
+end
+
+---@param value any
+---@return boolean
+function Tables.is(value)
+  return contents[value] ~= nil
+end
+
+---@param tbl Table
+---@return integer
+function Tables.count(tbl)
+  local own = contents[tbl]
+  return own.count or own.names[1] and #own.columns[own.names[1]] or 0
+end
+
+---The aligned text that a table prints as.
+---@param tbl Table
+---@return string
+function Tables.show(tbl)
+  local own = contents[tbl]
+  return text.rows(own.names, Tables.count(tbl), function(i)
+    local row = {}
+    for j, name in ipairs(own.names) do
+      row[j] = own.columns[name][i]
+    end
+    return row
+  end)
+end
+
+---The names of the columns, in order.
+---
+---    print(table.concat(epi.read("data/boarding_school_1978.csv"):names(), ", "))
+---@return string[]
+function Table:names()
+  return table.move(contents[self].names, 1, #contents[self].names, 1, {})
+end
+
+---One row, as a table from the names of the columns to their values.
+---
+---    print(epi.read("data/boarding_school_1978.csv"):row(6).in_bed)
+---@param index integer
+---@return table<string, any>
+function Table:row(index)
+  index = check.integer(1, Tables.count(self))(index, "the row")
+  local row = {}
+  for name, column in pairs(self) do
+    row[name] = column[index]
+  end
+  return row
+end
+
+---Writes the table as CSV, or with tabs if the name ends in .tsv. `epi.read` gives it back exactly.
+---
+---    epi.read("data/boarding_school_1978.csv"):save "copy.csv"
+---@param file string
+---@return string path
+function Table:save(file)
+  return require "epilua.table.save"(self, file)
+end
+
+---Draws the named columns, or all columns of numbers, against the first column or the one given as `x`.
+---
+---    epi.read("data/boarding_school_1978.csv"):plot { "in_bed", x = "day", file = "school.png" }
+---@param options table? the options of every figure, `x`, and `style` ("line", "points", "steps", "bars")
+---@return any
+function Table:plot(options)
+  return require "epilua.table.plot"(self, options)
+end
+
+---@param tbl Table
+---@return fun(): string?, any[]?
+local function each_column(tbl)
+  local own, position = contents[tbl], 0
+  return function()
+    position = position + 1
+    local name = own.names[position]
+    return name, name and own.columns[name]
+  end
+end
+
+---A column that shares its name with a method is both: a list that can be called.
+---@param column any[]
+---@param method function
+---@return any[]
+local function callable(column, method)
+  return setmetatable(table.move(column, 1, #column, 1, {}), {
+    __call = function(_, ...) return method(...) end,
+  })
+end
+
+---Like class.new, for a kind of table: it inherits the methods, `#`, `pairs` and the look-up of columns.
+---`spec.field` is asked first for what is not a column, and `spec.show` is optional.
+---@param spec ClassSpec
+---@return table metatable for Table.new
+function Tables.class(spec)
+  spec.parent, spec.show = spec.parent or Tables.metatable, spec.show or Tables.show
+  local metatable = class.new(spec)
+  local member = metatable.__index
+  metatable.__len, metatable.__pairs = Tables.count, each_column
+
+  function metatable.__index(self, key)
+    local own = contents[self]
+    local column, other = type(key) == "string" and own.columns[key], member(self, key)
+    if column and type(other) == "function" then
+      column = callable(column, other)
+    elseif not column then
+      if other ~= nil then return other end
+      if type(key) == "number" then
+        check.fail("a %s is indexed by a column's name; for a row, use x:row(%s)", spec.name, key)
+      end
+      if type(key) == "string" and key:find "^__" then return nil end
+      local name = Tables.find(self, key)
+      column = name and own.columns[name]
+    end
+    if not column then
+      local known = class.method_names(metatable)
+      if not require "epilua.support.suggest"(tostring(key), known) then known = {} end
+      check.unknown("column", key, table.move(own.names, 1, #own.names, #known + 1, known))
+    end
+    rawset(self, key, column)
+    return column
+  end
+
+  return metatable
+end
+
+Tables.metatable = Tables.class { name = "table of columns", methods = Table }
+
+---@class TableOptions
+---@field metatable table? from Table.class
+---@field count integer? the number of rows, so that `#` need not make a lazy column
+---@field forgiving boolean? whether look-up ignores letter case and stray spaces
+
+---@param names string[] the columns that print and save, in order
+---@param columns table<string, any[]> may hold more than `names`, and may be lazy through __index
+---@param options TableOptions?
+---@return Table
+function Tables.new(names, columns, options)
+  options = options or {}
+  local tbl = setmetatable({}, options.metatable or Tables.metatable)
+  contents[tbl] = { names = names, columns = columns, count = options.count, forgiving = options.forgiving }
+  return tbl
+end
+
+return Tables
