@@ -60,6 +60,11 @@ Status reproducer_disease_free(Reproducer *r, double *state, Fault *fault) {
     r->state[p->home[i]] += state[i];
   for (size_t i = 0; i < count; i++)
     r->others[i] = r->state[p->others[i]];
+  memcpy(state, r->state, p->state_count * sizeof *state);
+  /* Before settling too, as imported cases may empty the susceptibles and so hide themselves. */
+  evaluate(r, state, 0, r->few);
+  *fault = find_import(p, r->few);
+  if (fault->kind != FAULT_NONE) return STATUS_OK;
 
   Status status = settle(r->settler, r->others, &culprit);
   if (status == STATUS_NOT_FINITE || status == STATUS_NO_CONVERGENCE) {

@@ -66,7 +66,7 @@ function resting.polish(m, system, vector, time, what)
   local polished, culprit = require("core.settle").nearby(system, values, time, part, PRINTED_PRECISION)
   if not polished then
     check.fail(
-      "%s needs an equilibrium, but this state is not one: d%s/dt is %.4g there; take one from m:equilibria()",
+      "%s needs an equilibrium, but this state is not one: d%s/dt is %.4g there; see m:equilibria()",
       what,
       names[system.positions[culprit]],
       system.kernel:run(values, time, part)[culprit]

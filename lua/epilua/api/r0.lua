@@ -16,7 +16,7 @@ local function r0(F, V)
   pair.f, pair.v = pair.values, transitions.values
   local radius = linear.spectral_radius(pair)
   if radius ~= radius then
-    check.fail "V has an eigenvalue with a negative real part; write departures from a compartment as positive"
+    check.fail "V has an eigenvalue with a negative real part; write departures as positive"
   end
   if radius == math.huge then check.fail "V is singular, so R0 is infinite: some cases are never removed" end
   return radius

@@ -19,11 +19,13 @@ end
 ---@return number constant
 local function split_constant(graph, x)
   if type(x) == "number" then return 0, x end
-  local op, a, b = graph:node(x)
-  if op == "add" and type(a) == "number" then return b, a end
-  if op == "add" and type(b) == "number" then return a, b end
-  if op == "sub" and type(b) == "number" then return a, -b end
-  return x, 0
+  local constant = 0
+  while true do
+    local op, a, b = graph:node(x)
+    if op == "add" and type(a) == "number" then a, b = b, a end
+    if op ~= "add" and op ~= "sub" or type(b) ~= "number" then return x, constant end
+    x, constant = a, op == "add" and constant + b or constant - b
+  end
 end
 
 ---What one path has learnt so far: for each pair of expressions, a bound on their difference. With

@@ -1,49 +1,37 @@
 -- The guard for ==. Lua gives no hook for `symbol == number`, which is just false. So when the user's
 -- code has such a test, it is traced again with numbers in place of symbols, and must say the same.
+local calls = require "core.calls"
+local check = require "epilua.support.check"
 
 local equality = {}
 
 local INTERNAL_SOURCE = "=[epilua] "
-local PROBE_BUDGET = 500000 -- nodes traced again, over all probes
+local PROBE_BUDGET = 100000 -- nodes traced again, over all probes
 
 ---Calls `action`, and also returns each equality in the user's functions that ran meanwhile.
 ---@param action fun(): any
 ---@return any result
 ---@return Equality[] equalities each with its `file` too
 ---@return number[] numbers the literals and upvalues that a symbol may have been compared with
-local function watch(action)
-  local called, order, getinfo = {}, {}, debug.getinfo
-  local hook, mask, count = debug.gethook()
-  debug.sethook(function()
-    local running = getinfo(2, "f").func
-    if not called[running] then
-      called[running], order[#order + 1] = true, running
-    end
-  end, "c")
-  local ok, result = pcall(action)
-  debug.sethook(type(hook) == "function" and hook or nil, mask, count)
-  if not ok then error(result, 0) end
-
+function equality.watch(action)
+  local result, called = calls.record(action)
   local equalities, numbers, scanned = {}, { 0, 1 }, {}
-  for _, running in ipairs(order) do
-    local info = getinfo(running, "Su")
-    local key = info.source .. info.linedefined .. ":" .. info.lastlinedefined .. ":" .. info.nups
-    if
-      info.what ~= "C"
-      and info.source:sub(1, #INTERNAL_SOURCE) ~= INTERNAL_SOURCE
-      and not scanned[key]
-    then
-      scanned[key] = true
+  for running in pairs(called) do
+    local info = debug.getinfo(running, "Su")
+    local key = ("%s %d %d %d"):format(info.source, info.linedefined, info.lastlinedefined, info.nups)
+    if info.source:sub(1, #INTERNAL_SOURCE) ~= INTERNAL_SOURCE and not scanned[key] then
+      scanned[key] = info.lastlinedefined > info.linedefined -- one line may hold several functions
       for _, found in ipairs(require "epilua.model.bytecode"(running)) do
         found.file = info.source:match "^@(.*)" or info.short_src
         equalities[#equalities + 1], numbers[#numbers + 1] = found, found.number
         for i = 1, found.number and 0 or info.nups do
           local _, upvalue = debug.getupvalue(running, i)
-          if type(upvalue) == "number" then numbers[#numbers + 1] = upvalue end
+          if check.is_finite(upvalue) then numbers[#numbers + 1] = upvalue end
         end
       end
     end
   end
+  table.sort(equalities, function(a, b) return a.line < b.line end)
   return result, equalities, numbers
 end
 
@@ -117,12 +105,19 @@ local function changes(form, trace, traced, leaves)
   local ok, again = pcall(trace, leaves, probe)
   if not ok then return false end
   local from, to = { form.time }, { leaves.time }
-  for symbols, values in pairs { [form.states] = leaves.states, [form.parameter_symbols] = leaves.parameters } do
+  for symbols, values in pairs {
+    [form.states] = leaves.states,
+    [form.parameter_symbols] = leaves.parameters,
+  } do
     table.move(symbols, 1, #symbols, #from + 1, from)
     table.move(values, 1, #values, #to + 1, to)
   end
   local expected = form.graph:substitute(without_inputs(form, traced, form.inputs), from, to)
-  return differ(form, expected, form.graph:substitute(without_inputs(form, again, probe.inputs), from, to))
+  return differ(
+    form,
+    expected,
+    form.graph:substitute(without_inputs(form, again, probe.inputs), from, to)
+  )
 end
 
 ---@param equalities Equality[]
@@ -133,9 +128,10 @@ local function complain(equalities, name, number)
   for i = #equalities, 1, -1 do
     if equalities[i].number == number then culprit = equalities[i] end
   end
+  local shown = name:find " " and "x" or name
   local advice = "%s:%d: == and ~= cannot test %s, which is a symbol here and equals no number; "
     .. "write a comparison with < or >, such as abs(%s - %.14g) < 1e-9"
-  error(advice:format(culprit.file, culprit.line, name, name:match "^[%w_]+$" or "x", number or 1), 0)
+  error(advice:format(culprit.file, culprit.line, name, shown, number or 1), 0)
 end
 
 ---Each way to make one name a number, with the parameters at `values`.
@@ -175,8 +171,10 @@ end
 ---@return Expr[] traced
 ---@return fun(values: number[])? recheck for other parameters; nil when no `==` ran
 function equality.guard(form, trace, values)
-  local traced, equalities, numbers = watch(
-    function() return trace { time = form.time, states = form.states, parameters = form.parameter_symbols } end
+  local traced, equalities, numbers = equality.watch(
+    function()
+      return trace { time = form.time, states = form.states, parameters = form.parameter_symbols }
+    end
   )
   if #equalities == 0 then return traced, nil end
 
@@ -195,8 +193,8 @@ function equality.guard(form, trace, values)
   local allowed, tried = PROBE_BUDGET // form.graph:size(), {}
   for _, number in ipairs(numbers) do
     for name, leaves in probes(form, values, number) do
+      if tried[number] or allowed == 0 then break end
       allowed = allowed - 1
-      if tried[number] or allowed < 0 then break end
       if changes(form, trace, traced, leaves) then complain(equalities, name, number) end
     end
     tried[number] = true

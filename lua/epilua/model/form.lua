@@ -103,7 +103,9 @@ local function split_described_parameters(definition)
   local plain = {}
   for name, value in pairs(definition.parameters or {}) do
     plain[name] = value
-    if type(value) == "table" and (type(value.description) == "string" or type(value.unit) == "string") then
+    if
+      type(value) == "table" and (type(value.description) == "string" or type(value.unit) == "string")
+    then
       local schema = { check.any, value = check.any, description = check.string, unit = check.string }
       local described = check.options(value, schema, ("the parameter '%s'"):format(name))
       if #described + (described.value and 1 or 0) ~= 1 then check.fail("%s needs one value", name) end
@@ -154,7 +156,7 @@ local function find_hidden_names(form)
   for i = 1, debug.getinfo(dynamics, "u").nups do
     local name = debug.getupvalue(dynamics, i)
     if form.parameters.shapes[name] or form.compartments.shapes[name] or name == "t" then
-      form.hidden[name] = ("a local variable '%s' hides the model's %s in `dynamics`; rename the local"):format(
+      form.hidden[name] = ("the local '%s' hides the model's %s in `dynamics`; rename the local"):format(
         name,
         name
       )

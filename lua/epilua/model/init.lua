@@ -163,11 +163,17 @@ function model.changed(m, changes)
   for _, name in ipairs(check.keys(changes)) do
     local shape = layout.find(form.parameters, name)
     if shape then
-      if form.hidden[name] then check.fail("changing %s would do nothing: %s", name, form.hidden[name]) end
+      if form.hidden[name] then
+        check.fail("changing %s would do nothing: %s", name, form.hidden[name])
+      end
       layout.assign(shape, changes[name], values, name, parameter_value)
     else
       shape = layout.find(form.compartments, name)
-        or check.unknown("parameter or compartment", name, layout.known(form.parameters, form.compartments))
+        or check.unknown(
+          "parameter or compartment",
+          name,
+          layout.known(form.parameters, form.compartments)
+        )
       assign_initial(form, start, name, shape, changes[name])
     end
   end

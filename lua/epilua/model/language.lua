@@ -97,7 +97,9 @@ return function(form, leaves, record)
     add({ kind = kind, from = from, to = to }, usage, ...)
   end
 
-  function words.infection(from, to, ...) transfer("infection", "infection(from, to, rate)", from, to, ...) end
+  function words.infection(from, to, ...)
+    transfer("infection", "infection(from, to, rate)", from, to, ...)
+  end
   function words.flow(from, to, ...) transfer("flow", "flow(from, to, rate)", from, to, ...) end
   function words.inflow(to, ...) transfer("flow", "inflow(to, rate)", nil, to, ...) end
   function words.outflow(from, ...) transfer("flow", "outflow(from, rate)", from, nil, ...) end

@@ -157,7 +157,8 @@ return function(form, dynamics)
   end, form.defaults)
   form.recheck = recheck
   if
-    #form.flows == 0 and not (next(form.derivs) or next(form.updates) or next(form.diffusion) or form.ages)
+    #form.flows == 0
+    and not (next(form.derivs) or next(form.updates) or next(form.diffusion) or form.ages)
   then
     check.fail "`dynamics` changes nothing; call flow, infection, inflow, outflow or deriv in it"
   end

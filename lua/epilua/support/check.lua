@@ -11,8 +11,20 @@ local MOST_NAMES_LISTED = 30
 ---Raises an error at the line of the user's script that led here.
 ---@param format string
 ---@param ... any
-function check.fail(format, ...)
-  error(where() .. format:format(...), 0)
+function check.fail(format, ...) error(where() .. format:format(...), 0) end
+
+---Like pcall, for work whose failure is itself a result. The message comes without the user's line,
+---and Ctrl-C passes through.
+---@param action function
+---@param ... any
+---@return boolean ok
+---@return any result or the message
+function check.attempt(action, ...)
+  local ok, result = pcall(action, ...)
+  if ok then return true, result end
+  if type(result) ~= "string" or result:find "interrupted!?$" then error(result, 0) end
+  local place = where()
+  return false, result:sub(1, #place) == place and result:sub(#place + 1) or result
 end
 
 ---Tells the user, on standard error, of something that does not stop the script.
@@ -84,9 +96,7 @@ end
 
 ---@param value any
 ---@return boolean
-function check.is_finite(value)
-  return type(value) == "number" and value - value == 0
-end
+function check.is_finite(value) return type(value) == "number" and value - value == 0 end
 
 ---@param name string
 ---@param expected string
@@ -101,16 +111,22 @@ check.table = of_type("table", "a table")
 check.func = of_type("function", "a function")
 check.any = check.that("given", function(value) return value ~= nil end)
 check.number = check.that("a finite number", check.is_finite)
-check.positive = check.that("a finite number above 0", function(x) return check.is_finite(x) and x > 0 end)
-check.non_negative = check.that("a finite number, 0 or more", function(x)
-  return check.is_finite(x) and x >= 0
-end)
-check.fraction = check.that("a number from 0 to 1", function(x)
-  return check.is_finite(x) and x >= 0 and x <= 1
-end)
-check.path = check.that("a file name", function(name)
-  return type(name) == "string" and name ~= "" and not name:find("\0", 1, true)
-end)
+check.positive = check.that(
+  "a finite number above 0",
+  function(x) return check.is_finite(x) and x > 0 end
+)
+check.non_negative = check.that(
+  "a finite number, 0 or more",
+  function(x) return check.is_finite(x) and x >= 0 end
+)
+check.fraction = check.that(
+  "a number from 0 to 1",
+  function(x) return check.is_finite(x) and x >= 0 and x <= 1 end
+)
+check.path = check.that(
+  "a file name",
+  function(name) return type(name) == "string" and name ~= "" and not name:find("\0", 1, true) end
+)
 
 ---@param least integer
 ---@param most integer

@@ -1,0 +1,142 @@
+-- Which totals are conserved, and which stay bounded?
+local compile = require("core.kernel").compile
+local model = require "epilua.model"
+local print_expr = require "epilua.model.print"
+local samples = require "epilua.checks.samples"
+local signs = require "epilua.checks.signs"
+local text = require "epilua.support.text"
+
+local totals = {}
+
+---The rate of change of a population's total, leaving out the flows that cancel within it.
+---@param form Form
+---@param population Population
+---@return Expr rate
+---@return Expr total
+function totals.rate(form, population)
+  local inside, rate, total = {}, 0, 0
+  for _, member in ipairs(population.members) do
+    inside[member], rate, total = true, rate + (form.derivs[member] or 0), total + form.states[member]
+  end
+  for _, flow in ipairs(form.flows) do
+    if inside[flow.to] ~= inside[flow.from] then
+      rate = inside[flow.to] and rate + flow.value or rate - flow.value
+    end
+  end
+  return rate, total
+end
+
+---Collects an expression's terms by their factors other than parameters, whose values are filled in.
+---@param review Review
+---@param expr Expr
+---@return table<Expr, number> coefficients by the product of those factors, which is 1 for none
+local function collect(review, expr)
+  local graph, fixed, varying = review.form.graph, {}, {}
+  for _, term in pairs(review.expand(expr)) do
+    local constant, factors = term.coefficient, {}
+    for factor, power in pairs(term.powers) do
+      if graph:uses(factor, "state") or graph:uses(factor, "time") or graph:uses(factor, "input") then
+        factors[#factors + 1] = factor ^ power
+      else
+        constant = constant * factor ^ power
+      end
+    end
+    table.sort(factors, function(a, b) return tostring(a) < tostring(b) end)
+    local product = 1
+    for _, factor in ipairs(factors) do
+      product = product * factor
+    end
+    fixed[#fixed + 1], varying[#varying + 1] = constant, product
+  end
+  local sums, sizes = {}, {}
+  for i, value in ipairs(compile(graph, fixed):run(model.values(review.model))) do
+    local product = varying[i]
+    sums[product], sizes[product] = (sums[product] or 0) + value, (sizes[product] or 0) + math.abs(value)
+  end
+  for product, value in pairs(sums) do
+    if math.abs(value) <= 1e-14 * sizes[product] then sums[product] = nil end
+  end
+  return sums
+end
+
+---Reads the total's rate as at most births - deaths * total.
+---@param review Review
+---@param population Population
+---@param coefficients table<Expr, number>
+---@return number births infinite if the structure gives no bound
+---@return number deaths
+local function linear_bound(review, population, coefficients)
+  local products, births, deaths, is_member = {}, 0, math.huge, {}
+  for _, member in ipairs(population.members) do
+    local state = review.form.states[member]
+    deaths, is_member[state] = math.min(deaths, -(coefficients[state] or 0)), true
+  end
+  for product in pairs(coefficients) do
+    if not is_member[product] then products[#products + 1] = product end
+  end
+  local range = signs(review.model, products)
+  for _, product in ipairs(products) do
+    local coefficient = coefficients[product]
+    births = births + coefficient * range(product)[coefficient > 0 and 2 or 1]
+  end
+  return births, deaths
+end
+
+---@param review Review
+---@param population Population
+---@param rate Expr
+---@return boolean
+local function falls_when_large(review, population, rate)
+  local evaluate = samples.evaluator(review.model, { rate })
+  local function scale(other, random)
+    return other == population and 10 ^ (5 + 3 * random()) or 0.1 + random()
+  end
+  for sample in samples.each(review.form, review.populations, scale) do
+    if evaluate(sample)[1] > 0 then return false end
+  end
+  return true
+end
+
+---@param review Review
+---@param population Population
+---@return "structure"|"sampled" basis
+---@return string verdict
+local function judge(review, population)
+  local rate = totals.rate(review.form, population)
+  local coefficients = collect(review, rate)
+  if not next(coefficients) then return "structure", "is conserved" end
+  local births, deaths = linear_bound(review, population, coefficients)
+  if births <= 0 and deaths >= 0 then return "structure", "is bounded: it never rises" end
+  if deaths > 0 and births < math.huge then
+    return "structure", ("is bounded: it cannot rise above %s"):format(text.number(births / deaths))
+  end
+  if falls_when_large(review, population, rate) then
+    return "sampled", "is bounded: it falls when it is large"
+  end
+  return "sampled", "may grow without bound: it can still rise when it is large"
+end
+
+local MOST_REPORTED = 12
+
+---@param review Review
+function totals.review(review)
+  local form = review.form
+  if form.ages or form.discrete then return end
+  for i, population in ipairs(review.populations) do
+    if i > MOST_REPORTED then
+      return review.add(
+        true,
+        "structure",
+        ("%d more totals were not examined"):format(#review.populations - MOST_REPORTED)
+      )
+    end
+    local basis, verdict = judge(review, population)
+    review.add(
+      true,
+      basis,
+      ("%s %s"):format(print_expr(form, select(2, totals.rate(form, population))), verdict)
+    )
+  end
+end
+
+return totals

@@ -1,0 +1,70 @@
+-- Exact elasticities of a quantity at an equilibrium, by the implicit function theorem.
+local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
+local compile = require("core.kernel").compile
+local model = require "epilua.model"
+local resting = require "epilua.analysis.resting"
+local shift_of = require "epilua.sensitivity.shift"
+local state = require "epilua.model.state"
+
+local WHAT = "the sensitivity of an equilibrium"
+
+---@param m Model
+---@return State
+local function only_stable_state(m)
+  local stable = {}
+  for _, equilibrium in ipairs(m:equilibria()) do
+    if equilibrium.stability == "stable" then stable[#stable + 1] = equilibrium.state end
+  end
+  if #stable ~= 1 then
+    check.fail(
+      "the model has %d stable equilibria; choose one with at = ..., or follow a run with to = ...",
+      #stable
+    )
+  end
+  return stable[1]
+end
+
+---@param m Model
+---@param quantity Expr
+---@param options SensitivityOptions
+---@return number[] elasticities by flat parameter; NaN where there is none
+---@return table<integer, string> reasons for each NaN
+return function(m, quantity, options)
+  local form, values = model.form(m), model.values(m)
+  local time = autonomous.time(form, WHAT, options.time)
+  local system = model.cached(form, "whole system", function() return resting.system(form, {}, WHAT) end)
+  local vector =
+    resting.polish(m, system, state.read(form, options.at or only_stable_state(m), "'at'"), time, WHAT)
+
+  quantity = autonomous.without_lags(form, { quantity })
+  local size = compile(form.graph, quantity):run(values, time, vector)[1]
+  if size == 0 then check.fail("%s is 0 at this equilibrium, so it has no elasticities", options.of) end
+  local function slopes_in(leaves)
+    local sparse, slopes = form.graph:jacobian(quantity, leaves), {}
+    for k, slope in ipairs(compile(form.graph, sparse.values):run(values, time, vector)) do
+      slopes[sparse.columns[k]] = slope
+    end
+    return slopes
+  end
+  local by_state, direct = slopes_in(form.states), slopes_in(form.parameter_symbols)
+  for position in pairs(by_state) do
+    if system.is_counter[position] then
+      check.fail(
+        "%s only collects, so its past sets its value; follow a run with to = ...",
+        form.compartments.names[position]
+      )
+    end
+  end
+
+  local shift_by, elasticities, reasons = shift_of(m, system, vector, time), {}, {}
+  for parameter, value in ipairs(values) do
+    local shift, change = shift_by(parameter), (direct[parameter] or 0) * value
+    for position, moved in ipairs(shift or {}) do
+      change = change + (by_state[position] or 0) * moved
+    end
+    reasons[parameter] = shift == false and "a change leaves no equilibrium nearby" or nil
+    elasticities[parameter] = reasons[parameter] and 0 / 0 or change / size
+  end
+  return elasticities, reasons
+end

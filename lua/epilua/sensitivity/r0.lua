@@ -1,0 +1,99 @@
+-- Exact elasticities of R0. If F v = R0 V v and w F = R0 w V, then dR0 / R0 = w (dF / R0 - dV) v / (w V v),
+-- where F and V change with the parameter itself and through the disease-free state.
+local check = require "epilua.support.check"
+local compile = require("core.kernel").compile
+local disease_free = require "epilua.analysis.disease_free"
+local linear = require "core.linear"
+local model = require "epilua.model"
+local next_generation = require "epilua.analysis.next_generation"
+local shift_of = require "epilua.sensitivity.shift"
+
+local FEW_CASES = 1e-60
+
+---The gradient of a weighted sum of F's and V's entries; the weights are the kernel's inputs.
+---@param form Form
+---@param problem ReproductionProblem
+---@return SparseMatrix gradient its columns are the compartments, then the parameters
+local function weighted_gradient(form, problem)
+  local graph, sum, count = form.graph, 0, #problem.rows
+  for k = 1, count do
+    sum = sum + graph:leaf("input", k) * problem.f[k] + graph:leaf("input", count + k) * problem.v[k]
+  end
+  local leaves = table.move(form.states, 1, #form.states, 1, {})
+  local gradient =
+    graph:jacobian({ sum }, table.move(form.parameter_symbols, 1, #form.defaults, #leaves + 1, leaves))
+  gradient.kernel = compile(graph, gradient.values)
+  return gradient
+end
+
+---@param pair table F and V
+---@param r0 number
+---@param seed number picks the starting vectors, which matter only when R0 is a multiple eigenvalue
+---@return number[]
+local function weights_of(pair, r0, seed)
+  local start, weights, count, norm = {}, {}, #pair.rows, 0
+  for i = 1, pair.size do
+    start[i] = 0.1 + i * seed % 1
+  end
+  local transposed =
+    { size = pair.size, rows = pair.columns, columns = pair.rows, f = pair.f, v = pair.v }
+  local right, left =
+    linear.dominant_vector(pair, r0, start), linear.dominant_vector(transposed, r0, start)
+  for k = 1, count do
+    weights[k] = left[pair.rows[k]] * right[pair.columns[k]]
+    norm = norm + weights[k] * pair.v[k]
+  end
+  for k = 1, count do
+    weights[k], weights[count + k] = weights[k] / (r0 * norm), -weights[k] / norm
+  end
+  return weights
+end
+
+---@param m Model
+---@param options R0Options
+---@return number[] elasticities by flat parameter; NaN where there is none
+---@return table<integer, string> reasons for each NaN
+return function(m, options)
+  local form, values = model.form(m), model.values(m)
+  local problem, time, vector = disease_free.setting(m, options, "R0")
+  local pair = next_generation.matrices(m, problem, time, vector)
+  local r0 = next_generation.call("number", m, problem, time, vector)
+  if r0 == 0 or r0 == math.huge then
+    check.fail("R0 is %s, so it has no elasticities", r0 == 0 and "0" or "infinite")
+  end
+
+  local gradient = model.cached(form, problem, function() return weighted_gradient(form, problem) end)
+  local near = table.move(vector, 1, #vector, 1, {})
+  for _, position in ipairs(problem.infected) do
+    near[position] = FEW_CASES
+  end
+  local slopes = {}
+  for i, seed in ipairs { 0.618034, 0.267949 } do
+    slopes[i] = {}
+    for k, slope in ipairs(gradient.kernel:run(values, time, near, weights_of(pair, r0, seed))) do
+      slopes[i][gradient.columns[k]] = slope
+    end
+  end
+
+  local shift_by, elasticities, reasons = shift_of(m, problem.resting, vector, time), {}, {}
+  for parameter, value in ipairs(values) do
+    local shift, found = shift_by(parameter), {}
+    for i, slope in ipairs(slopes) do
+      found[i] = value == 0 and 0.0 or (slope[#vector + parameter] or 0) * value
+      for j, moved in ipairs(shift or {}) do
+        found[i] = found[i] + (slope[problem.resting.positions[j]] or 0) * moved
+      end
+    end
+    if shift == false then
+      reasons[parameter] = "a change leaves no disease-free equilibrium nearby"
+    elseif
+      not (check.is_finite(found[1]) and math.abs(found[1] - found[2]) <= 1e-7 * (1 + math.abs(found[1])))
+    then
+      reasons[parameter] = "R0 has a corner there, as when two strains tie; choose one with `infected`"
+    end
+    elasticities[parameter] = reasons[parameter] and 0 / 0
+      or math.abs(found[1]) < 1e-13 and 0.0
+      or found[1]
+  end
+  return elasticities, reasons
+end
