@@ -1,46 +1,76 @@
+# make setup demo     install the Debian packages, build, and run the hepatitis C study
+# make setup test     the same, and run the tests
+# Also: all, install, uninstall, dist, deb, plots, docs, lint, sanitize, tsan, clean.
+
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
+
+# The other goals go to a second make, which starts only when the packages are there.
+AFTER_SETUP := $(filter-out setup,$(MAKECMDGOALS))
+.PHONY: setup $(AFTER_SETUP)
+setup:
+	@sh .make/packages.sh install $(AFTER_SETUP)
+	@$(if $(AFTER_SETUP),$(MAKE) --no-print-directory $(AFTER_SETUP))
+$(AFTER_SETUP): setup
+	@:
+
+else
+
 BUILD ?= build
 CFLAGS ?= -O2 -g
+JOBS ?= $(shell nproc)
+EPILUA = $(BUILD)/epilua
 WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wconversion -Wvla $(WERROR)
 PACKAGES = lua5.4 gsl readline
-INCLUDES := -D_XOPEN_SOURCE=700 -Icore $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES)))
-LIBS := $(shell pkg-config --libs $(PACKAGES)) -ldl -lm -pthread
+INCLUDES := -D_XOPEN_SOURCE=700 -Icore \
+  $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES) 2>/dev/null))
+LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -ldl -lm -pthread
 COMPILE = $(CC) -std=c11 -fno-math-errno -pthread $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
+# A second make that uses every core, unless this one was given -j.
+IN_PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 SOURCES := $(sort $(shell find core -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)
 NUMERICS := $(filter-out $(BUILD)/core/main.o $(BUILD)/core/shell/% $(BUILD)/core/bind/%,$(OBJECTS))
 BINDINGS := $(sort $(basename $(notdir $(wildcard core/bind/*.c))))
-EMBEDDED := $(sort $(shell find lua models scripts -type f))
-UNITS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
+EMBEDDED := $(sort $(shell find lua models $(wildcard scripts) -type f ! -name '.*' ! -name '*[~ ]*' \
+  \( -name '*.lua' -o -path 'lua/*' -o -path 'scripts/data/*' \)))
 
-.PHONY: all test clean FORCE
-all: $(BUILD)/epilua
+.PHONY: all demo plots docs clean needs-build needs-figures needs-test needs-lint needs-deb FORCE
+all: $(EPILUA)
 
-$(BUILD)/epilua: $(OBJECTS) $(BUILD)/bundle.o
+needs-build needs-figures needs-test needs-lint needs-deb:
+	@CC='$(CC)' sh .make/packages.sh check $(@:needs-%=%)
+
+$(EPILUA): $(OBJECTS) $(BUILD)/bundle.o
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(LIBS) -o $@
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | needs-build
 	@mkdir -p $(@D)
-	$(COMPILE) -MMD -c $< -o $@
+	$(COMPILE) -MMD -MP -c $< -o $@
 
 # Rewritten only when a file comes or goes, so that a deleted file leaves the binary too.
 $(BUILD)/bundle.list: FORCE
 	@mkdir -p $(@D)
 	@echo '$(BINDINGS) $(EMBEDDED)' | cmp -s - $@ || echo '$(BINDINGS) $(EMBEDDED)' > $@
 
-$(BUILD)/bundle.o: core/shell/bundle.sh $(BUILD)/bundle.list $(EMBEDDED)
+$(BUILD)/bundle.o: core/shell/bundle.sh $(BUILD)/bundle.list $(EMBEDDED) | needs-build
 	@sh core/shell/bundle.sh '$(BINDINGS)' $(EMBEDDED) > $(BUILD)/bundle.c
 	$(COMPILE) -c $(BUILD)/bundle.c -o $@
 
-$(BUILD)/tests/unit/%: tests/unit/%.c $(NUMERICS)
-	@mkdir -p $(@D)
-	$(COMPILE) $(LDFLAGS) $< $(NUMERICS) -lcmocka $(LIBS) -o $@
+demo: $(EPILUA) needs-figures
+	$(EPILUA) --out $(BUILD)/demo scripts/hepatitis_c.lua
+	@echo; echo 'The figures are in $(BUILD)/demo:'; ls -1 $(BUILD)/demo/*
 
-test: $(BUILD)/epilua $(UNITS)
-	for unit in $(UNITS); do $$unit || exit 1; done
-	$(BUILD)/epilua tests/run.lua tests/spec
+plots: $(EPILUA) needs-figures
+	$(EPILUA) .make/gallery.lua $(EPILUA) $(BUILD)/gallery plots
+
+docs: $(EPILUA)
+	$(EPILUA) .make/reference.lua manual docs/api.md
 
 clean:
 	rm -rf $(BUILD)
 
--include $(OBJECTS:.o=.d)
+include .make/check.mk .make/install.mk
+-include $(wildcard tests/*/*.mk) $(OBJECTS:.o=.d)
+
+endif

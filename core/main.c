@@ -1,15 +1,22 @@
+/* Sets up Lua and hands the command line to epilua.shell.main, which returns the exit status. */
 #include <gsl/gsl_errno.h>
 #include <lualib.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "shell/bundle.h"
+#include "shell/guard.h"
+#include "shell/streams.h"
+#include "shell/terminal.h"
 
 static int protected_main(lua_State *L) {
   int argc = (int)lua_tointeger(L, 1);
   char **argv = lua_touserdata(L, 2);
   luaL_openlibs(L);
   bundle_install(L);
+  guard_install(L);
+  streams_install(L);
+  terminal_install(L);
   lua_getglobal(L, "require");
   lua_pushliteral(L, "epilua.shell.main");
   lua_call(L, 1, 1);
@@ -18,19 +25,26 @@ static int protected_main(lua_State *L) {
     lua_pushstring(L, argv[i]);
     lua_rawseti(L, -2, i);
   }
-  lua_call(L, 1, 0);
-  return 0;
+  lua_call(L, 1, 1);
+  return 1;
 }
 
 int main(int argc, char **argv) {
+  streams_open();
   gsl_set_error_handler_off();
   lua_State *L = luaL_newstate();
-  if (!L) return EXIT_FAILURE;
+  if (!L) {
+    fputs("epilua: not enough memory to start\n", stderr);
+    return EXIT_FAILURE;
+  }
   lua_pushcfunction(L, protected_main);
   lua_pushinteger(L, argc);
   lua_pushlightuserdata(L, argv);
-  int status = lua_pcall(L, 2, 0, 0);
-  if (status != LUA_OK) fprintf(stderr, "epilua: %s\n", lua_tostring(L, -1));
+  int status = EXIT_FAILURE;
+  if (lua_pcall(L, 2, 1, 0) == LUA_OK)
+    status = (int)lua_tointeger(L, -1);
+  else
+    fprintf(stderr, "epilua: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
   lua_close(L);
-  return status == LUA_OK ? EXIT_SUCCESS : EXIT_FAILURE;
+  return status;
 }

@@ -1,0 +1,52 @@
+# Tests and lint. `make test SPECS=tests/spec/NAME_spec.lua UNITS=` runs one file.
+
+UNITS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
+ALL_SPECS := $(sort $(shell find tests/spec -name '*_spec.lua'))
+SPECS = $(ALL_SPECS)
+# These run whole studies, on code that the other specs reach too.
+SLOW_SPECS = $(addprefix tests/spec/,scenarios_spec.lua manual_spec.lua)
+THREADED_SPECS = $(foreach spec,$(ALL_SPECS),$(if $(strip \
+  $(foreach word,sweep stochastic thread sample,$(findstring $(word),$(spec)))),$(spec)))
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+TIDY_STAMPS = $(SOURCES:%.c=$(BUILD)/%.tidy)
+
+.PHONY: test sanitize tsan lint lint-format lint-lua lint-docs
+
+$(BUILD)/tests/unit/%: tests/unit/%.c $(NUMERICS) | needs-test
+	@mkdir -p $(@D)
+	$(COMPILE) $(LDFLAGS) $< $(NUMERICS) -lcmocka $(LIBS) -o $@
+
+$(BUILD)/pty: tests/pty.c | needs-build
+	@mkdir -p $(@D)
+	$(COMPILE) $(LDFLAGS) $< -o $@
+
+test: $(EPILUA) $(BUILD)/pty $(UNITS) needs-figures needs-test
+	@sh tests/suite.sh $(EPILUA) $(JOBS) $(UNITS) $(SPECS)
+
+sanitize: SPECS = $(filter-out $(SLOW_SPECS),$(ALL_SPECS))
+sanitize:
+	@ASAN_OPTIONS=detect_leaks=1:allocator_may_return_null=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	  $(MAKE) $(IN_PARALLEL) test BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' SPECS='$(SPECS)'
+
+tsan: SPECS = $(THREADED_SPECS)
+tsan:
+	@TSAN_OPTIONS=halt_on_error=1:allocator_may_return_null=1 \
+	  $(MAKE) $(IN_PARALLEL) test BUILD=$(BUILD)/tsan CFLAGS='-O1 -g -fsanitize=thread' SPECS='$(SPECS)'
+
+lint: $(EPILUA) needs-lint
+	@$(MAKE) $(IN_PARALLEL) --keep-going lint-format lint-lua lint-docs $(TIDY_STAMPS)
+
+lint-format:
+	@clang-format --dry-run --Werror $(shell find core tests -name '*.[ch]')
+
+lint-lua:
+	@luacheck --quiet --no-color . .make
+
+lint-docs:
+	@$(EPILUA) .make/reference.lua manual $(BUILD)/api.md
+	@cmp -s $(BUILD)/api.md docs/api.md || { echo 'docs/api.md is out of date; run make docs' >&2; exit 1; }
+
+# The object file stands for the source and every header that it includes.
+$(BUILD)/%.tidy: $(BUILD)/%.o .clang-tidy
+	@clang-tidy --quiet $*.c -- -std=c11 -fno-caret-diagnostics $(INCLUDES)
+	@touch $@

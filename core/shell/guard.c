@@ -1,0 +1,113 @@
+#include "shell/guard.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <time.h>
+
+#include "base/interrupt.h"
+#include "bind/support/bind.h"
+
+enum { PATIENCE_SECONDS = 2, CLEAN_UP_INSTRUCTIONS = 500, COROUTINE_POLL_INSTRUCTIONS = 10000 };
+
+/* The main thread, while users' code runs. */
+static _Atomic(lua_State *) guarded;
+static atomic_long asked_at;
+static int grace;
+
+/* Raises the error again and again, so that a loop of pcall ends too. Between two errors epilua's
+ * own code gets a few instructions, to tidy up. */
+static void stop_hook(lua_State *L, lua_Debug *frame) {
+  if (!interrupt_requested() || !guarded) return;
+  lua_sethook(L, stop_hook, LUA_MASKCOUNT, 1);
+  lua_getinfo(L, "S", frame);
+  if (strncmp(frame->source, BIND_INTERNAL_SOURCE, strlen(BIND_INTERNAL_SOURCE)) == 0) {
+    if (grace++ < CLEAN_UP_INSTRUCTIONS) return;
+    grace = 0;
+  }
+  bind_check(L, STATUS_INTERRUPTED);
+}
+
+static void on_interrupt(int number) {
+  long now = (long)time(NULL);
+  lua_State *L = guarded;
+  if (!interrupt_requested()) {
+    asked_at = now;
+  } else if (L && now - asked_at > PATIENCE_SECONDS) {
+    signal(number, SIG_DFL);
+    raise(number);
+  }
+  interrupt_request();
+  if (L) lua_sethook(L, stop_hook, LUA_MASKCOUNT, 1); /* the one call that Lua allows here */
+}
+
+static void stand_down(lua_State *L) {
+  guarded = NULL;
+  lua_sethook(L, NULL, 0, 0);
+}
+
+static int handle_error(lua_State *L) {
+  if (interrupt_requested()) stand_down(L);
+  lua_pushvalue(L, lua_upvalueindex(1));
+  lua_insert(L, 1);
+  lua_call(L, 1, 1);
+  return 1;
+}
+
+/* call(handler, f, ...) -> "ok" and f's results; or "failed" or "interrupted", and the message */
+static int l_call(lua_State *L) {
+  lua_pushvalue(L, 1);
+  lua_pushcclosure(L, handle_error, 1);
+  lua_replace(L, 1);
+  guarded = L;
+  if (interrupt_requested()) lua_sethook(L, stop_hook, LUA_MASKCOUNT, 1);
+  int status = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1);
+  stand_down(L);
+  luaL_checkstack(L, 2, NULL);
+  if (interrupt_requested() && status == LUA_OK) {
+    /* Whatever came back may be the work of a routine that was cut short. */
+    lua_settop(L, 1);
+    lua_pushliteral(L, "interrupted");
+  }
+  lua_pushstring(L, interrupt_requested() ? "interrupted" : status == LUA_OK ? "ok" : "failed");
+  lua_replace(L, 1);
+  interrupt_clear();
+  return lua_gettop(L);
+}
+
+/* The signal handler cannot know which coroutine runs, so each one polls. */
+static int create_polling(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TFUNCTION);
+  lua_pushvalue(L, lua_upvalueindex(1));
+  lua_pushvalue(L, 1);
+  lua_call(L, 1, 1);
+  int result = lua_gettop(L);
+  if (lua_isfunction(L, result)) lua_getupvalue(L, result, 1); /* from coroutine.wrap */
+  lua_State *coroutine = lua_tothread(L, -1);
+  if (coroutine && !lua_gethook(coroutine))
+    lua_sethook(coroutine, stop_hook, LUA_MASKCOUNT, COROUTINE_POLL_INSTRUCTIONS);
+  lua_settop(L, result);
+  return 1;
+}
+
+static void poll_in_coroutines(lua_State *L, const char *maker) {
+  lua_getglobal(L, "coroutine");
+  lua_getfield(L, -1, maker);
+  lua_pushcclosure(L, create_polling, 1);
+  lua_setfield(L, -2, maker);
+  lua_pop(L, 1);
+}
+
+static const luaL_Reg functions[] = {{"call", l_call}, {NULL, NULL}};
+BIND_MODULE(guard, functions)
+
+void guard_install(lua_State *L) {
+  luaL_requiref(L, "core.guard", luaopen_core_guard, false);
+  lua_pop(L, 1);
+  poll_in_coroutines(L, "create");
+  poll_in_coroutines(L, "wrap");
+  /* Without SA_RESTART, so that a script that waits for input stops too. */
+  struct sigaction action = {.sa_handler = on_interrupt};
+  sigemptyset(&action.sa_mask);
+  sigaction(SIGINT, &action, NULL);
+}

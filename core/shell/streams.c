@@ -1,0 +1,53 @@
+#include "shell/streams.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/interrupt.h"
+#include "bind/support/bind.h"
+
+static bool reported;
+
+static void check_at_exit(void) {
+  errno = 0;
+  if (fflush(stdout) == 0 && !ferror(stdout)) return;
+  if (!reported && errno != EPIPE)
+    fprintf(stderr, "epilua: cannot write to standard output: %s\n", strerror(errno ? errno : EIO));
+  fflush(NULL);
+  _exit(EXIT_FAILURE);
+}
+
+void streams_open(void) {
+  /* Opened the wrong way round, so that using the stream still fails. */
+  for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  atexit(check_at_exit);
+}
+
+static int checked_write(lua_State *L) {
+  int results = lua_tocfunction(L, lua_upvalueindex(1))(L);
+  if (!ferror(stdout)) return results;
+  if (interrupt_requested()) {
+    clearerr(stdout); /* Ctrl-C broke off the write; the stream itself is sound */
+    return results;
+  }
+  reported = true;
+  bind_error(L, "cannot write to standard output: %s", strerror(errno ? errno : EIO));
+}
+
+static void check_writes(lua_State *L, const char *library, const char *name) {
+  lua_getglobal(L, library);
+  lua_getfield(L, -1, name);
+  lua_pushcclosure(L, checked_write, 1);
+  lua_setfield(L, -2, name);
+  lua_pop(L, 1);
+}
+
+void streams_install(lua_State *L) {
+  check_writes(L, "_G", "print");
+  check_writes(L, "io", "write");
+}

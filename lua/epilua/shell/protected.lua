@@ -1,0 +1,57 @@
+-- Runs users' code, and words its errors: their own file and line, and their own frames.
+local guard = require "core.guard"
+
+local INTERNAL = "[epilua] "
+local MOST_FRAMES, MOST_LEVELS = 12, 300
+
+---@param value any what was thrown
+---@return string
+local function as_text(value)
+  if type(value) == "string" then return value end
+  local metatable = debug.getmetatable(value)
+  if type(value) == "number" or metatable and metatable.__tostring then
+    local ok, text = pcall(tostring, value)
+    if ok then return text end
+  end
+  return ("the script raised %s as an error"):format(value == nil and "nil" or "a " .. type(value))
+end
+
+---@param frame debuginfo
+---@return string
+local function activity(frame)
+  if frame.what == "main" then return "in the main chunk" end
+  if frame.name and frame.namewhat ~= "hook" then return ("in function '%s'"):format(frame.name) end
+  return ("in the function from line %d"):format(frame.linedefined)
+end
+
+---@param thrown any
+---@return string
+local function describe(thrown)
+  local message, lines, first = as_text(thrown), {}, nil
+  local everything = os.getenv "EPILUA_TRACE"
+  for level = 2, MOST_LEVELS do
+    local frame = debug.getinfo(level, "Sln")
+    if not frame then break end
+    local file = frame.source:match "^@(.*)" or frame.short_src
+    -- Lua cuts long paths, which editors then cannot follow.
+    if message:sub(1, #frame.short_src + 1) == frame.short_src .. ":" then
+      message = file .. message:sub(#frame.short_src + 1)
+    end
+    local users = frame.currentline > 0 and file:sub(1, #INTERNAL) ~= INTERNAL
+    local place = ("%s:%d: "):format(file, frame.currentline)
+    first = first or users and place
+    if users or everything then lines[#lines + 1] = "  " .. place .. activity(frame) end
+  end
+  if first and (message:sub(1, #INTERNAL) == INTERNAL or not message:find "^[^\n]-:%d+: ") then
+    message = first .. message
+  end
+  if #lines < 2 then return message end
+  local shown = table.concat(lines, "\n", 1, everything and #lines or math.min(#lines, MOST_FRAMES))
+  return ("%s\nstack traceback:\n%s%s"):format(message, shown, #lines > MOST_FRAMES and "\n  ..." or "")
+end
+
+---@param action function
+---@param ... any
+---@return "ok"|"failed"|"interrupted" outcome
+---@return any ... the results, or the message
+return function(action, ...) return guard.call(describe, action, ...) end
