@@ -20,12 +20,6 @@ local Tables = {}
 ---@operator len: integer
 local Table = {}
 
----@param name string
----@return string
-local function loosely(name)
-  return (name:lower():gsub("\xC2\xA0", " "):gsub("[%s_]+", " "):gsub("^ ", ""):gsub(" $", ""))
-end
-
 ---The table's own spelling of a column's name, forgiving letter case and stray spaces.
 ---@param tbl Table
 ---@param name any
@@ -34,9 +28,11 @@ function Tables.find(tbl, name)
   if type(name) ~= "string" then return nil end
   local own, found = contents[tbl], {}
   if own.columns[name] then return name end
-  local wanted = own.forgiving and loosely(name)
-  for _, candidate in ipairs(wanted and own.names or found) do
-    if loosely(candidate) == wanted then found[#found + 1] = candidate end
+  if not own.forgiving then return nil end
+  local fold = require "epilua.table.fold"
+  local wanted = fold(name)
+  for _, candidate in ipairs(own.names) do
+    if fold(candidate) == wanted then found[#found + 1] = candidate end
   end
   return #found == 1 and found[1] or nil
 end
@@ -52,15 +48,11 @@ end
 
 ---@param tbl Table
 ---@return string[] names not to be changed
-function Tables.names(tbl)
-  return contents[tbl].names
-end
+function Tables.names(tbl) return contents[tbl].names end
 
 ---@param value any
 ---@return boolean
-function Tables.is(value)
-  return contents[value] ~= nil
-end
+function Tables.is(value) return contents[value] ~= nil end
 
 ---@param tbl Table
 ---@return integer
@@ -87,9 +79,7 @@ end
 ---
 ---    print(table.concat(epi.read("data/boarding_school_1978.csv"):names(), ", "))
 ---@return string[]
-function Table:names()
-  return table.move(contents[self].names, 1, #contents[self].names, 1, {})
-end
+function Table:names() return table.move(contents[self].names, 1, #contents[self].names, 1, {}) end
 
 ---One row, as a table from the names of the columns to their values.
 ---
@@ -110,18 +100,14 @@ end
 ---    epi.read("data/boarding_school_1978.csv"):save "copy.csv"
 ---@param file string
 ---@return string path
-function Table:save(file)
-  return require "epilua.table.save"(self, file)
-end
+function Table:save(file) return require "epilua.table.save"(self, file) end
 
 ---Draws the named columns, or all columns of numbers, against the first column or the one given as `x`.
 ---
 ---    epi.read("data/boarding_school_1978.csv"):plot { "in_bed", x = "day", file = "school.png" }
 ---@param options table? the options of every figure, `x`, and `style` ("line", "points", "steps", "bars")
 ---@return any
-function Table:plot(options)
-  return require "epilua.table.plot"(self, options)
-end
+function Table:plot(options) return require "epilua.table.plot"(self, options) end
 
 ---@param tbl Table
 ---@return fun(): string?, any[]?
@@ -194,7 +180,8 @@ Tables.metatable = Tables.class { name = "table of columns", methods = Table }
 function Tables.new(names, columns, options)
   options = options or {}
   local tbl = setmetatable({}, options.metatable or Tables.metatable)
-  contents[tbl] = { names = names, columns = columns, count = options.count, forgiving = options.forgiving }
+  contents[tbl] =
+    { names = names, columns = columns, count = options.count, forgiving = options.forgiving }
   return tbl
 end
 

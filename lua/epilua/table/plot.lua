@@ -3,7 +3,8 @@ local Table = require "epilua.table"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
 
-local schema = { check.string, x = check.string, style = check.one_of { "line", "points", "steps", "bars" } }
+local schema =
+  { check.string, x = check.string, style = check.one_of { "line", "points", "steps", "bars" } }
 
 ---@param tbl Table
 ---@param options table?

@@ -1,29 +1,31 @@
+-- Writes a table to a file.
 local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local core = require "core.table"
 local files = require "epilua.support.files"
 
----@param value any
----@return string
-local function cell(value)
-  if type(value) == "number" then
-    if value ~= value then return "NaN" end
-    local short = ("%.15g"):format(value)
-    return tonumber(short) == value and short or ("%.17g"):format(value)
-  end
-  local word = tostring(value):gsub("^[=+@%-\t\r]", "'%0")
-  return word:find '[,"\r\n]' and '"' .. word:gsub('"', '""') .. '"' or word
+local NOT_TEXT = { xlsx = true, xls = true, ods = true, png = true, pdf = true, svg = true, json = true }
+
+---The writer reads lists raw, so one that makes its items on demand is copied.
+---@param column any[]
+---@param count integer
+---@return any[]
+local function plain(column, count)
+  return getmetatable(column) and table.move(column, 1, count, 1, {}) or column
 end
 
 ---@param tbl Table
 ---@param file string
 ---@return string path
 return function(tbl, file)
-  local lines = {}
-  for i = 0, #tbl do
-    local cells = {}
-    for j, name in ipairs(Table.names(tbl)) do
-      cells[j] = cell(i == 0 and name or Table.column(tbl, name)[i])
-    end
-    lines[i + 1] = table.concat(cells, ",") .. "\n"
+  check.path(file, "the file to save to")
+  local extension = file:lower():match "%.(%w+)$"
+  if NOT_TEXT[extension] then
+    check.fail("save writes a table as text, not as .%s; name the file .csv or .tsv", extension)
   end
-  return files.write(file, table.concat(lines))
+  local names, columns = Table.names(tbl), {}
+  for j, name in ipairs(names) do
+    columns[j] = plain(Table.column(tbl, name), #tbl)
+  end
+  return files.write(file, core.format(names, columns, #tbl, extension == "tsv" and "\t" or ","))
 end

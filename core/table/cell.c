@@ -1,0 +1,53 @@
+#include "table/cell.h"
+
+#include <string.h>
+
+#include "table/date.h"
+#include "table/number.h"
+
+static bool is_missing(Span text) {
+  static const char *const WORDS[] = {"", "NA", "NaN", "-NaN", "N/A", "#N/A", "<NA>", "null", NULL};
+  for (const char *const *word = WORDS; *word; word++)
+    if (span_is(text, *word)) return true;
+  return false;
+}
+
+static unsigned readings(bool first, bool second) {
+  return (first ? READS_FIRST : 0U) | (second ? READS_SECOND : 0U);
+}
+
+static Cell classify_plain(Span text) {
+  if (!span_at_digit(text) && is_missing(text)) return (Cell){.kind = CELL_MISSING};
+  Number point, comma;
+  bool first = number_parse(text, '.', &point, false);
+  if (first && !point.marked) return (Cell){.kind = CELL_NUMBER};
+  bool second = number_parse(text, ',', &comma, false);
+  if (first || second)
+    return (Cell){CELL_NUMBER, readings(first, second), first ? point.grouped : comma.grouped};
+
+  Date date;
+  first = date_parse(text, DATE_DAY_FIRST, &date);
+  if (first && !date.ordered) return (Cell){.kind = CELL_DATE};
+  second = date_parse(text, DATE_MONTH_FIRST, &date);
+  if (first || second) return (Cell){.kind = CELL_DATE, .readings = readings(first, second)};
+  return (Cell){.kind = span_is(text, "true") || span_is(text, "false") ? CELL_BOOLEAN : CELL_TEXT};
+}
+
+/* Other apostrophes, as in 's-Hertogenbosch, are part of the text. */
+static bool is_marked(Span text) {
+  if (!span_take_char(&text, '\'')) return false;
+  while (span_take_char(&text, '\'')) {
+  }
+  return cell_needs_apostrophe(text);
+}
+
+Cell cell_classify(Field field) {
+  if (is_marked(field.text)) return (Cell){.kind = CELL_LITERAL};
+  if (!span_empty(field.text) && *field.text.at == '\'') return (Cell){.kind = CELL_APOSTROPHE};
+  return classify_plain(field.quoted ? span_trim(field.text) : field.text);
+}
+
+bool cell_needs_apostrophe(Span text) {
+  if (span_empty(text) || strchr("=+-@\r\n", *text.at) || is_marked(text)) return true;
+  return span_length(span_trim(text)) < span_length(text) || classify_plain(text).kind != CELL_TEXT;
+}

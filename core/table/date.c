@@ -1,0 +1,126 @@
+#include "table/date.h"
+
+#include <stdio.h>
+
+enum { SECONDS_A_DAY = 86400, FIRST_SHORT_YEAR = 69 };
+
+/* English and French, each spelling before its own abbreviations. */
+static const char *const MONTHS[12][8] = {
+    {"january", "janvier", "janv", "jan"},
+    {"february", "février", "fevrier", "févr", "fevr", "fév", "feb"},
+    {"march", "mars", "mar"},
+    {"april", "avril", "apr", "avr"},
+    {"may", "mai"},
+    {"june", "juin", "jun"},
+    {"july", "juillet", "juil", "jul"},
+    {"august", "août", "aout", "aug"},
+    {"september", "septembre", "sept", "sep"},
+    {"october", "octobre", "oct"},
+    {"november", "novembre", "nov"},
+    {"december", "décembre", "decembre", "déc", "dec"},
+};
+
+typedef struct {
+  int value, digits; /* no digits: a month by name */
+} Part;
+
+static bool take_integer(Span *text, Part *part) {
+  *part = (Part){0};
+  for (; span_at_digit(*text) && part->digits < 4; text->at++, part->digits++)
+    part->value = part->value * 10 + (*text->at - '0');
+  return part->digits > 0 && !span_at_digit(*text);
+}
+
+static bool take_part(Span *text, Part *part) {
+  if (span_at_digit(*text)) return take_integer(text, part);
+  for (int month = 0; month < 12; month++)
+    for (const char *const *name = MONTHS[month]; *name; name++)
+      if (span_take(text, *name)) {
+        *part = (Part){month + 1, 0};
+        span_take_char(text, '.');
+        return true;
+      }
+  return false;
+}
+
+static char take_joint(Span *text) {
+  for (const char *joint = "-/."; *joint; joint++)
+    if (span_take_char(text, *joint)) return *joint;
+  span_take(text, "er");
+  span_take_char(text, ',');
+  return span_take_space(text) ? ' ' : '\0';
+}
+
+static bool take_time(Span *text, double *seconds) {
+  Part hour, minute, second = {0};
+  if (!span_take_char(text, 'T') && !span_take_space(text)) return false;
+  if (!take_integer(text, &hour) || !span_take_char(text, ':') || !take_integer(text, &minute))
+    return false;
+  if (span_take_char(text, ':') && !take_integer(text, &second)) return false;
+  double fraction = 0, unit = 1;
+  if (span_take_char(text, '.'))
+    for (; span_at_digit(*text); text->at++)
+      fraction += (*text->at - '0') * (unit /= 10);
+  *text = span_trim(*text);
+  bool afternoon = span_take(text, "pm");
+  if (afternoon || span_take(text, "am")) hour.value = hour.value % 12 + (afternoon ? 12 : 0);
+  if (!span_take_char(text, 'Z')) span_take(text, "+00:00");
+  *seconds = hour.value * 3600 + minute.value * 60 + second.value + fraction;
+  return hour.value < 24 && minute.value < 60 && second.value < 60;
+}
+
+static bool exists(Date date) {
+  static const int LENGTHS[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+  bool leap = date.year % 4 == 0 && (date.year % 100 != 0 || date.year % 400 == 0);
+  return date.month >= 1 && date.month <= 12 && date.day >= 1 &&
+         date.day <= LENGTHS[date.month - 1] + (date.month == 2 && leap);
+}
+
+static bool arrange(const Part parts[3], char joint, DateOrder order, Date *date) {
+  Part year = parts[2], month = parts[1], day = parts[0];
+  bool named = parts[0].digits == 0 || parts[1].digits == 0;
+  if (parts[0].digits == 4) {
+    year = parts[0], day = parts[2];
+    date->iso = joint == '-' && month.digits == 2 && day.digits == 2;
+  } else {
+    if (named ? parts[0].digits == 0 : order == DATE_MONTH_FIRST) month = parts[0], day = parts[1];
+    date->ordered = !named && month.value != day.value;
+  }
+  if (year.digits == 2) {
+    /* 1.2.10 is more likely a version than a date. */
+    if (!named && joint != '/' && day.digits + month.digits < 4) return false;
+    year.value += year.value < FIRST_SHORT_YEAR ? 2000 : 1900;
+  } else if (year.digits != 4) {
+    return false;
+  }
+  date->year = year.value, date->month = month.value, date->day = day.value;
+  return day.digits >= 1 && day.digits <= 2 && month.digits <= 2 && (named || joint != ' ');
+}
+
+bool date_parse(Span text, DateOrder order, Date *date) {
+  *date = (Date){0};
+  Part parts[3];
+  if (span_length(text) < 6 || !take_part(&text, &parts[0])) return false;
+  char joint = take_joint(&text);
+  if (!joint || !take_part(&text, &parts[1])) return false;
+  if (take_joint(&text) != joint || !take_integer(&text, &parts[2])) return false;
+  if (!span_empty(text) && !take_time(&text, &date->seconds)) return false;
+  return span_empty(text) && arrange(parts, joint, order, date) && exists(*date);
+}
+
+size_t date_format(Date date, char text[DATE_TEXT_SIZE]) {
+  int seconds = (int)date.seconds;
+  int length = snprintf(text, DATE_TEXT_SIZE, "%04d-%02d-%02d", date.year, date.month, date.day);
+  if (seconds > 0)
+    length += snprintf(text + length, DATE_TEXT_SIZE - (size_t)length, " %02d:%02d:%02d",
+                       seconds / 3600, seconds / 60 % 60, seconds % 60);
+  return (size_t)length;
+}
+
+double date_days(Date date) {
+  /* Years start in March, so that the leap day comes last; 400 more keep them positive. */
+  int year = date.year + 400 - (date.month <= 2), month = (date.month + 9) % 12;
+  int days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + date.day - 1;
+  enum { DAYS_TO_1970 = 719468 + 146097 };
+  return days - DAYS_TO_1970 + date.seconds / SECONDS_A_DAY;
+}

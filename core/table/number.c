@@ -1,0 +1,126 @@
+#include "table/number.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_DIGITS = 400, EXACT_DIGITS = 15, INTEGER_DIGITS = 19, EXACT_POWER = 22 };
+
+/* The value is digits * 10^exponent. */
+typedef struct {
+  char digits[MOST_DIGITS + 16];
+  size_t count;
+  uint64_t integer; /* of the first INTEGER_DIGITS */
+  long exponent;
+} Decimal;
+
+static size_t take_digits(Span *text, Decimal *decimal) {
+  const char *start = text->at;
+  for (; span_at_digit(*text); text->at++) {
+    if (decimal->count == 0 && *text->at == '0') continue;
+    if (decimal->count < INTEGER_DIGITS)
+      decimal->integer = decimal->integer * 10 + (uint64_t)(*text->at - '0');
+    if (decimal->count < MOST_DIGITS)
+      decimal->digits[decimal->count++] = *text->at;
+    else
+      decimal->exponent++;
+  }
+  return (size_t)(text->at - start);
+}
+
+static bool take_minus(Span *text) {
+  if (span_at_digit(*text) || span_take_char(text, '+')) return false;
+  return span_take_char(text, '-') || span_take(text, "\xE2\x88\x92") ||
+         span_take(text, "\xE2\x80\x93") || span_take(text, "\xE2\x80\x91");
+}
+
+/* The kind of thousands separator removed, or 0. */
+static char take_separator(Span *text, char mark) {
+  Span rest = *text;
+  char kind = 0;
+  if (span_take_char(&rest, mark))
+    kind = mark;
+  else if (span_take_space(&rest))
+    kind = ' ';
+  else if (span_take_char(&rest, '\'') || span_take(&rest, "\xE2\x80\x99"))
+    kind = '\'';
+  if (!kind || !span_at_digit(rest)) return 0;
+  *text = rest;
+  return kind;
+}
+
+static bool take_groups(Span *text, char mark, Decimal *decimal, Number *number) {
+  char first = take_separator(text, mark);
+  for (char kind = first; kind; kind = take_separator(text, mark))
+    if (kind != first || take_digits(text, decimal) != 3) return false;
+  number->grouped = number->marked = first == mark;
+  return true;
+}
+
+static bool take_exponent(Span *text, Decimal *decimal) {
+  bool negative = take_minus(text);
+  if (!span_at_digit(*text)) return false;
+  long power = 0;
+  for (; span_at_digit(*text); text->at++)
+    if (power < 100000) power = power * 10 + (*text->at - '0');
+  decimal->exponent += negative ? -power : power;
+  return true;
+}
+
+static double rounded(Decimal *decimal) {
+  static const double POWERS[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                  1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                  1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  long power = labs(decimal->exponent);
+  if (decimal->count == 0) return 0;
+  /* Both operands are exact, so the one operation rounds correctly. */
+  if (decimal->count <= EXACT_DIGITS && power <= EXACT_POWER)
+    return decimal->exponent < 0 ? (double)decimal->integer / POWERS[power]
+                                 : (double)decimal->integer * POWERS[power];
+  /* Written without a decimal mark, which strtod would take from the locale. */
+  char *out = decimal->digits + decimal->count;
+  *out++ = 'e';
+  *out++ = decimal->exponent < 0 ? '-' : '+';
+  if (power > 9999) power = 9999;
+  for (long unit = 1000; unit > 0; unit /= 10)
+    *out++ = (char)('0' + power / unit % 10);
+  *out = '\0';
+  return strtod(decimal->digits, NULL);
+}
+
+static bool scan(Span text, char mark, Decimal *decimal, Number *number) {
+  size_t digits = take_digits(&text, decimal);
+  bool may_group = digits >= 1 && digits <= 3 && decimal->count == digits && !span_empty(text);
+  if (may_group && !take_groups(&text, mark == '.' ? ',' : '.', decimal, number)) return false;
+  number->whole = span_empty(text);
+  if (span_take_char(&text, mark)) {
+    size_t places = take_digits(&text, decimal);
+    decimal->exponent -= (long)places;
+    digits += places;
+    number->marked = true;
+  }
+  if (digits == 0 || span_empty(text)) return digits > 0;
+  if (span_take(&text, "e") && (number->grouped || !take_exponent(&text, decimal))) return false;
+  text = span_trim(text);
+  if (span_take_char(&text, '%')) decimal->exponent -= 2;
+  return span_empty(text);
+}
+
+bool number_parse(Span text, char decimal_mark, Number *number, bool with_value) {
+  *number = (Number){0};
+  bool negative = take_minus(&text);
+  if (!span_at_digit(text) &&
+      (span_is(text, "inf") || span_is(text, "infinity") || span_is(text, "\xE2\x88\x9E"))) {
+    number->value = negative ? -HUGE_VAL : HUGE_VAL;
+    return true;
+  }
+  Decimal decimal;
+  decimal.count = 0, decimal.integer = 0, decimal.exponent = 0;
+  if (!scan(text, decimal_mark, &decimal, number)) return false;
+  if (!with_value) return true;
+  number->value = negative ? -rounded(&decimal) : rounded(&decimal);
+  number->whole = number->whole && decimal.count <= INTEGER_DIGITS &&
+                  decimal.integer <= INT64_MAX && !(negative && decimal.count == 0);
+  if (number->whole)
+    number->integer = negative ? -(int64_t)decimal.integer : (int64_t)decimal.integer;
+  return true;
+}

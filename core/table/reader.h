@@ -1,0 +1,25 @@
+/* Reads a table of text. Opening goes through the whole file and decides what each column holds;
+ * after that, reading cannot fail. No cell is stored. */
+#pragma once
+
+#include "table/options.h"
+#include "table/value.h"
+
+typedef struct Reader Reader;
+
+typedef struct {
+  size_t rows, columns;
+  size_t header_line; /* 0 if there is no header */
+} TableShape;
+
+/* NULL only when memory runs out. Test `problem->fault` before reading; its text lives as long as
+ * the reader. `options` must outlive the reader too. */
+Reader *reader_open(const char *bytes, size_t size, const TableOptions *options,
+                    TableProblem *problem);
+void reader_free(Reader *reader);
+
+TableShape reader_shape(const Reader *reader);
+/* The text that these two return lasts until the next call of either. */
+Span reader_name(Reader *reader, size_t column);
+/* The next cell, row by row. */
+Value reader_next(Reader *reader);

@@ -1,0 +1,31 @@
+/* Cuts text into rows and fields. Lines end with LF, CRLF or CR; a field in double quotes may hold
+ * separators, line ends and doubled quotes. */
+#pragma once
+
+#include "table/span.h"
+
+/* Besides any single character. */
+enum { SEPARATOR_SPACES = ' ', SEPARATOR_NONE = '\n' };
+
+typedef struct {
+  Span text; /* trimmed, or what is between the quotes with inner quotes still doubled */
+  bool quoted;
+  bool broken; /* the quotes are not closed, or text follows them */
+} Field;
+
+typedef struct {
+  Span rest;
+  size_t line; /* of `rest`, from 1 */
+  char separator;
+  const char *comment; /* what starts a comment; "" for none, NULL for the usual marks */
+  bool in_row;
+} Scanner;
+
+/* Moves to the next line that is neither blank nor a comment. False at the end of the text. */
+bool scanner_next_row(Scanner *scanner);
+/* False once the row is used up. */
+bool scanner_next_field(Scanner *scanner, Field *field);
+/* Passes over the rest of the line, whatever its quotes, and returns it. */
+Span scanner_take_line(Scanner *scanner);
+/* Copies a field's text with its quotes undoubled. Returns the length. */
+size_t field_copy(Field field, char *out);

@@ -1,0 +1,106 @@
+#include "table/writer.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/arena.h"
+#include "base/interrupt.h"
+#include "table/cell.h"
+#include "table/date.h"
+#include "table/shortest.h"
+
+/* Which text of a column goes after an apostrophe. */
+typedef enum { MARK_WHEN_NEEDED, MARK_UNLESS_EMPTY, MARK_ALWAYS, MARK_NEVER } Marking;
+
+static Marking marking_of(const TableSource *source, size_t column) {
+  bool dates = true, plain = false;
+  for (size_t row = 1; row <= source->rows; row++) {
+    Value value = source->value(source->context, row, column);
+    if (value.type == VALUE_NUMBER && isnan(value.number)) continue;
+    if (value.type != VALUE_TEXT) return MARK_ALWAYS;
+    Date date;
+    dates = dates && date_parse(value.text, DATE_DAY_FIRST, &date) && date.iso &&
+            span_length(span_trim(value.text)) == span_length(value.text);
+    plain = plain || (!cell_needs_apostrophe(value.text) && *value.text.at != '\'');
+  }
+  /* Empty text is written "" only among other text, and never so that a whole row is empty. */
+  return dates ? MARK_NEVER : plain && column > 0 ? MARK_UNLESS_EMPTY : MARK_WHEN_NEEDED;
+}
+
+static bool is_marked(Span text, Marking marking) {
+  if (marking == MARK_ALWAYS || marking == MARK_NEVER) return marking == MARK_ALWAYS;
+  return !(marking == MARK_UNLESS_EMPTY && span_empty(text)) && cell_needs_apostrophe(text);
+}
+
+/* Any separator is quoted, so that the file cannot be taken for one of another kind. */
+static bool needs_quotes(Span text) {
+  for (const char *at = text.at; at < text.end; at++)
+    if ((unsigned char)*at <= ' ' || strchr(",;|\"#`<%{", *at)) return true;
+  Span start = text;
+  return span_empty(text) || span_length(span_trim(text)) < span_length(text) ||
+         span_take(&start, "//") || span_take(&start, "sep=");
+}
+
+static char *put_text(char *out, Span text, Marking marking) {
+  bool quoted = needs_quotes(text);
+  if (quoted) *out++ = '"';
+  if (is_marked(text, marking)) *out++ = '\'';
+  for (const char *at = text.at; at < text.end; at++) {
+    if (*at == '"') *out++ = '"';
+    *out++ = *at;
+  }
+  if (quoted) *out++ = '"';
+  return out;
+}
+
+static char *put_number(char *out, double number, char separator) {
+  char *end = out + shortest_format(number, out);
+  /* Between tabs, 1.234 could be a German thousand; 1.2340 cannot. */
+  if (separator == '\t' && cell_classify((Field){.text = {out, end}}).readings == READS_BOTH)
+    *end++ = '0';
+  return end;
+}
+
+static bool put_value(TableText *text, Value value, Marking marking, char separator, char ending) {
+  size_t room = SHORTEST_SIZE + (value.type == VALUE_TEXT ? 2 * span_length(value.text) : 0);
+  if (!array_reserve(&text->text, &text->capacity, text->length + room, 1)) return false;
+  char *out = text->text + text->length;
+  if (value.type == VALUE_TEXT)
+    out = put_text(out, value.text, marking);
+  else if (value.type == VALUE_NUMBER)
+    out = put_number(out, value.number, separator);
+  else if (value.type == VALUE_INTEGER)
+    out += snprintf(out, room, "%" PRId64, value.integer);
+  else
+    out += snprintf(out, room, "%s", value.boolean ? "true" : "false");
+  *out++ = ending;
+  text->length = (size_t)(out - text->text);
+  return true;
+}
+
+static Status put_rows(const TableSource *source, const Marking *markings, char separator,
+                       TableText *out) {
+  for (size_t row = 0; row <= source->rows; row++) {
+    if (interrupt_requested()) return STATUS_INTERRUPTED;
+    for (size_t j = 0; j < source->columns; j++) {
+      const char *ending = j + 1 < source->columns ? &separator : "\n";
+      if (!put_value(out, source->value(source->context, row, j),
+                     row == 0 ? MARK_WHEN_NEEDED : markings[j], separator, *ending))
+        return STATUS_NO_MEMORY;
+    }
+  }
+  return STATUS_OK;
+}
+
+Status table_write(const TableSource *source, char separator, TableText *out) {
+  Marking *markings = calloc(source->columns + 1, sizeof *markings);
+  if (!markings) return STATUS_NO_MEMORY;
+  for (size_t j = 0; j < source->columns; j++)
+    markings[j] = marking_of(source, j);
+  Status status = put_rows(source, markings, separator, out);
+  free(markings);
+  return status;
+}

@@ -1,0 +1,68 @@
+-- From a file's name to its columns, or to a message that says what to do about it.
+local check = require "epilua.support.check"
+local core = require "core.table"
+local files = require "epilua.support.files"
+
+local MOST_MEGABYTES, MEGABYTE = 256, 1 << 20
+
+---@param name string
+---@return string
+local function contents(name)
+  local path = files.find(name)
+  if not path then
+    return require("core.bundle").read("scripts/" .. name)
+      or check.fail("cannot find the file %s, beside the script or in the working folder", name)
+  end
+  local file <close>, reason = io.open(path, "rb")
+  if not file then check.fail("cannot read %s", reason) end
+  local pieces = {}
+  for i = 1, MOST_MEGABYTES + 1 do
+    pieces[i], reason = file:read(MEGABYTE)
+    if reason then check.fail("cannot read %s: %s", path, reason) end
+    if not pieces[i] then return table.concat(pieces) end
+  end
+  check.fail("%s is larger than %d MB, the most that epi.read takes; split it", path, MOST_MEGABYTES)
+end
+
+---@class ParsedFile
+---@field path string
+---@field names string[] "column3" where the file has none
+---@field header string[]? as written, if there is one
+---@field columns any[][]
+---@field header_line integer 0 if there is none
+
+---@param path string
+---@param options ReadOptions as checked
+---@return ParsedFile
+return function(path, options)
+  if options.ignore then table.sort(options.ignore) end
+  local header, columns, header_line = core.parse(contents(path), {
+    separator = options.separator,
+    decimal = options.decimal,
+    dates = options.dates,
+    comment = options.comment,
+    header_line = type(options.header) == "number" and options.header or nil,
+    no_header = options.header == false,
+    force_header = options.header == true,
+    row_labels = (options.as or "table") ~= "table",
+    skip = options.skip,
+    ignore = options.ignore,
+    missing = options.missing,
+    text = options.text,
+  })
+  if type(header) == "string" then require "epilua.table.faults"(header, columns, path, options) end
+  if options.names and #options.names ~= #header then
+    check.fail("%s has %d column(s), but 'names' has %d", path, #header, #options.names)
+  end
+  local names = {}
+  for j, name in ipairs(options.names or header) do
+    names[j] = name == "" and "column" .. j or name
+  end
+  return {
+    path = path,
+    names = names,
+    header = header_line > 0 and header or nil,
+    columns = columns,
+    header_line = header_line,
+  }
+end

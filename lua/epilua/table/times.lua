@@ -1,0 +1,58 @@
+-- A column of times: numbers as they are, and dates as the time since a first date.
+local check = require "epilua.support.check"
+local days = require("core.table").days
+
+local times = {}
+
+local DAYS_IN = { hour = 1 / 24, day = 1, week = 7, month = 365.25 / 12, year = 365.25 }
+
+---@param column any[]
+---@return boolean
+function times.are_dates(column)
+  for _, value in ipairs(column) do
+    if value == value then return type(value) == "string" end
+  end
+  return false
+end
+
+---@param date any
+---@param what string
+---@return number days since 1970
+function times.day(date, what)
+  return type(date) == "string" and days(date) or check.reject(what, 'a date such as "2020-04-03"', date)
+end
+
+---@param unit string? a model's time_unit; a day if it has none
+---@return number
+function times.days_in(unit)
+  return DAYS_IN[(unit or "day"):lower():gsub("s$", "")]
+    or check.fail(
+      "dates need a time_unit of hour, day, week, month or year, but the model's is '%s'",
+      unit
+    )
+end
+
+---A missing time stays NaN.
+---@param column any[]
+---@param what string names the column
+---@param unit string? what dates are counted in
+---@param origin string? the date of time 0; the earliest in the column by default
+---@return number[]
+function times.numbers(column, what, unit, origin)
+  local dates, numbers, earliest = times.are_dates(column), {}, math.huge
+  for i, value in ipairs(column) do
+    numbers[i] = dates and type(value) == "string" and days(value) or value
+    if value == value and (not check.is_finite(numbers[i]) or dates and type(value) ~= "string") then
+      check.reject(("row %d of %s"):format(i, what), dates and "a date" or "a finite number", value)
+    end
+    if numbers[i] < earliest then earliest = numbers[i] end
+  end
+  if not dates then return numbers end
+  local zero, length = origin and times.day(origin, "the first date") or earliest, times.days_in(unit)
+  for i, day in ipairs(numbers) do
+    numbers[i] = (day - zero) / length
+  end
+  return numbers
+end
+
+return times
