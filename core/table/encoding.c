@@ -97,12 +97,18 @@ static uint32_t take_utf16(const uint8_t **at, const uint8_t *end, Form form) {
   return 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00);
 }
 
+static bool are_eight_ascii(const uint8_t *at) {
+  uint64_t eight;
+  memcpy(&eight, at, sizeof eight);
+  return (eight & 0x8080808080808080) == 0;
+}
+
 static size_t convert(const uint8_t *at, const uint8_t *end, Form form, char *out) {
   size_t length = 0;
   while (at < end) {
-    if (form == BYTES && *at < 0x80) {
-      if (out) out[length] = (char)*at;
-      at++, length++;
+    if (form == BYTES && end - at >= 8 && are_eight_ascii(at)) {
+      if (out) memcpy(out + length, at, 8);
+      at += 8, length += 8;
       continue;
     }
     uint32_t code = form == BYTES ? take_utf8_or_windows(&at, end) : take_utf16(&at, end, form);

@@ -71,7 +71,8 @@ static double try_layout(const Sample *sample, const TableOptions *options, Layo
   for (size_t i = start; i < sample->count; i++) {
     const SampleRow *row = &sample->rows[i];
     bool fits = row->fields >= sample->used && row->used <= sample->fields;
-    regular += !row->broken && (fits || (i == start && layout->row_names));
+    if (!row->broken && (fits || (i == start && layout->row_names)))
+      regular += row->loose_quote ? 0.5 : 1;
     if (i > start || !header)
       values += (double)row->values, cells += (double)(row->values + row->texts);
   }

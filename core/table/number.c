@@ -14,17 +14,25 @@ typedef struct {
 } Decimal;
 
 static size_t take_digits(Span *text, Decimal *decimal) {
-  const char *start = text->at;
-  for (; span_at_digit(*text); text->at++) {
-    if (decimal->count == 0 && *text->at == '0') continue;
-    if (decimal->count < INTEGER_DIGITS)
-      decimal->integer = decimal->integer * 10 + (uint64_t)(*text->at - '0');
-    if (decimal->count < MOST_DIGITS)
-      decimal->digits[decimal->count++] = *text->at;
+  /* Copies, since a store to `digits` could otherwise change any of them. */
+  Span rest = *text;
+  size_t count = decimal->count;
+  uint64_t integer = decimal->integer;
+  while (count == 0 && span_take_char(&rest, '0')) {
+  }
+  for (; span_at_digit(rest) && count < INTEGER_DIGITS; rest.at++) {
+    integer = integer * 10 + (uint64_t)(*rest.at - '0');
+    decimal->digits[count++] = *rest.at;
+  }
+  for (; span_at_digit(rest); rest.at++)
+    if (count < MOST_DIGITS)
+      decimal->digits[count++] = *rest.at;
     else
       decimal->exponent++;
-  }
-  return (size_t)(text->at - start);
+  decimal->count = count, decimal->integer = integer;
+  size_t taken = (size_t)(rest.at - text->at);
+  *text = rest;
+  return taken;
 }
 
 static bool take_minus(Span *text) {

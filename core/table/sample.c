@@ -1,5 +1,7 @@
 #include "table/sample.h"
 
+#include <string.h>
+
 /* Enough to tell a header from data, and it keeps very wide files quick. */
 enum { TYPED_COLUMNS = 64, SAMPLE_BYTES = 1 << 20, FEWEST_ROWS = 4 };
 
@@ -23,6 +25,7 @@ SampleRow sample_row(Scanner *scanner, const TableOptions *options) {
     row.texts += is_text(kind);
     row.values += is_value(kind);
     row.broken |= field.broken;
+    row.loose_quote |= !field.quoted && memchr(field.text.at, '"', span_length(field.text));
   }
   return row;
 }

@@ -10,8 +10,9 @@ typedef struct {
   size_t fields, used;  /* `used` leaves out empty fields at the end */
   size_t texts, values; /* values are numbers and dates */
   bool blank_corner, label_first, broken;
-  bool prose;     /* a space follows its first separator */
-  bool after_gap; /* a line was passed over just before it */
+  bool loose_quote; /* in a field that is not quoted: legal, but a sign of the wrong separator */
+  bool prose;       /* a space follows its first separator */
+  bool after_gap;   /* a line was passed over just before it */
 } SampleRow;
 
 typedef struct {

@@ -81,15 +81,21 @@ static bool at_note(const Scanner *scanner, const char *field_start) {
   return span_empty(before);
 }
 
+static const char *next_stop(const Scanner *scanner, const char *at) {
+  const char *end = scanner->rest.end, separator = scanner->separator;
+  for (; at < end && *at != separator; at++)
+    if (*at <= '#' && (*at == '#' || ends_line(*at) || separates(scanner, *at))) break;
+  return at;
+}
+
 static Span take_plain(Scanner *scanner) {
-  const char *start = scanner->rest.at;
-  bool passed_hash = false;
-  for (; !at_line_end(scanner) && !separates(scanner, *scanner->rest.at); scanner->rest.at++) {
-    if (*scanner->rest.at != '#' || passed_hash) continue;
-    if (at_note(scanner, start)) break;
-    passed_hash = true;
-  }
-  return span_trim((Span){start, scanner->rest.at});
+  Span *rest = &scanner->rest;
+  const char *start = rest->at;
+  rest->at = next_stop(scanner, start);
+  if (!span_empty(*rest) && *rest->at == '#' && !at_note(scanner, start))
+    while (!span_empty(*rest) && *rest->at == '#' && scanner->separator != '#')
+      rest->at = next_stop(scanner, rest->at + 1);
+  return span_trim((Span){start, rest->at});
 }
 
 bool scanner_next_field(Scanner *scanner, Field *field) {

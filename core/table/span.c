@@ -30,6 +30,9 @@ bool span_is(Span span, const char *word) {
 static bool is_ascii(char c) {
   return (unsigned char)c < 0x80;
 }
+static bool is_visible(char c) {
+  return is_ascii(c) && c > ' ';
+}
 
 bool span_take_space(Span *span) {
   if (span_empty(*span) || is_ascii(*span->at)) return span_take_char(span, ' ');
@@ -53,6 +56,7 @@ static size_t trailing_space(Span span) {
 }
 
 Span span_trim(Span span) {
+  if (!span_empty(span) && is_visible(*span.at) && is_visible(span.end[-1])) return span;
   while (!span_empty(span)) {
     if (is_padding(*span.at))
       span.at++;

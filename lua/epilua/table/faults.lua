@@ -1,6 +1,9 @@
 -- The wording of what stops the reader.
 local check = require "epilua.support.check"
 
+local STRAY_CURES = "mend it, or give missing = $cell if it means no value, "
+  .. "ignore = $line to leave the line out, or text = $name to keep the column as text"
+
 local MESSAGES = {
   foreign = "$path is $plain, not a table in plain text; save it as CSV and read that",
   too_large = "$path has more than 40 million cells or 600000 columns, the most that epi.read takes",
@@ -11,10 +14,8 @@ local MESSAGES = {
   ragged = "$path, line $line has $found field(s), but line $other_line has $expected; mend the line, "
     .. "or leave it out with ignore = $line. If the file was misjudged, give header = a line's number, "
     .. 'or separator = ";"',
-  not_a_number = "$where is not a number, as the rest of the column is; mend it, or give missing = $cell "
-    .. "if it means no value, ignore = $line to leave the line out, or text = $name to keep the column as text",
-  not_a_date = "$where is not a valid date, as the rest of the column is; mend it, or give missing = $cell "
-    .. "if it means no value, ignore = $line to leave the line out, or text = $name to keep the column as text",
+  not_a_number = "$where is not a number, as the rest of the column is; " .. STRAY_CURES,
+  not_a_date = "$where is not a valid date, as the rest of the column is; " .. STRAY_CURES,
   ambiguous_number = '$where is ambiguous: give decimal = "$mark" if it is a fraction, '
     .. 'or decimal = "$other_mark" if it counts thousands',
   ambiguous_date = '$where is ambiguous: give dates = "dmy" if the day comes first, '
