@@ -1,6 +1,6 @@
 std = "lua54"
 max_line_length = 110
-read_globals = { "epi" }
+read_globals = { "epi", "help" }
 exclude_files = { "build" }
 
 -- Inside `function(_ENV)` every name is a symbol of the model, which luacheck cannot know.

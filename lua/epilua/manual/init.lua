@@ -1,0 +1,174 @@
+-- The public functions and their types, from the annotations in the bundled code. help(), completion,
+-- the API reference and the definitions for editors all come from here.
+local annotations = require "epilua.manual.annotations"
+local bundle = require "core.bundle"
+local check = require "epilua.support.check"
+
+local manual = {}
+
+---@class Entry: Comment
+---@field owner string "epi", or the class whose method it is
+---@field name string
+---@field path string of its file
+
+local OWNER_OF_FOLDER = { api = "epi", methods = "Model" }
+local FIRST_OWNERS = { epi = "1", Model = "2", Run = "3", Table = "4" }
+
+---@type Entry[]
+manual.entries = {}
+---@type table<string, TypeComment>
+manual.types = {}
+
+---@param path string
+---@param text string
+---@param comment Comment
+---@return string? owner nil if the comment is not about a public function
+---@return string? name
+local function subject(path, text, comment)
+  local folder, file = path:match "^lua/epilua/(%a+)/([%w_]+)%.lua$"
+  if OWNER_OF_FOLDER[folder] then
+    local name = comment.code:match "^local function ([%w_]+)"
+    local returned = name and text:find("\nreturn " .. name .. "%s*$") or comment.code:find "^return "
+    if returned then return OWNER_OF_FOLDER[folder], file end
+  end
+  if comment.example then return comment.code:match "^function (%u%w*)[:.]([%w_]+)" end
+end
+
+for _, path in ipairs(bundle.list "lua/epilua/") do
+  local text = bundle.read(path)
+  local comments, types = annotations(path:find "%.lua$" and text or "")
+  for _, declared in ipairs(types) do
+    local known = manual.types[declared.name]
+    if not known or #known.fields < #declared.fields then manual.types[declared.name] = declared end
+  end
+  for _, entry in ipairs(comments) do
+    entry.path, entry.owner, entry.name = path, subject(path, text, entry)
+    local takes_self = entry.owner and entry.owner ~= "epi" and not entry.code:find "^function %w+:"
+    if takes_self then table.remove(entry.params, 1) end
+    if entry.owner then table.insert(manual.entries, entry) end
+  end
+end
+
+table.sort(manual.entries, function(a, b)
+  if a.owner == b.owner then return a.name < b.name end
+  return (FIRST_OWNERS[a.owner] or a.owner) < (FIRST_OWNERS[b.owner] or b.owner)
+end)
+
+---@return { owner: string, entries: Entry[] }[]
+function manual.groups()
+  local groups = {}
+  for _, entry in ipairs(manual.entries) do
+    if not groups[1] or groups[#groups].owner ~= entry.owner then
+      groups[#groups + 1] = { owner = entry.owner, entries = {} }
+    end
+    table.insert(groups[#groups].entries, entry)
+  end
+  return groups
+end
+
+---The entries for "r0", "epi.r0", "m:r0" or "run:peak". Before a colon, any name means a method.
+---@param topic string
+---@return Entry[]
+function manual.find(topic)
+  local receiver, separator, name = topic:match "^%s*([%w_]-)([.:]?)([%w_]+)[%s()]*$"
+  if separator == "" then
+    receiver, name = nil, receiver .. name
+  end
+  receiver = receiver == "m" and "model" or receiver and receiver:lower()
+  local exact, others = {}, {}
+  for _, entry in ipairs(manual.entries) do
+    if entry.name == name and entry.owner:lower() == receiver then
+      exact[#exact + 1] = entry
+    elseif entry.name == name and (entry.owner ~= "epi" or separator ~= ":") then
+      table.insert(others, entry.owner == "Model" and 1 or #others + 1, entry)
+    end
+  end
+  return exact[1] and exact or others
+end
+
+---The entry of a function as users hold it: behind core.caller's wrapper, and perhaps a class's too.
+---@param wrapped any
+---@return Entry?
+function manual.of_function(wrapped)
+  if type(wrapped) ~= "function" then return nil end
+  local _, inner = debug.getupvalue(wrapped, 1)
+  if type(inner) ~= "function" or debug.getinfo(wrapped, "S").what ~= "C" then return nil end
+  for i = 1, debug.getinfo(inner, "u").nups do
+    local name, value = debug.getupvalue(inner, i)
+    if name == "method" and type(value) == "function" then inner = value end
+  end
+  local info = debug.getinfo(inner, "S")
+  for _, entry in ipairs(manual.entries) do
+    if entry.line == info.linedefined and info.source:sub(-#entry.path) == entry.path then
+      return entry
+    end
+  end
+end
+
+---The classes that a type names, each followed by those that it extends.
+---@param type string
+---@return TypeComment[]
+function manual.classes_in(type)
+  local classes, seen = {}, {}
+  local function add(expression)
+    for name in expression:gsub("%b{}", ""):gsub("%b()", ""):gmatch "[%w_.]+" do
+      local class = manual.types[name]
+      if class and not class.is_alias and not seen[name] then
+        classes[#classes + 1], seen[name] = class, true
+        add(class.definition or "")
+      end
+    end
+  end
+  add(type)
+  return classes
+end
+
+---@param type string
+---@return Entry[] methods with those inherited
+function manual.methods_of(type)
+  local methods, seen = {}, {}
+  for _, class in ipairs(manual.classes_in(type)) do
+    for _, entry in ipairs(manual.entries) do
+      if entry.owner == class.name and not seen[entry.name] then
+        methods[#methods + 1], seen[entry.name] = entry, true
+      end
+    end
+  end
+  return methods
+end
+
+---The fields of the classes in a type, unless they are objects that epilua makes.
+---@param type string
+---@return Tag[]
+function manual.settings_in(type)
+  local fields = {}
+  for _, class in ipairs(manual.classes_in(type)) do
+    if not manual.methods_of(class.name)[1] then
+      table.move(class.fields, 1, #class.fields, #fields + 1, fields)
+    end
+  end
+  return fields
+end
+
+---@param entry Entry
+---@return Tag[]
+function manual.options_of(entry)
+  local types = {}
+  for i, param in ipairs(entry.params) do
+    types[i] = param.type
+  end
+  return manual.settings_in(table.concat(types, "|"))
+end
+
+---@return string[] names that help() knows
+function manual.topics()
+  local topics = { dynamics = true }
+  for _, list in ipairs { manual.entries, (require "epilua.manual.words") } do
+    for _, entry in ipairs(list) do
+      topics[entry.name] = true
+    end
+  end
+  return check.keys(topics)
+end
+
+return manual

@@ -1,0 +1,146 @@
+-- What Tab offers. Nothing that the user typed is ever called: only names are looked up.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local class = require "epilua.support.class"
+local manual = require "epilua.manual"
+local model = require "epilua.model"
+
+local KEYWORDS = "and break do else elseif end false for function if in local nil not or repeat return then "
+  .. "true until while"
+
+---@param list string[]
+---@param more any[]
+---@return string[] list
+local function extend(list, more) return table.move(more, 1, #more, #list + 1, list) end
+
+---The value of a path such as `a.b[2]`, if `code` ends with one.
+---@param code string
+---@param session Session
+---@return any
+local function value_before(code, session)
+  local first, rest = code:match "([%a_][%w_]*)([%w_.%[%]]*)%s*$"
+  local value = first and session.lookup(first)
+  for key in (rest or ""):gmatch "[%w_]+" do
+    if type(value) ~= "table" then return nil end
+    local ok, found = pcall(function() return value[tonumber(key) or key] end)
+    value = ok and found or nil
+  end
+  return value
+end
+
+---@param value any
+---@return string[]
+local function methods_of(value)
+  local metatable = debug.getmetatable(value)
+  if metatable and metatable.spec then return class.method_names(metatable) end
+  local inherited = metatable and metatable.__index
+  local names = type(inherited) == "table" and check.keys(inherited) or {}
+  for key, field in pairs(type(value) == "table" and value or {}) do
+    if type(field) == "function" then names[#names + 1] = key end
+  end
+  return names
+end
+
+---@param value any
+---@return any[]
+local function fields_of(value)
+  if value == epi then
+    return extend({ "version" }, require("epilua.support.modules").folder("api").names())
+  end
+  if model.is(value) then return model.fields end
+  if Table.is(value) then return extend(extend({}, Table.names(value)), check.keys(value)) end
+  return type(value) == "table" and check.keys(value) or {}
+end
+
+---The names that mean something to an object: a model's parameters and compartments, a table's columns.
+---@param value any
+---@param quoted boolean
+---@return string[]
+local function own_names(value, quoted)
+  if Table.is(value) then return quoted and Table.names(value) or {} end
+  if not model.is(value) then return {} end
+  local names = extend(check.keys(value.parameters), model.form(value).compartments.declared)
+  return quoted and extend(names, check.keys(value.presets)) or names
+end
+
+---Blanks out closed strings and brackets, so that only calls that are still open are left.
+---@param code string
+---@return string code
+---@return boolean quoted whether it ends inside a string
+local function outline(code)
+  code = code:gsub("\\.", ""):gsub("([\"']).-%1", "§")
+  local before_quote = code:match "^(.-)[\"']"
+  code = (before_quote or code):gsub("%b{}", "§"):gsub("%b()", "§")
+  return code, before_quote ~= nil
+end
+
+---The methods of what a call returns, by its annotation.
+---@param code string an outline that ends with a call
+---@return string[]
+local function methods_after_call(code)
+  local names = {}
+  for _, entry in ipairs(manual.find(code:match "([%w_]*[.:][%w_]+)%s*§%s*$" or "")) do
+    for _, method in ipairs(entry.returns[1] and manual.methods_of(entry.returns[1].type) or {}) do
+      names[#names + 1] = method.name
+    end
+  end
+  return names
+end
+
+---What can go into the calls that are still open: their options, and their objects' names.
+---@param code string an outline
+---@param quoted boolean
+---@param session Session
+---@return string[]
+local function arguments(code, quoted, session)
+  local names = {}
+  for start, separator, name, after in code:gmatch "()([.:])([%w_]+)%s*()" do
+    local opens = code:find("^[({]", after) or quoted and after > #code
+    -- In `m:with {...}:simulate {`, the names are still those of m.
+    local receiver = code:sub(1, start - 1):gsub("%s*:[%w_]+%s*§%s*", "")
+    local object = opens and value_before(receiver, session)
+    extend(names, own_names(object, quoted))
+    local topic = (object == epi and "epi" or model.is(object) and "m" or "") .. separator .. name
+    for _, entry in ipairs(opens and not quoted and manual.find(topic) or {}) do
+      for _, option in ipairs(manual.options_of(entry)) do
+        names[#names + 1] = option.name
+      end
+    end
+  end
+  return names
+end
+
+---@param code string all before the word
+---@param word string
+---@param session Session
+---@return any[]
+local function candidates(code, word, session)
+  local open, quoted = outline(code)
+  if quoted and open:find "epi%.load%s*%(?%s*$" then return epi.models() end
+  if quoted and open:find "help%s*%(?%s*$" then return manual.topics() end
+  if quoted then return arguments(open, true, session) end
+  if open:find "§%s*:$" then return methods_after_call(open:sub(1, -2)) end
+  if code:find ":$" then return methods_of(value_before(code:sub(1, -2), session)) end
+  if code:find "[^.]%.$" then return fields_of(value_before(code:sub(1, -2), session)) end
+
+  local names = open:find "[{,;]%s*$" and open:find "{" and arguments(open, false, session) or {}
+  for _, name in ipairs(names) do
+    if name:sub(1, #word) == word then return names end
+  end
+  for keyword in KEYWORDS:gmatch "%a+" do
+    names[#names + 1] = keyword
+  end
+  return extend(extend(names, session.names()), check.keys(_G))
+end
+
+---@param line string all before the cursor
+---@param session Session
+---@return string[] words that could finish its last word
+return function(line, session)
+  local code, word = line:match "^(.-)([%w_\x80-\xFF]*)$"
+  local found = {}
+  for _, name in ipairs(candidates(code, word, session)) do
+    if type(name) == "string" and name:sub(1, #word) == word then found[name] = true end
+  end
+  return check.keys(found)
+end

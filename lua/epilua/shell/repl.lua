@@ -1,0 +1,99 @@
+-- The prompt.
+local completion = require "epilua.shell.completion"
+local history = require "epilua.shell.history"
+local inspect = require "epilua.shell.inspect"
+local new_session = require "epilua.shell.session"
+local protected = require "epilua.shell.protected"
+local settings = require "epilua.support.settings"
+local terminal = require "core.terminal"
+
+local PROMPT, CONTINUED = "epi> ", "...> "
+local BLUE, RED, PLAIN = "\27[1;34m", "\27[31m", "\27[0m"
+
+---@param stream file*
+---@return boolean
+local function takes_colour(stream)
+  return terminal.is_terminal(stream)
+    and (os.getenv "NO_COLOR" or "") == ""
+    and os.getenv "TERM" ~= "dumb"
+end
+
+---@param message string
+local function complain(message)
+  io.stdout:flush()
+  io.stderr:write(takes_colour(io.stderr) and RED .. message .. PLAIN or message, "\n")
+end
+
+---@param session Session
+---@return fun(prompt: string): string|false|nil read false after Ctrl-C, nil at the end
+local function terminal_reader(session)
+  local remember = history.open()
+  local function complete(line) return completion(line, session) end
+  print(("epilua %s. Type help() for the functions, and Ctrl-D to leave."):format(epi.version))
+  return function(prompt)
+    -- \1 and \2 tell readline that what lies between them takes no room.
+    if takes_colour(io.stdout) then prompt = ("\1%s\2%s\1%s\2"):format(BLUE, prompt, PLAIN) end
+    local line = terminal.read_line(prompt, complete)
+    if line then remember(line) end
+    if line == nil then print() end
+    return line
+  end
+end
+
+---@return string?
+local function read_piped() return io.stdin:read "l" end
+
+---@param ... any
+local function show(...)
+  local shown, separator = table.pack(...), "\t"
+  for i = 1, shown.n do
+    shown[i] = inspect(shown[i])
+    if shown[i]:find "\n" then separator = "\n" end
+  end
+  if shown.n > 0 then print(table.concat(shown, separator)) end
+end
+
+---@param chunk function
+local function evaluate(chunk)
+  local outcome, message = protected(function() show(chunk()) end)
+  if outcome == "interrupted" then message = "\ninterrupted" end
+  if outcome ~= "ok" then complain((message:gsub("^prompt:1: ", ""))) end
+end
+
+---Reads until the input is whole, and runs it.
+---@param session Session
+---@param read fun(prompt: string): string|false|nil
+---@return boolean more
+local function converse(session, read)
+  local input = read(PROMPT)
+  if not input then return input == false end
+  if
+    (input:match "^%s*exit%s*$" or input:match "^%s*quit%s*$")
+    and session.lookup(input:match "%a+") == nil
+  then
+    return false
+  end
+  local chunk, message = session.compile(input)
+  while not chunk and message:find "<eof>$" do
+    local line = read(CONTINUED)
+    if line == false then return true end
+    if line == nil then break end
+    input = input .. "\n" .. line
+    chunk, message = session.compile(input)
+  end
+  if chunk then
+    evaluate(chunk)
+  else
+    complain((message:gsub("^prompt:1: ", "")))
+  end
+  return true
+end
+
+return function()
+  settings.interactive = true
+  local session = new_session()
+  local read = terminal.is_terminal(io.stdin) and terminal_reader(session) or read_piped
+  repeat
+    local more = converse(session, read)
+  until not more
+end
