@@ -67,8 +67,9 @@ end
 local WRITERS = {}
 
 function WRITERS.manual()
-  add "# API reference\n\n`make docs` writes this page from the annotations in `lua/`; `help` shows the same text at the"
-  add "prompt. `m` is a model. A `?` marks what may be left out. Options and result fields are under [Types](#types)."
+  add "# API reference\n\n`make docs` writes this page from the annotations in `lua/`."
+  add "`help` shows the same text at the prompt. `m` is a model, and `?` marks what may be left out."
+  add "Options and the fields of results are under [Types](#types)."
   local titles = { epi = "Functions", Model = "Methods of a model" }
   for _, group in ipairs(manual.groups()) do
     add("\n## %s", titles[group.owner] or "Methods of " .. group.owner)
@@ -113,7 +114,8 @@ end
 function WRITERS.definitions()
   add("---@meta epilua\n-- Definitions of epilua %s for the Lua language server.\n", epi.version)
   add "---@class epi\n---@field version string\nepi = {}\n"
-  add "---Explains a function, an object or a word of the model language.\n---@param topic any?\nfunction help(topic) end"
+  add "---Explains a function, an object or a word of the model language."
+  add "---@param topic any?\nfunction help(topic) end"
   for _, declared in ipairs(public_types()) do
     add ""
     if declared.is_alias then

@@ -19,6 +19,8 @@
 ---@field is_alias boolean
 ---@field fields Tag[]
 
+local ARTICLES = { a = true, an = true, the = true }
+
 ---Splits a type, which may hold spaces, from the words after it.
 ---@param line string
 ---@return string type
@@ -53,6 +55,9 @@ end
 
 TAGS["return"] = function(line, comment)
   local type, text = split_type(line)
+  -- The first word is the result's name, unless it is plainly the start of a sentence.
+  local name, rest = text:match "^([%w_]+) (.*)"
+  if name and not line:find "%s#" and not ARTICLES[name] then text = ("`%s`, %s"):format(name, rest) end
   table.insert(comment.returns, { type = type, text = text })
   return comment.returns[#comment.returns]
 end

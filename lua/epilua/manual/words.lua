@@ -5,7 +5,7 @@ local words = {}
 
 for usage, meaning in
   ([[
-infection(from, to, rate): A flow that is a new infection. `from` is nil for infected births, and in equations.
+infection(from, to, rate): A new infection. `from` is nil for infected births, and in equations.
 flow(from, to, rate): Any other flow between two compartments. A rate is the total, not per head.
 inflow(to, rate): A flow from outside, such as births.
 outflow(from, rate): A flow to the outside, such as deaths.

@@ -5,6 +5,7 @@
 local source = require "epilua.support.source"
 
 local CHUNK_NAME = "=prompt"
+local FRAME = "local %s = ...; return function(...) %s%s;__keep(function() %s end) return %s\nend"
 
 ---@class Session
 ---@field compile fun(input: string): function?, string?
@@ -40,14 +41,14 @@ end
 local function split(input)
   local expression, expression_problem = source.compile("return " .. input, CHUNK_NAME)
   if expression then return "", input end
+  local before, last = input:match "^(.*\n)%s*([%a_][^\n]*)%s*$"
+  if before and load(before .. "do end") and load("return " .. last) then return before, last end
   local statements, problem = source.compile(input, CHUNK_NAME)
   if statements then
     local leading, returned = input:match "^(.*)%f[%w_]return%f[^%w_](.*)$"
     if leading and not load(input .. "\n;do end") and load(leading) then return leading, returned end
     return input, ""
   end
-  local before, last = input:match "^(.*\n)([^\n]*%S)%s*$"
-  if before and load(before) and load("return " .. last) then return before, last end
   -- `1 +` is an unfinished expression, and `x` alone would have been a whole one.
   local tells_more = expression_problem:find "<eof>$" or expression_problem:find "Lua cannot read"
   return nil, tells_more and not problem:find "<eof>$" and expression_problem or problem
@@ -74,7 +75,7 @@ return function()
     for i, name in ipairs(names_in(input)) do
       declared[#declared + 1], mentions[i] = locals[name] and name, ("if %s then end"):format(name)
     end
-    local code = ("local %s = ...; return function(...) %s%s;__keep(function() %s end) return %s\nend"):format(
+    local code = FRAME:format(
       table.concat(declared, ", "),
       statements,
       expression == "" and "\n" or "",
