@@ -7,6 +7,7 @@
 
 #include "base/interrupt.h"
 #include "bind/support/bind.h"
+#include "shell/override.h"
 
 enum { PATIENCE_SECONDS = 2, CLEAN_UP_INSTRUCTIONS = 500, COROUTINE_POLL_INSTRUCTIONS = 10000 };
 
@@ -90,12 +91,12 @@ static int create_polling(lua_State *L) {
   return 1;
 }
 
-static void poll_in_coroutines(lua_State *L, const char *maker) {
-  lua_getglobal(L, "coroutine");
-  lua_getfield(L, -1, maker);
-  lua_pushcclosure(L, create_polling, 1);
-  lua_setfield(L, -2, maker);
-  lua_pop(L, 1);
+/* While system() waits, only the command gets the signal. */
+static int execute_passing_on(lua_State *L) {
+  int results = lua_tocfunction(L, lua_upvalueindex(1))(L);
+  bool killed = results == 3 && strcmp(lua_tostring(L, -2), "signal") == 0;
+  if (killed && lua_tointeger(L, -1) == SIGINT) raise(SIGINT);
+  return results;
 }
 
 static const luaL_Reg functions[] = {{"call", l_call}, {NULL, NULL}};
@@ -104,8 +105,9 @@ BIND_MODULE(guard, functions)
 void guard_install(lua_State *L) {
   luaL_requiref(L, "core.guard", luaopen_core_guard, false);
   lua_pop(L, 1);
-  poll_in_coroutines(L, "create");
-  poll_in_coroutines(L, "wrap");
+  override(L, "coroutine", "create", create_polling);
+  override(L, "coroutine", "wrap", create_polling);
+  override(L, "os", "execute", execute_passing_on);
   /* Without SA_RESTART, so that a script that waits for input stops too. */
   struct sigaction action = {.sa_handler = on_interrupt};
   sigemptyset(&action.sa_mask);

@@ -9,6 +9,7 @@
 
 #include "base/interrupt.h"
 #include "bind/support/bind.h"
+#include "shell/override.h"
 
 static bool reported;
 
@@ -39,15 +40,7 @@ static int checked_write(lua_State *L) {
   bind_error(L, "cannot write to standard output: %s", strerror(errno ? errno : EIO));
 }
 
-static void check_writes(lua_State *L, const char *library, const char *name) {
-  lua_getglobal(L, library);
-  lua_getfield(L, -1, name);
-  lua_pushcclosure(L, checked_write, 1);
-  lua_setfield(L, -2, name);
-  lua_pop(L, 1);
-}
-
 void streams_install(lua_State *L) {
-  check_writes(L, "_G", "print");
-  check_writes(L, "io", "write");
+  override(L, "_G", "print", checked_write);
+  override(L, "io", "write", checked_write);
 }

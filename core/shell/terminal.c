@@ -65,6 +65,7 @@ static int l_read_line(lua_State *L) {
   rl_getc_function = read_key;
   rl_attempted_completion_function = complete;
   rl_completer_word_break_characters = word_breaks;
+  rl_basic_quote_characters = ""; /* else it closes the string, and the user does so again */
   interrupt_clear();
   *line = readline(prompt);
   if (interrupt_requested())

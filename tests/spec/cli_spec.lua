@@ -123,6 +123,11 @@ describe("the command line", function()
     )
   end)
 
+  it("stops when Ctrl-C ends a command that it started", function()
+    local options = { arguments = { "-e", "while true do os.execute 'echo ready; exec cat' end" } }
+    assert.equal(130, (select(2, terminal.converse(folder.path, { "ready", "\3" }, options))))
+  end)
+
   for name, code in pairs {
     ["a loop"] = "while true do end",
     ["a loop of pcall"] = "while true do pcall(function() while true do end end) end",

@@ -39,7 +39,7 @@ describe("a script file", function()
 
   it(
     "may be in Windows-1252",
-    function() assert.equal("é€’", load_bytes "return '\xE9\x80\x92'"()) end
+    function() assert.equal("é €’", load_bytes "return '\xE9 \x80\x92'"()) end
   )
 
   it("may be empty", function() assert.is_nil(load_bytes ""()) end)
