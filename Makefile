@@ -2,6 +2,10 @@
 # make setup test     the same, and run the tests
 # Also: all, install, uninstall, dist, deb, plots, docs, lint, sanitize, tsan, clean.
 
+JOBS ?= $(shell nproc)
+# A second make that uses every core, unless this one was given -j.
+IN_PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
 
 # The other goals go to a second make, which starts only when the packages are there.
@@ -9,7 +13,7 @@ AFTER_SETUP := $(filter-out setup,$(MAKECMDGOALS))
 .PHONY: setup $(AFTER_SETUP)
 setup:
 	@sh .make/packages.sh install $(AFTER_SETUP)
-	@$(if $(AFTER_SETUP),$(MAKE) --no-print-directory $(AFTER_SETUP))
+	@for goal in $(AFTER_SETUP); do $(MAKE) $(IN_PARALLEL) $$goal || exit; done
 $(AFTER_SETUP): setup
 	@:
 
@@ -17,7 +21,6 @@ else
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-JOBS ?= $(shell nproc)
 EPILUA = $(BUILD)/epilua
 WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wconversion -Wvla $(WERROR)
 PACKAGES = lua5.4 gsl readline
@@ -25,8 +28,6 @@ INCLUDES := -D_XOPEN_SOURCE=700 -Icore \
   $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES) 2>/dev/null))
 LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -ldl -lm -pthread
 COMPILE = $(CC) -std=c11 -fno-math-errno -pthread $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
-# A second make that uses every core, unless this one was given -j.
-IN_PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 SOURCES := $(sort $(shell find core -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)

@@ -1,0 +1,62 @@
+local helpers = require "helpers"
+local shows = require("terminal").shows
+
+local quote = helpers.quote
+
+describe("setting up", function()
+  --- Runs packages.sh with nothing on the PATH but the shell's basics and the stand-ins in `programs`.
+  local function on_bare_machine(programs, arguments)
+    local folder <close> = helpers.folder()
+    for name, script in pairs(programs) do
+      helpers.write(folder.path .. "/" .. name, "#!/bin/sh\n" .. script)
+    end
+    local command = "chmod +x %s/* && for tool in sort paste env; do ln -s $(command -v $tool) %s; done && "
+      .. "CC=cc PATH=%s /bin/sh .make/packages.sh %s"
+    return helpers.shell(
+      command:format(quote(folder.path), quote(folder.path), quote(folder.path), arguments)
+    )
+  end
+
+  local function user(id) return { id = "echo " .. id, ["apt-get"] = 'echo apt "$@"', sudo = '"$@"' } end
+
+  it("names the package that is missing", function()
+    local output, status = on_bare_machine({ cc = "", ["pkg-config"] = '[ "$2" != gsl ]' }, "check build")
+    shows(output, "Missing Debian packages: libgsl-dev\n")
+    assert.equal(1, status)
+  end)
+
+  it("installs only what the goal needs, and says so", function()
+    local demo = on_bare_machine(user(0), "install demo")
+    shows(demo, "Installing with apt-get", "apt install", "liblua5.4-dev", "gnuplot-nox")
+    assert.is_nil(demo:find "busted" or demo:find "clang")
+    shows(on_bare_machine(user(1000), "install test"), "with sudo apt-get", "lua-busted", "libcmocka-dev")
+  end)
+
+  it(
+    "does nothing when all is there",
+    function()
+      assert.same(
+        { "", 0 },
+        { on_bare_machine({ cc = "", ["pkg-config"] = "", gnuplot = "" }, "install demo") }
+      )
+    end
+  )
+end)
+
+describe("the test runner", function()
+  it("counts a spec that fails, dies or tests nothing as failed", function()
+    local folder <close> = helpers.folder()
+    local command = { "sh tests/suite.sh", quote(helpers.binary), "2" }
+    for name, code in pairs {
+      passes = "it('a', function() end) it('b', function() end)",
+      fails = "it('a', function() end) it('b', function() error 'no' end)",
+      dies = "it('a', function() os.execute 'kill -KILL $PPID' end)",
+      empty = "",
+    } do
+      command[#command + 1] = quote(helpers.write(("%s/%s_spec.lua"):format(folder.path, name), code))
+    end
+    local output, status = helpers.shell(table.concat(command, " "))
+    assert.equal("3 passed, 3 failed\n", output:match "[^\n]*\n$")
+    assert.equal(1, status)
+  end)
+end)
