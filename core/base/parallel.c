@@ -1,0 +1,95 @@
+#define _GNU_SOURCE /* NOLINT: the C library's switch for sched_getaffinity */
+#include "base/parallel.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/interrupt.h"
+
+static const double SECONDS_BEFORE_PROGRESS = 1, SECONDS_BETWEEN_LINES = 0.2;
+
+typedef struct {
+  ParallelJob job;
+  pthread_mutex_t lock; /* guards all that follows */
+  size_t next, done;
+  Status status;
+  bool on_terminal;
+  double began, shown; /* in seconds; `shown` is 0 until there is a line */
+} Team;
+
+typedef struct {
+  Team *team;
+  size_t index;
+  pthread_t thread;
+} Worker;
+
+size_t parallel_cores(void) {
+  cpu_set_t allowed;
+  long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
+                                                                   : sysconf(_SC_NPROCESSORS_ONLN);
+  return count > 1 ? (size_t)count : 1;
+}
+
+static double seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void show_progress(Team *team) {
+  double now = seconds(), share = (double)team->done / (double)team->job.count;
+  if (now < team->began + SECONDS_BEFORE_PROGRESS || now < team->shown + SECONDS_BETWEEN_LINES)
+    return;
+  team->shown = now;
+  long left = (long)((now - team->began) * (1 - share) / share + 0.5);
+  (void)fprintf(stderr, "\r%zu of %zu %s (%d%%), %ld:%02ld left\033[K", team->done, team->job.count,
+                team->job.unit, (int)(100 * share), left / 60, left % 60);
+}
+
+static void *work(void *argument) {
+  const Worker *worker = argument;
+  Team *team = worker->team;
+  const ParallelJob *job = &team->job;
+  pthread_mutex_lock(&team->lock);
+  while (team->status == STATUS_OK && team->next < job->count) {
+    size_t first = team->next;
+    size_t end = team->next = job->count - first > job->chunk ? first + job->chunk : job->count;
+    pthread_mutex_unlock(&team->lock);
+    Status status = job->task(job->context, worker->index, first, end);
+    pthread_mutex_lock(&team->lock);
+    if (team->status == STATUS_OK)
+      team->status = interrupt_requested() ? STATUS_INTERRUPTED : status;
+    team->done += end - first;
+    if (team->on_terminal) show_progress(team);
+  }
+  pthread_mutex_unlock(&team->lock);
+  return NULL;
+}
+
+Status parallel_for(ParallelJob job) {
+  if (job.chunk == 0) job.chunk = 1;
+  size_t tasks = (job.count + job.chunk - 1) / job.chunk, started = 1;
+  size_t wanted = job.threads < tasks ? job.threads : tasks;
+  Worker *workers = calloc(wanted + 1, sizeof *workers);
+  if (!workers) return STATUS_NO_MEMORY;
+  Team team = {.job = job,
+               .lock = PTHREAD_MUTEX_INITIALIZER,
+               .on_terminal = isatty(STDERR_FILENO),
+               .began = seconds()};
+  for (size_t i = 0; i <= wanted; i++)
+    workers[i] = (Worker){.team = &team, .index = i};
+  while (started < wanted &&
+         !pthread_create(&workers[started].thread, NULL, work, &workers[started]))
+    started++;
+  work(&workers[0]);
+  for (size_t i = 1; i < started; i++)
+    pthread_join(workers[i].thread, NULL);
+  if (team.shown > 0) (void)fputs("\r\033[K", stderr);
+  free(workers);
+  return team.status;
+}
