@@ -12,6 +12,7 @@ return epi.model {
   initial = { S = 999, I = 1 },
   presets = { lockdown = { beta = 0.08 } },
   descriptions = { S = "susceptible", I = "infected", R = "recovered" },
+  units = "people",
   dynamics = function(_ENV)
     local N = S + I + R
     infection(S, I, beta * S * I / N)

@@ -22,7 +22,7 @@ local new_form = require "epilua.model.form"
 ---@field time_unit string? such as "day", for axes
 ---@field space_unit string? such as "km", for axes
 ---@field descriptions table<string, string>? what each name means, for tables and legends
----@field units table<string, string>? the unit of each name
+---@field units table<string, string>|string? the unit of each name, or one for all compartments
 
 ---Builds a model from its flows.
 ---

@@ -89,7 +89,7 @@ local SCHEMA = {
   dynamics = scope.check_function,
   infected = check.names,
   descriptions = texts_by_name,
-  units = texts_by_name,
+  units = function(value, what) return type(value) == "string" and value or texts_by_name(value, what) end,
   strata = check.table,
   space = space,
   ages = axis,
@@ -183,6 +183,13 @@ return function(given)
   check.table(given, "the model's definition")
   local definition = check.options(given, SCHEMA, "epi.model", { "compartments", "dynamics" })
   definition.descriptions, definition.units = definition.descriptions or {}, definition.units or {}
+  if type(definition.units) == "string" then
+    local shared = definition.units
+    definition.units = {}
+    for _, declaration in ipairs(definition.compartments) do
+      definition.units[declaration:match "^[^[]*"] = shared
+    end
+  end
   split_described_parameters(definition)
 
   local graph, strata = graphs.new(), layout.strata(definition.strata or {})
