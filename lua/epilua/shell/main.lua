@@ -60,6 +60,10 @@ return function(argv)
   apply_settings(request)
 
   local outcome, message = protected(run, request, argv)
+  -- Lua calls no handler for this error, so the line is not known.
+  if message == "not enough memory" then
+    message = ("%s: %s; ask for a smaller problem"):format(request.script or "(command line)", message)
+  end
   if outcome ~= "ok" then
     io.stdout:flush()
     io.stderr:write("epilua: ", message, "\n")
