@@ -1,5 +1,6 @@
 /* core.files: the file operations that Lua lacks. Each returns true, or nil and the reason. */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -34,6 +35,21 @@ static int l_exists(lua_State *L) {
   return push_outcome(L, access(luaL_checkstring(L, 1), F_OK) == 0 ? 0 : errno);
 }
 
-static const luaL_Reg functions[] = {
-    {"replace", l_replace}, {"create_folder", l_create_folder}, {"exists", l_exists}, {NULL, NULL}};
+/* temporary_folder() -> the path of a new private folder, which the caller removes */
+static int l_temporary_folder(lua_State *L) {
+  const char *parent = getenv("TMPDIR");
+  const char *pattern =
+      lua_pushfstring(L, "%s/epilua-XXXXXX", parent && *parent == '/' ? parent : "/tmp");
+  size_t size = strlen(pattern) + 1;
+  char *path = memcpy(bind_scratch(L, size, 1), pattern, size);
+  if (!mkdtemp(path)) return push_outcome(L, errno);
+  lua_pushstring(L, path);
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"replace", l_replace},
+                                     {"create_folder", l_create_folder},
+                                     {"exists", l_exists},
+                                     {"temporary_folder", l_temporary_folder},
+                                     {NULL, NULL}};
 BIND_MODULE(files, functions)

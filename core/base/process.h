@@ -1,0 +1,30 @@
+/* A child process, fed and read through pipes. No shell is involved, the death of the child raises
+ * no SIGPIPE, and neither side can block the other. Functions return 0 or an errno value. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+typedef struct {
+  char *data; /* followed by a zero byte; NULL while empty */
+  size_t size, capacity;
+} Captured;
+
+typedef struct {
+  pid_t pid; /* 0 once it has ended */
+  int input, output, errors;
+  Captured out, err; /* from the last exchange */
+  int status;        /* once ended: the exit code, or minus the signal */
+} Process;
+
+/* `argv[0]` is looked for on PATH. Call process_close whatever this returns. */
+int process_start(Process *process, char *const argv[]);
+
+/* Sends `input`. With no `marker` it then closes the pipe and waits for the child to end; with one,
+ * it returns when that text comes on standard error, or the child ends. Ctrl-C kills the child and
+ * gives EINTR. */
+int process_exchange(Process *process, const char *input, size_t size, const char *marker);
+
+/* Closes the pipes and waits briefly; a child that stays, such as a window, is left running. */
+void process_close(Process *process);

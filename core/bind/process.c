@@ -1,0 +1,56 @@
+/* core.process: child processes, with no shell. */
+#include <errno.h>
+#include <string.h>
+
+#include "base/process.h"
+#include "bind/support/bind.h"
+
+#define PROCESS_TYPE "epilua.process"
+
+static int l_close(lua_State *L) {
+  process_close(luaL_checkudata(L, 1, PROCESS_TYPE));
+  return 0;
+}
+
+/* process:exchange(input [, marker]) -> its output, its error output, and its exit code (minus the
+ * signal that killed it) or nil if it still runs. See process_exchange. */
+static int l_exchange(lua_State *L) {
+  Process *process = luaL_checkudata(L, 1, PROCESS_TYPE);
+  size_t size;
+  const char *input = luaL_checklstring(L, 2, &size);
+  int error = process_exchange(process, input, size, luaL_optstring(L, 3, NULL));
+  if (error == EINTR) bind_check(L, STATUS_INTERRUPTED);
+  if (error) bind_error(L, "cannot read a program's output: %s", strerror(error));
+  lua_pushlstring(L, process->out.data, process->out.size);
+  lua_pushlstring(L, process->err.data, process->err.size);
+  if (process->pid) return 2;
+  lua_pushinteger(L, process->status);
+  return 3;
+}
+
+/* start(program, argument...) -> a process, which can be a <close> variable; or nil and the reason
+ */
+static int l_start(lua_State *L) {
+  static const luaL_Reg methods[] = {
+      {"exchange", l_exchange}, {"__gc", l_close}, {"__close", l_close}, {NULL, NULL}};
+  int count = lua_gettop(L);
+  luaL_checkstring(L, 1);
+  const char **argv = bind_scratch(L, (size_t)count + 1, sizeof *argv);
+  for (int i = 0; i < count; i++)
+    argv[i] = luaL_checkstring(L, i + 1);
+  Process *process = bind_scratch(L, 1, sizeof *process);
+  if (luaL_newmetatable(L, PROCESS_TYPE)) {
+    luaL_setfuncs(L, methods, 0);
+    lua_pushvalue(L, -1);
+    lua_setfield(L, -2, "__index");
+  }
+  int error = process_start(process, (char *const *)argv);
+  lua_setmetatable(L, -2);
+  if (!error) return 1;
+  lua_pushnil(L);
+  lua_pushstring(L, strerror(error));
+  return 2;
+}
+
+static const luaL_Reg functions[] = {{"start", l_start}, {NULL, NULL}};
+BIND_MODULE(process, functions)

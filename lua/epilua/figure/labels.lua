@@ -1,0 +1,163 @@
+-- Text for gnuplot. Users' text stays text in every terminal; names get subscripts and Greek letters.
+local labels = {}
+
+---A string has its names typeset, as in "I_H" or "beta = 0.3". `{ text = ... }` is shown as it is.
+---@alias Label string|{ text: string }
+
+---@alias Markup "enhanced"|"latex"|"plain"
+
+---@type table<string, string>
+labels.greek = {}
+local GREEK = "alpha α beta β gamma γ delta δ epsilon ε zeta ζ eta η theta θ iota ι kappa κ lambda λ mu μ "
+  .. "nu ν xi ξ pi π rho ρ sigma σ tau τ upsilon υ phi φ chi χ psi ψ omega ω Gamma Γ Delta Δ Theta Θ "
+  .. "Lambda Λ Xi Ξ Pi Π Sigma Σ Phi Φ Psi Ψ Omega Ω"
+for name, letter in GREEK:gmatch "(%S+) (%S+)" do
+  labels.greek[name] = letter
+end
+
+local LATEX_ESCAPES = {
+  ["\\"] = "\\textbackslash{}",
+  ["^"] = "\\textasciicircum{}",
+  ["~"] = "\\textasciitilde{}",
+  ["<"] = "\\textless{}",
+  [">"] = "\\textgreater{}",
+  ["|"] = "\\textbar{}",
+  ["`"] = "\\textasciigrave{}",
+  ["["] = "{[}",
+  ["]"] = "{]}",
+}
+local LATEX_LETTERS = {}
+for name, letter in pairs(labels.greek) do
+  LATEX_LETTERS[letter] = "\\ensuremath{\\" .. name .. "}"
+end
+
+---Valid UTF-8 with no control characters but line breaks.
+---@param text string
+---@return string
+local function printable(text)
+  if not utf8.len(text) then
+    text = text:gsub("[\128-\255]", function(byte) return utf8.char(byte:byte()) end)
+  end
+  return (text:gsub("[%z\1-\9\11-\31\127]", " "))
+end
+
+---@param text string
+---@return string
+function labels.latex_text(text)
+  local escaped = printable(text):gsub(
+    "[][\\^~<>|`{}$&#_%%]",
+    function(mark) return LATEX_ESCAPES[mark] or "\\" .. mark end
+  )
+  return (escaped:gsub(utf8.charpattern, LATEX_LETTERS))
+end
+
+---@param text string
+---@param markup Markup
+---@return string
+local function escape(text, markup)
+  if markup == "latex" then return (labels.latex_text(text):gsub("\n", " ")) end
+  return markup == "enhanced" and printable(text):gsub("[\\_^@&{}~]", "\\%0") or printable(text)
+end
+
+---Splits a name whose base is one letter or a Greek one: "beta_HL", "I1", "S[child]".
+---@param name string
+---@return string? base
+---@return string subscript
+function labels.split(name)
+  local stem, indices = name:match "^([%w_]+)(.*)$"
+  local base, rest = (stem or ""):match "^(%a+)_?([%w_]*)$"
+  if not base or #base > 1 and not labels.greek[base] or indices:gsub("%b[]", "") ~= "" then
+    return nil, ""
+  end
+  for index in indices:gmatch "%[(.-)%]" do
+    rest = rest == "" and index or rest .. "_" .. index
+  end
+  return base, (rest:gsub("_", ","))
+end
+
+---@param word string
+---@param markup Markup
+---@return string
+local function typeset(word, markup)
+  local before, name, after = word:match "^(%(?)(.-)([),:;]*)$"
+  local base, subscript = labels.split(name)
+  if not base or markup == "plain" or #base == 1 and subscript == "" then return escape(word, markup) end
+  if markup == "latex" then
+    local lowered = subscript:find "^[%w,]*$" and "\\mathrm{" .. subscript .. "}"
+      or "\\mbox{\\scriptsize " .. escape(subscript, markup) .. "}"
+    name = (labels.greek[base] and "\\" or "") .. base
+    name = ("$%s%s$"):format(name, subscript == "" and "" or "_{" .. lowered .. "}")
+  else
+    name = (labels.greek[base] or base)
+      .. (subscript == "" and "" or "_{" .. escape(subscript, markup) .. "}")
+  end
+  return before .. name .. after
+end
+
+---A gnuplot string. All that gnuplot could act on inside double quotes is written in octal.
+---@param text string
+---@return string
+function labels.quote(text)
+  -- gnuplot reads four digits when the first is 0.
+  return '"'
+    .. text:gsub("[%c\"'`\\@#;$]", function(mark) return ("\\%04o"):format(mark:byte()) end)
+    .. '"'
+end
+
+---@param label Label
+---@return string
+function labels.plain(label) return type(label) == "table" and label.text or label end
+
+---@param label Label
+---@param markup Markup
+---@return string source a quoted string, and its text mode
+function labels.render(label, markup)
+  if type(label) == "table" then
+    -- With no markup to escape, the text reaches an SVG in one piece.
+    return labels.quote(escape(label.text, markup == "latex" and markup or "plain")) .. " noenhanced"
+  end
+  return labels.quote(labels.markup(label, markup))
+end
+
+---@param label Label
+---@param markup Markup
+---@return string
+function labels.markup(label, markup)
+  if type(label) == "table" then return escape(label.text, markup) end
+  local set = label:gsub("%S+", function(word) return typeset(word, markup) end)
+  -- SVG viewers drop an ordinary space after a subscript.
+  return markup == "enhanced" and set:gsub("} ", "}\u{A0}") or set
+end
+
+---About how many characters wide the label is when drawn.
+---@param label Label
+---@return number
+function labels.width(label)
+  local drawn = type(label) == "table" and printable(label.text)
+    or labels.markup(label, "enhanced"):gsub("[_{}\\]", "")
+  local widest = 0
+  for line in drawn:gmatch "[^\n]+" do
+    widest = math.max(widest, utf8.len(line) or #line)
+  end
+  return widest
+end
+
+---Breaks a label into lines of about `width` characters.
+---@param label Label
+---@param width number
+---@return Label
+---@return integer lines
+function labels.wrap(label, width)
+  local used, lines = 0, 1
+  local wrapped = labels.plain(label):gsub("(%s*)(%S+)", function(space, word)
+    local length = labels.width(type(label) == "table" and { text = word } or word)
+    if space:find "\n" or used > 0 and used + 1 + length > width then
+      used, lines = length, lines + 1
+      return "\n" .. word
+    end
+    used = used + #space + length
+  end)
+  return type(label) == "table" and { text = wrapped } or wrapped, lines
+end
+
+return labels
