@@ -64,7 +64,14 @@ describe("the command line", function()
       shows(helpers.read "docs/command-line.md", option)
       shows(helpers.read "docs/epilua.1", (option:gsub("%-", "\\-")))
     end
-    shows(run "--list", "sir", epi.load("sir").description, "Scenarios")
+  end)
+
+  it("lists every model with its description", function()
+    local list = run "--list"
+    shows(list, epi.load("sir").description, "Scenarios")
+    for _, name in ipairs(epi.models()) do
+      assert(list:find("\n  " .. name .. "  +%S"), name .. " has no description on one line")
+    end
   end)
 
   it("reports an error with the user's frames alone, however long the path", function()

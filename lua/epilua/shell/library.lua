@@ -44,7 +44,8 @@ end
 function library.list()
   local text, models, scenarios = require "epilua.support.text", {}, {}
   for i, name in ipairs(library.names "models") do
-    models[i] = { "", name, require "epilua.api.load"(name).description or "" }
+    -- Read from the text, since loading would trace every model.
+    models[i] = { "", name, read("models", name):match '\n  description = "([^\n]*)",\n' or "" }
   end
   for i, name in ipairs(library.names "scripts") do
     scenarios[i] = { "", name, library.summary(name) }
