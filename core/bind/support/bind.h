@@ -47,6 +47,21 @@ double bind_field_number(lua_State *L, int index, const char *key, double fallba
 size_t bind_field_size(lua_State *L, int index, const char *key, size_t fallback);
 bool bind_field_flag(lua_State *L, int index, const char *key);
 
+/* A list of booleans, in which a missing one is false. Pushes the owner. */
+bool *bind_field_flags(lua_State *L, int index, const char *key, size_t count);
+
+/* A Lua function at an absolute place on the stack, from `size` numbers to as many. */
+typedef struct {
+  lua_State *L;
+  int function;
+  size_t size;
+} Callback;
+
+/* Calls f(x [, extra]). It is protected, so that an error does not unwind through a solver: it then
+ * returns false and leaves the error on the stack, for bind_check_callback to raise. */
+bool bind_call(const Callback *callback, const double *extra, const double *x, double *f);
+void bind_check_callback(lua_State *L, Status status);
+
 /* Pushes values[0], values[stride], ... as a list. */
 void bind_push_numbers(lua_State *L, const double *values, size_t count, size_t stride);
 void bind_push_matrix(lua_State *L, const double *values, size_t rows, size_t columns);

@@ -17,17 +17,6 @@ static size_t field_length(lua_State *L, int index, const char *key) {
   return length;
 }
 
-static bool *field_flags(lua_State *L, int index, const char *key, size_t count) {
-  bool *flags = bind_scratch(L, count, sizeof *flags);
-  lua_getfield(L, index, key);
-  for (size_t i = 0; i < count; i++) {
-    lua_geti(L, -1, (lua_Integer)i + 1);
-    flags[i] = lua_toboolean(L, -1);
-    lua_pop(L, 1);
-  }
-  return flags;
-}
-
 Pattern bind_pattern(lua_State *L, int index) {
   index = lua_absindex(L, index);
   Pattern pattern = {bind_field_size(L, index, "size", 0), field_length(L, index, "rows"), 0, 0};
@@ -57,7 +46,7 @@ RestingSystem *bind_resting_system(lua_State *L, int index) {
   index = lua_absindex(L, index);
   RestingSystem *system = bind_scratch(L, 1, sizeof *system);
   system->jacobian = bind_pattern(L, index);
-  system->is_counter = field_flags(L, index, "is_counter", system->jacobian.size);
+  system->is_counter = bind_field_flags(L, index, "is_counter", system->jacobian.size);
   lua_getfield(L, index, "kernel");
   system->kernel = bind_kernel(L, -1);
   return system;
@@ -68,7 +57,7 @@ ReproductionProblem *bind_reproduction_problem(lua_State *L, int index) {
   ReproductionProblem *p = bind_scratch(L, 1, sizeof *p);
   size_t n = p->state_count = field_length(L, index, "home");
   p->home = field_indices(L, index, "home", n, n);
-  p->is_count = field_flags(L, index, "is_count", n);
+  p->is_count = bind_field_flags(L, index, "is_count", n);
   p->generations = bind_pattern(L, index);
   p->infected = field_indices(L, index, "infected", n, p->generations.size);
   lua_getfield(L, index, "resting");

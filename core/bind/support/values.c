@@ -113,6 +113,18 @@ bool bind_field_flag(lua_State *L, int index, const char *key) {
   return flag;
 }
 
+bool *bind_field_flags(lua_State *L, int index, const char *key, size_t count) {
+  index = lua_absindex(L, index);
+  bool *flags = bind_scratch(L, count, sizeof *flags);
+  lua_getfield(L, index, key);
+  for (size_t i = 0; i < count; i++) {
+    lua_geti(L, -1, (lua_Integer)i + 1);
+    flags[i] = lua_toboolean(L, -1);
+    lua_pop(L, 1);
+  }
+  return flags;
+}
+
 void bind_push_numbers(lua_State *L, const double *values, size_t count, size_t stride) {
   if (count > INT_MAX) bind_check(L, STATUS_TOO_LARGE);
   lua_createtable(L, (int)count, 0);

@@ -15,7 +15,8 @@ local MOST_PANELS, MOST_POINTS = 64, 5000000
 ---@field low number[]? of a band or error bars
 ---@field high number[]?
 ---@field label Label? none keeps it out of the legend
----@field style "line"|"steps"|"points"|"dots"|"bars"|"hbars"|"band"|"errorbars"? hbars: x is the length, y the category
+---@field style "line"|"steps"|"points"|"dots"|"bars"|"hbars"|"band"|"errorbars"?
+---with hbars, x is the length and y the category
 ---@field colour integer|"black"|"grey"|"white"? an index into the palette; by default the series' position
 ---@field dashed boolean? by default, later colours are dashed so that they differ in grey too
 ---@field width number? of a line, 2 by default

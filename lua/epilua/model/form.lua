@@ -38,6 +38,7 @@ local MOST_CELLS = 4000000
 ---@field updates table<integer, Expr>
 ---@field period number?
 ---@field recheck fun(values: number[])? the guard for ==, for other parameters
+---@field numbered boolean? its states can be read by position too, as those of epi.ode
 ---@field hidden table<string, string> a message for each name that a local of the script hides
 ---@field strata table<string, Stratum>
 ---@field cache table for what is derived from the structure alone, such as kernels

@@ -126,8 +126,10 @@ end
 ---@param user_function fun(_ENV: table): Expr
 ---@param what string
 ---@param words table<string, any>? more names for it to see
+---@param options { condition: boolean? }? a condition may return true or false, which count as 1 and -1
 ---@return Expr
-function scope.trace(form, user_function, what, words)
+function scope.trace(form, user_function, what, words, options)
+  options = options or {}
   scope.check_function(user_function, what)
   local visible = {}
   for _, column in ipairs(form.observed) do
@@ -138,7 +140,12 @@ function scope.trace(form, user_function, what, words)
   end
   local function trace(leaves)
     local environment = scope.new(form, leaves, visible)
-    local function run() return scope.expression(user_function(environment()), "the result of " .. what) end
+    local function run()
+      local result = user_function(environment())
+      -- `return I > 100` is as natural for a trigger as `return I - 100`.
+      if type(result) == "boolean" and options.condition then result = result and 1 or -1 end
+      return scope.expression(result, "the result of " .. what)
+    end
     local function join(condition, a, b) return symbol.apply("select", condition, a, b) end
     return { branches(form.graph, run, join) }
   end

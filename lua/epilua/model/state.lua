@@ -12,8 +12,11 @@ local function metatable_for(form)
   local flat = form.compartments
   local metatable = { __name = "state" }
 
+  function metatable.__len() return form.numbered and #flat.names or 0 end
+
   ---`state.S` is the total over the strata of S.
   function metatable.__index(self, name)
+    if form.numbered and flat.names[name] then return rawget(self, flat.names[name]) end
     local shape = layout.find(flat, name)
     if not shape then return nil end
     local total = 0

@@ -1,0 +1,117 @@
+/* core.solver: runs a system once. */
+#include <string.h>
+
+#include "bind/support/solving.h"
+
+#define SOLUTION_TYPE "epilua.solution"
+
+/* The times, then the rows. Columns become Lua lists only when asked for. */
+typedef struct {
+  size_t rows, width;
+  double numbers[];
+} Solution;
+
+static const double *solution_cell(lua_State *L, const Solution *solution, size_t row,
+                                   size_t column) {
+  luaL_argcheck(L, row < solution->rows && column < solution->width, 2, "out of range");
+  return solution->numbers + solution->rows + row * solution->width + column;
+}
+
+/* solution:times() -> list */
+static int l_times(lua_State *L) {
+  const Solution *solution = luaL_checkudata(L, 1, SOLUTION_TYPE);
+  bind_push_numbers(L, solution->numbers, solution->rows, 1);
+  return 1;
+}
+
+/* solution:column(j) -> list */
+static int l_column(lua_State *L) {
+  const Solution *solution = luaL_checkudata(L, 1, SOLUTION_TYPE);
+  const double *first = solution_cell(L, solution, 0, (size_t)luaL_checkinteger(L, 2) - 1);
+  bind_push_numbers(L, first, solution->rows, solution->width);
+  return 1;
+}
+
+/* solution:row(i) -> list, time */
+static int l_row(lua_State *L) {
+  const Solution *solution = luaL_checkudata(L, 1, SOLUTION_TYPE);
+  size_t row = (size_t)luaL_checkinteger(L, 2) - 1;
+  bind_push_numbers(L, solution_cell(L, solution, row, 0), solution->width, 1);
+  lua_pushnumber(L, solution->numbers[row]);
+  return 2;
+}
+
+static Solution *push_solution(lua_State *L, const Request *request, size_t width) {
+  static const luaL_Reg methods[] = {
+      {"times", l_times}, {"column", l_column}, {"row", l_row}, {NULL, NULL}};
+  size_t rows = request->time_count;
+  Solution *solution =
+      lua_newuserdatauv(L, sizeof *solution + rows * (width + 1) * sizeof(double), 0);
+  solution->rows = rows;
+  solution->width = width;
+  memcpy(solution->numbers, request->times, rows * sizeof(double));
+  if (luaL_newmetatable(L, SOLUTION_TYPE)) {
+    luaL_newlib(L, methods);
+    lua_setfield(L, -2, "__index");
+  }
+  lua_setmetatable(L, -2);
+  return solution;
+}
+
+static void push_details(lua_State *L, const Outcome *outcome, size_t peak_count) {
+  lua_createtable(L, (int)peak_count, 2);
+  for (size_t k = 0; k < peak_count; k++) {
+    bind_push_numbers(L, (double[]){outcome->peaks[k].value, outcome->peaks[k].time}, 2, 1);
+    lua_rawseti(L, -2, (lua_Integer)k + 1);
+  }
+  lua_pushinteger(L, (lua_Integer)outcome->steps);
+  lua_setfield(L, -2, "steps");
+  lua_pushboolean(L, outcome->turned_implicit);
+  lua_setfield(L, -2, "turned_implicit");
+}
+
+static bool call_rates(void *callback, double t, const double *y, double *f) {
+  return bind_call(callback, &t, y, f);
+}
+
+static void release(void *solver) {
+  solver_free(solver);
+}
+
+/* run(system, request, parameters, start [, function(y, t) -> rates]) -> solution, and
+ * { steps, turned_implicit, { peak, time }, ... }; or nil and a failure */
+static int l_run(lua_State *L) {
+  lua_settop(L, 5);
+  const System *system = bind_system(L, 1);
+  Request request = bind_request(L, 2, system);
+  const double *parameters = bind_numbers_exactly(L, 3, system->parameter_count);
+  const double *start = bind_numbers_exactly(L, 4, system->state_count);
+  Callback callback = {.L = L, .function = 5, .size = system->state_count};
+  if (!system->kernels[PART_RATES]) {
+    request.rates = call_rates;
+    request.context = &callback;
+  }
+  Outcome outcome = {.peaks = bind_scratch(L, request.peak_count, sizeof(Peak))};
+  void **owner = bind_box(L, release);
+  lua_toclose(L, -1);
+  Solution *solution = push_solution(L, &request, system->state_count + system->observed_count);
+  outcome.rows = solution->numbers + solution->rows;
+
+  Solver *solver = NULL;
+  Status status = solver_new(system, &request, &solver);
+  *owner = solver;
+  if (status == STATUS_TOO_LARGE)
+    bind_error(L, "this method is limited to %d equations; use \"auto\"", LARGEST_DENSE_JACOBIAN);
+  bind_check_callback(L, status == STATUS_OK ? solver_run(solver, parameters, start, &outcome)
+                                             : status);
+  if (outcome.failure.kind == FAILURE_NONE) {
+    push_details(L, &outcome, request.peak_count);
+  } else {
+    lua_pushnil(L);
+    bind_push_failure(L, outcome.failure);
+  }
+  return 2;
+}
+
+static const luaL_Reg functions[] = {{"run", l_run}, {NULL, NULL}};
+BIND_MODULE(solver, functions)

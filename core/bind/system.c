@@ -1,0 +1,91 @@
+/* core.system: holds a System (solve/system.h) for Lua. */
+#include "bind/support/matrices.h"
+#include "bind/support/solving.h"
+#include "bind/support/symbols.h"
+#include "expr/soften.h"
+
+typedef struct {
+  System system; /* first, so that bind_system finds it */
+  Arena arena;
+} OwnedSystem;
+
+static int l_free(lua_State *L) {
+  arena_free(&((OwnedSystem *)lua_touserdata(L, 1))->arena);
+  return 0;
+}
+
+static Bounds read_bounds(lua_State *L, Arena *arena, const char *key) {
+  size_t count;
+  Graph *graph = bind_graph(L, 1);
+  lua_getfield(L, 2, key);
+  const Expr *exprs = bind_exprs(L, -1, graph, &count);
+  return bounds_compile(arena, graph, exprs, count);
+}
+
+static void read_triggers(lua_State *L, System *system) {
+  size_t actions;
+  lua_getfield(L, 2, "trigger_switches");
+  const size_t *switches = bind_indices(L, -1, system->switch_count, &system->trigger_count);
+  lua_getfield(L, 2, "trigger_actions");
+  const size_t *action_of = bind_indices(L, -1, SIZE_MAX, &actions);
+  Trigger *triggers = bind_scratch(L, system->trigger_count, sizeof *triggers);
+  for (size_t i = 0; i < system->trigger_count && i < actions; i++)
+    triggers[i] = (Trigger){switches[i], action_of[i]};
+  system->triggers = triggers;
+}
+
+/* new(graph, description) -> system; the description's fields are named as in System */
+static int l_new(lua_State *L) {
+  static const char *const parts[PART_COUNT] = {"rates",    "slopes", "observed", "guards",
+                                                "approach", "lagged", "before"};
+  lua_settop(L, 2);
+  OwnedSystem *owned = lua_newuserdatauv(L, sizeof *owned, 1);
+  *owned = (OwnedSystem){0};
+  if (luaL_newmetatable(L, SYSTEM_TYPE)) {
+    lua_pushcfunction(L, l_free);
+    lua_setfield(L, -2, "__gc");
+  }
+  lua_setmetatable(L, 3);
+
+  System *system = &owned->system;
+  system->state_count = bind_field_size(L, 2, "state_count", 0);
+  system->parameter_count = bind_field_size(L, 2, "parameter_count", 0);
+  system->observed_count = bind_field_size(L, 2, "observed_count", 0);
+  system->root_count = bind_field_size(L, 2, "root_count", 0);
+  system->lag_count = bind_field_size(L, 2, "lag_count", 0);
+  system->switch_count = bind_field_size(L, 2, "switch_count", 0);
+  system->is_count = bind_field_flags(L, 2, "is_count", system->state_count);
+  system->has_before = bind_field_flags(L, 2, "has_before", system->lag_count);
+  for (size_t part = 0; part < PART_COUNT; part++)
+    if (lua_getfield(L, 2, parts[part]) != LUA_TNIL) system->kernels[part] = bind_kernel(L, -1);
+  if (lua_getfield(L, 2, "jacobian") != LUA_TNIL) system->jacobian = bind_pattern(L, -1);
+  system->timers = read_bounds(L, &owned->arena, "timers");
+  system->timer_count = system->timers.root_count;
+  system->forcings = read_bounds(L, &owned->arena, "forcings");
+  read_triggers(L, system);
+  if (owned->arena.failed) bind_check(L, STATUS_NO_MEMORY);
+
+  /* The system points into much of the stack, and so keeps all of it. */
+  int top = lua_gettop(L);
+  lua_createtable(L, top, 0);
+  for (int i = 1; i <= top; i++) {
+    lua_pushvalue(L, i);
+    lua_rawseti(L, -2, i);
+  }
+  lua_setiuservalue(L, 3, 1);
+  lua_settop(L, 3);
+  return 1;
+}
+
+/* soften(graph, list) -> the list, made safe near zero; see expr/soften.h */
+static int l_soften(lua_State *L) {
+  size_t count;
+  Graph *graph = bind_graph(L, 1);
+  Expr *exprs = bind_exprs(L, 2, graph, &count);
+  bind_check(L, expr_soften(graph, exprs, count));
+  bind_push_exprs(L, 1, exprs, count);
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"new", l_new}, {"soften", l_soften}, {NULL, NULL}};
+BIND_MODULE(system, functions)

@@ -1,0 +1,19 @@
+#include "expr/soften.h"
+
+static Expr soften(Graph *g, Expr original, Node node, void *context) {
+  (void)original, (void)context;
+  bool rooted = node.op == OP_SQRT || node.op == OP_POW;
+  if (!rooted && node.op != OP_DIV) return expr_build(g, node);
+  Expr a = node.operands[0], b = node.operands[1];
+  if (!(graph_node(g, rooted ? a : b).uses & (USES_STATE | USES_INPUT))) return expr_build(g, node);
+  if (!rooted) return expr_binary(g, OP_GATED_DIV, a, b);
+  Expr clamped = expr_binary(g, OP_MAX, a, EXPR_ZERO);
+  if (node.op == OP_SQRT) return expr_unary(g, OP_SQRT, clamped);
+  /* A whole power of a negative number is defined. */
+  Expr fractional = expr_binary(g, OP_SUB, b, expr_unary(g, OP_FLOOR, b));
+  return expr_binary(g, OP_POW, expr_select(g, fractional, clamped, a), b);
+}
+
+Status expr_soften(Graph *graph, Expr *roots, size_t count) {
+  return graph_rewrite(graph, roots, count, soften, NULL);
+}

@@ -1,0 +1,9 @@
+/* Makes rates safe to integrate near an empty compartment. */
+#pragma once
+
+#include "expr/graph.h"
+
+/* Rewrites `roots` in place so that, where the state is involved, 0 / 0 is 0 and a root of a
+ * negative number is 0. The solver must check for itself that such a number is only rounding error.
+ */
+Status expr_soften(Graph *graph, Expr *roots, size_t count);

@@ -1,0 +1,156 @@
+/* Finds where switches flip, and carries out what happens there. */
+#include <string.h>
+
+#include "solve/run.h"
+
+enum { SAMPLES = 4, MOST_BISECTIONS = 80, MOST_ROUNDS = 200, MOST_QUICK_EVENTS = 2000 };
+
+static bool differs(double mode, double outcome) {
+  return mode != outcome && !(isnan(mode) && isnan(outcome));
+}
+
+/* The modes that tell the two sides of a slide apart. */
+static bool is_sliding_mode(Solver *s, size_t k) {
+  return s->dynamics.sliding && differs(solver_modes(s, 0)[k], solver_modes(s, 1)[k]);
+}
+
+bool events_set_modes(Solver *s, double t, const double *y) {
+  bool any = false, changed = s->system->switch_count > 0;
+  /* One switch may depend on another's mode. */
+  for (int round = 0; changed && round < MOST_ROUNDS; round++) {
+    dynamics_run(&s->dynamics, 0, PART_GUARDS, t, y, s->guards);
+    changed = false;
+    for (size_t k = 0; k < s->system->switch_count; k++) {
+      changed |= differs(solver_modes(s, 0)[k], s->guards[k]);
+      solver_modes(s, 0)[k] = s->guards[k];
+    }
+    if (changed) dynamics_prepare(&s->dynamics, 0);
+    any |= changed;
+  }
+  return any;
+}
+
+static bool has_flipped(Solver *s, double t) {
+  Dynamics *d = &s->dynamics;
+  segment_at(&s->march.step.segment, t, s->point);
+  if (d->sliding) {
+    double share = dynamics_share(d, t, s->point);
+    if (!(share > 0 && share < 1)) return true;
+  }
+  dynamics_run(d, 0, PART_GUARDS, t, s->point, s->guards);
+  for (size_t k = s->system->timer_count; k < s->system->switch_count; k++)
+    if (differs(solver_modes(s, 0)[k], s->guards[k]) && !is_sliding_mode(s, k)) return true;
+  return false;
+}
+
+bool events_locate(Solver *s) {
+  March *m = &s->march;
+  if (s->system->switch_count == s->system->timer_count) return false;
+  double before = m->step.t, after = before;
+  bool found = false;
+  for (int sample = 1; !found && sample <= SAMPLES; sample++) {
+    before = after;
+    after = sample == SAMPLES ? m->end : m->step.t + (m->end - m->step.t) * sample / SAMPLES;
+    found = after > before && has_flipped(s, after);
+  }
+  if (!found) return false;
+  /* The step ends on the far side, so that the modes read there are the new ones. */
+  for (int i = 0; i < MOST_BISECTIONS; i++) {
+    double middle = before + (after - before) / 2;
+    if (middle <= before || middle >= after) break;
+    *(has_flipped(s, middle) ? &after : &before) = middle;
+  }
+  m->end = after;
+  segment_at(&m->step.segment, after, m->step.next);
+  return true;
+}
+
+void events_check_roots(Solver *s, double t, const double *y) {
+  if (s->system->root_count == 0) return;
+  dynamics_run(&s->dynamics, 0, PART_GUARDS, t, y, s->guards);
+  for (size_t k = 0; k < s->system->root_count; k++) {
+    double argument = s->guards[s->system->switch_count + k];
+    s->root_sizes[k] = fmax(s->root_sizes[k], argument);
+    double slack =
+        1e3 * s->march.options.rtol * s->root_sizes[k] + 10 * fmax(s->march.options.atol, 0);
+    if (argument < -fmax(slack, s->march.steppers[0]->fixed ? 1e-3 * s->root_sizes[k] : 0))
+      solver_fail(s, FAILURE_ROOT, k, t);
+  }
+}
+
+static void adopt_interventions(Solver *s) {
+  const Step *step = &s->march.step;
+  agenda_parameters(&s->agenda, s->dynamics.sides[0].parameters);
+  dynamics_prepare(&s->dynamics, 0);
+  dynamics_read_delays(&s->dynamics);
+  for (size_t i = 0; i < s->system->state_count; i++)
+    if (!isfinite(step->y[i]) || (s->system->is_count[i] && step->y[i] < 0))
+      solver_fail(s, FAILURE_INTERVENTION, i, step->t);
+}
+
+/* Fires the triggers whose switch has turned on since `old_modes`, which it brings up to date. */
+static bool fire_triggers(Solver *s) {
+  bool fired = false;
+  for (size_t i = 0; i < s->system->trigger_count; i++) {
+    Trigger trigger = s->system->triggers[i];
+    if (s->old_modes[trigger.switch_index] == 0 && solver_modes(s, 0)[trigger.switch_index] == 1)
+      fired |= agenda_fire(&s->agenda, trigger.action, s->march.step.y);
+  }
+  for (size_t i = 0; i < s->system->trigger_count; i++) {
+    size_t k = s->system->triggers[i].switch_index;
+    s->old_modes[k] = solver_modes(s, 0)[k];
+  }
+  return fired;
+}
+
+/* A switch that has just flipped slides if the new rates push the state straight back. */
+static void consider_sliding(Solver *s) {
+  Dynamics *d = &s->dynamics;
+  const System *system = s->system;
+  size_t first = system->timer_count, count = system->switch_count;
+  if (first == count) return;
+  memcpy(d->sides[1].parameters, d->sides[0].parameters,
+         (system->parameter_count + first) * sizeof(double));
+  memcpy(solver_modes(s, 1) + first, s->old_modes + first, (count - first) * sizeof(double));
+  dynamics_prepare(d, 1);
+  for (size_t k = first; k < count && !d->sliding; k++) {
+    if (!differs(s->old_modes[k], solver_modes(s, 0)[k])) continue;
+    d->sliding_switch = k;
+    double share = dynamics_share(d, s->march.step.t, s->march.step.y);
+    d->sliding = share > 0 && share < 1;
+  }
+}
+
+static void count_event(Solver *s, double t) {
+  const MarchOptions *o = &s->march.options;
+  s->quick_events = t - s->last_event < 1e-9 * (o->to - o->from) ? s->quick_events + 1 : 0;
+  s->last_event = t;
+  for (size_t k = 0; s->quick_events > MOST_QUICK_EVENTS && k < s->system->switch_count; k++)
+    if (differs(s->old_modes[k], solver_modes(s, 0)[k])) solver_fail(s, FAILURE_CHATTER, k, t);
+}
+
+void events_handle(Solver *s) {
+  Step *step = &s->march.step;
+  double t = step->t;
+  bool was_sliding = s->dynamics.sliding;
+  s->dynamics.sliding = false;
+  s->dynamics.step_start = t;
+  memcpy(s->old_modes, solver_modes(s, 0), s->system->switch_count * sizeof(double));
+  events_set_modes(s, t, step->y);
+  count_event(s, t);
+
+  bool jumped = fire_triggers(s), intervened = false;
+  jumped |= agenda_run_due(&s->agenda, t, step->y);
+  for (int round = 0; jumped; round++) {
+    if (round > MOST_ROUNDS) {
+      solver_fail(s, FAILURE_CHATTER, s->system->triggers[0].switch_index, t);
+      return;
+    }
+    adopt_interventions(s);
+    events_set_modes(s, t, step->y);
+    jumped = fire_triggers(s);
+    intervened = true;
+  }
+  /* Otherwise the state may not be on the switch; if it is, it crosses again at once. */
+  if (!intervened && !was_sliding) consider_sliding(s);
+}

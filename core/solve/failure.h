@@ -1,0 +1,24 @@
+/* Why a run stopped. The wording belongs to Lua. */
+#pragma once
+
+#include <stddef.h>
+
+typedef enum {
+  FAILURE_NONE,
+  FAILURE_UNDEFINED,      /* a state's rate is NaN or infinite */
+  FAILURE_DIVERGES,       /* a state blows up, or changes too fast for any step */
+  FAILURE_NEGATIVE,       /* the model drives a count below zero */
+  FAILURE_STEP_TOO_LARGE, /* a fixed step overshoots a state */
+  FAILURE_TOO_MANY_STEPS,
+  FAILURE_STIFF,        /* only if asked for: the caller can then supply a Jacobian */
+  FAILURE_CHATTER,      /* switches flip without end; names a switch */
+  FAILURE_ROOT,         /* names a root whose argument is negative */
+  FAILURE_DELAY,        /* names a lag whose delay is negative */
+  FAILURE_INTERVENTION, /* an intervention makes a count negative, or a state not finite */
+} FailureKind;
+
+typedef struct {
+  FailureKind kind;
+  size_t index;
+  double time;
+} Failure;

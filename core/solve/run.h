@@ -1,0 +1,62 @@
+/* The inside of a Solver, for the files that make it up. */
+#pragma once
+
+#include "solve/dynamics.h"
+#include "solve/solver.h"
+
+/* A time at which a derivative of the solution may jump, and which one. */
+typedef struct {
+  double time;
+  int level;
+} Kink;
+
+struct Solver {
+  Arena arena;
+  const System *system;
+  Request request;
+  Dynamics dynamics;
+  March march;
+  Agenda agenda;
+  Outcome *outcome;
+  Status status; /* of what went wrong inside a callback */
+
+  double *point, *row, *guards, *root_sizes, *old_modes, *lag_work;
+  Interval *ranges, *forcing_ends;
+  double next_timer;
+  size_t next_output, quick_events;
+  double last_event;
+
+  Kink *kinks; /* latest first */
+  size_t kink_count, kink_capacity;
+};
+
+static inline double *solver_modes(Solver *s, size_t side) {
+  return s->dynamics.sides[side].parameters + s->system->parameter_count;
+}
+
+static inline void solver_fail(Solver *s, FailureKind kind, size_t index, double time) {
+  if (s->march.failure.kind == FAILURE_NONE) s->march.failure = (Failure){kind, index, time};
+}
+
+/* events.c */
+/* Sets every mode from the state; true if any changed. */
+bool events_set_modes(Solver *s, double t, const double *y);
+/* If a switch flips within the step just taken, ends the step there and returns true. */
+bool events_locate(Solver *s);
+void events_check_roots(Solver *s, double t, const double *y);
+/* At the march's present point: interventions, modes, triggers and sliding. */
+void events_handle(Solver *s);
+
+/* delays.c */
+bool delays_record(void *solver);
+/* Notes the echoes of a kink at `t`. */
+void delays_echo(Solver *s, double t, int level);
+double delays_next_kink(const Solver *s);
+/* Passes the kinks up to `t`, noting their echoes; true if there were any. */
+bool delays_pass(Solver *s, double t);
+
+/* outputs.c */
+/* The outputs and peaks of the step just taken. Those at `stop` wait for what happens there. */
+void outputs_of_step(Solver *s, double stop);
+/* Those at the march's present point. */
+void outputs_of_point(Solver *s);

@@ -1,0 +1,48 @@
+#include "solve/segment.h"
+
+#include <string.h>
+
+static double horner(const Segment *s, double theta, size_t i) {
+  double value = 0;
+  for (size_t k = SEGMENT_TERMS; k-- > 0;)
+    value = value * theta + s->terms[k * s->size + i];
+  return value;
+}
+
+double segment_component(const Segment *s, double t, size_t i) {
+  return horner(s, (t - s->start) / s->width, i);
+}
+
+void segment_at(const Segment *s, double t, double *y) {
+  double theta = (t - s->start) / s->width;
+  for (size_t i = 0; i < s->size; i++)
+    y[i] = horner(s, theta, i);
+}
+
+/* Newton's divided differences, in which a slope is the difference over a repeated node. */
+void segment_fit(Segment *s, const Knot *knots, size_t knot_count) {
+  const Knot *source[SEGMENT_TERMS];
+  double nodes[SEGMENT_TERMS];
+  size_t count = 0, n = s->size;
+  for (size_t k = 0; k < knot_count; k++) {
+    for (int repeat = knots[k].slope ? 2 : 1; repeat > 0 && count < SEGMENT_TERMS; repeat--) {
+      source[count] = &knots[k];
+      nodes[count++] = (knots[k].t - s->start) / s->width;
+    }
+  }
+  memset(s->terms, 0, SEGMENT_TERMS * n * sizeof(double));
+  for (size_t i = 0; i < n; i++) {
+    double c[SEGMENT_TERMS];
+    for (size_t k = 0; k < count; k++)
+      c[k] = source[k]->value[i];
+    for (size_t order = 1; order < count; order++)
+      for (size_t k = count - 1; k >= order; k--)
+        c[k] = source[k] == source[k - order] ? source[k]->slope[i] * s->width
+                                              : (c[k] - c[k - 1]) / (nodes[k] - nodes[k - order]);
+    for (size_t order = count; order-- > 1;)
+      for (size_t k = order - 1; k + 1 < count; k++)
+        c[k] -= nodes[order - 1] * c[k + 1];
+    for (size_t k = 0; k < count; k++)
+      s->terms[k * n + i] = c[k];
+  }
+}

@@ -1,0 +1,44 @@
+/* Integrates a System through its switches, interventions and delays. A Solver belongs to one
+ * thread, never calls Lua, and can be run again and again with other parameters. */
+#pragma once
+
+#include "solve/march.h"
+#include "solve/schedule.h"
+#include "solve/system.h"
+
+/* Columns are the states, then the observed values. */
+typedef struct {
+  MarchOptions march;
+  Schedule schedule;
+  const double *times; /* ascending, from march.from to march.to */
+  size_t time_count;
+  const size_t *peak_columns; /* whose maxima are wanted */
+  size_t peak_count;
+  /* For a System with no kernel of rates. Returning false ends the run with STATUS_CALLBACK_FAILED.
+   */
+  bool (*rates)(void *context, double t, const double *y, double *f);
+  void *context;
+} Request;
+
+typedef struct {
+  double value, time;
+} Peak;
+
+typedef struct {
+  double *rows; /* the caller's: time_count rows of all the columns */
+  Peak *peaks;  /* the caller's: peak_count of them */
+  Failure failure;
+  size_t steps;
+  bool turned_implicit;
+} Outcome;
+
+typedef struct Solver Solver;
+
+/* The system and the request's arrays must outlive the solver. Call solver_free whatever this
+ * returns. */
+Status solver_new(const System *system, const Request *request, Solver **solver);
+void solver_free(Solver *solver);
+
+/* A model that cannot be solved gives STATUS_OK, with `outcome->failure` set. The result depends
+ * only on the arguments, not on earlier runs. */
+Status solver_run(Solver *solver, const double *parameters, const double *start, Outcome *outcome);

@@ -1,0 +1,80 @@
+/* The default explicit pair. It is ours because GSL's has no dense output. */
+#include "solve/steppers/dormand_prince.h"
+#include "solve/steppers/stepper.h"
+
+typedef struct {
+  double *k[DP_STAGES], *stage;
+} Rk45;
+
+static Status create(Arena *arena, Step *step, void **state) {
+  Rk45 *s = *state = ARENA_NEW(arena, Rk45, 1);
+  double *memory = ARENA_NEW(arena, double, (step->ode.size * (DP_STAGES - 1)));
+  if (arena->failed) return STATUS_NO_MEMORY;
+  s->stage = memory;
+  for (size_t j = 1; j < DP_STAGES - 1; j++)
+    s->k[j] = memory + j * step->ode.size;
+  return STATUS_OK;
+}
+
+/* Inlined with a constant `count`, which unrolls the inner loop. */
+static inline double weighted(double *const *k, const double *weights, size_t count, size_t i) {
+  double sum = 0;
+#pragma GCC unroll 7
+  for (size_t j = 0; j < count; j++)
+    sum += weights[j] * k[j][i];
+  return sum;
+}
+
+static bool attempt(void *state, Step *step, double h) {
+  Rk45 *s = state;
+  const Ode *ode = &step->ode;
+  s->k[0] = step->f;
+  s->k[DP_STAGES - 1] = step->next_f;
+#pragma GCC unroll 6
+  for (size_t j = 1; j < DP_STAGES; j++) {
+    double *point = j == DP_STAGES - 1 ? step->next : s->stage;
+    for (size_t i = 0; i < ode->size; i++)
+      point[i] = step->y[i] + h * weighted(s->k, DP_A[j], j, i);
+    ode->rates(ode->context, step->t + DP_C[j] * h, point, s->k[j]);
+  }
+  for (size_t i = 0; i < ode->size; i++)
+    step->error[i] = h * weighted(s->k, DP_ERROR, DP_STAGES, i);
+  return true;
+}
+
+static void finish(void *state, Step *step, double h) {
+  const Rk45 *s = state;
+  size_t n = step->ode.size;
+  double *terms = step->segment.terms;
+  for (size_t i = 0; i < n; i++) {
+    double rise = step->next[i] - step->y[i], first = h * step->f[i], last = h * step->next_f[i];
+    double bump = h * weighted(s->k, DP_DENSE, DP_STAGES, i);
+    terms[i] = step->y[i];
+    terms[n + i] = first;
+    terms[2 * n + i] = 3 * rise - 2 * first - last + bump;
+    terms[3 * n + i] = first + last - 2 * rise - 2 * bump;
+    terms[4 * n + i] = bump;
+    terms[5 * n + i] = 0;
+  }
+}
+
+static double adapt(void *state, Step *step, double ratio) {
+  (void)state, (void)step;
+  return fmin(5, fmax(0.2, 0.9 * pow(ratio, -0.2)));
+}
+
+/* The last two stages share a time, so their difference samples the Jacobian (Hairer and Wanner).
+ */
+double rk45_stiffness(void *state, const Step *step) {
+  const Rk45 *s = state;
+  double rates = 0, states = 0;
+  for (size_t i = 0; i < step->ode.size; i++) {
+    double tolerance = step_tolerance(step, i);
+    rates += fabs(step->next_f[i] - s->k[DP_STAGES - 2][i]) / tolerance;
+    states += fabs(step->next[i] - s->stage[i]) / tolerance;
+  }
+  return states > 0 ? step->segment.width * rates / states : 0;
+}
+
+const Stepper stepper_rk45 = {
+    .name = "rk45", .create = create, .attempt = attempt, .finish = finish, .adapt = adapt};

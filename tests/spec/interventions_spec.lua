@@ -1,0 +1,130 @@
+local helpers = require "helpers"
+local close, fails = helpers.close, helpers.fails
+
+local decay = epi.model {
+  compartments = { "A", "B" },
+  parameters = { k = 0.01 },
+  initial = { A = 100 },
+  dynamics = function(_ENV)
+    outflow(A, k * A)
+    observe("rate", k)
+  end,
+}
+
+local function final(interventions, to)
+  return decay:simulate({ to = to or 100, interventions = interventions }):final()
+end
+
+describe("an intervention", function()
+  it("at the very start is kept, and at the very end shows", function()
+    close(6.76676, final({ { at = 0, set = { A = 50 } } }, 200).A, 1e-6)
+    close(100 * math.exp(-1) + 7, final({ { at = 100, add = { A = 7 } } }).A, 1e-9)
+  end)
+
+  it("shows its result at its own output time", function()
+    local run = decay:simulate {
+      to = 1,
+      step = 0.1,
+      interventions = { { at = 0.1, every = 0.1, add = { B = 1 } } },
+    }
+    assert.same({ 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10 }, run.B)
+    assert.same({ 2, 3 }, { run:at(0.2999).B, run:at(0.3).B })
+  end)
+
+  it("sets, scales, adds and moves, with any method", function()
+    for _, method in ipairs { "auto", "rk8", "bdf", "adams", "rk4", "rk4imp", "abm4" } do
+      local state = decay
+        :simulate({
+          to = 100,
+          method = method,
+          dt = (method:find "4" and 0.7) or nil,
+          interventions = {
+            { at = 10, set = { k = 0.02 }, scale = { A = 2 } },
+            { at = 50, move = { "A", "B", fraction = 0.25 } },
+            { at = 60, move = { "B", "A", amount = 1e9 } },
+          },
+        })
+        :final()
+      close(200 * math.exp(-0.9) * (0.75 * math.exp(-0.2) + 0.25) * math.exp(-0.8), state.A, 1e-7)
+      assert.equal(0, state.B)
+    end
+  end)
+
+  it("over overlapping windows composes, and is undone exactly", function()
+    local run = decay:simulate {
+      times = { 5, 15, 25, 35, 45, 55, 65 },
+      interventions = {
+        { from = 10, to = 30, scale = { k = 0 } },
+        { from = 20, to = 50, add = { k = 0.03 } },
+        { at = 40, set = { k = 0.02 } },
+        { from = 60, scale = { k = 3 } },
+      },
+    }
+    assert.same({ 0.01, 0, 0.03, 0.04, 0.05, 0.02, 0.06 }, run.rate)
+    close(100 * math.exp(-0.1 - 0.3 - 0.4 - 0.5 - 0.2 - 0.3), run.A[7], 1e-9)
+  end)
+
+  it("repeats, as a window too", function()
+    close(100 * math.exp(-0.7), final({ { from = 5, to = 8, every = 10, set = { k = 0 } } }).A, 1e-9)
+    close(
+      100 * math.exp(-1) / 8,
+      final({ { at = 5, every = 10, count = 3, scale = { A = 0.5 } } }).A,
+      1e-9
+    )
+    close(100 * math.exp(-1) / 4, final({ { at = 5, every = 10, to = 20, scale = { A = 0.5 } } }).A, 1e-9)
+  end)
+
+  it("fires each time its trigger rises through 0", function()
+    local refill = { when = function(_ENV) return 50 - A end, set = { A = 100 }, add = { B = 1 } }
+    local state = final({ refill }, 300)
+    assert.equal(4, state.B)
+    close(1600 * math.exp(-3), state.A, 1e-8)
+    refill.once, refill.when = true, function(_ENV) return A < 50 end
+    close(200 * math.exp(-3), final({ refill }, 300).A, 1e-8)
+    assert.equal(0, final({ { when = function(_ENV) return A - 50 end, add = { B = 1 } } }).B)
+    close(
+      100 * math.exp(-0.3),
+      final({ { when = function(_ENV) return t - 30 end, set = { k = 0 } } }).A,
+      1e-9
+    )
+  end)
+
+  it("that is wrong says so", function()
+    fails(function() final { { at = 1, set = { kk = 1 } } } end, "did you mean 'k'")
+    fails(function() final { { set = { k = 1 } } } end, "timing")
+    fails(function() final { { at = 1 } } end, "something to do")
+    fails(function() final { { from = 1, to = 2, set = { A = 1 } } } end, "only parameters")
+    fails(function() final { { at = 1, add = { A = -500 } } } end, "makes A negative", "t = 1")
+    fails(function() final { { at = 0, every = 1e-9, add = { A = 1 } } } end, "at most")
+    fails(function()
+      final {
+        { when = function(_ENV) return 50 - A end, set = { k = -1 } },
+        { when = function(_ENV) return A - 50 end, set = { k = 1 } },
+      }
+    end, "without end")
+  end)
+end)
+
+describe("an input from a table", function()
+  local function integral(options, to)
+    local input = epi.input(options)
+    return epi
+      .model({ compartments = { "u" }, dynamics = function(_ENV) inflow(u, input(t)) end })
+      :simulate({ to = to })
+      :final().u
+  end
+
+  it("is integrated exactly, however short its pieces", function()
+    close(2 * 100 + 50 * 0.001, integral({ t = { 1, 100, 100.001 }, values = { 2, 50, 0 } }, 1000), 1e-10)
+    close(1 + 4 + 3 * 2, integral({ t = { 1, 3 }, values = { 1, 3 }, kind = "linear" }, 5), 1e-12)
+    close(3 * (2 + 5), integral({ t = { 0, 2 }, values = { 1, 5 }, period = 3 }, 9), 1e-12)
+    -- The natural spline through (0, 0), (1, 1), (2, 0) is (3 t - t^3) / 2 on its first half.
+    close(1.25, integral({ t = { 0, 1, 2 }, values = { 0, 1, 0 }, kind = "natural" }, 2), 1e-10)
+  end)
+
+  it("as a spline does not overshoot", function()
+    local spline = epi.input { t = { 0, 1, 2, 3 }, values = { 0, 0, 5, 5 }, kind = "spline" }
+    assert.same({ 0, 2.5, 5 }, { spline(0.5), spline(1.5), spline(2.5) })
+    fails(function() epi.input { t = { 0, 0 }, values = { 1, 2 } } end, "must rise")
+  end)
+end)
