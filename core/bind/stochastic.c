@@ -1,0 +1,102 @@
+/* core.stochastic: random runs of the job that epilua.stochastic.job builds. */
+#include "base/parallel.h"
+#include "bind/support/results.h"
+#include "bind/support/solving.h"
+#include "bind/support/symbols.h"
+#include "solve/stochastic/ensemble.h"
+
+static const char *const FAULT_NAMES[] = {
+    [FAULT_RATE] = "rate",       [FAULT_EMPTY] = "empty",       [FAULT_OVERFLOW] = "overflow",
+    [FAULT_ENDLESS] = "endless", [FAULT_INTEGRAL] = "integral", [FAULT_TRIGGERS] = "trigger",
+    [FAULT_COUNT] = "count"};
+
+static const double *field_numbers(lua_State *L, const char *key, size_t *count) {
+  lua_getfield(L, 1, key);
+  return bind_numbers(L, -1, count);
+}
+
+static void read_flows(lua_State *L, JumpModel *model) {
+  size_t count;
+  lua_getfield(L, 1, "ends");
+  const size_t *ends = bind_indices(L, -1, model->states + 1, &count);
+  model->flow_count = count / 2;
+  Flow *flows = bind_scratch(L, model->flow_count, sizeof *flows);
+  for (size_t j = 0; j < model->flow_count; j++)
+    flows[j] = (Flow){(uint32_t)ends[2 * j], (uint32_t)ends[2 * j + 1]};
+  model->flows = flows;
+}
+
+static void read_counters(lua_State *L, JumpModel *model) {
+  lua_getfield(L, 1, "counters");
+  int list = lua_gettop(L);
+  model->counter_count = (size_t)luaL_len(L, list);
+  Counter *counters = bind_scratch(L, model->counter_count, sizeof *counters);
+  for (size_t k = 0; k < model->counter_count; k++) {
+    lua_geti(L, list, (lua_Integer)k + 1);
+    counters[k].flows = bind_indices(L, -1, model->flow_count, &counters[k].count);
+    model->integral_count += counters[k].count == 0;
+  }
+  model->counters = counters;
+}
+
+static JumpModel read_model(lua_State *L) {
+  JumpModel model = {.from = bind_field_number(L, 1, "from", 0),
+                     .to = bind_field_number(L, 1, "to", 0),
+                     .tolerance = bind_field_number(L, 1, "tolerance", 0),
+                     .most_events = bind_field_number(L, 1, "most_events", 0)};
+  model.start = field_numbers(L, "start", &model.states);
+  model.values = field_numbers(L, "values", &model.parameters);
+  model.times = field_numbers(L, "times", &model.time_count);
+  read_flows(L, &model);
+  read_counters(L, &model);
+  lua_getfield(L, 1, "plan");
+  model.schedule = bind_schedule(L, -1, model.states, model.parameters);
+  lua_getfield(L, 1, "trigger_actions");
+  model.trigger_actions = bind_indices(L, -1, model.schedule.action_count, &model.trigger_count);
+  lua_getfield(L, 1, "observed");
+  model.observed = bind_kernel(L, -1);
+  lua_getfield(L, 1, "graph");
+  model.graph = bind_graph(L, -1);
+  lua_getfield(L, 1, "exprs");
+  size_t count;
+  model.exprs = bind_exprs(L, -1, model.graph, &count);
+  luaL_argcheck(L, count == model.flow_count + model.integral_count + model.trigger_count, 1,
+                "wrong number of expressions");
+  return model;
+}
+
+static void push_fault(lua_State *L, Fault fault) {
+  lua_newtable(L);
+  lua_pushstring(L, FAULT_NAMES[fault.kind]);
+  lua_setfield(L, -2, "kind");
+  lua_pushinteger(L, (lua_Integer)fault.run + 1);
+  lua_setfield(L, -2, "run");
+  lua_pushinteger(L, (lua_Integer)fault.index + 1);
+  lua_setfield(L, -2, "index");
+  lua_pushnumber(L, fault.time);
+  lua_setfield(L, -2, "time");
+  lua_pushnumber(L, fault.value);
+  lua_setfield(L, -2, "value");
+}
+
+/* run(job, first, count) -> the results of those runs, for core.sample; or nil and a fault */
+static int l_run(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  Share share = {.runs = bind_field_size(L, 1, "runs", 0),
+                 .first = (size_t)luaL_checkinteger(L, 2) - 1,
+                 .count = (size_t)luaL_checkinteger(L, 3),
+                 .threads = bind_field_size(L, 1, "threads", parallel_cores())};
+  lua_getfield(L, 1, "seed");
+  share.seed = (uint64_t)lua_tointeger(L, -1);
+  JumpModel model = read_model(L);
+  Results results = bind_push_results(L, share.count, model.time_count, ensemble_columns(&model));
+  Fault fault = {FAULT_NONE};
+  Status status = ensemble_run(&model, share, results.values, &fault);
+  if (status != STATUS_CALLBACK_FAILED) return bind_check(L, status), 1;
+  lua_pushnil(L);
+  push_fault(L, fault);
+  return 2;
+}
+
+static const luaL_Reg functions[] = {{"run", l_run}, {NULL, NULL}};
+BIND_MODULE(stochastic, functions)

@@ -1,0 +1,17 @@
+/* Runs handed to one thread. For core/solve/stochastic alone. */
+#pragma once
+
+#include "solve/stochastic/path.h"
+
+typedef struct Batch Batch;
+
+/* Begins the next run on `path`, with its status in `*status`. False when none is left. */
+bool batch_next(Batch *batch, Path *path, Status *status);
+/* False once an earlier run has failed, since only the first failure is reported. */
+bool batch_wants(const Batch *batch, const Path *path);
+void batch_report(Batch *batch, const Path *path, Status status);
+
+/* lanes.c: makes a batch's runs in the lanes of `frame`, a frame of the process's rate kernel. */
+typedef struct Lanes Lanes;
+Lanes *lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *observer);
+void lanes_run(Lanes *lanes, Batch *batch);

@@ -1,0 +1,47 @@
+/* Expressions laid out so that a part of them can be brought up to date. Unlike a kernel, a circuit
+ * keeps every intermediate value, and it can bound its outputs as well as compute them.
+ *
+ * Values live in numbered slots: the counts, the outside world, the time, the parameters, then
+ * constants and results. A product or quotient with a factor of 0 is 0, even 0 / 0. */
+#pragma once
+
+#include "base/arena.h"
+#include "expr/bounds.h"
+
+typedef struct {
+  uint8_t op, uses;
+  uint32_t result, a, b, c; /* slots */
+  uint32_t table;
+} Gate;
+
+typedef struct {
+  const uint32_t *items;
+  size_t count;
+} Indices;
+
+typedef struct {
+  const Graph *graph;
+  size_t slot_count, outside, time, first_parameter;
+  double *blank;                   /* slots that hold the constants */
+  uint8_t *uses;                   /* by slot */
+  Gate *gates;                     /* operands first */
+  Indices all;                     /* of gates, as are the next three */
+  Indices varying, counted, timed; /* use counts or time; counts but not time; time */
+  uint32_t *outputs;               /* slots */
+} Circuit;
+
+/* The circuit lives in `arena`. */
+Status circuit_build(Circuit *circuit, Arena *arena, Graph *graph, size_t states, size_t parameters,
+                     const Expr *outputs, size_t count);
+
+void circuit_evaluate(const Circuit *circuit, Indices gates, double *values);
+
+/* The range of a slot, when the kinds of leaf in `loose` (USES_TIME, USES_STATE) have ranges. */
+static inline Interval circuit_range(const Circuit *circuit, size_t slot, unsigned loose,
+                                     const double *values, const Interval *ranges) {
+  return circuit->uses[slot] & loose ? ranges[slot] : (Interval){values[slot], values[slot]};
+}
+
+/* Sets the ranges of `gates`, and returns whether any of them may jump within those ranges. */
+bool circuit_bound(const Circuit *circuit, Indices gates, unsigned loose, const double *values,
+                   Interval *ranges);

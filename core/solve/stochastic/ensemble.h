@@ -1,0 +1,70 @@
+/* Many random runs of a model in which each flow moves one individual at a time. Run number r
+ * depends only on the model, the seed and r. */
+#pragma once
+
+#include "kernel/kernel.h"
+#include "solve/schedule.h"
+
+/* Whole numbers up to this one are exact, and so are their sums over a few compartments. */
+#define JUMP_MOST_COUNT 1e15
+
+/* Compartments, or `states` for the outside world. */
+typedef struct {
+  uint32_t from, to;
+} Flow;
+
+/* An accumulated column: the events of some flows or, if there are none, the next integral. */
+typedef struct {
+  const size_t *flows;
+  size_t count;
+} Counter;
+
+typedef struct {
+  Graph *graph;
+  size_t states, parameters;
+  const double *start, *values; /* whole counts; parameters */
+  const Flow *flows;
+  const Expr *exprs; /* the flows' rates, the integrals' rates, then the triggers */
+  size_t flow_count, integral_count, trigger_count;
+  const Counter *counters;
+  size_t counter_count;
+  const Kernel *observed;
+  Schedule schedule;
+  const size_t *trigger_actions; /* what each trigger does when it rises through 0 */
+  double from, to;
+  const double *times; /* of the outputs, ascending */
+  size_t time_count;
+  double tolerance;   /* of tau-leaping; 0 for the exact method */
+  double most_events; /* in one run */
+} JumpModel;
+
+typedef enum {
+  FAULT_NONE,
+  FAULT_RATE,     /* flow `index` has the negative or non-finite rate `value` */
+  FAULT_EMPTY,    /* flow `index` took from an empty compartment */
+  FAULT_OVERFLOW, /* compartment `index` passed JUMP_MOST_COUNT */
+  FAULT_ENDLESS,  /* too many events; flow `index` is the fastest, with the rate `value` */
+  FAULT_INTEGRAL, /* integral `index` is not finite */
+  FAULT_TRIGGERS, /* trigger `index` is NaN, or keeps firing at one instant */
+  FAULT_COUNT,    /* an intervention gave compartment `index` the impossible count `value` */
+} FaultKind;
+
+typedef struct {
+  FaultKind kind;
+  size_t run, index;
+  double time, value;
+} Fault;
+
+typedef struct {
+  uint64_t seed;
+  size_t runs;         /* in the whole ensemble */
+  size_t first, count; /* the runs to make now */
+  size_t threads;
+} Share;
+
+/* The columns of a result: compartments, accumulated columns, observed columns. */
+size_t ensemble_columns(const JumpModel *model);
+
+/* Fills results[(run - first) * times * columns + time * columns + column]. When a run fails, the
+ * status is STATUS_CALLBACK_FAILED, and `fault` describes the first run that does. */
+Status ensemble_run(const JumpModel *model, Share share, double *results, Fault *fault);

@@ -1,0 +1,61 @@
+#include "solve/stochastic/process.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "solve/stochastic/reshape.h"
+
+/* Lanes compute every rate after every event, which pays only for a small model. */
+enum { MOST_LANE_FLOWS = 32, MOST_LANE_OPERATIONS = 400, FEWEST_LANE_RUNS = 12 };
+
+static bool any_uses_time(const Process *process, const uint32_t *slots, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    if (process->circuit.uses[slots[i]] & USES_TIME) return true;
+  return false;
+}
+
+static bool suits_lanes(const Process *process, size_t runs) {
+  const JumpModel *model = &process->model;
+  return runs >= FEWEST_LANE_RUNS && model->tolerance == 0 && !process->timed &&
+         model->trigger_count + model->integral_count == 0 &&
+         model->flow_count <= MOST_LANE_FLOWS &&
+         process->circuit.all.count + model->states + model->parameters <= MOST_LANE_OPERATIONS;
+}
+
+Status process_init(Process *process, const JumpModel *model, size_t runs) {
+  double span = model->to - model->from;
+  *process = (Process){.model = *model,
+                       .leaves = 2,
+                       .span = span,
+                       .instant = 1e-14 * (fabs(model->from) + fabs(model->to)),
+                       .negligible_rate = 1e-9 / span};
+  while (process->leaves < model->flow_count)
+    process->leaves *= 2;
+
+  size_t count = model->flow_count + model->integral_count + model->trigger_count;
+  Expr *exprs = ARENA_NEW(&process->arena, Expr, count);
+  if (!exprs) return STATUS_NO_MEMORY;
+  memcpy(exprs, model->exprs, count * sizeof *exprs);
+  Status status = rates_reshape(model->graph, exprs, count);
+  if (status == STATUS_OK)
+    status = circuit_build(&process->circuit, &process->arena, model->graph, model->states,
+                           model->parameters, exprs, count);
+  if (status != STATUS_OK) return status;
+
+  process->rates = process->circuit.outputs;
+  process->integrands = process->rates + model->flow_count;
+  process->triggers = process->integrands + model->integral_count;
+  process->timed = any_uses_time(process, process->rates, model->flow_count) ||
+                   any_uses_time(process, process->triggers, model->trigger_count);
+  process->timed_integrals = any_uses_time(process, process->integrands, model->integral_count);
+  if (suits_lanes(process, runs)) {
+    process->rate_kernel = kernel_compile(model->graph, exprs, model->flow_count);
+    if (!process->rate_kernel) return STATUS_NO_MEMORY;
+  }
+  return process_find_ripples(process);
+}
+
+void process_free(Process *process) {
+  kernel_free(process->rate_kernel);
+  arena_free(&process->arena);
+}

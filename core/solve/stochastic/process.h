@@ -1,0 +1,31 @@
+/* What is worked out once for all the runs of an ensemble. Threads share it. */
+#pragma once
+
+#include "solve/stochastic/circuit.h"
+#include "solve/stochastic/ensemble.h"
+
+/* What an event puts out of date: gates without time, gates with time, and the rates of flows. */
+typedef struct {
+  Indices counted, timed, rates;
+} Ripple;
+
+typedef struct {
+  Arena arena;
+  JumpModel model;
+  Circuit circuit;
+  const uint32_t *rates, *integrands, *triggers; /* slots of the circuit */
+  Kernel *rate_kernel;                           /* only if the runs can go in lanes */
+  Ripple *ripples, everything;                   /* the first is by flow */
+  size_t leaves;                                 /* a power of 2, no less than the flows */
+  bool timed,
+      timed_integrals; /* whether a rate or trigger uses the time; whether an integral does */
+  double span;
+  double instant;         /* the shortest time worth telling apart */
+  double negligible_rate; /* one that would cause no event in any number of runs */
+} Process;
+
+/* Call process_free after a failure too. */
+Status process_init(Process *process, const JumpModel *model, size_t runs);
+void process_free(Process *process);
+
+Status process_find_ripples(Process *process);

@@ -1,0 +1,129 @@
+-- Splits a job of independent items among processes. With --shard i/n a process computes its share
+-- and saves it; without, it merges the saved shares of the same job, or else computes everything.
+local check = require "epilua.support.check"
+local core = require "core.files"
+local files = require "epilua.support.files"
+local settings = require "epilua.support.settings"
+
+local shard = {}
+
+---@param value any
+---@param parts string[]
+local function spell(value, parts)
+  if type(value) == "table" then
+    for _, key in ipairs(check.keys(value)) do
+      parts[#parts + 1] = key .. "="
+      spell(value[key], parts)
+    end
+  end
+  parts[#parts + 1] = type(value) == "number" and ("%a;"):format(value) .. (math.tointeger(value) or "")
+    or type(value) == "table" and "}"
+    or tostring(value) .. ";"
+end
+
+---Expressions as plain data that is the same in every process.
+---@param graph Graph
+---@param exprs Expr[]
+---@return table
+function shard.describe(graph, exprs)
+  local place, lines = {}, {}
+  for i, part in ipairs(graph:reach(exprs)) do
+    place[part], lines[i] = i, { graph:node(part) }
+    for k, operand in ipairs(lines[i]) do
+      lines[i][k] = type(operand) == "userdata" and "#" .. place[operand] or operand
+    end
+  end
+  for _, root in ipairs(exprs) do
+    lines[#lines + 1] = type(root) == "userdata" and "#" .. place[root] or root
+  end
+  return lines
+end
+
+---@param identity table
+---@return string
+local function digest(identity)
+  local parts, hash = {}, 0xcbf29ce484222325 -- FNV-1a
+  spell(identity, parts)
+  for _, part in ipairs(parts) do
+    for i = 1, #part do
+      hash = (hash ~ part:byte(i)) * 0x100000001b3
+    end
+  end
+  return ("%016x"):format(hash)
+end
+
+---@param name string
+---@return string?
+local function read(name)
+  local file <close> = io.open(files.output_path(name), "rb")
+  return file and file:read "a"
+end
+
+---@param count integer
+---@param index integer
+---@param shares integer
+---@return integer first
+---@return integer size
+local function range(count, index, shares)
+  local before = count * (index - 1) // shares
+  return before + 1, count * index // shares - before
+end
+
+---@class ShardedJob
+---@field kind string names the folder of shares, such as "stochastic"
+---@field count integer of items
+---@field item_size integer in bytes
+---@field identity fun(): table plain data with all that the results depend on
+
+---@param job ShardedJob
+---@return string
+local function folder_of(job) return job.kind .. "-shards" end
+
+---This process's items: all of them without --shard.
+---@param count integer
+---@return integer first
+---@return integer size which may be 0
+function shard.range(count)
+  local share = settings.shard or { index = 1, count = 1 }
+  return range(count, share.index, share.count)
+end
+
+---Saves this process's share, and tells the user that its results are partial.
+---@param job ShardedJob
+---@param bytes string
+function shard.save(job, bytes)
+  local share, stem = settings.shard, folder_of(job) .. "/" .. digest(job.identity())
+  core.create_folder(files.output_path(folder_of(job)))
+  local path = files.write(("%s.%d-of-%d"):format(stem, share.index, share.count), bytes)
+  files.write(stem .. ".count", tostring(share.count))
+  local message =
+    "saved share %d/%d as %s; this process has only that share; run without --shard to merge"
+  check.warn(message, share.index, share.count, path)
+end
+
+---Hands each saved share of this job to `take`. A missing share is an error.
+---@param job ShardedJob
+---@param take fun(first: integer, bytes: string)
+---@return boolean merged false if no share has been saved
+function shard.merge(job, take)
+  if not core.exists(files.output_path(folder_of(job))) then return false end
+  local stem, missing = folder_of(job) .. "/" .. digest(job.identity()), {}
+  local shares = math.tointeger(tonumber(read(stem .. ".count") or "") or 0) or 0
+  for index = 1, shares do
+    local first, size = range(job.count, index, shares)
+    local bytes = read(("%s.%d-of-%d"):format(stem, index, shares))
+    if bytes and #bytes == size * job.item_size then
+      take(first, bytes)
+    elseif #missing < 20 then
+      missing[#missing + 1] = ("%d/%d"):format(index, shares)
+    end
+  end
+  if missing[1] then
+    local message =
+      "cannot merge: share %s is missing or damaged; run it with --shard, or delete %s to start afresh"
+    check.fail(message, table.concat(missing, ", "), files.output_path(folder_of(job)))
+  end
+  return shares > 0
+end
+
+return shard
