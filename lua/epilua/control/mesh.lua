@@ -1,0 +1,102 @@
+-- Controls that are linear between knots. Control c at knot k is values[(k - 1) * count + c].
+local model = require "epilua.model"
+
+local mesh = {}
+
+local KNOTS_A_PERIOD, MOST_FIRST_KNOTS, MOST_JUMPS = 12, 600, 200
+local JUMP_WIDTH, SHORTEST_INTERVAL = 1e-9, 1e-7 -- of the whole time
+local STEEPEST_GRADE = 3 -- the ratio of two neighbouring intervals
+
+---@class Mesh: { knots: number[], values: number[] }
+
+---Even knots, and a close pair at each switch in time, where the best control may jump.
+---@param problem ControlProblem
+---@param intervals integer
+---@return number[]
+function mesh.knots(problem, intervals)
+  local from, span = problem.from, problem.to - problem.from
+  local period = model.form(problem.model).period or span
+  intervals = math.max(intervals, math.min(math.ceil(KNOTS_A_PERIOD * span / period), MOST_FIRST_KNOTS))
+  local jumps, width = #problem.breaks <= MOST_JUMPS and problem.breaks or {}, JUMP_WIDTH * span
+  local knots, next_jump = { from }, 1
+  for i = 1, intervals do
+    local time, room = i == intervals and problem.to or from + span * i / intervals, span / intervals / 4
+    while jumps[next_jump] and jumps[next_jump] < time + room do
+      local jump = jumps[next_jump]
+      if jump - 2 * width > knots[#knots] and jump + width < problem.to then
+        table.move({ jump - width, jump }, 1, 2, #knots + 1, knots)
+      end
+      next_jump = next_jump + 1
+    end
+    if i == intervals or time > knots[#knots] + room then knots[#knots + 1] = time end
+  end
+  return knots
+end
+
+---@param knots number[]
+---@param levels number[] one for each control
+---@return Mesh
+function mesh.constant(knots, levels)
+  local values = {}
+  for _ = 1, #knots do
+    table.move(levels, 1, #levels, #values + 1, values)
+  end
+  return { knots = knots, values = values }
+end
+
+---The same controls, with a new knot in the middle of some intervals.
+---@param given Mesh
+---@param wanted fun(interval: integer): boolean
+---@return Mesh
+function mesh.split(given, wanted)
+  local count, knots, values = #given.values // #given.knots, {}, {}
+  for k, time in ipairs(given.knots) do
+    knots[#knots + 1] = time
+    table.move(given.values, (k - 1) * count + 1, k * count, #values + 1, values)
+    if k < #given.knots and wanted(k) then
+      knots[#knots + 1] = (time + given.knots[k + 1]) / 2
+      for i = (k - 1) * count + 1, k * count do
+        values[#values + 1] = (given.values[i] + given.values[i + count]) / 2
+      end
+    end
+  end
+  return { knots = knots, values = values }
+end
+
+---Whether an interval is long enough to split.
+---@param knots number[]
+---@param k integer
+---@return boolean
+function mesh.divisible(knots, k)
+  return k >= 1
+    and k < #knots
+    and knots[k + 1] - knots[k] > SHORTEST_INTERVAL * (knots[#knots] - knots[1])
+end
+
+---Splits intervals until none is much longer than its neighbour. Beside a much longer interval, a
+---switch can stick at the wrong knot while the gradient shows nothing.
+---@param given Mesh
+---@return Mesh
+function mesh.graded(given)
+  local knots = given.knots
+  local function dwarfs(k, other)
+    return mesh.divisible(knots, other)
+      and knots[k + 1] - knots[k] > STEEPEST_GRADE * (knots[other + 1] - knots[other])
+  end
+  local finer = mesh.split(given, function(k) return dwarfs(k, k - 1) or dwarfs(k, k + 1) end)
+  return #finer.knots > #knots and mesh.graded(finer) or finer
+end
+
+---The values of one control, by knot.
+---@param given Mesh
+---@param control integer
+---@return number[]
+function mesh.column(given, control)
+  local count, column = #given.values // #given.knots, {}
+  for k = 1, #given.knots do
+    column[k] = given.values[(k - 1) * count + control]
+  end
+  return column
+end
+
+return mesh

@@ -1,0 +1,208 @@
+-- A control problem as kernels for core.control. The adjoint equations are derivatives of the
+-- Hamiltonian, taken on the model's graph.
+local check = require "epilua.support.check"
+local compile = require("core.kernel").compile
+local core = require "core.control"
+local layout = require "epilua.model.layout"
+local model = require "epilua.model"
+local scope = require "epilua.model.scope"
+
+local MOST_CONTROLS, MOST_STEPS, MOST_STORED_STATES = 200, 200000, 4000000
+
+---@class ControlProblem
+---@field model Model
+---@field from number
+---@field to number
+---@field names string[] of the controls, with strata spelt out
+---@field positions integer[] of the controls among the flat parameters
+---@field low number[]
+---@field high number[]
+---@field running Expr the running cost, with the controls as parameters
+---@field last Expr the final cost
+---@field states Symbol[] the compartments, then the accumulated columns that the costs read
+---@field system Expr[] their rates, then the running cost, with the controls as inputs
+---@field breaks number[] the times at which a rate may jump
+---@field thresholds boolean whether a rate or a cost switches on a state or a control
+---@field stiff boolean? whether to use the implicit method
+---@field deep boolean? whether to follow counts however small they become
+---@field least_scale number? the size below which a cost counts as 0
+
+---@param form Form
+local function check_kind(form)
+  local kind = form.discrete and "in discrete time"
+    or form.space and "with space"
+    or form.ages and "with continuous age"
+    or #form.inputs > 0 and "with delays"
+  if kind then
+    check.fail(
+      "optimize does not apply to a model %s; it needs ordinary differential equations%s",
+      kind,
+      form.discrete and "" or ", so use strata or a chain of compartments instead"
+    )
+  end
+end
+
+---@param problem ControlProblem
+---@param form Form
+---@param controls table<string, number[]>
+local function add_controls(problem, form, controls)
+  local ranges = {}
+  -- In order, so that "u[child]" overrides "u".
+  for _, name in ipairs(check.keys(controls)) do
+    if type(name) ~= "string" then check.fail "write the controls as { u = { low, high } }" end
+    if layout.find(form.compartments, name) then
+      check.fail("%s is a compartment, but a control must be a parameter", name)
+    end
+    if form.hidden[name] then
+      check.fail("controlling %s would do nothing: %s", name, form.hidden[name])
+    end
+    for _, position in ipairs(layout.select(form.parameters, name)) do
+      ranges[position] = check.range(controls[name], ("the bounds of the control '%s'"):format(name))
+    end
+  end
+  problem.positions, problem.names, problem.low, problem.high = check.keys(ranges), {}, {}, {}
+  check.integer(1, MOST_CONTROLS)(#problem.positions, "the number of controls")
+  for c, position in ipairs(problem.positions) do
+    problem.names[c] = form.parameters.names[position]
+    problem.low[c], problem.high[c] = table.unpack(ranges[position])
+  end
+end
+
+---@param graph Graph
+---@param exprs Expr[]
+---@param kind string
+---@return table<Symbol, true>
+local function leaves_of(graph, exprs, kind)
+  local found = {}
+  for _, leaf in ipairs(graph:reach(exprs, kind)) do
+    found[leaf] = true
+  end
+  return found
+end
+
+---Traces the costs. If they read an accumulated column, those columns become states.
+---@param problem ControlProblem
+---@param form Form
+---@param options OptimizeOptions
+---@return Expr[] rates of the states
+local function add_costs(problem, form, options)
+  local graph, count, words = form.graph, #form.states, {}
+  for i, column in ipairs(form.accumulated) do
+    words[column.name] = graph:leaf("state", count + i)
+  end
+  problem.running = options.cost and scope.trace(form, options.cost, "'cost'", words) or 0
+  problem.last = options.final_cost and scope.trace(form, options.final_cost, "'final_cost'", words) or 0
+
+  local rates, read = table.move(form.rhs, 1, count, 1, {}), false
+  local used = leaves_of(graph, { problem.running, problem.last }, "state")
+  for _, leaf in pairs(words) do
+    read = read or used[leaf]
+  end
+  problem.states = table.move(form.states, 1, count, 1, {})
+  problem.start = table.move(model.start(problem.model), 1, count, 1, {})
+  for i, column in ipairs(read and form.accumulated or {}) do
+    problem.states[count + i], problem.start[count + i], rates[count + i] =
+      words[column.name], 0, column.value
+  end
+  return rates
+end
+
+---@param problem ControlProblem
+---@param form Form
+---@param system Expr[]
+---@return Expr[] system with inputs for the controls
+---@return Symbol[] inputs
+local function with_inputs(problem, form, system)
+  local graph, parameters, inputs = form.graph, {}, {}
+  local used, used_last =
+    leaves_of(graph, system, "parameter"), leaves_of(graph, { problem.last }, "parameter")
+  for c, position in ipairs(problem.positions) do
+    parameters[c], inputs[c] = form.parameter_symbols[position], graph:leaf("input", c)
+    if used_last[parameters[c]] then
+      check.fail("'final_cost' cannot use the control %s; put its price in 'cost'", problem.names[c])
+    end
+    if not used[parameters[c]] then
+      check.fail(
+        "the control %s affects neither the model nor the cost; use it in a rate",
+        problem.names[c]
+      )
+    end
+  end
+  return graph:substitute(system, parameters, inputs), inputs
+end
+
+---@param graph Graph
+---@param expr Expr
+---@param leaves Symbol[]
+---@param list Expr[] the derivatives are appended to it
+---@return Expr[] list
+local function append_gradient(graph, expr, leaves, list)
+  local offset, sparse = #list, graph:jacobian({ expr }, leaves)
+  for i = 1, #leaves do
+    list[offset + i] = 0
+  end
+  for i, column in ipairs(sparse.columns) do
+    list[offset + column] = sparse.values[i]
+  end
+  return list
+end
+
+---@param problem ControlProblem
+---@param graph Graph
+---@param controls Symbol[]
+local function add_kernels(problem, graph, controls)
+  local system, states, hamiltonian = problem.system, problem.states, 0
+  for i, rate in ipairs(system) do
+    hamiltonian = hamiltonian + graph:leaf("input", #controls + i) * rate
+  end
+  local slopes =
+    append_gradient(graph, hamiltonian, controls, append_gradient(graph, hamiltonian, states, {}))
+  local curvatures = {}
+  for c, control in ipairs(controls) do
+    append_gradient(graph, slopes[#states + c], { control }, curvatures)
+  end
+  problem.rates, problem.slopes = compile(graph, system), compile(graph, slopes)
+  problem.curvatures = compile(graph, curvatures)
+  problem.final = compile(graph, append_gradient(graph, problem.last, states, { problem.last }))
+  problem.pattern = graph:jacobian(table.move(system, 1, #states, 1, {}), states)
+  problem.pattern.size = #states
+  problem.jacobian = compile(graph, problem.pattern.values)
+end
+
+---@param problem ControlProblem
+---@param graph Graph
+local function add_switches(problem, graph)
+  local timers = {}
+  for _, op in ipairs { "less", "less_equal", "floor", "segment" } do
+    for _, switch in ipairs(graph:reach(problem.system, op)) do
+      if graph:uses(switch, "state") or graph:uses(switch, "input") then
+        problem.thresholds = true
+      elseif graph:uses(switch, "time") then
+        timers[#timers + 1] = switch
+      end
+    end
+  end
+  problem.breaks = timers[1] == nil and {}
+    or core.breaks(graph, timers, problem.parameters, problem.from, problem.to)
+    or check.fail "the model switches more than 100000 times; optimize over a shorter time"
+end
+
+---@param m Model
+---@param options OptimizeOptions
+---@param from number
+---@param to number
+---@return ControlProblem
+return function(m, options, from, to)
+  local form = model.form(m)
+  check_kind(form)
+  local problem = { model = m, from = from, to = to, parameters = model.values(m) }
+  add_controls(problem, form, options.controls)
+  local system = add_costs(problem, form, options)
+  system[#system + 1] = problem.running
+  local controls
+  problem.system, controls = with_inputs(problem, form, system)
+  add_kernels(problem, form.graph, controls)
+  problem.most_steps = math.min(MOST_STEPS, MOST_STORED_STATES // #problem.states)
+  add_switches(problem, form.graph)
+  return problem
+end

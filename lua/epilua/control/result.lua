@@ -1,0 +1,141 @@
+-- The result of m:optimize.
+local check = require "epilua.support.check"
+local class = require "epilua.support.class"
+local text = require "epilua.support.text"
+
+local MOST_DEFAULT_PANELS = 8
+
+---The best controls, beside the best constant ones and none.
+---@class OptimalControl
+---@field cost number of the controls in `run`
+---@field run Run with a column for each control
+---@field controls Table the controls at their knots, with `t`; they are linear in between
+---@field switches table<string, number[]> for each control, the times at which it jumps between its bounds
+---@field converged boolean
+---@field iterations integer
+---@field constant table<string, number> the best constant value of each control
+---@field constant_cost number
+---@field uncontrolled_cost number with the controls at the model's own values; NaN if that run fails
+---@field uncontrolled_run Run?
+---@field model Model
+local OptimalControl = {}
+
+---@type table<OptimalControl, ControlProblem>
+local problems = setmetatable({}, { __mode = "k" })
+
+---Writes the run, with the controls, as CSV.
+---
+---    local best = epi.load "seir_vaccination":optimize {
+---      controls = { u = { 0, 0.9 } }, cost = function(_ENV) return 0.1 * I + u ^ 2 end, to = 20 }
+---    best:save "vaccination.csv"
+---@param file string
+---@return string path
+function OptimalControl:save(file) return self.run:save(file) end
+
+---The infected compartments, or else all, with strata added up.
+---@param m Model
+---@return string[]
+local function default_columns(m)
+  local flat, names, seen = require("epilua.model").form(m).compartments, {}, {}
+  for _, position in ipairs(require("epilua.analysis.infected").of(m)) do
+    if not seen[flat.owner[position]] then names[#names + 1] = flat.owner[position] end
+    seen[flat.owner[position]] = true
+  end
+  names = names[1] and names or flat.declared
+  return table.move(names, 1, math.min(#names, MOST_DEFAULT_PANELS), 1, {})
+end
+
+---Draws the controls, then the named columns (by default the infected) with and without control.
+---
+---    local best = epi.load "seir_vaccination":optimize {
+---      controls = { u = { 0, 0.9 } }, cost = function(_ENV) return 0.1 * I + u ^ 2 end, to = 20 }
+---    best:plot { "I", "R", file = "vaccination.png" }
+---@param options FigureOptions? with the names of the columns to draw
+---@return string? path
+function OptimalControl:plot(options)
+  local figure, column = require "epilua.figure", require("epilua.table").column
+  options = figure.options(options, { check.string }, "plot")
+  local names, panels, own = problems[self].names, {}, self.uncontrolled_run
+  local function add(name, series)
+    panels[#panels + 1] = {
+      xlabel = figure.time_label(self.model),
+      title = figure.name_label(self.model, name),
+      series = series,
+    }
+  end
+  for i = 1, math.min(#names, MOST_DEFAULT_PANELS) do
+    local level, times = self.constant[names[i]], self.controls.t
+    add(names[i], {
+      { x = times, y = column(self.controls, names[i]), label = "optimal" },
+      {
+        x = { times[1], times[#times] },
+        y = { level, level },
+        label = "best constant",
+        colour = "grey",
+        dashed = true,
+      },
+    })
+  end
+  for _, name in ipairs(options[1] and options or default_columns(self.model)) do
+    if not self.constant[name] then
+      add(name, {
+        { x = self.run.t, y = column(self.run, name), label = "optimal" },
+        own and { x = own.t, y = column(own, name), label = "no control", dashed = true } or nil,
+      })
+    end
+  end
+  return figure.draw({ panels = panels }, options)
+end
+
+---@param self OptimalControl
+---@return string
+local function show(self)
+  local problem, constant, own, lines = problems[self], {}, {}, {}
+  for c, name in ipairs(problem.names) do
+    constant[c] = ("%s = %s"):format(name, text.number(self.constant[name], 4))
+    own[c] = ("%s = %s"):format(name, text.number(problem.parameters[problem.positions[c]], 4))
+  end
+  lines[1] = ("%s: control from t = %s to %s, %s after %d iterations"):format(
+    self.model.name,
+    text.number(problem.from),
+    text.number(problem.to),
+    self.converged and "converged" or "NOT converged",
+    self.iterations
+  )
+  lines[2] = text.table({ "control", "cost", "" }, {
+    { self.converged and "optimal" or "best found", self.cost, "" },
+    { "best constant", self.constant_cost, table.concat(constant, ", ") },
+    { "no control", self.uncontrolled_cost, table.concat(own, ", ") },
+  })
+  for _, name in ipairs(problem.names) do
+    local times = {}
+    for i, time in ipairs(self.switches[name]) do
+      times[i] = text.number(time, 5)
+    end
+    if times[1] then
+      lines[#lines + 1] = ("%s switches between its bounds at t = %s"):format(
+        name,
+        table.concat(times, ", ")
+      )
+    end
+  end
+  return table.concat(lines, "\n")
+end
+
+local metatable = class.new {
+  name = "result of optimize",
+  methods = OptimalControl,
+  show = show,
+  field = function(self, key)
+    if key == "uncontrolled_run" or type(key) == "string" and key:find "^__" then return nil end
+    check.unknown("field of the result of optimize", key, check.keys(self))
+  end,
+}
+
+---@param problem ControlProblem
+---@param fields OptimalControl
+---@return OptimalControl
+return function(problem, fields)
+  problems[fields] = problem
+  return setmetatable(fields, metatable)
+end

@@ -1,0 +1,90 @@
+-- Runs a model under given controls with the ordinary solver, which makes the reported costs
+-- independent of the optimiser's own steps.
+local apply = require("core.symbol").apply
+local joined = require("epilua.simulate.system").joined
+local mesh = require "epilua.control.mesh"
+local model = require "epilua.model"
+
+local runs = {}
+
+local COST = "the running cost"
+
+---The controls of a mesh, as expressions of the time.
+---@param problem ControlProblem
+---@param given Mesh
+---@return Expr[]
+function runs.controls(problem, given)
+  local form, knots, exprs = model.form(problem.model), given.knots, {}
+  local graph, starts = form.graph, table.move(knots, 1, #knots - 1, 1, {})
+  local piece = graph:read_table("segment", starts, form.time) - 1
+  local elapsed = form.time - graph:read_table("lookup", starts, piece)
+  for c = 1, #problem.names do
+    local values, slopes = mesh.column(given, c), {}
+    for k = 1, #starts do
+      slopes[k] = (values[k + 1] - values[k]) / (knots[k + 1] - knots[k])
+    end
+    local line = graph:read_table("lookup", values, piece)
+      + graph:read_table("lookup", slopes, piece) * elapsed
+    exprs[c] = apply("min", apply("max", line, problem.low[c]), problem.high[c])
+  end
+  return exprs
+end
+
+---The model with expressions in place of the controls, which become observed columns.
+---@param problem ControlProblem
+---@param controls Expr[]
+---@param accumulated table[] more columns
+---@return Model
+local function controlled(problem, controls, accumulated)
+  local form, parameters, columns = model.form(problem.model), {}, {}
+  for c, position in ipairs(problem.positions) do
+    parameters[c] = form.parameter_symbols[position]
+    columns[c] = { kind = "observe", name = problem.names[c], value = parameters[c] }
+  end
+  local function replaced(statements)
+    local values, copies = {}, {}
+    for i, statement in ipairs(statements) do
+      values[i] = statement.value
+    end
+    for i, value in ipairs(form.graph:substitute(values, parameters, controls)) do
+      copies[i] = setmetatable({ value = value }, { __index = statements[i] })
+    end
+    return copies
+  end
+  local changed = {
+    cache = {},
+    rhs = form.graph:substitute(form.rhs, parameters, controls),
+    flows = replaced(form.flows),
+    observed = replaced(joined(form.observed, columns)),
+    accumulated = replaced(joined(form.accumulated, accumulated)),
+  }
+  return model.new(
+    setmetatable(changed, { __index = form }),
+    problem.parameters,
+    model.start(problem.model)
+  )
+end
+
+---@param problem ControlProblem
+---@param controls Expr[]
+---@param outputs { step: number?, times: number[]? }
+---@return Run
+function runs.run(problem, controls, outputs)
+  local options = { from = problem.from, to = problem.to, step = outputs.step, times = outputs.times }
+  return controlled(problem, controls, {}):simulate(options)
+end
+
+---@param problem ControlProblem
+---@param controls Expr[]
+---@return number
+function runs.cost(problem, controls)
+  local m =
+    controlled(problem, controls, { { kind = "accumulate", name = COST, value = problem.running } })
+  local final, vector = m:simulate({ from = problem.from, times = { problem.to } }):final(), {}
+  for i, name in ipairs(require("epilua.simulate.solve").state_names(model.form(m))) do
+    vector[i] = final[name]
+  end
+  return final[COST] + problem.final:run(problem.parameters, problem.to, vector)[1]
+end
+
+return runs

@@ -1,0 +1,69 @@
+-- Decides whether a solution can be trusted.
+local core = require "core.control"
+
+local NUDGE = 1e-3 -- of each control's range
+local PARTS = 4 -- of the time, each nudged alone
+local SLOPE_AGREEMENT, COST_AGREEMENT, COST_NOISE = 0.05, 1e-5, 1e-7
+
+---The values with one control moved towards the middle of its range, over one part of the time.
+---@param problem ControlProblem
+---@param solution Solution
+---@param control integer
+---@param part integer
+---@return number[]
+local function nudged(problem, solution, control, part)
+  local values, count = table.move(solution.values, 1, #solution.values, 1, {}), #problem.low
+  local low, high = problem.low[control], problem.high[control]
+  for k, time in ipairs(solution.knots) do
+    local i = (k - 1) * count + control
+    if math.abs(PARTS * (time - problem.from) / (problem.to - problem.from) - part + 0.5) <= 0.5 then
+      values[i] = values[i] + NUDGE * (high - low) * (values[i] < (low + high) / 2 and 1 or -1)
+    end
+  end
+  return values
+end
+
+---Whether the gradients at the two ends of each nudge explain its change of cost. They do not when a
+---rate jumps at a threshold, since the adjoint leaves out the shift in the time of crossing.
+---@param problem ControlProblem
+---@param solution Solution
+---@return boolean
+local function gradient_holds(problem, solution)
+  for control = 1, #problem.low do
+    for part = 1, PARTS do
+      local other = core.descend(problem, solution.knots, nudged(problem, solution, control, part), {})
+      if not other then return false end
+      local predicted, size = 0, 0
+      for i, value in ipairs(other.values) do
+        local move = value - solution.values[i]
+        predicted = predicted + move * (solution.gradient[i] + other.gradient[i]) / 2
+        size = size + math.abs(move * (other.gradient[i] - solution.gradient[i]))
+      end
+      local allowed = SLOPE_AGREEMENT * math.abs(predicted) + size / 2 + COST_NOISE * solution.scale
+      if math.abs(other.cost - solution.cost - predicted) > allowed then return false end
+    end
+  end
+  return true
+end
+
+---@param problem ControlProblem
+---@param solution Solution
+---@param cost number from an accurate run
+---@param budget integer of iterations
+---@param tolerance number
+---@return string? reason why it has not converged
+return function(problem, solution, cost, budget, tolerance)
+  if problem.thresholds and not gradient_holds(problem, solution) then
+    return "a rate or the cost jumps at a threshold, which the adjoint cannot see; smooth it with tanh"
+  end
+  if solution.excess > tolerance then
+    local advice = solution.iterations >= budget and "raise `iterations`"
+      or "smooth the cost, narrow the bounds or shorten the time"
+    return ("the cost may still fall by about %.2g; %s"):format(solution.excess * solution.scale, advice)
+  end
+  if math.abs(cost - solution.cost) > math.max(COST_AGREEMENT, tolerance) * solution.scale then
+    local message = "the search saw the cost %.7g, but an accurate run gives %.7g; shorten the time"
+    return message:format(solution.cost, cost)
+  end
+  return nil
+end
