@@ -49,5 +49,6 @@ Cell cell_classify(Field field) {
 
 bool cell_needs_apostrophe(Span text) {
   if (span_empty(text) || strchr("=+-@\r\n", *text.at) || is_marked(text)) return true;
+  if (span_take(&(Span){text.at, text.end}, "sep=")) return true;
   return span_length(span_trim(text)) < span_length(text) || classify_plain(text).kind != CELL_TEXT;
 }

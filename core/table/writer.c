@@ -41,7 +41,7 @@ static bool needs_quotes(Span text) {
     if ((unsigned char)*at <= ' ' || strchr(",;|\"#`<%{", *at)) return true;
   Span start = text;
   return span_empty(text) || span_length(span_trim(text)) < span_length(text) ||
-         span_take(&start, "//") || span_take(&start, "sep=");
+         span_take(&start, "//");
 }
 
 static char *put_text(char *out, Span text, Marking marking) {

@@ -43,6 +43,14 @@ describe("a table", function()
     assert.same({ "day", "plot", "names" }, tbl:names())
   end)
 
+  it("draws its numbers against a column of numbers or dates", function()
+    local folder <close> = helpers.folder()
+    local data = epi.read "data/boarding_school_1978.csv"
+    local path = data:plot { "in_bed", x = "date", file = folder.path .. "/school.svg" }
+    assert.matches("days since 1978%-01%-22", helpers.read(path))
+    helpers.fails(function() data:plot { "date", file = path } end, "not numbers")
+  end)
+
   it("refuses unknown names and rows", function()
     helpers.fails(function() return tbl.dya end, "did you mean 'day'")
     helpers.fails(function() return tbl[1] end, "row(1)")

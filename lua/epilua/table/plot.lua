@@ -2,22 +2,46 @@
 local Table = require "epilua.table"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
+local times = require "epilua.table.times"
 
-local schema =
-  { check.string, x = check.string, style = check.one_of { "line", "points", "steps", "bars" } }
+local SCHEMA = {
+  check.string,
+  x = check.string,
+  style = check.one_of { "line", "points", "dots", "steps", "bars" },
+}
+
+---@param tbl Table
+---@param name string
+---@return number[]
+---@return Label
+local function abscissa(tbl, name)
+  local column = Table.column(tbl, name)
+  if not times.are_dates(column) then return column, name end
+  local days = times.numbers(column, ("the column '%s'"):format(name))
+  return days, { text = "days since " .. times.origin(column, days) }
+end
 
 ---@param tbl Table
 ---@param options table?
----@return any
+---@return string? path
 return function(tbl, options)
-  options = figure.options(options, schema, "plot")
+  options = figure.options(options, SCHEMA, "plot")
+  if #tbl == 0 then check.fail "the table has no rows to draw" end
   local x_name = options.x or Table.names(tbl)[1]
-  local x, series = Table.column(tbl, x_name), {}
+  local x, xlabel = abscissa(tbl, x_name)
+  local series = {}
   for _, name in ipairs(options[1] and options or Table.names(tbl)) do
     local y = Table.column(tbl, name)
-    if options[1] or y ~= x and type(y[1]) == "number" then
-      series[#series + 1] = { x = x, y = y, label = name, style = options.style or "line" }
+    local numeric = type(y[1]) == "number" and not times.are_dates(y)
+    if options[1] and not numeric then check.fail("cannot draw '%s', which is not numbers", name) end
+    if numeric and (options[1] or y ~= Table.column(tbl, x_name)) then
+      series[#series + 1] = { x = x, y = y, label = name, style = options.style }
     end
   end
-  return figure.draw({ panels = { { xlabel = x_name, series = series } } }, options)
+  if #series == 0 then check.fail("the table has no column of numbers to draw against '%s'", x_name) end
+  local panel = { xlabel = xlabel, series = series }
+  if #series == 1 then
+    panel.ylabel, series[1].label = series[1].label, nil
+  end
+  return figure.draw({ panels = { panel } }, options)
 end

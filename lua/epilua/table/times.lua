@@ -55,4 +55,14 @@ function times.numbers(column, what, unit, origin)
   return numbers
 end
 
+---@param column any[] of dates
+---@param numbers number[] what times.numbers made of it, given no origin
+---@return string? the date of time 0
+function times.origin(column, numbers)
+  for i, time in ipairs(numbers) do
+    if time == 0 then return column[i] end
+  end
+  return nil
+end
+
 return times

@@ -31,7 +31,10 @@ local function names_and_values(tbl, path, chosen)
       path
     )
   end
-  chosen = chosen or #numeric == 1 and numeric[1] or Table.find(tbl, "value") or Table.find(tbl, "valeur")
+  chosen = chosen or #numeric == 1 and numeric[1]
+  for _, usual in ipairs { "value", "valeur", "estimate" } do
+    chosen = chosen or Table.find(tbl, usual)
+  end
   if not chosen then
     check.fail('%s has several columns of numbers; choose one, as in column = "%s"', path, numeric[1])
   end
