@@ -1,0 +1,14 @@
+/* Whether Markov chains have mixed, as in Gelman et al., Bayesian Data Analysis, 3rd edition: each
+ * chain is split in two, and autocorrelations are summed by Geyer's initial monotone sequence. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/status.h"
+
+typedef struct {
+  double rhat, effective_size;
+} Mixing;
+
+/* `draws` holds the chains one after another, each of at least 4 draws. */
+Status mixing_of(const double *draws, size_t chains, size_t length, Mixing *mixing);

@@ -1,0 +1,19 @@
+/* Prior distributions. The bounds of the unknown cut each of them off. */
+#pragma once
+
+typedef enum {
+  PRIOR_UNIFORM,
+  PRIOR_LOGUNIFORM,
+  PRIOR_NORMAL,    /* mean, standard deviation */
+  PRIOR_LOGNORMAL, /* those of the logarithm */
+  PRIOR_GAMMA,     /* shape, rate */
+  PRIOR_BETA,      /* the two shapes */
+} PriorFamily;
+
+typedef struct {
+  PriorFamily family;
+  double first, second;
+} Prior;
+
+/* Up to a constant. Minus infinity outside the distribution's support. */
+double prior_log_density(Prior prior, double value);

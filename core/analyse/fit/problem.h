@@ -1,0 +1,51 @@
+/* A fit: observations, the unknowns with their bounds, and whatever predicts one from the other.
+ *
+ * The routines work on points. A point has one coordinate from 0 to 1 for each unknown, which
+ * spans its bounds; with the negative binomial, the log of each series' dispersion follows. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/status.h"
+
+typedef enum { LIKELIHOOD_NORMAL, LIKELIHOOD_POISSON, LIKELIHOOD_NEGBIN } Likelihood;
+
+typedef enum {
+  ACCURACY_ROUGH, /* to compare distant points; may give up on one that is costly */
+  ACCURACY_USUAL,
+  ACCURACY_FINE, /* to locate a minimum, and to take differences */
+  ACCURACY_COUNT
+} Accuracy;
+
+/* Each thread opens its own worker. */
+typedef struct {
+  void *(*open)(const void *context); /* NULL when memory runs out */
+  void (*close)(void *worker);
+  /* `slopes` is NULL, or gets d prediction[i] / d value[j] at [i * unknowns + j]. Running out of
+   * memory, an interrupt and a failed callback end the fit; other failures rule out the point. */
+  Status (*predict)(void *worker, const double *values, Accuracy accuracy, double *predictions,
+                    double *slopes);
+  const void *context;
+  bool has_slopes; /* if not, they are taken by differences */
+} Predictor;
+
+typedef struct {
+  Predictor predictor;
+  Likelihood likelihood;
+  size_t unknowns, observations, series;
+  const double *low, *high; /* by unknown */
+  const double *observed;   /* by observation */
+  const size_t *series_of;  /* by observation */
+  const double *weights;    /* by series: what multiplies its squares, with the normal likelihood */
+  size_t threads;
+} FitProblem;
+
+size_t fit_point_size(const FitProblem *problem);
+
+/* Coordinates are logarithmic for an unknown that cannot be negative, so bounds may span decades.
+ */
+double fit_value(const FitProblem *problem, size_t unknown, double coordinate);
+double fit_coordinate(const FitProblem *problem, size_t unknown, double value);
+/* d value / d coordinate */
+double fit_stretch(const FitProblem *problem, size_t unknown, double value);

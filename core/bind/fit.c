@@ -1,0 +1,159 @@
+/* core.fit: fitting a model to data. Each function takes the problem first; see bind_fit_problem.
+ * A point is a list, as in analyse/fit/problem.h, and a covariance is one flat list. */
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+
+#include "analyse/fit/curvature.h"
+#include "analyse/fit/likelihood.h"
+#include "analyse/fit/multistart.h"
+#include "bind/support/fits.h"
+
+static double *new_numbers(lua_State *L, size_t count) {
+  return bind_scratch(L, count, sizeof(double));
+}
+
+static void set_list(lua_State *L, const char *key, const double *values, size_t count) {
+  bind_push_numbers(L, values, count, 1);
+  lua_setfield(L, -2, key);
+}
+
+static void set_number(lua_State *L, const char *key, double value) {
+  lua_pushnumber(L, value);
+  lua_setfield(L, -2, key);
+}
+
+/* search(problem, guess, { seed, least_starts, most_starts }): points and objectives, best first */
+static int l_search(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  Multistart settings = {bind_field_size(L, 3, "seed", 1), bind_field_size(L, 3, "least_starts", 1),
+                         bind_field_size(L, 3, "most_starts", 1),
+                         bind_numbers_exactly(L, 2, problem.unknowns)};
+  size_t size = fit_point_size(&problem);
+  Minima minima = {0, new_numbers(L, settings.most_starts * size),
+                   new_numbers(L, settings.most_starts)};
+  bind_check_callback(L, multistart(&problem, settings, &minima));
+  bind_push_matrix(L, minima.points, minima.count, size);
+  bind_push_numbers(L, minima.objectives, minima.count, 1);
+  return 2;
+}
+
+/* polish(problem, point): { point, objective, converged, loss, scale, covariance, inflation }, or
+ * nothing if the model cannot be solved there */
+static int l_polish(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  size_t k = problem.unknowns, size = fit_point_size(&problem);
+  double *point = bind_numbers_exactly(L, 2, size);
+  double *covariance = new_numbers(L, k * k), *inflation = new_numbers(L, k);
+  Fitter fitter = fitter_open(&problem);
+  Descent descent = descend(&fitter, point, NONE_FIXED, ACCURACY_FINE);
+  bool solved = isfinite(descent.objective);
+  double loss = solved ? likelihood_loss(&problem, point, fitter.predictions) : NAN;
+  solved = solved && fit_curvature(&fitter, point, covariance, inflation) == STATUS_OK;
+  bind_check_callback(L, fitter_close(&fitter));
+  if (!solved) return 0;
+  lua_newtable(L);
+  set_list(L, "point", point, size);
+  set_list(L, "covariance", covariance, k * k);
+  set_list(L, "inflation", inflation, k);
+  set_number(L, "objective", descent.objective);
+  set_number(L, "loss", loss);
+  set_number(L, "scale", likelihood_scale(&problem, loss));
+  lua_pushboolean(L, descent.converged);
+  lua_setfield(L, -2, "converged");
+  return 1;
+}
+
+/* predict(problem, optimum): for each observation, { fitted, error, variance }: the prediction, its
+ * standard error, and the variance of the data around it in units of the scale */
+static int l_predict(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  Optimum optimum = bind_optimum(L, 2, &problem);
+  size_t n = problem.observations;
+  double *fitted = new_numbers(L, n), *error = new_numbers(L, n), *variance = new_numbers(L, n);
+  Fitter fitter = fitter_open(&problem);
+  bool solved = fitter_predict(&fitter, optimum.point, ACCURACY_FINE, true);
+  for (size_t i = 0; solved && i < n; i++) {
+    fitted[i] = fitter.predictions[i];
+    error[i] = fit_standard_error(problem.unknowns, optimum.covariance,
+                                  fitter.slopes + i * problem.unknowns);
+    variance[i] = likelihood_variance(&problem, optimum.point, i, fitted[i]);
+  }
+  bind_check_callback(L, fitter_close(&fitter));
+  if (!solved) bind_check(L, STATUS_NOT_FINITE);
+  lua_newtable(L);
+  set_list(L, "fitted", fitted, n);
+  set_list(L, "error", error, n);
+  set_list(L, "variance", variance, n);
+  return 1;
+}
+
+/* limits(problem, optimum, rise): see profile_limits */
+static int l_limits(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  Optimum optimum = bind_optimum(L, 2, &problem);
+  size_t size = fit_point_size(&problem);
+  double *limits = new_numbers(L, 2 * problem.unknowns), *lowest = new_numbers(L, size), objective;
+  bind_check_callback(
+      L, profile_limits(&problem, optimum, luaL_checknumber(L, 3), limits, lowest, &objective));
+  bind_push_matrix(L, limits, problem.unknowns, 2);
+  bind_push_numbers(L, lowest, size, 1);
+  lua_pushnumber(L, objective);
+  return 3;
+}
+
+static size_t check_unknown(lua_State *L, int index, size_t count) {
+  size_t unknown = (size_t)luaL_checkinteger(L, index) - 1;
+  luaL_argcheck(L, unknown < count, index, "out of range");
+  return unknown;
+}
+
+/* profile(problem, optimum, unknown, rising values): the loss at each */
+static int l_profile(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  Optimum optimum = bind_optimum(L, 2, &problem);
+  size_t unknown = check_unknown(L, 3, problem.unknowns), count;
+  double *coordinates = bind_numbers(L, 4, &count), *losses = new_numbers(L, count);
+  for (size_t i = 0; i < count; i++)
+    coordinates[i] = fit_coordinate(&problem, unknown, coordinates[i]);
+  bind_check_callback(L, profile_losses(&problem, optimum, unknown, coordinates, count, losses));
+  bind_push_numbers(L, losses, count, 1);
+  return 1;
+}
+
+/* value(low, high, coordinate): the value there, and its derivative by the coordinate */
+static int l_value(lua_State *L) {
+  double low = luaL_checknumber(L, 1), high = luaL_checknumber(L, 2);
+  FitProblem bounds = {.low = &low, .high = &high};
+  double value = fit_value(&bounds, 0, luaL_checknumber(L, 3));
+  lua_pushnumber(L, value);
+  lua_pushnumber(L, fit_stretch(&bounds, 0, value));
+  return 2;
+}
+
+/* standard_error(covariance, slopes): of a quantity with these slopes by the coordinates */
+static int l_standard_error(lua_State *L) {
+  size_t k;
+  const double *slopes = bind_numbers(L, 2, &k);
+  lua_pushnumber(L, fit_standard_error(k, bind_numbers_exactly(L, 1, k * k), slopes));
+  return 1;
+}
+
+/* critical(level [, freedom]): the two-sided quantile of the normal distribution, or of Student's
+ */
+static int l_critical(lua_State *L) {
+  double tail = (1 - luaL_checknumber(L, 1)) / 2;
+  lua_pushnumber(L, lua_isnoneornil(L, 2) ? gsl_cdf_ugaussian_Qinv(tail)
+                                          : gsl_cdf_tdist_Qinv(tail, luaL_checknumber(L, 2)));
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"search", l_search},
+                                     {"polish", l_polish},
+                                     {"predict", l_predict},
+                                     {"limits", l_limits},
+                                     {"profile", l_profile},
+                                     {"value", l_value},
+                                     {"standard_error", l_standard_error},
+                                     {"critical", l_critical},
+                                     {NULL, NULL}};
+BIND_MODULE(fit, functions)

@@ -1,0 +1,10 @@
+/* Fits as Lua values. */
+#pragma once
+
+#include "analyse/fit/profile.h"
+#include "bind/support/bind.h"
+
+/* From the table that epilua.fit.design builds. Points into it, and into owners that it pushes. */
+FitProblem bind_fit_problem(lua_State *L, int index);
+/* From { point, covariance, objective }. Pushes the owners. */
+Optimum bind_optimum(lua_State *L, int index, const FitProblem *problem);

@@ -1,0 +1,96 @@
+-- The equations that a fit solves: the model's, a running total for each series of counts, and the
+-- sensitivities of them all.
+local check = require "epilua.support.check"
+local model = require "epilua.model"
+local system = require "epilua.simulate.system"
+
+local equations = {}
+
+local MOST_SENSITIVE_STATES = 2000
+
+---@param form Form
+---@param series MatchedSeries
+---@return Expr rate at which the series' compartments are entered
+local function entry_rate(form, series)
+  local inside, total, entered = {}, 0, false
+  for _, position in ipairs(series.positions) do
+    inside[position] = true
+  end
+  for _, flow in ipairs(form.flows) do
+    if inside[flow.to] and not inside[flow.from] then
+      total, entered = total + flow.value, true
+    end
+  end
+  if entered then return total end
+  -- An equation does not tell gains from losses. One that leaves out its own value is a plain tally.
+  for _, position in ipairs(series.positions) do
+    local gain = form.derivs[position]
+    if not gain or #form.graph:jacobian({ gain }, { form.states[position] }).values > 0 then
+      check.fail(
+        "no flow leads into %s, so there is nothing to count; say what counts with accumulate(name, rate)",
+        series.name
+      )
+    end
+    total = total + gain
+  end
+  return total
+end
+
+---@param form Form
+---@param all MatchedSeries[]
+---@return Equations whose observed columns are the series
+function equations.plain(form, all)
+  local rates, observed = system.joined(form.rhs), {}
+  for s, series in ipairs(all) do
+    if series.kind == "prevalence" then
+      observed[s] = require("epilua.simulate.solve").column(form, series.name)
+    else
+      rates[#rates + 1] = series.accumulated and form.accumulated[series.accumulated].value
+        or entry_rate(form, series)
+      observed[s] = form.graph:leaf("state", #rates)
+    end
+  end
+  return { rates = rates, observed = observed, is_count = form.nonnegative }
+end
+
+---Whether the time of some switch could depend on an unknown. Its jump would then add a term to the
+---sensitivities that their equations leave out.
+---@param graph Graph
+---@param rates Expr[]
+---@param directions (Symbol|false)[]
+---@return boolean
+local function has_moving_switch(graph, rates, directions)
+  local varied, switches = {}, {}
+  for _, symbol in ipairs(directions) do
+    varied[symbol] = true
+  end
+  for _, op in ipairs { "less", "less_equal", "floor", "segment" } do
+    switches = system.joined(switches, graph:reach(rates, op))
+  end
+  for _, parameter in ipairs(graph:reach(switches, "parameter")) do
+    if varied[parameter] then return true end
+  end
+  return graph:uses(switches, "state")
+end
+
+---@param own Study
+---@param plain Equations
+---@return Equations? nil where they would be wrong, or slower than differences
+function equations.sensitive(own, plain)
+  local form, directions = model.form(own.model), {}
+  local too_many = #plain.rates * (#own.unknowns + 1) > MOST_SENSITIVE_STATES
+  if too_many or #form.inputs > 0 or next(own.options.interventions or {}) then return nil end
+  for j, unknown in ipairs(own.unknowns) do
+    if not unknown.initial and #unknown.positions > 1 then return nil end
+    directions[j] = not unknown.initial and form.parameter_symbols[unknown.positions[1]]
+  end
+  if has_moving_switch(form.graph, plain.rates, directions) then return nil end
+  local built = require("epilua.analysis.variational").build(form.graph, plain.rates, directions)
+  return {
+    rates = built.rhs,
+    observed = system.joined(plain.observed, table.unpack(built.tangents(plain.observed))),
+    is_count = form.nonnegative,
+  }
+end
+
+return equations

@@ -1,0 +1,58 @@
+-- The `priors` option: a distribution for each unknown, uniform between its bounds by default.
+local check = require "epilua.support.check"
+
+-- The numbers that each family takes; only a mean may be zero or negative.
+local FAMILIES = {
+  uniform = {},
+  loguniform = {},
+  normal = { "mean", "sd" },
+  lognormal = { "meanlog", "sdlog" },
+  gamma = { "shape", "rate" },
+  exponential = { "rate" },
+  beta = { "a", "b" },
+}
+
+---@param unknown Unknown
+---@param given any
+---@return table
+local function prior_of(unknown, given)
+  local what = ("the prior of '%s'"):format(unknown.name)
+  if type(given) == "string" then given = { given } end
+  if type(given) ~= "table" then
+    check.reject(what, 'a distribution such as { "normal", 0.5, 0.1 }', given)
+  end
+  local family = given[1]
+  local takes = FAMILIES[family] or check.unknown("distribution", family, check.keys(FAMILIES))
+  local prior = { family }
+  if #check.keys(given) ~= #takes + 1 then
+    check.fail(
+      '%s must be { "%s"%s }; its bounds come from the fit',
+      what,
+      family,
+      table.concat({ "", table.unpack(takes) }, ", ")
+    )
+  end
+  for i, name in ipairs(takes) do
+    local checker = name:find "^mean" and check.number or check.positive
+    prior[i + 1] = checker(given[name] or given[i + 1], ("the %s in %s"):format(name, what))
+  end
+  if family == "loguniform" and unknown.low <= 0 then
+    check.fail("%s needs a lower bound above 0", what)
+  end
+  return family == "exponential" and { "gamma", 1, prior[2] } or prior
+end
+
+---@param unknowns Unknown[]
+---@param given table<string, any>
+---@return table[] for core.posterior
+return function(unknowns, given)
+  local priors, names, estimated = {}, {}, {}
+  for j, unknown in ipairs(unknowns) do
+    names[j], estimated[unknown.name] = unknown.name, true
+    priors[j] = prior_of(unknown, given[unknown.name] == nil and "uniform" or given[unknown.name])
+  end
+  for _, name in ipairs(check.keys(given)) do
+    if not estimated[name] then check.unknown("estimated name in 'priors'", name, names) end
+  end
+  return priors
+end

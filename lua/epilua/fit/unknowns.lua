@@ -1,0 +1,70 @@
+-- The `estimate` option: which parameters and initial values are unknown, and within what bounds.
+local check = require "epilua.support.check"
+local layout = require "epilua.model.layout"
+local model = require "epilua.model"
+
+local MOST_UNKNOWNS = 100
+
+---@class Unknown
+---@field name string
+---@field initial boolean true for an initial value, false for a parameter
+---@field positions integer[] in the flat vector; several share the one value, as in m:with
+---@field low number
+---@field high number
+---@field guess number
+
+---@param m Model
+---@param name any
+---@param given any
+---@return Unknown
+local function unknown_of(m, name, given)
+  local form = model.form(m)
+  if type(name) ~= "string" then
+    check.fail "'estimate' must give each unknown its bounds, as in { beta = { 0.1, 5 } }"
+  end
+  local parameter = layout.find(form.parameters, name)
+  local shape = parameter
+    or layout.find(form.compartments, name)
+    or check.unknown("parameter or compartment", name, layout.known(form.parameters, form.compartments))
+  local what = ("the bounds of '%s'"):format(name)
+  if type(given) ~= "table" then check.reject(what, "{ low, high }", given) end
+  local bounds = check.options(given, { check.number, guess = check.number }, what)
+  local low, high = table.unpack(check.range({ table.unpack(bounds) }, what))
+  if not check.is_finite(high - low) then check.fail("%s are too far apart", what) end
+  if bounds.guess and (bounds.guess < low or bounds.guess > high) then
+    check.fail("the guess for '%s' is outside its bounds", name)
+  end
+  -- Refuses what m:with would, such as a negative count.
+  model.changed(m, { [name] = low })
+
+  local positions = layout.positions(shape)
+  local current = (parameter and model.values(m) or model.start(m))[positions[1]]
+  return {
+    name = name,
+    initial = not parameter,
+    positions = positions,
+    low = low,
+    high = high,
+    guess = bounds.guess or type(current) == "number" and current or low,
+  }
+end
+
+---@param m Model
+---@param estimate table
+---@return Unknown[] in the order of their names
+return function(m, estimate)
+  local unknowns, owners = {}, { [true] = {}, [false] = {} }
+  for i, name in ipairs(check.keys(estimate)) do
+    if i > MOST_UNKNOWNS then check.fail("a fit can have at most %d unknowns", MOST_UNKNOWNS) end
+    unknowns[i] = unknown_of(m, name, estimate[name])
+    local owner = owners[unknowns[i].initial]
+    for _, position in ipairs(unknowns[i].positions) do
+      if owner[position] then
+        check.fail("'%s' and '%s' overlap in 'estimate'; keep one", owner[position], name)
+      end
+      owner[position] = name
+    end
+  end
+  if #unknowns == 0 then check.fail "'estimate' needs an unknown, as in { beta = { 0.1, 5 } }" end
+  return unknowns
+end
