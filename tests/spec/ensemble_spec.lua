@@ -95,11 +95,14 @@ describe("a sharded ensemble", function()
       return (helpers.shell(("%s --out %s %s %s"):format(helpers.binary, folder.path, options, script)))
     end
     local whole = run ""
-    assert.matches("saved share 1/3", run "--shard 1/3")
-    run "--shard 3/3"
-    assert.matches("share 2/3 is missing", run "")
+    assert.matches("no share of this job", run "--merge")
+    local shares = "parallel --will-cite %s --out %s --shard {}/3 %s ::: 1 3"
+    assert.matches("saved share 3/3", (helpers.shell(shares:format(helpers.binary, folder.path, script))))
+    assert.matches("share 2/3 is missing", run "--merge")
     run "--shard 2/3 --threads 1"
-    assert.equal(whole, run "")
+    assert.equal(whole, run "--merge")
+    helpers.write(script, (helpers.read(script):gsub("seed = 3", "seed = 4")))
+    assert.matches("no share of this job", run "--merge")
   end)
 end)
 

@@ -1,5 +1,5 @@
 -- Splits a job of independent items among processes. With --shard i/n a process computes its share
--- and saves it; without, it merges the saved shares of the same job, or else computes everything.
+-- and saves it; with --merge it reads every share of the same job instead of computing.
 local check = require "epilua.support.check"
 local core = require "core.files"
 local files = require "epilua.support.files"
@@ -97,16 +97,16 @@ function shard.save(job, bytes)
   local path = files.write(("%s.%d-of-%d"):format(stem, share.index, share.count), bytes)
   files.write(stem .. ".count", tostring(share.count))
   local message =
-    "saved share %d/%d as %s; this process has only that share; run without --shard to merge"
+    "saved share %d/%d as %s; this process has only that share; run with --merge when all are done"
   check.warn(message, share.index, share.count, path)
 end
 
----Hands each saved share of this job to `take`. A missing share is an error.
+---With --merge, hands each saved share of this job to `take`. A missing share is an error.
 ---@param job ShardedJob
 ---@param take fun(first: integer, bytes: string)
----@return boolean merged false if no share has been saved
+---@return boolean merged false without --merge
 function shard.merge(job, take)
-  if not core.exists(files.output_path(folder_of(job))) then return false end
+  if not settings.merge then return false end
   local stem, missing = folder_of(job) .. "/" .. digest(job.identity()), {}
   local shares = math.tointeger(tonumber(read(stem .. ".count") or "") or 0) or 0
   for index = 1, shares do
@@ -118,12 +118,20 @@ function shard.merge(job, take)
       missing[#missing + 1] = ("%d/%d"):format(index, shares)
     end
   end
-  if missing[1] then
-    local message =
-      "cannot merge: share %s is missing or damaged; run it with --shard, or delete %s to start afresh"
-    check.fail(message, table.concat(missing, ", "), files.output_path(folder_of(job)))
+  local folder = files.output_path(folder_of(job))
+  if shares < 1 then
+    check.fail(
+      "cannot merge: %s has no share of this job; use the same script, options and --out as with --shard",
+      folder
+    )
+  elseif missing[1] then
+    check.fail(
+      "cannot merge: share %s is missing from %s, or damaged; run it with --shard",
+      table.concat(missing, ", "),
+      folder
+    )
   end
-  return shares > 0
+  return true
 end
 
 return shard

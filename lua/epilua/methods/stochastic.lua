@@ -59,8 +59,8 @@ local function stochastic(m, options)
   options = check.options(options, SCHEMA, "stochastic")
   local form, job, method = model.form(m), jobs.new(m), options.method or "exact"
   if options.tolerance and method ~= "tau" then check.fail "'tolerance' goes with method = \"tau\"" end
-  if settings.shard and not options.seed then
-    check.fail "with --shard, stochastic needs a 'seed' that all shares use"
+  if (settings.shard or settings.merge) and not options.seed then
+    check.fail "with --shard or --merge, stochastic needs a 'seed' that all shares use"
   end
   job.runs, job.seed = options.runs or DEFAULT_RUNS, options.seed or math.random(999999999)
   job.tolerance = method == "tau" and (options.tolerance or DEFAULT_TOLERANCE) or 0

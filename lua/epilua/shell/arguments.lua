@@ -14,6 +14,7 @@ local MOST_THREADS, MOST_SHARDS = 1024, 1000000
 ---@field out string?
 ---@field threads integer?
 ---@field shard { index: integer, count: integer }?
+---@field merge boolean?
 
 ---@param value string
 ---@return { index: integer, count: integer }
@@ -70,6 +71,7 @@ local OPTIONS = {
     takes = "i/n, as in 2/8",
     apply = function(request, value) request.shard = shard_of(value) end,
   },
+  ["--merge"] = { apply = function(request) request.merge = true end },
 }
 local SHORT = { ["-h"] = "--help", ["-v"] = "--version", ["-o"] = "--out" }
 
@@ -105,6 +107,7 @@ return function(argv)
       request.script = argv[at]
     end
   end
+  if request.shard and request.merge then check.fail "run --merge after the shares, without --shard" end
   request.script_at = request.script and at
   return request
 end

@@ -16,7 +16,7 @@ local ACTIONS = {
 
 ---@param request Request
 local function apply_settings(request)
-  settings.threads, settings.shard = request.threads, request.shard
+  settings.threads, settings.shard, settings.merge = request.threads, request.shard, request.merge
   settings.script_folder = request.script and not request.bundled and request.script:match "^(.*)/" or nil
   if not request.out then return end
   local ok, reason = require("core.files").create_folder(request.out)

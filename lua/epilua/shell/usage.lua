@@ -13,7 +13,8 @@ opens a prompt, where help() lists the functions. Options go before the script.
   --run NAME     run a bundled scenario, from any folder
   --copy NAME    copy a bundled model or scenario here, to edit; never overwrites
   --threads N    use N threads for sweeps and ensembles (default: every core)
-  --shard I/N    compute part I of N of each sweep, counting from 1
+  --shard I/N    compute and save share I of N of each sweep or ensemble
+  --merge        run the script from the shares that --shard saved
   --version      print the version
   --help         print this text
 

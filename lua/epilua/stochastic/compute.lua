@@ -1,4 +1,4 @@
--- Makes the runs of a job: all of them, this process's share, or none if saved shares can be merged.
+-- Makes the runs of a job: all of them, this process's share, or none when merging saved shares.
 local check = require "epilua.support.check"
 local columns = require "epilua.stochastic.columns"
 local core = require "core.stochastic"
@@ -47,7 +47,7 @@ return function(form, job)
     merged = merged or sample.new(job.runs, #job.times, width)
     sample.fill(merged, run, bytes)
   end
-  if not settings.shard and shard.merge(sharded, take) then return merged, job.runs end
+  if shard.merge(sharded, take) then return merged, job.runs end
 
   -- A share with no runs still gives the script one to go on with.
   local results, fault = core.run(job, math.min(first, job.runs), math.max(count, 1))

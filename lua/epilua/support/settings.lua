@@ -5,5 +5,6 @@
 ---@field script_folder string? the folder of the running script
 ---@field threads integer? the default number of threads
 ---@field shard { index: integer, count: integer }? this process's share, with index from 1
+---@field merge boolean? take sweeps and ensembles from the saved shares
 ---@field interactive boolean? true at the prompt
 return {}
