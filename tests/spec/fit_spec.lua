@@ -96,6 +96,22 @@ describe("the boarding-school fit", function()
     end
   end)
 
+  it("finds a mass-action rate that is a millionth of its upper bound", function()
+    local mass_action = epi.model {
+      compartments = { "S", "I" },
+      parameters = { b = 1000, gamma = 1 },
+      initial = { S = 762, I = 1 },
+      dynamics = function(_ENV)
+        infection(S, I, b * S * I)
+        outflow(I, gamma * I)
+      end,
+    }
+    local estimate = { b = { 0, 2000 }, gamma = { 0, 10 } }
+    local fit =
+      mass_action:fit { data = school_data, time = "day", match = { I = "in_bed" }, estimate = estimate }
+    close(1.669226 / 763, fit.estimate.b, 2e-6)
+  end)
+
   it("gives the same digits on any number of threads", function()
     local one, three = fit_school { threads = 1 }, fit_school { threads = 3 }
     assert.same(one.estimate, three.estimate)
@@ -272,6 +288,22 @@ describe("a fit warns", function()
     assert.equal(1.5, fit.interval.beta[2])
     assert.is_true(warned(fit, "beta sits on its upper bound"))
   end)
+
+  it("of an estimate at zero", function()
+    local fit = fit_decay(
+      { t = { 1, 2, 3, 4 }, y = { 1003, 999, 1004, 1002 } },
+      { X = "y" },
+      { estimate = { k = { 0, 2 } } }
+    )
+    close(0, fit.estimate.k, 0, 1e-8)
+    assert.equal(0, fit.interval.k[1])
+    assert.is_true(warned(fit, "k sits on its lower bound"))
+  end)
+
+  it(
+    "of a curve that misses the data",
+    function() assert.is_true(warned(fit_school { estimate = { beta = { 0.01, 0.1 } } }, "level line")) end
+  )
 
   it("of unknowns that only matter as a product", function()
     local estimate = { k = { 0.01, 2 }, X = { 1, 1e4 }, report = { 0.1, 1 } }

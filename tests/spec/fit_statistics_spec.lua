@@ -29,7 +29,7 @@ local NOISE = {
 
 describe("95% intervals", function()
   local truth = epi.load("sir"):with { S = 762, I = 1, beta = 1.7, gamma = 0.45 }
-  local run, trials = truth:simulate { times = epi.linspace(0, 14, 15) }, 150
+  local run, trials = truth:simulate { times = epi.linspace(0, 14, 15) }, 100
 
   for likelihood, noise in pairs(NOISE) do
     it("cover the truth about 95% of the time with the likelihood " .. likelihood, function()

@@ -6,8 +6,8 @@
 #include "base/interrupt.h"
 #include "base/parallel.h"
 
-/* In coordinates: about the cube root of the solver's error, over a typical span of e^10. */
-static const double DIFFERENCE_STEP = 2e-5;
+/* In coordinates. Over a span of e^20, it is about the cube root of the solver's error. */
+static const double DIFFERENCE_STEP = 1e-5;
 
 Fitter fitter_open(const FitProblem *problem) {
   Fitter fitter = {.problem = problem};

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum { TRIALS_A_START = 12, AGREEING_STARTS = 4 };
-static const double SAME_OBJECTIVE = 0.1;
+static const double SAME_OBJECTIVE = 0.1, SAME_PLACE = 0.02, TOP_DECADES = 1e-4;
 /* Counts this scattered weigh large and small values about alike, which suits a first descent. */
 static const double FIRST_DISPERSION = 10;
 
@@ -18,21 +18,25 @@ typedef struct {
   double *starts, *objectives; /* this round's part of the minima */
 } Round;
 
-/* A Latin hypercube. Every third trial is spread evenly over the values, not the coordinates, as
- * wide bounds may be meant either way. */
+/* Wide bounds may be meant in several ways, so trials take turns: spread over all the decades, over
+ * the top few, and evenly over the values. */
+static double trial_coordinate(const FitProblem *problem, size_t j, size_t trial, double share) {
+  double low = problem->low[j], high = problem->high[j];
+  if (trial % 3 == 2) return fit_coordinate(problem, j, low + (high - low) * share);
+  double least = trial % 3 == 1 && low >= 0 ? fit_coordinate(problem, j, TOP_DECADES * high) : 0;
+  return least + (1 - least) * share;
+}
+
+/* A Latin hypercube. */
 static void spread_trials(const FitProblem *problem, gsl_rng *random, Round *round) {
   for (size_t j = 0; j < round->size; j++) {
     for (size_t i = 0; i < round->count; i++)
       round->order[i] = i;
     gsl_ran_shuffle(random, round->order, round->count, sizeof *round->order);
     for (size_t i = 0; i < round->count; i++) {
-      double *coordinate = &round->trials[i * round->size + j];
-      *coordinate = ((double)round->order[i] + gsl_rng_uniform(random)) / (double)round->count;
-      if (j >= problem->unknowns)
-        *coordinate = log(FIRST_DISPERSION);
-      else if (i % 3 == 2)
-        *coordinate = fit_coordinate(
-            problem, j, problem->low[j] + (problem->high[j] - problem->low[j]) * *coordinate);
+      double share = ((double)round->order[i] + gsl_rng_uniform(random)) / (double)round->count;
+      round->trials[i * round->size + j] =
+          j < problem->unknowns ? trial_coordinate(problem, j, i, share) : log(FIRST_DISPERSION);
     }
   }
 }
@@ -65,18 +69,30 @@ static void choose_starts(Round *round, size_t starts) {
   }
 }
 
-/* Moves the best to the front, and counts those that are as good. */
-static size_t promote_best(Minima *minima, size_t size) {
-  size_t best = 0, agreeing = 0;
+static void swap(double *a, double *b) {
+  double kept = *a;
+  *a = *b, *b = kept;
+}
+
+static void promote_best(Minima *minima, size_t size) {
+  size_t best = 0;
   gsl_sort_smallest_index(&best, 1, minima->objectives, 1, minima->count);
-  for (size_t j = 0; j <= size; j++) {
-    double *first = j < size ? minima->points + j : minima->objectives;
-    double *other = first + best * (j < size ? size : 1), kept = *first;
-    *first = *other, *other = kept;
+  swap(minima->objectives, minima->objectives + best);
+  for (size_t j = 0; j < size; j++)
+    swap(minima->points + j, minima->points + best * size + j);
+}
+
+/* Ending equally high is not enough: so do all the starts on a plateau, where no outbreak occurs.
+ */
+static size_t count_agreeing(const Minima *minima, size_t size, size_t unknowns) {
+  size_t count = 0;
+  for (size_t i = 0; i < minima->count; i++) {
+    bool agrees = minima->objectives[i] < minima->objectives[0] + SAME_OBJECTIVE;
+    for (size_t j = 0; j < unknowns; j++)
+      agrees = agrees && fabs(minima->points[i * size + j] - minima->points[j]) < SAME_PLACE;
+    count += agrees;
   }
-  for (size_t i = 0; i < minima->count; i++)
-    agreeing += minima->objectives[i] < minima->objectives[0] + SAME_OBJECTIVE;
-  return agreeing;
+  return count;
 }
 
 static Status run_rounds(const FitProblem *problem, Multistart settings, gsl_rng *random,
@@ -94,7 +110,8 @@ static Status run_rounds(const FitProblem *problem, Multistart settings, gsl_rng
     status = fitters_run(problem, starts, "starts", descend_from_start, round);
     if (status) return status;
     minima->count += starts;
-    if (promote_best(minima, round->size) >= AGREEING_STARTS) break;
+    promote_best(minima, round->size);
+    if (count_agreeing(minima, round->size, problem->unknowns) >= AGREEING_STARTS) break;
   }
   return STATUS_OK;
 }

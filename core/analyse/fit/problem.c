@@ -4,7 +4,7 @@
 
 /* With a lower bound of 0, the scale turns from logarithmic to linear at this share of the upper.
  */
-static const double LINEAR_SHARE = 1e-5;
+static const double LINEAR_SHARE = 1e-9;
 
 size_t fit_point_size(const FitProblem *problem) {
   return problem->unknowns + (problem->likelihood == LIKELIHOOD_NEGBIN ? problem->series : 0);

@@ -8,27 +8,39 @@ local RARE = 3.09 -- standard deviations: one chance in a thousand
 
 ---@alias Say fun(format: string, ...: any)
 
+---On a logarithmic scale a bound of 0 is only approached, so nearness is judged against the interval.
+---@param self Study
+---@param j integer
+---@return boolean
+local function is_on_bound(self, j)
+  local value, limits = study.value(self, j, self.optimum.point[j]), self.limits[j]
+  local width = study.value(self, j, limits[2]) - study.value(self, j, limits[1])
+  return math.min(value - self.unknowns[j].low, self.unknowns[j].high - value) <= 1e-3 * width
+end
+
 ---@param self Study
 ---@param say Say
 local function question_unknowns(self, say)
   local redundant = {}
   for j, unknown in ipairs(self.unknowns) do
-    local name, place, limits = unknown.name, self.optimum.point[j], self.limits[j]
+    local name, limits = unknown.name, self.limits[j]
     local open_below, open_above = limits[1] <= 0, limits[2] >= 1
     local side, bound =
       open_below and "lower" or "upper", text.number(open_below and unknown.low or unknown.high)
-    if self.optimum.inflation[j] > REDUNDANT then
-      redundant[#redundant + 1] = name
-    elseif open_below and open_above then
-      say("%s is not identifiable: every value between its bounds fits about as well", name)
-    elseif place < 1e-6 or place > 1 - 1e-6 then
+    local replaceable = self.optimum.inflation[j] > REDUNDANT
+    if replaceable then redundant[#redundant + 1] = name end
+    if open_below and open_above then
+      if not replaceable then
+        say("%s is not identifiable: every value between its bounds fits about as well", name)
+      end
+    elseif (open_below or open_above) and is_on_bound(self, j) then
       say(
         "%s sits on its %s bound, %s; widen the bounds if a value beyond is possible",
         name,
         side,
         bound
       )
-    elseif open_below or open_above then
+    elseif (open_below or open_above) and not replaceable then
       say(
         "the interval of %s is cut off by its %s bound, %s, which fits about as well",
         name,
@@ -134,6 +146,31 @@ local function question_scatter(self, prediction, say)
   end
 end
 
+---A curve that a level line beats is the wrong model, or an optimum that the search has missed.
+---@param self Study
+---@param prediction Prediction
+---@param say Say
+local function question_shape(self, prediction, say)
+  local before = 0
+  for _, series in ipairs(self.series) do
+    local counts, mean, by_curve, by_line = series.counts, 0, 0, 0
+    for _, count in ipairs(counts) do
+      mean = mean + count / #counts
+    end
+    for row, count in ipairs(counts) do
+      by_curve, by_line =
+        by_curve + (count - prediction.fitted[before + row]) ^ 2, by_line + (count - mean) ^ 2
+    end
+    before = before + #counts
+    if by_line > 0 and by_curve > by_line * (1.1 + 10 / #counts) then
+      say(
+        "a level line is closer to '%s' than the fit is; check the model, 'from' and the bounds",
+        series.column
+      )
+    end
+  end
+end
+
 ---@param self Study
 ---@param prediction Prediction
 ---@return string[]
@@ -141,6 +178,7 @@ return function(self, prediction)
   local messages = {}
   local function say(format, ...) messages[#messages + 1] = format:format(...) end
   question_search(self, say)
+  question_shape(self, prediction, say)
   question_unknowns(self, say)
   question_scatter(self, prediction, say)
   return messages
