@@ -146,6 +146,28 @@ describe("m:optimize", function()
     close(3, best.run:final().spent, 1e-4)
   end)
 
+  it("takes 0 / 0 in an empty group as 0", function()
+    local m = system(function(_ENV)
+      deriv(x, u)
+      inflow(x, z * z / (z + z))
+    end)
+    close(tanh(2), solve(m, { controls = { u = { -1, 1 } }, cost = quadratic, to = 2 }).cost, 1e-8)
+  end)
+
+  it("does not trust a cost that jumps at a threshold", function()
+    local folder <close> = helpers.folder()
+    local script = helpers.write(
+      folder.path .. "/jump.lua",
+      [[
+      print(epi.load "sir":optimize { controls = { beta = { 0.1, 0.3 } }, to = 100,
+        cost = function(_ENV) return (I > 50 and 1 or 0) + 100 * (0.3 - beta) ^ 2 end }.converged)]]
+    )
+    assert.matches(
+      "jumps at a threshold.*false",
+      (helpers.shell(helpers.binary .. " " .. helpers.quote(script)))
+    )
+  end)
+
   it("says when it has not converged", function()
     local folder <close> = helpers.folder()
     local script = helpers.write(

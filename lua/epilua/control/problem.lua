@@ -6,8 +6,10 @@ local core = require "core.control"
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
 local scope = require "epilua.model.scope"
+local soften = require("core.system").soften
 
 local MOST_CONTROLS, MOST_STEPS, MOST_STORED_STATES = 200, 200000, 4000000
+local TRACE = 1e-150
 
 ---@class ControlProblem
 ---@field model Model
@@ -23,6 +25,7 @@ local MOST_CONTROLS, MOST_STEPS, MOST_STORED_STATES = 200, 200000, 4000000
 ---@field system Expr[] their rates, then the running cost, with the controls as inputs
 ---@field breaks number[] the times at which a rate may jump
 ---@field thresholds boolean whether a rate or a cost switches on a state or a control
+---@field linear boolean whether some control enters linearly, so that it may have singular arcs
 ---@field stiff boolean? whether to use the implicit method
 ---@field deep boolean? whether to follow counts however small they become
 ---@field least_scale number? the size below which a cost counts as 0
@@ -78,6 +81,20 @@ local function leaves_of(graph, exprs, kind)
     found[leaf] = true
   end
   return found
+end
+
+---In an empty group, S * I / N is 0, and a trace added to N keeps its derivatives finite.
+---@param graph Graph
+---@param rates Expr[]
+---@return Expr[]
+local function safe_when_empty(graph, rates)
+  rates = soften(graph, rates)
+  local quotients, guarded = graph:reach(rates, "gated_div"), {}
+  for i, quotient in ipairs(quotients) do
+    local _, numerator, divisor = graph:node(quotient)
+    guarded[i] = numerator / (divisor + TRACE)
+  end
+  return graph:substitute(rates, quotients, guarded)
 end
 
 ---Traces the costs. If they read an accumulated column, those columns become states.
@@ -160,6 +177,7 @@ local function add_kernels(problem, graph, controls)
   local curvatures = {}
   for c, control in ipairs(controls) do
     append_gradient(graph, slopes[#states + c], { control }, curvatures)
+    problem.linear = problem.linear or curvatures[c] == 0
   end
   problem.rates, problem.slopes = compile(graph, system), compile(graph, slopes)
   problem.curvatures = compile(graph, curvatures)
@@ -197,7 +215,7 @@ return function(m, options, from, to)
   check_kind(form)
   local problem = { model = m, from = from, to = to, parameters = model.values(m) }
   add_controls(problem, form, options.controls)
-  local system = add_costs(problem, form, options)
+  local system = safe_when_empty(form.graph, add_costs(problem, form, options))
   system[#system + 1] = problem.running
   local controls
   problem.system, controls = with_inputs(problem, form, system)

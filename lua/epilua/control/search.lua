@@ -7,8 +7,7 @@ local mesh = require "epilua.control.mesh"
 local FIRST_INTERVALS, MOST_KNOTS, MOST_ROUNDS = 64, 1500, 32
 local SCOUTING_ITERATIONS, ROUND_ITERATIONS = 40, 400
 -- An error of e in a control costs about e ^ 2, so the search aims well below the tolerance.
--- Where the descent is slow, as on a singular arc, it settles for less.
-local AIM, SLOW_AIM = 1e-4, 0.01
+local AIM = 1e-4
 -- Each round splits the intervals that promise at least this share of the most that any does.
 local WORTH_SPLITTING = 0.02
 -- On a singular arc the gradient promises about the square root of what is left to gain. Once it
@@ -52,16 +51,14 @@ local function assess(problem, solution)
     end
     total = total + gains[k]
   end
-  return gains, total > 0 and total / solution.scale or 0
+  return gains, total ~= total and math.huge or total > 0 and total / solution.scale or 0
 end
 
 ---@param solution Solution
 ---@param gains number[]
 ---@return Mesh
 local function refine(solution, gains)
-  -- After an unfinished descent, what it left undone would hide the gains of a finer mesh.
-  local share = solution.iterations == ROUND_ITERATIONS and WORTH_SPLITTING ^ 2 or WORTH_SPLITTING
-  local worth = share * math.max(0, table.unpack(gains))
+  local worth = WORTH_SPLITTING * math.max(0, table.unpack(gains))
   return mesh.graded(mesh.split(solution, function(k) return (gains[k] or 0) > worth end))
 end
 
@@ -105,16 +102,10 @@ return function(problem, constant, budget, tolerance)
     local gains, promised = assess(problem, solution)
     local achieved = math.abs((costs[round - ROUNDS_COMPARED] or math.huge) - solution.cost)
       / solution.scale
-    solution.excess = math.min(promised, math.max(achieved, promised ^ 2 * CAUTION))
+    solution.excess = problem.linear and math.min(promised, math.max(achieved, promised ^ 2 * CAUTION))
+      or promised
     start = refine(solution, gains)
-    local slow = solution.iterations == ROUND_ITERATIONS
-    if
-      solution.excess <= (slow and SLOW_AIM * tolerance or aim)
-      or spent >= budget
-      or #start.knots > MOST_KNOTS
-    then
-      break
-    end
+    if solution.excess <= aim or spent >= budget or #start.knots > MOST_KNOTS then break end
   end
   solution.iterations = spent
   return solution

@@ -53,7 +53,8 @@ end
 ---@param tolerance number
 ---@return string? reason why it has not converged
 return function(problem, solution, cost, budget, tolerance)
-  if problem.thresholds and not gradient_holds(problem, solution) then
+  local disagrees = math.abs(cost - solution.cost) > math.max(COST_AGREEMENT, tolerance) * solution.scale
+  if problem.thresholds and (disagrees or not gradient_holds(problem, solution)) then
     return "a rate or the cost jumps at a threshold, which the adjoint cannot see; smooth it with tanh"
   end
   if solution.excess > tolerance then
@@ -61,9 +62,6 @@ return function(problem, solution, cost, budget, tolerance)
       or "smooth the cost, narrow the bounds or shorten the time"
     return ("the cost may still fall by about %.2g; %s"):format(solution.excess * solution.scale, advice)
   end
-  if math.abs(cost - solution.cost) > math.max(COST_AGREEMENT, tolerance) * solution.scale then
-    local message = "the search saw the cost %.7g, but an accurate run gives %.7g; shorten the time"
-    return message:format(solution.cost, cost)
-  end
-  return nil
+  local message = "the search saw the cost %.7g, but an accurate run gives %.7g; shorten the time"
+  return disagrees and message:format(solution.cost, cost) or nil
 end
