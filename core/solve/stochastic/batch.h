@@ -12,6 +12,6 @@ bool batch_wants(const Batch *batch, const Path *path);
 void batch_report(Batch *batch, const Path *path, Status status);
 
 /* lanes.c: makes a batch's runs in the lanes of `frame`, a frame of the process's rate kernel. */
-typedef struct Lanes Lanes;
-Lanes *lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *observer);
-void lanes_run(Lanes *lanes, Batch *batch);
+typedef struct PathLanes PathLanes;
+PathLanes *path_lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *observer);
+void path_lanes_run(PathLanes *lanes, Batch *batch);

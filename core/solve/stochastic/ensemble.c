@@ -11,7 +11,7 @@ enum { BATCHES_A_THREAD = 64, LANE_BATCHES_A_THREAD = 8, LARGEST_BATCH = 1024 };
 typedef struct {
   Arena arena;
   Frame *observer, *frame;
-  Lanes *lanes;
+  PathLanes *lanes;
   Path *path;
   Fault fault;
 } Worker;
@@ -65,7 +65,7 @@ static bool equip(Worker *worker, const Process *process) {
   if (process->rate_kernel) {
     worker->frame = frame_new(process->rate_kernel, KERNEL_LANES);
     if (worker->frame)
-      worker->lanes = lanes_new(process, &worker->arena, worker->frame, worker->observer);
+      worker->lanes = path_lanes_new(process, &worker->arena, worker->frame, worker->observer);
   } else {
     worker->path = ARENA_NEW(&worker->arena, Path, 1);
     if (worker->path) path_init(worker->path, &worker->arena, process, worker->observer);
@@ -78,7 +78,7 @@ static Status run_batch(void *context, size_t index, size_t first, size_t end) {
   Worker *worker = &ensemble->workers[index];
   if (!worker->observer && !equip(worker, &ensemble->process)) return STATUS_NO_MEMORY;
   Batch batch = {ensemble, worker, first, end, STATUS_OK};
-  if (worker->lanes) lanes_run(worker->lanes, &batch);
+  if (worker->lanes) path_lanes_run(worker->lanes, &batch);
   for (Status status; worker->path && batch_next(&batch, worker->path, &status);)
     batch_report(&batch, worker->path, status == STATUS_OK ? path_finish(worker->path) : status);
   return batch.status;

@@ -10,7 +10,7 @@ enum { LANES = KERNEL_LANES };
 /* After this many events a path goes on alone, so that one which never ends is soon noticed. */
 enum { MOST_EVENTS_IN_A_LANE = 1 << 22 };
 
-struct Lanes {
+struct PathLanes {
   const Process *process;
   Frame *frame;
   Batch *batch;
@@ -21,9 +21,9 @@ struct Lanes {
   size_t busy_count;
 };
 
-Lanes *lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *observer) {
+PathLanes *path_lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *observer) {
   const JumpModel *model = &process->model;
-  Lanes *lanes = ARENA_NEW(arena, Lanes, 1);
+  PathLanes *lanes = ARENA_NEW(arena, PathLanes, 1);
   if (!lanes) return NULL;
   lanes->process = process;
   lanes->frame = frame;
@@ -37,12 +37,12 @@ Lanes *lanes_new(const Process *process, Arena *arena, Frame *frame, Frame *obse
   return lanes;
 }
 
-static void copy_out(Lanes *lanes, size_t lane) {
+static void copy_out(PathLanes *lanes, size_t lane) {
   for (size_t i = 0; i < lanes->process->model.states; i++)
     lanes->paths[lane].values[i] = lanes->counts[i * LANES + lane];
 }
 
-static void copy_in(Lanes *lanes, size_t lane) {
+static void copy_in(PathLanes *lanes, size_t lane) {
   const Process *process = lanes->process;
   const double *values = lanes->paths[lane].values;
   for (size_t i = 0; i <= process->model.states; i++)
@@ -53,7 +53,7 @@ static void copy_in(Lanes *lanes, size_t lane) {
 }
 
 /* Carries on with a path that has arrived somewhere, or else with the next one of the batch. */
-static void resume(Lanes *lanes, size_t lane, Status status) {
+static void resume(PathLanes *lanes, size_t lane, Status status) {
   Path *path = &lanes->paths[lane];
   while (status != STATUS_OK || path_is_over(path)) {
     batch_report(lanes->batch, path, status);
@@ -66,14 +66,14 @@ static void resume(Lanes *lanes, size_t lane, Status status) {
   copy_in(lanes, lane);
 }
 
-static void hand_over(Lanes *lanes, size_t lane) {
+static void hand_over(PathLanes *lanes, size_t lane) {
   Path *path = &lanes->paths[lane];
   copy_out(lanes, lane);
   resume(lanes, lane, batch_wants(lanes->batch, path) ? path_finish(path) : STATUS_INTERRUPTED);
 }
 
 /* Records the outputs before `time`. False if an intervention or the end comes first. */
-static bool pass(Lanes *lanes, size_t lane, double time) {
+static bool pass(PathLanes *lanes, size_t lane, double time) {
   Path *path = &lanes->paths[lane];
   bool reached = time < path->stop;
   copy_out(lanes, lane);
@@ -82,7 +82,7 @@ static bool pass(Lanes *lanes, size_t lane, double time) {
   return reached;
 }
 
-static inline void next_event(Lanes *lanes, size_t lane, const Flow *flows, size_t flow_count) {
+static inline void next_event(PathLanes *lanes, size_t lane, const Flow *flows, size_t flow_count) {
   Path *path = &lanes->paths[lane];
   const double *rates = lanes->rates + lane;
   double total = 0, lowest = 0, *counts = lanes->counts + lane;
@@ -111,7 +111,7 @@ static inline void next_event(Lanes *lanes, size_t lane, const Flow *flows, size
     resume(lanes, lane, path_fail(path, FAULT_EMPTY, flow, 0));
 }
 
-void lanes_run(Lanes *lanes, Batch *batch) {
+void path_lanes_run(PathLanes *lanes, Batch *batch) {
   const JumpModel *model = &lanes->process->model;
   lanes->batch = batch;
   for (size_t lane = 0; lane < LANES; lane++) {
