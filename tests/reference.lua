@@ -1,6 +1,7 @@
 -- Values for the bundled models, computed without epilua by SymPy and SciPy (DOP853, rtol 1e-12). States
 -- are in the model's order. Eigenvalues, as { re, im } when complex, leave out the zero of each conserved
 -- total. The equilibria come from a multistart search that skips singular points.
+-- I1 and i1 of malaria_resistance, near 1e-9, were solved with atol 1e-28 to get all their digits.
 -- luacheck: no max line length
 return {
   { model = "hepatitis_c", r0 = 2.31283344, horizon = 50,
@@ -117,7 +118,7 @@ return {
       eigenvalues = { 0.1948591, 0.1277623, 0.002839003, -0.005, -0.006, -0.013839, -0.2437623, -0.3058591 } },
   } },
   { model = "malaria_resistance", r0 = 3.51798772, horizon = 1000,
-    final = { 0.091513288, 2.44725903e-09, 0.178580187, 0.42748756, 0.302418962, 0.881870743, 2.28437595e-09, 0.118129255 }, equilibria = {
+    final = { 0.091513288, 2.44725771e-09, 0.178580187, 0.42748756, 0.302418962, 0.881870743, 2.2843795e-09, 0.118129255 }, equilibria = {
     { stability = "stable", state = { 0.0916121039, 0, 0.178417556, 0.427794631, 0.30217571, 0.881979527, 0, 0.118020473 },
       eigenvalues = { { -0.01278034, 0.00482977 }, { -0.01278034, -0.00482977 }, -0.02549938, -0.03879384, -0.1456506, -0.1526206 } },
     { stability = "unstable", state = { 0.229301167, 0.144874882, 0, 0.346541607, 0.279282344, 0.892276312, 0.107723688, 0 },

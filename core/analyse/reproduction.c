@@ -3,13 +3,15 @@
 #include <math.h>
 #include <string.h>
 
+enum { MOST_BOOSTS = 10 };
+
 struct Reproducer {
   Arena arena;
   const ReproductionProblem *problem;
   Settler *settler;
   Frame *frame;
   double time;
-  double *state, *others, *few, *fewer; /* the last two are the kernel's outputs */
+  double *start, *state, *others, *few, *fewer; /* the last two are the kernel's outputs */
 };
 
 Status reproducer_new(const ReproductionProblem *problem, Reproducer **result) {
@@ -18,6 +20,7 @@ Status reproducer_new(const ReproductionProblem *problem, Reproducer **result) {
   if (!r) return STATUS_NO_MEMORY;
   *r = (Reproducer){.arena = arena, .problem = problem, .frame = frame_new(problem->kernel, 1)};
   r->state = ARENA_NEW(&r->arena, double, problem->state_count);
+  r->start = ARENA_NEW(&r->arena, double, problem->state_count);
   r->others = ARENA_NEW(&r->arena, double, problem->resting.jacobian.size);
   r->few = ARENA_NEW(&r->arena, double, kernel_shape(problem->kernel).outputs);
   r->fewer = ARENA_NEW(&r->arena, double, kernel_shape(problem->kernel).outputs);
@@ -52,20 +55,22 @@ static Fault find_import(const ReproductionProblem *p, const double *outputs) {
   return (Fault){FAULT_NONE, 0};
 }
 
-Status reproducer_disease_free(Reproducer *r, double *state, Fault *fault) {
+/* A rate such as I / N, with N empty, does not vanish with the infected. */
+static Fault find_limit(Reproducer *r, const double *state) {
+  const ReproductionProblem *p = r->problem;
+  evaluate(r, state, REPRODUCTION_FEW, r->few);
+  const double *rates = r->few + 2 * p->generations.count + p->generations.size;
+  for (size_t i = 0; i < p->generations.size; i++)
+    if (!(fabs(rates[i]) < sqrt(REPRODUCTION_FEW))) return (Fault){FAULT_SINGULAR, p->infected[i]};
+  return (Fault){FAULT_NONE, 0};
+}
+
+/* Settles `r->start` into `state`. */
+static Status come_to_rest(Reproducer *r, double *state, Fault *fault) {
   const ReproductionProblem *p = r->problem;
   size_t count = p->resting.jacobian.size, culprit = 0;
-  memset(r->state, 0, p->state_count * sizeof *state);
-  for (size_t i = 0; i < p->state_count; i++)
-    r->state[p->home[i]] += state[i];
   for (size_t i = 0; i < count; i++)
-    r->others[i] = r->state[p->others[i]];
-  memcpy(state, r->state, p->state_count * sizeof *state);
-  /* Before settling too, as imported cases may empty the susceptibles and so hide themselves. */
-  evaluate(r, state, 0, r->few);
-  *fault = find_import(p, r->few);
-  if (fault->kind != FAULT_NONE) return STATUS_OK;
-
+    r->others[i] = r->start[p->others[i]];
   Status status = settle(r->settler, r->others, &culprit);
   if (status == STATUS_NOT_FINITE || status == STATUS_NO_CONVERGENCE) {
     FaultKind kind = status == STATUS_NOT_FINITE ? FAULT_UNBOUNDED : FAULT_RESTLESS;
@@ -85,14 +90,47 @@ Status reproducer_disease_free(Reproducer *r, double *state, Fault *fault) {
   return status;
 }
 
+/* Makes larger each population that died out, and says whether there was one. */
+static bool boost_extinct(Reproducer *r, const double *state) {
+  bool any = false;
+  for (size_t i = 0; i < r->problem->state_count; i++) {
+    if (state[i] != 0 || r->start[i] == 0) continue;
+    r->start[i] *= 4;
+    any = true;
+  }
+  return any;
+}
+
+Status reproducer_disease_free(Reproducer *r, double *state, Fault *fault) {
+  const ReproductionProblem *p = r->problem;
+  memset(r->start, 0, p->state_count * sizeof *state);
+  for (size_t i = 0; i < p->state_count; i++)
+    r->start[p->home[i]] += state[i];
+  /* Before settling too, as imported cases may empty the susceptibles and so hide themselves. */
+  evaluate(r, r->start, 0, r->few);
+  *fault = find_import(p, r->few);
+  if (fault->kind != FAULT_NONE) return STATUS_OK;
+
+  /* A population that starts below its Allee threshold leaves a point where R0 is 0 / 0. The state
+   * in which it persists, if there is one, is the one that has an R0. */
+  Status status = come_to_rest(r, state, fault);
+  for (int boosts = 0; boosts < MOST_BOOSTS && status == STATUS_OK && fault->kind == FAULT_NONE;
+       boosts++) {
+    if (find_limit(r, state).kind == FAULT_NONE || !boost_extinct(r, state)) break;
+    status = come_to_rest(r, state, fault);
+  }
+  return status;
+}
+
 /* A slope is taken as the limit from above, from two tiny numbers of cases. That is right at a kink
  * such as `if I > 0`, and it tells a slope that vanishes from one that diverges. */
 Generations reproducer_matrices(Reproducer *r, const double *state, Fault *fault) {
   const ReproductionProblem *p = r->problem;
   size_t count = p->generations.count;
-  evaluate(r, state, REPRODUCTION_FEW, r->few);
+  Fault limit = find_limit(r, state); /* which fills r->few */
   evaluate(r, state, REPRODUCTION_FEW * REPRODUCTION_FEW, r->fewer);
   *fault = find_import(p, r->few);
+  if (fault->kind == FAULT_NONE) *fault = limit;
   for (size_t k = 0; k < 2 * count; k++) {
     double few = r->few[k], fewer = r->fewer[k];
     if (isfinite(fewer) && fabs(fewer - few) <= 1e-9 * fabs(few)) continue;

@@ -13,7 +13,7 @@ typedef struct {
   const size_t *others;   /* resting.jacobian.size states */
   RestingSystem resting;  /* the other states, with the infected at zero */
   /* Of all the states. Outputs: the entries of F, those of V, then what enters each infected state
-   * when all of them are zero. */
+   * when all of them are zero, then the rate of each. */
   const Kernel *kernel;
   Pattern generations;
 } ReproductionProblem;

@@ -17,6 +17,22 @@ static int l_eigenvalues(lua_State *L) {
   return 1;
 }
 
+/* solve(sparse, b) -> x with A x = b */
+static int l_solve(lua_State *L) {
+  Pattern pattern = bind_pattern(L, 1);
+  const double *values = bind_entries(L, 1, "values", pattern);
+  double *x = bind_numbers_exactly(L, 2, pattern.size);
+  Arena arena = {0};
+  SparseLu *lu;
+  Status status = sparse_lu_new(&arena, pattern, &lu);
+  if (status == STATUS_OK) status = sparse_lu_factor(lu, values, 1, 0);
+  if (status == STATUS_OK) sparse_lu_solve(lu, x);
+  arena_free(&arena);
+  bind_check(L, status);
+  bind_push_numbers(L, x, pattern.size, 1);
+  return 1;
+}
+
 static Generations generations(lua_State *L) {
   Generations pair = {.pattern = bind_pattern(L, 1)};
   pair.f = bind_entries(L, 1, "f", pair.pattern);
@@ -54,9 +70,8 @@ static int l_dominant_vector(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg functions[] = {{"eigenvalues", l_eigenvalues},
-                                     {"spectral_radius", l_spectral_radius},
-                                     {"next_generation_matrix", l_next_generation_matrix},
-                                     {"dominant_vector", l_dominant_vector},
-                                     {NULL, NULL}};
+static const luaL_Reg functions[] = {
+    {"eigenvalues", l_eigenvalues},         {"solve", l_solve},
+    {"spectral_radius", l_spectral_radius}, {"next_generation_matrix", l_next_generation_matrix},
+    {"dominant_vector", l_dominant_vector}, {NULL, NULL}};
 BIND_MODULE(linear, functions)

@@ -18,7 +18,11 @@ describe("the method", function()
   for method, order in pairs { euler = 1, rk4 = 4, rk4imp = 4, abm4 = 4 } do
     it(method .. " has order " .. order, function()
       local function miss(dt)
-        return logistic:simulate({ to = 2, method = method, dt = dt }):final().u - exact_logistic(2)
+        local run, worst = logistic:simulate { to = 6, method = method, dt = dt }, 0
+        for i, t in ipairs(run.t) do
+          worst = math.max(worst, math.abs(run.u[i] - exact_logistic(t)))
+        end
+        return worst
       end
       local dt = method == "rk4imp" and 0.1 or 0.0125
       close(order, math.log(math.abs(miss(dt) / miss(dt / 2)), 2), 0, 0.25)

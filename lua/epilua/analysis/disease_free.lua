@@ -68,7 +68,13 @@ function disease_free.given(m, problem, at, time, what)
   for _, position in ipairs(problem.infected) do
     if math.abs(vector[position]) > 1e-6 * largest then
       local name = form.compartments.names[position]
-      check.fail("%s needs a state without %s, but 'at' has %s = %.6g", what, name, name, vector[position])
+      check.fail(
+        "%s needs a state without %s, but 'at' has %s = %.6g",
+        what,
+        name,
+        name,
+        vector[position]
+      )
     end
   end
   return resting.polish(m, problem.resting, vector, time, what)
@@ -80,7 +86,7 @@ end
 ---@param time number
 ---@param vector number[]
 ---@param what string
-local function require_whole_cycle(m, positions, time, vector, what)
+function disease_free.require_whole_cycle(m, positions, time, vector, what)
   local all, chosen = infected.inferred(m), infected.set(positions)
   local successors, predecessors, complete = {}, {}, true
   for _, position in ipairs(all) do
@@ -133,7 +139,7 @@ function disease_free.setting(m, options, what)
     resident = resident or vector[position] ~= 0
   end
   if not resident and (options.infected or form.definition.infected) then
-    require_whole_cycle(m, positions, time, vector, what)
+    disease_free.require_whole_cycle(m, positions, time, vector, what)
   end
   return problem, time, vector
 end

@@ -101,10 +101,13 @@ local function build(form, positions, what)
   end
   local problem = { infected = positions, size = #positions, rows = {}, columns = {}, f = {}, v = {} }
   local new_cases, net_loss = split(form, positions, what)
-  share_pattern(problem, { f = graph:jacobian(new_cases, symbols), v = graph:jacobian(net_loss, symbols) })
+  share_pattern(
+    problem,
+    { f = graph:jacobian(new_cases, symbols), v = graph:jacobian(net_loss, symbols) }
+  )
 
   local outputs = {}
-  for _, list in ipairs { problem.f, problem.v, graph:substitute(own_rhs, symbols, zeros) } do
+  for _, list in ipairs { problem.f, problem.v, graph:substitute(own_rhs, symbols, zeros), own_rhs } do
     table.move(list, 1, #list, #outputs + 1, outputs)
   end
   problem.kernel, problem.is_count = compile(graph, outputs), form.nonnegative

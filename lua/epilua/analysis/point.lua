@@ -55,7 +55,10 @@ end
 function point.jacobian(m, given, time, what)
   local form = model.form(m)
   if autonomous.has_lags(form) then
-    check.fail("%s does not apply to a model with a delay; m:equilibria() judges stability with it", what)
+    check.fail(
+      "%s does not apply to a model with a delay, whose stability it would misjudge; simulate instead",
+      what
+    )
   end
   local jacobian = autonomous.jacobian(form, what)
   local values = autonomous.evaluate(m, "jacobian", jacobian.values, read(m, given, time))

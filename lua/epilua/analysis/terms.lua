@@ -12,7 +12,7 @@ local MOST_TERMS = 2000 -- a larger product is left unexpanded
 ---@param graph Graph
 ---@return fun(expr: Expr): Terms expand the result must not be changed
 return function(graph)
-  local expanded, serial, factor_count, same_sum = {}, {}, 0, {}
+  local expanded, serial, factor_count, same_sum, one_term = {}, {}, 0, {}, {}
 
   ---@return string
   local function key_of(powers)
@@ -69,6 +69,7 @@ return function(graph)
 
   ---A sum that stays whole is one factor, in whichever order it was written.
   local function as_one_term(expr, terms)
+    if one_term[expr] then return one_term[expr] end
     if count(terms) == 1 then return select(2, next(terms)) end
     local parts = {}
     for key, term in pairs(terms) do
@@ -77,7 +78,8 @@ return function(graph)
     table.sort(parts)
     local text = table.concat(parts, "+")
     same_sum[text] = same_sum[text] or expr
-    return select(2, next(whole(same_sum[text])))
+    one_term[expr] = select(2, next(whole(same_sum[text])))
+    return one_term[expr]
   end
 
   local function power_of(expr, terms, exponent)

@@ -6,6 +6,7 @@ local model = require "epilua.model"
 ---@field strictly fun(changes: table): number
 ---@field or_nan fun(changes: table): number
 ---@field require_some fun() raises the first error if no variant had an R0
+---@field warn_of_gaps fun() the same, and warns if only some had
 ---@field gaps fun(): string? the first error, if any variant had none
 
 ---@param m Model
@@ -28,6 +29,11 @@ return function(m, options)
   end
 
   function varied.gaps() return first_error end
+
+  function varied.warn_of_gaps()
+    varied.require_some()
+    if first_error then check.warn("R0 is NaN at some points: %s", first_error) end
+  end
 
   return varied
 end

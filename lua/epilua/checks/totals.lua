@@ -1,6 +1,5 @@
 -- Which totals are conserved, and which stay bounded?
-local compile = require("core.kernel").compile
-local model = require "epilua.model"
+local coefficients_of = require "epilua.analysis.coefficients"
 local print_expr = require "epilua.model.print"
 local samples = require "epilua.checks.samples"
 local signs = require "epilua.checks.signs"
@@ -24,39 +23,6 @@ function totals.rate(form, population)
     end
   end
   return rate, total
-end
-
----Collects an expression's terms by their factors other than parameters, whose values are filled in.
----@param review Review
----@param expr Expr
----@return table<Expr, number> coefficients by the product of those factors, which is 1 for none
-local function collect(review, expr)
-  local graph, fixed, varying = review.form.graph, {}, {}
-  for _, term in pairs(review.expand(expr)) do
-    local constant, factors = term.coefficient, {}
-    for factor, power in pairs(term.powers) do
-      if graph:uses(factor, "state") or graph:uses(factor, "time") or graph:uses(factor, "input") then
-        factors[#factors + 1] = factor ^ power
-      else
-        constant = constant * factor ^ power
-      end
-    end
-    table.sort(factors, function(a, b) return tostring(a) < tostring(b) end)
-    local product = 1
-    for _, factor in ipairs(factors) do
-      product = product * factor
-    end
-    fixed[#fixed + 1], varying[#varying + 1] = constant, product
-  end
-  local sums, sizes = {}, {}
-  for i, value in ipairs(compile(graph, fixed):run(model.values(review.model))) do
-    local product = varying[i]
-    sums[product], sizes[product] = (sums[product] or 0) + value, (sizes[product] or 0) + math.abs(value)
-  end
-  for product, value in pairs(sums) do
-    if math.abs(value) <= 1e-14 * sizes[product] then sums[product] = nil end
-  end
-  return sums
 end
 
 ---Reads the total's rate as at most births - deaths * total.
@@ -103,7 +69,7 @@ end
 ---@return string verdict
 local function judge(review, population)
   local rate = totals.rate(review.form, population)
-  local coefficients = collect(review, rate)
+  local coefficients = coefficients_of(review.model, review.expand(rate))
   if not next(coefficients) then return "structure", "is conserved" end
   local births, deaths = linear_bound(review, population, coefficients)
   if births <= 0 and deaths >= 0 then return "structure", "is bounded: it never rises" end

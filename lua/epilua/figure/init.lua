@@ -42,6 +42,7 @@ local MOST_PANELS, MOST_POINTS = 64, 5000000
 ---@field marks { x: number, y: number, label: Label }[]? text beside a place
 ---@field categories Label[]? names for y = 1, 2, ... from the bottom up
 ---@field phase boolean? x is no time, so it gets a margin as y does
+---@field lifted boolean? y = 0 stands clear of the axis, so that a curve along it shows
 ---@field heatmap Grid?
 ---@field square boolean? x and y have the same unit
 ---@field contour { level: number?, label: Label? }? level lines on the heat map, with one stressed

@@ -72,6 +72,7 @@ function panel.scales(spec)
     if name == "y" and spec.categories then given = { 0.4, #spec.categories + 0.6 } end
     local low, high =
       table.unpack(given or { axes.range(extents[name], padding, name == "cb" and "z" or name) })
+    if name == "y" and spec.lifted and not given and low == 0 then low = -0.04 * high end
     scales[name] = { low = low, high = high, log = extents[name].log }
   end
   return scales

@@ -18,6 +18,9 @@ local state = require "epilua.model.state"
 local function dfe(m, options)
   local form, what = model.form(m), "the disease-free state"
   local time = check.options(options, { time = check.number }, "dfe").time
+  if form.period then
+    return state.new(form, require("epilua.analysis.seasonal").disease_free(m, time or 0))
+  end
   return state.new(form, disease_free.vector(m, what, autonomous.time(form, what, time)))
 end
 

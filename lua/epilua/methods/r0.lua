@@ -1,5 +1,6 @@
 local check = require "epilua.support.check"
 local disease_free = require "epilua.analysis.disease_free"
+local model = require "epilua.model"
 local next_generation = require "epilua.analysis.next_generation"
 
 ---The basic reproduction number: the spectral radius of F V^-1 at the disease-free state. It is
@@ -11,6 +12,9 @@ local next_generation = require "epilua.analysis.next_generation"
 ---@return number
 local function r0(m, options)
   options = check.options(options, disease_free.schema, "r0")
+  if model.form(m).period and not options.time then
+    return require("epilua.analysis.seasonal").r0(m, options)
+  end
   return (next_generation.call("number", m, disease_free.setting(m, options, "R0")))
 end
 

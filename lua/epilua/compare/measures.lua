@@ -1,0 +1,105 @@
+-- What `compare` reports of each run.
+local check = require "epilua.support.check"
+local infected = require "epilua.analysis.infected"
+local layout = require "epilua.model.layout"
+local model = require "epilua.model"
+local request = require "epilua.simulate.request"
+local runs = require "epilua.simulate.run"
+local solve = require "epilua.simulate.solve"
+
+local measures = {}
+
+---@class Focus
+---@field peak string[] the columns whose sum is followed
+---@field counted PositionSet cases are the new infections that enter these
+---@field column string? or else the accumulated column that counts them
+---@field note string
+
+---The compartments of the first infected one's kind: hosts, and not vectors with them.
+---@param m Model
+---@param first integer
+---@return PositionSet
+local function population_of(m, first)
+  local form, members, names = model.form(m), {}, {}
+  for _, population in ipairs(require("epilua.checks.samples").populations(m)) do
+    for _, member in ipairs(infected.set(population.members)[first] and population.members or {}) do
+      names[form.compartments.owner[member]] = true
+    end
+  end
+  for position, name in ipairs(form.compartments.owner) do
+    members[position] = names[name]
+  end
+  return members
+end
+
+---@param m Model
+---@param options CompareOptions
+---@return Focus
+function measures.focus(m, options)
+  local form, carriers = model.form(m), infected.of(m)
+  local shape = options.peak and layout.find(form.compartments, options.peak[1])
+  local focus, seen = { peak = options.peak or {} }, {}
+  focus.counted = population_of(m, shape and layout.positions(shape)[1] or carriers[1] or 1)
+  for _, position in ipairs(not options.peak and (carriers[1] and carriers or { 1 }) or {}) do
+    local name = form.compartments.owner[position]
+    if focus.counted[position] and not seen[name] then
+      focus.peak[#focus.peak + 1], seen[name] = name, true
+    end
+  end
+  for _, column in ipairs(form.accumulated) do
+    if column.name == (options.cases or "cases") then focus.column = column.name end
+  end
+  if options.cases and not focus.column then
+    focus.counted = infected.set(layout.select(form.compartments, options.cases))
+  end
+
+  local entered = {}
+  for _, flow in ipairs(form.flows) do
+    if flow.kind == "infection" and focus.counted[flow.to] then
+      entered[form.compartments.owner[flow.to]] = true
+    end
+  end
+  local by_grid = form.space or form.ages or form.discrete
+  if by_grid or not next(entered) then focus.counted = nil end
+  if by_grid and #focus.peak > 1 then
+    if options.peak then check.fail "with space, age or discrete time, 'peak' takes one name" end
+    focus.peak = { focus.peak[#focus.peak] }
+  end
+  local cases = focus.column and "the column " .. focus.column
+    or focus.counted and "new infections into " .. table.concat(check.keys(entered), ", ")
+    or 'not counted; add accumulate("cases", rate) to the model'
+  focus.note = ("peak: of %s; cases: %s"):format(table.concat(focus.peak, " + "), cases)
+  return focus
+end
+
+---@param run Run
+---@param focus Focus
+---@return number peak
+---@return number time
+---@return number cases
+function measures.of(run, focus)
+  local source = runs.source(run)
+  local form, cases = model.form(source.model), focus.column and run:final()[focus.column]
+  if form.space or form.ages or form.discrete then
+    local peak, time = run:peak(focus.peak[1])
+    return peak, time, cases or 0 / 0
+  end
+  local total, incidence, carrier = 0, 0, infected.set(infected.of(source.model))
+  for _, name in ipairs(focus.peak) do
+    total = total + solve.column(form, name)
+  end
+  for _, flow in ipairs(focus.counted and form.flows or {}) do
+    local is_new = flow.kind == "infection" and not (carrier[flow.from] and focus.counted[flow.from])
+    if is_new and focus.counted[flow.to] then incidence = incidence + flow.value end
+  end
+  local asked = request.changed(
+    source.request,
+    { times = { source.request.to }, peak_columns = { #source.names + 2 } }
+  )
+  local solution, details =
+    solve.run(source.model, asked, { rates = { incidence }, observed = { total } })
+  cases = cases or focus.counted and solution:row(1)[#form.states + #form.accumulated + 1]
+  return details[1][1], details[1][2], cases or 0 / 0
+end
+
+return measures

@@ -1,0 +1,90 @@
+-- The variants of a model that `compare` runs, with the baseline first.
+local check = require "epilua.support.check"
+local system = require "epilua.simulate.system"
+local text = require "epilua.support.text"
+
+local scenarios = {}
+
+local MOST_SCENARIOS = 1000
+
+---@class Scenario: { name: string, label: Label, model: Model, interventions: table?, varied: table? }
+
+---@param m Model
+---@param vary table<string, any[]>
+---@return Scenario[] every combination
+function scenarios.varied(m, vary)
+  local list = { { name = "", varied = {} } }
+  for _, name in ipairs(check.keys(vary)) do
+    local values, longer = check.numbers(vary[name], ("%s in 'vary'"):format(name)), {}
+    if #list * #values > MOST_SCENARIOS then
+      check.fail("compare takes at most %d scenarios; use m:sweep", MOST_SCENARIOS)
+    end
+    for _, partial in ipairs(list) do
+      for _, value in ipairs(values) do
+        local varied = { [name] = value }
+        for other, its_value in pairs(partial.varied) do
+          varied[other] = its_value
+        end
+        local label = (partial.label and partial.label .. ", " or "")
+          .. ("%s = %s"):format(name, text.number(value))
+        longer[#longer + 1] = { name = label, label = label, varied = varied, model = m:with(varied) }
+      end
+    end
+    list = longer
+  end
+  return list
+end
+
+---@param m Model
+---@param name string
+---@param given string|table
+---@return Scenario
+local function named(m, name, given)
+  local scenario, changes = { name = name, label = { text = name }, model = m }, {}
+  if type(given) == "string" then given = { preset = given } end
+  for key, value in pairs(check.table(given, ("the scenario '%s'"):format(name))) do
+    changes[key] = value
+  end
+  for _, key in ipairs { "preset", "with", "parameters", "initial" } do
+    if changes[key] then
+      scenario.model, changes[key] = scenario.model:with(changes[key]), nil
+    end
+  end
+  scenario.interventions = changes.interventions and check.table(changes.interventions, "'interventions'")
+  changes.interventions, changes.name = nil, nil
+  scenario.model = scenario.model:with(changes)
+  return scenario
+end
+
+---@param m Model
+---@param given table by name, or a list in which each has a `name`
+---@param baseline string?
+---@return Scenario[]
+function scenarios.named(m, given, baseline)
+  local list, names, first = {}, {}, nil
+  for i, key in ipairs(check.keys(given)) do
+    local item = given[key]
+    names[i] = type(key) == "string" and key
+      or check.string(check.table(item, "a scenario").name, "the name of a listed scenario")
+    list[i] = named(m, names[i], item)
+    local unchanged = type(item) == "table" and #check.keys(item) == (item.name and 1 or 0)
+    if names[i] == (baseline or "baseline") or unchanged and not first and not baseline then first = i end
+  end
+  if baseline and not first then check.unknown("scenario", baseline, names) end
+  table.insert(list, 1, first and table.remove(list, first) or named(m, "baseline", {}))
+  return list
+end
+
+---The interventions that all scenarios share, then a scenario's own.
+---@param ... table? each a list, or one intervention
+---@return table
+function scenarios.interventions(...)
+  local all = {}
+  for i = 1, select("#", ...) do
+    local given = select(i, ...) or {}
+    all = system.joined(all, given[1] == nil and next(given) and { given } or given)
+  end
+  return all
+end
+
+return scenarios

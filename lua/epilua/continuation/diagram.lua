@@ -1,0 +1,123 @@
+-- Builds a whole bifurcation diagram. Curves start from the equilibria that the search finds across the
+-- range and on both sides of each branch point, which is how branches are switched.
+local check = require "epilua.support.check"
+local curve = require "epilua.continuation.curve"
+local find_specials = require "epilua.continuation.special"
+local model = require "epilua.model"
+local new_setting = require "epilua.equilibria.setting"
+local search = require "epilua.equilibria.search"
+
+local WHAT, MOST_CURVES, MOST_SEARCHES, BESIDE = "continuation", 200, 120, 1e-4
+local PLACES = { 0.5003, 0.0117, 0.9893, 0.2507, 0.7489, 0.1249, 0.3761, 0.6247, 0.8753, 0.0003 }
+
+---@class Curve: { track: Track, nodes: Node[], specials: Special[], ends: Node[] } ends are on its face's boundary
+
+---@param known Curve
+---@param face integer[]
+---@param point number[]
+---@return boolean
+local function passes_through(known, face, point)
+  if table.concat(known.track.face, " ") ~= table.concat(face, " ") then return false end
+  local place = point[#point]
+  for i = 2, #known.nodes do
+    local a, b = known.nodes[i - 1].point, known.nodes[i].point
+    if (a[#a] - place) * (b[#b] - place) <= 0 and a[#a] ~= b[#b] then
+      local step = curve.moved(b, a, -1)
+      local guess = curve.moved(a, step, (place - a[#a]) / step[#step])
+      local node, gap = curve.node(known.track, guess, curve.across(known.track), 30), 0
+      for j, value in ipairs(node and node.point or guess) do
+        gap = math.max(gap, math.abs(value - point[j]))
+      end
+      if gap < 1e-4 then return true end
+    end
+  end
+  return false
+end
+
+---@param track Track
+---@param seed Node
+---@param name string of the parameter
+---@return Curve
+local function trace(track, seed, name)
+  local ahead, last_ending = curve.follow(track, seed)
+  local nodes, first_ending = {}, "loop"
+  if last_ending ~= "loop" then
+    local behind
+    behind, first_ending = curve.follow(
+      track,
+      curve.node(track, seed.point, curve.moved(seed.tangent, seed.tangent, -2)) or seed
+    )
+    for i = #behind, 2, -1 do
+      local node = behind[i]
+      node.tangent, behind[i - 1].turned = curve.moved(node.tangent, node.tangent, -2), node.after_corner
+      node.after_corner, nodes[#nodes + 1] = node.turned, node
+    end
+    seed.after_corner = behind[1].turned
+  end
+  table.move(ahead, 1, #ahead, #nodes + 1, nodes)
+  local traced = { track = track, ends = {} }
+  for i, ending in ipairs { first_ending, last_ending } do
+    local node = nodes[i == 1 and 1 or #nodes]
+    if ending == "boundary" then traced.ends[#traced.ends + 1] = node end
+    local place = node.point[#node.point]
+    if ending == "lost" and place > 1e-6 and place < 1 - 1e-6 then
+      check.warn(
+        "a branch ends at %s = %.7g, where a rate jumps or it could not be followed",
+        name,
+        node.value
+      )
+    end
+  end
+  traced.nodes, traced.specials = find_specials(track, nodes)
+  return traced
+end
+
+---@param m Model
+---@param parameter integer
+---@param value number
+---@return Model
+local function variant(m, parameter, value)
+  return model.changed(m, { [model.form(m).parameters.names[parameter]] = value })
+end
+
+---@param m Model
+---@param parameter integer
+---@param options ContinuationOptions
+---@return Curve[]
+---@return Setting
+return function(m, parameter, options)
+  local from, width, name = options.from, options.to - options.from, options.parameter
+  local base = new_setting(variant(m, parameter, from + PLACES[1] * width), WHAT, options.time, parameter)
+  base.values[parameter] = from
+  local curves, places = {}, { table.unpack(PLACES) }
+  for count, place in ipairs(places) do
+    if count > MOST_SEARCHES or #curves > MOST_CURVES then
+      check.fail("the diagram has too many branches; narrow the range of %s", name)
+    end
+    local here = new_setting(variant(m, parameter, from + place * width), WHAT, options.time, parameter)
+    if here.signature ~= base.signature then
+      check.fail("%s changes what is conserved, so equilibria cannot be followed in it", name)
+    end
+    for _, found in ipairs(search.all(here, 0.3)) do
+      local track, point, known = { setting = base, face = found.face, width = width }, found.point, false
+      point[#point] = place
+      for _, other in ipairs(curves) do
+        known = known
+          or passes_through(other, found.face, point)
+          or found.continuum and other.continuum == #found.face
+      end
+      local seed = not known and curve.node(track, point, curve.across(track), 30)
+      if seed then
+        curves[#curves + 1] = trace(track, seed, name)
+        curves[#curves].continuum = found.continuum and #found.face
+        for _, special in ipairs(curves[#curves].specials) do
+          local at = special.node.point[#point]
+          for _, beside in ipairs(special.kind == "branch" and { at - BESIDE, at + BESIDE } or {}) do
+            if beside > 0 and beside < 1 then places[#places + 1] = beside end
+          end
+        end
+      end
+    end
+  end
+  return curves, base
+end

@@ -1,0 +1,138 @@
+local check = require "epilua.support.check"
+local class = require "epilua.support.class"
+local matrix = require "epilua.analysis.matrix"
+local new_setting = require "epilua.equilibria.setting"
+local search = require "epilua.equilibria.search"
+local stability = require "epilua.equilibria.stability"
+local state = require "epilua.model.state"
+local text = require "epilua.support.text"
+
+---@class Equilibrium
+---@field state State
+---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
+---@field stability string "stable", "unstable" or "neutral"; "unknown" with a delay or diffusion
+---@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers
+---@field limit boolean? a rate is 0 / 0 there, so it has no eigenvalues
+---@field continuum boolean? it stands for a whole line or surface of equilibria
+
+---A list of equilibria: the disease-free first, then by their number of infected.
+---@class Equilibria
+local Equilibria = {}
+
+---@type table<Equilibria, { names: string[], notes: string[] }>
+local contents = setmetatable({}, { __mode = "k" })
+
+local EQUILIBRIUM = {
+  __name = "equilibrium",
+  __tostring = function(self)
+    local spectrum = #self.eigenvalues > 0 and "\n\neigenvalues\n" .. tostring(self.eigenvalues) or ""
+    return ("%s, %s\n%s%s"):format(self.kind, self.stability, self.state, spectrum)
+  end,
+}
+
+---Writes one row for each equilibrium.
+---
+---    epi.load "hepatitis_c":equilibria():save "equilibria.csv"
+---@param file string
+---@return string path
+function Equilibria:save(file)
+  local names, columns = { "kind", "stability", table.unpack(contents[self].names) }, {}
+  for k, name in ipairs(names) do
+    columns[name] = {}
+    for i, equilibrium in ipairs(self) do
+      columns[name][i] = (k <= 2 and equilibrium or equilibrium.state)[name]
+    end
+  end
+  return require("epilua.table").new(names, columns):save(file)
+end
+
+---One column an equilibrium, as there are usually fewer of them than compartments.
+---@param self Equilibria
+---@return string
+local function show(self)
+  local blocks = {}
+  for first = 1, #self, 5 do
+    local header, rows = { "" }, { { "kind" }, { "stability" }, { "leading eigenvalue" } }
+    for k, name in ipairs(contents[self].names) do
+      rows[k + 3] = { name }
+    end
+    for i = first, math.min(first + 4, #self) do
+      local each = self[i]
+      header[#header + 1] = i
+        .. (each.limit and " (limit point)" or each.continuum and " (of a continuum)" or "")
+      local cells =
+        { each.kind, each.stability, each.eigenvalues[1] and text.complex(each.eigenvalues[1], 4) or "-" }
+      for k, row in ipairs(rows) do
+        row[#row + 1] = cells[k] or each.state[row[1]]
+      end
+    end
+    blocks[#blocks + 1] = text.table(header, rows)
+  end
+  blocks[1] = blocks[1] or "no equilibrium was found"
+  return table.concat({ table.concat(blocks, "\n\n"), table.unpack(contents[self].notes) }, "\n")
+end
+
+local metatable = class.new { name = "list of equilibria", methods = Equilibria, show = show }
+
+---@param setting Setting
+---@param all Found[]
+local function sort(setting, all)
+  local function burden(found)
+    local sum = 0
+    for _, position in ipairs(setting.infected) do
+      sum = sum + found.vector[position]
+    end
+    return sum
+  end
+  table.sort(all, function(a, b)
+    if burden(a) ~= burden(b) then return burden(a) < burden(b) end
+    for position, value in ipairs(a.vector) do
+      if value ~= b.vector[position] then return value < b.vector[position] end
+    end
+    return false
+  end)
+end
+
+---Searches for every equilibrium with no negative compartment, unstable ones too, and judges each.
+---Conserved totals keep their initial values. It needs no guess; it is a search, not a proof.
+---
+---    print(epi.load "chagas":with "allee":equilibria())
+---@param m Model
+---@param options { time: number?, effort: number? }? the time at which to freeze rates; a factor on the search
+---@return Equilibria
+local function equilibria(m, options)
+  options = check.options(options, { time = check.number, effort = check.integer(1, 100) }, "equilibria")
+  local setting = new_setting(m, "the search for equilibria", options.time)
+  local all, coarse = search.all(setting, options.effort)
+  local form, list, notes = setting.form, {}, {}
+  sort(setting, all)
+  for i, found in ipairs(all) do
+    list[i] = setmetatable({
+      state = state.new(form, found.vector),
+      kind = search.kind(setting, found.vector),
+      stability = found.stability,
+      eigenvalues = matrix.eigenvalue_list(found.eigenvalues),
+      limit = stability.is_limit(setting, setting.values, found.vector) or nil,
+      continuum = found.continuum,
+    }, EQUILIBRIUM)
+  end
+  for _, position in ipairs(check.keys(setting.ignored)) do
+    notes[#notes + 1] = ("(%s only counts, and is left at its initial value)"):format(
+      form.compartments.names[position]
+    )
+  end
+  notes[#notes + 1] = coarse
+      and "(states in which only some strata of a compartment are empty were not all searched)"
+    or nil
+  notes[#notes + 1] = form.space
+      and "(uniform states only; diffusion may unsettle one that is stable when mixed)"
+    or nil
+  notes[#notes + 1] = not form.space
+      and #form.inputs > 0
+      and "(stability is not judged with a delay; simulate from near the state)"
+    or nil
+  contents[list] = { names = form.compartments.names, notes = notes }
+  return setmetatable(list, metatable)
+end
+
+return equilibria

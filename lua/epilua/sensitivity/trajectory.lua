@@ -1,0 +1,86 @@
+-- Elasticities of a column along a run.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local differences = require "epilua.sensitivity.differences"
+local figure = require "epilua.figure"
+local model = require "epilua.model"
+local solve = require "epilua.simulate.solve"
+local variational = require "epilua.analysis.variational"
+
+local MOST_DRAWN = 8
+
+---A table with the column `t`, and the elasticity to each parameter. It is NaN where the quantity is 0.
+---@class SensitivityOverTime: Table
+local OverTime = {}
+
+---@type table<SensitivityOverTime, { model: Model, of: string }>
+local subjects = setmetatable({}, { __mode = "k" })
+
+---Draws the named parameters, or the eight that matter most.
+---
+---    epi.load "sir":sensitivity { of = "I", to = 80 }:plot { file = "over_time.png" }
+---@param options FigureOptions?
+---@return string? path
+function OverTime:plot(options)
+  options = figure.options(options, { check.string }, "plot")
+  local m, names, weight, series = subjects[self].model, { table.unpack(options) }, {}, {}
+  for _, name in ipairs(names[1] and {} or { table.unpack(Table.names(self), 2) }) do
+    names[#names + 1], weight[name] = name, 0
+    for _, value in ipairs(Table.column(self, name)) do
+      if math.abs(value) > weight[name] then weight[name] = math.abs(value) end
+    end
+  end
+  if next(weight) then table.sort(names, function(a, b) return weight[a] > weight[b] end) end
+  for i = 1, next(weight) and math.min(#names, MOST_DRAWN) or #names do
+    series[i] = { x = self.t, y = Table.column(self, names[i]), label = figure.name_label(m, names[i]) }
+  end
+  local panel = {
+    series = series,
+    xlabel = figure.time_label(m),
+    ylabel = "elasticity of " .. subjects[self].of,
+    hlines = { 0 },
+  }
+  return figure.draw({ panels = { panel } }, options)
+end
+
+local metatable = Table.class { name = "table of elasticities", methods = OverTime }
+
+---@param m Model
+---@param options SensitivityOptions
+---@param parameters integer[]
+---@return SensitivityOverTime
+return function(m, options, parameters)
+  local form, of = model.form(m), options.of
+  if form.space or form.ages or form.discrete then
+    check.fail "sensitivity along a run does not apply with space, age or discrete time; use m:sweep"
+  end
+  local asked, quantity = solve.request(m, options, "sensitivity"), solve.column(form, of)
+  local rates, width = solve.rates(form), #form.observed + 1
+  local function measure(variant)
+    return solve.run(variant, asked, { observed = { quantity } }):column(#rates + width)
+  end
+  local smooth = not asked.plan
+    and #form.inputs == 0
+    and #solve.system(form, nil, nil, false).switches == 0
+
+  local function exact_change(parameter)
+    local extended = variational.build(form.graph, rates, { form.parameter_symbols[parameter] })
+    local extras = { rates = { table.unpack(extended.rhs, #rates + 1) } }
+    extras.observed = { form.parameter_symbols[parameter] * extended.tangents({ quantity })[1][1] }
+    return solve.run(m, asked, extras):column(2 * #rates + width)
+  end
+
+  local size, names, columns =
+    measure(m), { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
+  for _, parameter in ipairs(parameters) do
+    local change = smooth and exact_change(parameter) or differences(m, parameter, measure)
+    for i, value in ipairs(size) do
+      change[i] = value ~= 0 and change[i] / value or 0 / 0
+    end
+    names[#names + 1], columns[form.parameters.names[parameter]] =
+      form.parameters.names[parameter], change
+  end
+  local result = Table.new(names, columns, { metatable = metatable })
+  subjects[result] = { model = m, of = of }
+  return result
+end

@@ -1,0 +1,228 @@
+local helpers = require "helpers"
+local reference = require "reference"
+local close, fails = helpers.close, helpers.fails
+
+local function find(m, list, expected)
+  for _, equilibrium in ipairs(list) do
+    local same = true
+    for i, name in ipairs(m.compartments) do
+      same = same and math.abs(equilibrium.state[name] - expected[i]) <= 1e-8 * expected[i]
+    end
+    if same then return equilibrium end
+  end
+  error(("no equilibrium at %s in\n%s"):format(table.concat(expected, ", "), list))
+end
+
+local function sis(rate, parameters)
+  return epi.model {
+    compartments = { "S", "I" },
+    parameters = parameters or { beta = 0.5, gamma = 0.25 },
+    initial = { S = 999, I = 1 },
+    dynamics = function(_ENV)
+      infection(S, I, rate and rate(_ENV) or beta * S * I / (S + I))
+      flow(I, S, gamma * I)
+    end,
+  }
+end
+
+describe("m:equilibria", function()
+  -- The reference's search skips limit points, and missed the one with babesiosis alone.
+  local beyond_reference = { ["tick_coinfection seven_equilibria"] = 1 }
+  for _, case in ipairs(reference) do
+    local title = case.model .. " " .. (case.preset or "defaults")
+    if #case.equilibria > 0 then
+      it("finds those of " .. title, function()
+        local m = epi.load(case.model):with(case.preset or {})
+        local list, regular = m:equilibria(), 0
+        for _, expected in ipairs(case.equilibria) do
+          local found = find(m, list, expected.state)
+          assert.same(
+            { expected.stability, #expected.eigenvalues },
+            { found.stability, #found.eigenvalues }
+          )
+          for i, z in ipairs(expected.eigenvalues) do
+            close(type(z) == "table" and z[1] or z, found.eigenvalues[i].re, 1e-6)
+            close(type(z) == "table" and z[2] or 0, found.eigenvalues[i].im, 1e-6, 1e-9)
+          end
+        end
+        for _, equilibrium in ipairs(list) do
+          regular = regular + (equilibrium.limit and 0 or 1)
+          for name, rate in pairs(equilibrium.limit and {} or m:rhs(equilibrium.state)) do
+            close(0, rate, 0, 1e-13 * (1 + equilibrium.state[name] + m.initial[m.compartments[1]]))
+          end
+        end
+        assert.equal(#case.equilibria + (beyond_reference[title] or 0), regular, tostring(list))
+      end)
+    end
+  end
+
+  it("reports Chagas disease without bugs as a limit point, which attracts when H > 5.552", function()
+    for H, stability in pairs { [5.5] = "unstable", [5.6] = "stable" } do
+      local m = epi.load("chagas"):with { H = H }
+      local limit = find(m, m:equilibria(), { 0, 0, 100, 0 })
+      assert.same({ true, stability, "disease-free" }, { limit.limit, limit.stability, limit.kind })
+    end
+    assert.equal(5, #epi.load("chagas"):with("allee"):equilibria())
+  end)
+
+  it("keeps a conserved total, and leaves out its zero", function()
+    local list = sis():equilibria()
+    assert.same(
+      { 2, "unstable", 0, "stable", 1 },
+      { #list, list[1].stability, list[1].state.I, list[2].stability, #list[2].eigenvalues }
+    )
+    close(500, list[2].state.I, 1e-14)
+    close(-0.25, list[2].eigenvalues[1].re, 1e-13)
+    assert.equal(1, #sis():with({ beta = 0.25 }):equilibria())
+  end)
+
+  it("reports a continuum once", function()
+    local list = epi.load("sir"):equilibria()
+    assert.same({ 1, true, "unstable" }, { #list, list[1].continuum, list[1].stability })
+    close(1000, list[1].state.S, 1e-14)
+    assert.equal("neutral", epi.load("sir"):with("lockdown"):equilibria()[1].stability)
+  end)
+
+  it("calls a centre neutral, and judges a map by its multipliers", function()
+    local m = epi.load "lotka_volterra"
+    assert.equal("neutral", find(m, m:equilibria(), { 25, 10 }).stability)
+    for r, stability in pairs { [1.9] = "stable", [2.1] = "unstable" } do
+      local map = epi.load("verhulst_discrete"):with { r = r }
+      assert.equal(stability, find(map, map:equilibria(), { 1000 }).stability)
+    end
+  end)
+
+  it("does not judge a delay by the Jacobian, and refuses seasons", function()
+    local list = sis(function(_ENV) return beta * S * lag(I, 9) / 1000 end):equilibria()
+    assert.same({ "unknown", 0 }, { list[2].stability, #list[2].eigenvalues })
+    fails(function() epi.load("babesiosis_bouzid"):equilibria() end, "seasonal")
+  end)
+
+  it("handles sixteen groups, billions beside dozens, and a counter", function()
+    local m = epi.model {
+      strata = { g = 16 },
+      compartments = { "S[g]", "E[g]", "I[g]", "R[g]", "D" },
+      initial = { S = 1e9, I = 1 },
+      dynamics = function(_ENV)
+        for i = 1, 16 do
+          inflow(S[i], 100)
+          infection(S[i], E[i], S[i] * sum(I) * 3e-9 / 16)
+          flow(E[i], I[i], E[i])
+          flow(I[i], R[i], I[i])
+          flow(S[i], D, 1e-7 * S[i])
+          flow(R[i], D, 1e-7 * R[i])
+        end
+      end,
+    }
+    local list = m:equilibria()
+    assert.equal(2, #list)
+    close(200 / 3, list[2].state["I[7]"], 1e-9)
+  end)
+end)
+
+describe("m:continuation", function()
+  local function kinds(result)
+    local list = {}
+    for i, point in ipairs(result.points) do
+      list[i] = point.kind
+    end
+    return table.concat(list, " ")
+  end
+
+  it("finds both branches of SIS from any start, crossing forward", function()
+    for _, range in ipairs { { 0, 1 }, { 0.3, 0.1 } } do
+      local result = sis():continuation { parameter = "beta", from = range[1], to = range[2] }
+      assert.same({ 2, "branch", "forward" }, { #result.branches, kinds(result), result.direction })
+      close(0.25, result.points[1].value, 1e-9)
+    end
+    assert.equal("forward", sis():continuation({ parameter = "gamma", from = 0.1, to = 1 }).direction)
+  end)
+
+  it("goes round the fold of a backward bifurcation", function()
+    -- beta (1 + 3 x)(1 - x) = gamma has its fold at x = 1/3, beta = 3 gamma / 4.
+    local m = sis(function(_ENV) return beta * (1 + 3 * I / 1000) * S * I / 1000 end)
+    local result = m:continuation { parameter = "beta", from = 0.05, to = 0.5 }
+    assert.same({ "fold branch", "backward" }, { kinds(result), result.direction })
+    close(0.1875, result.points[1].value, 1e-10)
+    close(1000 / 3, result.points[1].state.I, 1e-7)
+  end)
+
+  it("locates the Hopf point of Rosenzweig and MacArthur's model", function()
+    local m = epi.model {
+      compartments = { "x", "y" },
+      parameters = { K = 1 },
+      initial = { x = 1, y = 1 },
+      dynamics = function(_ENV)
+        deriv(x, x * (1 - x / K) - x * y / (1 + x))
+        deriv(y, y * (x / (1 + x) - 0.4))
+      end,
+    }
+    local result = m:continuation { parameter = "K", from = 0.2, to = 5 }
+    assert.equal("branch hopf", kinds(result))
+    close(2 / 3, result.points[1].value, 1e-9)
+    close(7 / 3, result.points[2].value, 1e-9)
+  end)
+
+  it("finds the Chagas fold, and where its lower branch meets no bugs", function()
+    local result, folds, ends =
+      epi.load("chagas"):continuation { parameter = "H", from = 4, to = 8 }, 0, 0
+    for _, point in ipairs(result.points) do
+      if point.kind == "fold" then
+        folds = folds + 1
+        close(6.776257143, point.value, 1e-9)
+        close(591.4285714, point.state.S_v + point.state.I_v, 1e-7)
+      else
+        ends = ends + 1
+        close(5.552, point.value, 1e-8)
+      end
+    end
+    assert.is_true(folds == 2 and ends >= 1)
+  end)
+
+  it("follows a closed loop, a kink, and Zhao's backward branch", function()
+    local ring = epi
+      .model({
+        compartments = { "x" },
+        parameters = { p = 0 },
+        initial = { x = 1 },
+        dynamics = function(_ENV) deriv(x, 1 - (x - 3) ^ 2 - p ^ 2) end,
+      })
+      :continuation { parameter = "p", from = -2, to = 3 }
+    assert.same({ 1, "fold fold" }, { #ring.branches, kinds(ring) })
+    close(-1, ring.points[1].value, 1e-9)
+    local pitcher =
+      epi.load("hepatitis_c_pitcher"):continuation { parameter = "beta", from = 0.1, to = 1 }
+    assert.same({ 2, "fold branch fold" }, { #pitcher.branches, kinds(pitcher) })
+    local zhao =
+      epi.load("leishmaniasis_zhao"):continuation { parameter = "beta_MR", from = 0.001, to = 0.05 }
+    assert.same({ "fold branch", "backward" }, { kinds(zhao), zhao.direction })
+    close(0.02 / 0.893998175 ^ 2, zhao.points[2].value, 1e-8)
+  end)
+end)
+
+describe("the tick model", function()
+  local ticks = epi.load "tick_coinfection"
+  local babesiosis, lyme = { "I_HB", "I_HBL", "I_TB", "I_TBL" }, { "I_HL", "I_HBL", "I_TL", "I_TBL" }
+  local with_lyme = { S_H = 0.294830859, I_HL = 0.705169141, S_T = 0.0703872779, I_TL = 0.929612722 }
+  local with_babesiosis =
+    { S_H = 0.299974938, I_HB = 0.700025062, S_T = 0.0348695814, I_TB = 0.965130419 }
+
+  it("has the study's invasion numbers", function()
+    close(0.0491557867, ticks:invasion { invader = babesiosis, at = with_lyme }, 1e-8)
+    close(0.0491557867, ticks:with("babesiosis"):invasion { invader = lyme, at = with_babesiosis }, 1e-8)
+    close(0.199585650, ticks:with("bistable"):invasion { invader = babesiosis, at = with_lyme }, 1e-8)
+    close(0.0737938124, ticks:with("bistable"):invasion { invader = lyme, at = with_babesiosis }, 1e-8)
+    fails(function() ticks:invasion { invader = lyme, at = with_babesiosis } end, "not one")
+  end)
+
+  it(
+    "has an R0 for each strain",
+    function()
+      close(
+        0.4162 * math.sqrt(0.038 * 0.01 / (0.006 * 0.205)),
+        ticks:r0 { infected = { "I_HB", "I_TB" } },
+        1e-12
+      )
+    end
+  )
+end)
