@@ -16,7 +16,28 @@ static unsigned readings(bool first, bool second) {
   return (first ? READS_FIRST : 0U) | (second ? READS_SECOND : 0U);
 }
 
+static size_t skip_digits(Span *text) {
+  const char *at = text->at;
+  while (at < text->end && *at >= '0' && *at <= '9')
+    at++;
+  size_t count = (size_t)(at - text->at);
+  text->at = at;
+  return count;
+}
+
+/* Most cells are like 12, 0.5 or 0,5, and need not be parsed in both conventions. */
+static bool is_simple_number(Span text, Cell *cell) {
+  *cell = (Cell){.kind = CELL_NUMBER};
+  if (skip_digits(&text) == 0) return false;
+  if (span_empty(text)) return true;
+  char mark = *text.at++;
+  cell->readings = readings(mark == '.', mark == ',');
+  return cell->readings != READS_ALIKE && skip_digits(&text) != 3 && span_empty(text);
+}
+
 static Cell classify_plain(Span text) {
+  Cell simple;
+  if (is_simple_number(text, &simple)) return simple;
   if (!span_at_digit(text) && is_missing(text)) return (Cell){.kind = CELL_MISSING};
   Number point, comma;
   bool first = number_parse(text, '.', &point, false);
