@@ -1,0 +1,243 @@
+-- Formulas in the shape that people write them: sums of products of powers, with like terms merged.
+-- Brackets that the user wrote stay, unless opening them makes the sum shorter.
+local algebra = {}
+
+local MOST_TERMS_TIDIED, LARGEST_GATHERED, LARGEST_IN_RATIO = 30, 14, 1000
+
+---Anything that can be a factor. Equal formulas have equal keys.
+---@class Atom: { [integer]: Formula }
+---@field kind string one of those that typeset.lua knows
+---@field key string
+---@field size integer about how many symbols it has
+---@field varies boolean? it depends on more than parameters
+---@field name any
+---@field serial integer? of a parameter: the place that it takes in every product
+
+---@class Term: { coefficient: number, [integer]: { base: Atom, power: integer } }
+
+---@class Formula: Atom
+---@field terms Term[]
+
+---@param term Term
+---@return string
+local function key_of(term)
+  local keys = {}
+  for i, factor in ipairs(term) do
+    keys[i] = factor.base.key .. "^" .. factor.power
+  end
+  table.sort(keys)
+  return table.concat(keys, "*")
+end
+
+---@param term Term
+---@param coefficient number
+---@return Term
+local function scaled(term, coefficient)
+  return table.move(term, 1, #term, 1, { coefficient = coefficient })
+end
+
+---@param terms Term[]
+---@return Formula
+function algebra.of_terms(terms)
+  local merged, place = {}, {}
+  for _, term in ipairs(terms) do
+    local key = key_of(term)
+    local like = merged[place[key]]
+    local total = term.coefficient + (like and like.coefficient or 0)
+    local cancels = math.abs(total) < 1e-15 * math.abs(term.coefficient)
+    place[key] = place[key] or #merged + 1
+    merged[place[key]] = scaled(like or term, cancels and 0 or total)
+  end
+  local formula, keys = { kind = "sum", terms = {}, size = 0 }, {}
+  for _, term in ipairs(merged) do
+    if term.coefficient ~= 0 then
+      table.insert(formula.terms, term)
+      keys[#keys + 1] = ("%.17g %s"):format(term.coefficient, key_of(term))
+      formula.size = formula.size + ((#term == 0 or math.abs(term.coefficient) ~= 1) and 1 or 0)
+      for _, factor in ipairs(term) do
+        formula.size, formula.varies =
+          formula.size + factor.base.size, formula.varies or factor.base.varies
+      end
+    end
+  end
+  table.sort(keys)
+  formula.key = "(" .. table.concat(keys, "+") .. ")"
+  return formula
+end
+
+---@param value number
+---@return Formula
+function algebra.number(value) return algebra.of_terms { { coefficient = value } } end
+
+---Finds the 1/3 in 0.333... A short decimal, or one that is no simple fraction, is left over 1.
+---@param value number above 0
+---@return number top
+---@return integer bottom
+function algebra.ratio(value)
+  for bottom = 1, tonumber(("%.7g"):format(value)) == value and 0 or LARGEST_IN_RATIO do
+    local top = (value * bottom + 0.5) // 1
+    if top < LARGEST_IN_RATIO and math.abs(value * bottom - top) < 1e-14 * top then return top, bottom end
+  end
+  return value, 1
+end
+
+---@param atom Atom with its kind, and its name and operands if it has any; it is completed in place
+---@return Formula
+function algebra.atom(atom)
+  local keys = { atom.kind, tostring(atom.name) }
+  atom.size = 1
+  for _, operand in ipairs(atom) do
+    keys[#keys + 1] = operand.key
+    atom.size, atom.varies = atom.size + operand.size, atom.varies or operand.varies
+  end
+  atom.key = "<" .. table.concat(keys, " ") .. ">"
+  return algebra.of_terms { { coefficient = 1, { base = atom, power = 1 } } }
+end
+
+---@param formula Formula
+---@return Atom? atom if the formula is nothing more
+function algebra.lone(formula)
+  local term = formula.terms[1]
+  local alone = #formula.terms == 1 and term.coefficient == 1 and #term == 1 and term[1].power == 1
+  return alone and term[1].base or nil
+end
+
+---@param formula Formula
+---@return Formula
+function algebra.negated(formula)
+  local terms = {}
+  for i, term in ipairs(formula.terms) do
+    terms[i] = scaled(term, -term.coefficient)
+  end
+  return algebra.of_terms(terms)
+end
+
+---A formula as one term. A bracket does not open with a minus sign.
+---@param formula Formula
+---@return Term
+local function as_term(formula)
+  if #formula.terms <= 1 then return formula.terms[1] or { coefficient = 0 } end
+  for i, term in ipairs(formula.terms) do
+    if term.coefficient > 0 then
+      local terms = table.move(formula.terms, 1, #formula.terms, 1, {})
+      table.insert(terms, 1, table.remove(terms, i))
+      return { coefficient = 1, { base = algebra.of_terms(terms), power = 1 } }
+    end
+  end
+  return { coefficient = -1, { base = algebra.negated(formula), power = 1 } }
+end
+
+---Parameters come first, then other constants, then what varies, in the order written.
+---@param a Term
+---@param b Term
+---@return Term
+local function times(a, b)
+  local factors, by_key = {}, {}
+  for _, term in ipairs { a, b } do
+    for _, factor in ipairs(term) do
+      local base = factor.base
+      if not by_key[base.key] then
+        local rank = base.varies and 2e9 + #factors or base.serial or 1e9 + #factors
+        factors[#factors + 1] = { base = base, power = 0, rank = rank }
+        by_key[base.key] = factors[#factors]
+      end
+      by_key[base.key].power = by_key[base.key].power + factor.power
+    end
+  end
+  table.sort(factors, function(x, y) return x.rank < y.rank end)
+  local product = { coefficient = a.coefficient * b.coefficient }
+  for _, factor in ipairs(factors) do
+    if factor.power ~= 0 then product[#product + 1] = factor end
+  end
+  return product
+end
+
+---@param a Formula
+---@param b Formula
+---@return Formula
+function algebra.product(a, b) return algebra.of_terms { times(as_term(a), as_term(b)) } end
+
+---@param formula Formula
+---@param power integer
+---@return Formula
+function algebra.power(formula, power)
+  local term = as_term(formula)
+  local raised, size = { coefficient = term.coefficient ^ power }, math.abs(term.coefficient)
+  for i, factor in ipairs(term) do
+    raised[i] = { base = factor.base, power = factor.power * power }
+  end
+  if power < 0 and size ~= 1 then
+    -- t / 365 stays a fraction.
+    local divisor = algebra.lone(algebra.atom { kind = "number", name = size, serial = 0 })
+    raised.coefficient = term.coefficient < 0 and (-1) ^ power or 1
+    table.insert(raised, 1, { base = divisor, power = power })
+  end
+  return algebra.of_terms { raised }
+end
+
+---@param terms Term[]
+---@param i integer
+---@param k integer
+---@return Formula sum with factor k of term i multiplied out
+local function opened(terms, i, k)
+  local rest, result = scaled(terms[i], terms[i].coefficient), table.move(terms, 1, i - 1, 1, {})
+  for _, inner in ipairs(table.remove(rest, k).base.terms) do
+    result[#result + 1] = times(rest, inner)
+  end
+  return algebra.of_terms(table.move(terms, i + 1, #terms, #result + 1, result))
+end
+
+---Turns p e + (1 - p) e into e, and a - (b + c) into a - b - c.
+---@param formula Formula
+---@return Formula
+local function tidied(formula)
+  local terms = formula.terms
+  for i, term in ipairs(#terms <= MOST_TERMS_TIDIED and terms or {}) do
+    for k, factor in ipairs(term) do
+      if factor.base.kind == "sum" and factor.power == 1 then
+        local other = opened(terms, i, k)
+        local bare = #term == 1 and math.abs(term.coefficient) == 1
+        if bare or #other.terms < #terms then return tidied(other) end
+      end
+    end
+  end
+  return formula
+end
+
+---@param formulas Formula[]
+---@return Formula
+function algebra.sum(formulas)
+  local terms = {}
+  for _, formula in ipairs(formulas) do
+    table.move(formula.terms, 1, #formula.terms, #terms + 1, terms)
+  end
+  return tidied(algebra.of_terms(terms))
+end
+
+---Turns -a X - b X into -(a + b) X, where X is one variable and a and b are constant.
+---@param formula Formula
+---@return Formula
+function algebra.gathered(formula)
+  local groups, by_key, terms = {}, {}, {}
+  for i, term in ipairs(formula.terms) do
+    local last, sign = term[#term], term.coefficient < 0 and -1 or 1
+    local rate = scaled(term, math.abs(term.coefficient))
+    rate[#rate] = nil
+    local linear = last and last.base.varies and last.power == 1 and not algebra.of_terms({ rate }).varies
+    local key = linear and sign .. last.base.key or i
+    if not by_key[key] then
+      groups[#groups + 1] = { variable = { coefficient = sign, last }, rates = {} }
+      by_key[key] = groups[#groups]
+    end
+    table.insert(by_key[key], term)
+    table.insert(by_key[key].rates, rate)
+  end
+  for _, group in ipairs(groups) do
+    local rates = #group > 1 and algebra.sum { algebra.of_terms(group.rates) }
+    if rates and rates.size <= LARGEST_GATHERED then group = { times(as_term(rates), group.variable) } end
+    table.move(group, 1, #group, #terms + 1, terms)
+  end
+  return algebra.of_terms(terms)
+end
+
+return algebra

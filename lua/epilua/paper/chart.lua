@@ -1,0 +1,144 @@
+-- A model's flow chart in Graphviz's dot language, and Graphviz itself.
+local algebra = require "epilua.paper.algebra"
+local check = require "epilua.support.check"
+local infected = require "epilua.analysis.infected"
+local measure = require "epilua.paper.measure"
+local new_reader = require "epilua.paper.reader"
+local plain = require "epilua.paper.plain"
+local process = require "core.process"
+local typeset = require "epilua.paper.typeset"
+
+local chart = {}
+
+local MOST_ARROWS, MOST_LABELLED, WIDEST_LABEL, WIDEST_KEY = 600, 80, 24, 80
+local LABEL = 'label=<<table border="0" cellspacing="0" cellpadding="3"><tr><td>%s</td></tr></table>>'
+local RED = '"#B4400A"'
+local HEADER = [[
+digraph model {
+  graph [rankdir=%s, nodesep=0.3, ranksep=0.35, pad=0.15, fontname="Times-Italic", fontsize=14];
+  node [shape=box, style="rounded,filled", fillcolor="#E3EEF7", color="#333333", width=0.65, height=0.5,
+        fontname="Times-Italic", fontsize=18];
+  edge [color="#333333", arrowsize=0.8, fontname="Times-Italic", fontsize=14];]]
+
+---@class Arrow: { from: integer?, to: integer?, infection: boolean, rate: Formula }
+
+---One arrow for all the flows of one kind between two places.
+---@param reader Reader
+---@return Arrow[]
+function chart.arrows(reader)
+  local arrows, by_key = {}, {}
+  reader:prepare(reader.form.rhs)
+  for _, flow in ipairs(reader.form.flows) do
+    local key = ("%s %s %s"):format(flow.from, flow.to, flow.kind)
+    if not by_key[key] then
+      by_key[key] = { from = flow.from, to = flow.to, infection = flow.kind == "infection" }
+      arrows[#arrows + 1] = by_key[key]
+    end
+    table.insert(by_key[key], reader:read(flow.value))
+  end
+  for _, arrow in ipairs(arrows) do
+    arrow.rate = algebra.gathered(algebra.sum(arrow))
+  end
+  return arrows
+end
+
+---What is not written as flows has no arrows of its own, so dashed ones show what acts on what.
+---@param form Form
+---@return string[]
+local function influences(form)
+  local lines = {}
+  for to = 1, #form.states do
+    local pending, seen = { form.derivs[to] or 0, form.updates[to] or 0, form.newborn[to] or 0 }, {}
+    while pending[1] do
+      for _, node in ipairs(form.graph:reach { table.remove(pending) }) do
+        local op, i = form.graph:node(node)
+        if op == "input" and not seen[node] then pending[#pending + 1] = form.inputs[i].value end
+        if op == "state" and not seen[node] then
+          lines[#lines + 1] = ("  c%d -> c%d [style=dashed, arrowhead=open];"):format(i, to)
+        end
+        seen[node] = true
+      end
+    end
+  end
+  return lines
+end
+
+---The definitions of the names in the labels, to stand under the chart.
+---@param reader Reader
+---@return string
+local function key(reader)
+  local rows = {}
+  for _, definition in ipairs(reader.definitions) do
+    for i, line in ipairs(measure.lines(plain, definition.right, WIDEST_KEY)) do
+      local left = i == 1 and typeset.formula(plain, definition.left) .. " = " or "    "
+      rows[#rows + 1] = ('<tr><td align="left">%s%s</td></tr>'):format(left, line)
+    end
+  end
+  return rows[1] and ('  label=<<table border="0">%s</table>>;'):format(table.concat(rows)) or ""
+end
+
+---@param m Model
+---@param options DiagramOptions
+---@return string
+function chart.dot(m, options)
+  local reader = new_reader(m, true)
+  local form, arrows, dashed = reader.form, chart.arrows(reader), influences(reader.form)
+  if #arrows + #dashed > MOST_ARROWS then
+    check.fail("%d arrows are too many to draw; the limit is %d", #arrows + #dashed, MOST_ARROWS)
+  end
+  local labelled = options.labels or options.labels == nil and #arrows <= MOST_LABELLED
+  local lines = { HEADER:format(options.direction == "down" and "TB" or "LR") }
+  local known, positions = check.attempt(infected.of, m)
+  local is_infected = infected.set(known and positions or {})
+  for i, state in ipairs(form.states) do
+    local fill = is_infected[i] and ', fillcolor="#FBDCC4", penwidth=1.8' or ""
+    lines[#lines + 1] = ("  c%d [label=<%s>%s];"):format(
+      i,
+      typeset.formula(plain, reader:read(state)),
+      fill
+    )
+  end
+  for k, arrow in ipairs(arrows) do
+    local style = { arrow.from and arrow.to and "weight=4" or "weight=1" }
+    if not (arrow.from and arrow.to) then
+      lines[#lines + 1] = ("  o%d [shape=point, style=invis, width=0.01, height=0.01];"):format(k)
+    end
+    -- Deaths leave sideways, clear of the way that people go on.
+    if not arrow.to then lines[#lines + 1] = ("  { rank=same; c%d; o%d }"):format(arrow.from, k) end
+    if arrow.infection then style[2] = ("color=%s, fontcolor=%s, penwidth=1.8"):format(RED, RED) end
+    if labelled then
+      local rate = measure.width(arrow.rate) > WIDEST_LABEL and reader:define(arrow.rate) or arrow.rate
+      style[#style + 1] = LABEL:format(typeset.formula(plain, rate))
+    end
+    local from, to =
+      arrow.from and "c" .. arrow.from or "o" .. k, arrow.to and "c" .. arrow.to or "o" .. k
+    lines[#lines + 1] = ("  %s -> %s [%s];"):format(from, to, table.concat(style, ", "))
+  end
+  table.move(dashed, 1, #dashed, #lines + 1, lines)
+  lines[#lines + 1] = labelled and key(reader) or nil
+  return table.concat(lines, "\n") .. "\n}\n"
+end
+
+---@param source string
+---@param format "svg"|"png"|"pdf"
+---@return string
+function chart.render(source, format)
+  local running <close>, reason =
+    process.start("dot", "-T" .. format, format == "png" and "-Gdpi=150" or "-q")
+  if not running then
+    check.fail(
+      "cannot run Graphviz's dot (%s); install the package graphviz, or write a .dot file",
+      reason
+    )
+  end
+  local output, errors, status = running:exchange(source)
+  if status ~= 0 or output == "" then
+    check.fail(
+      "Graphviz's dot failed: %s",
+      errors:sub(1, 1000):match "^%s*(.*%S)" or "it gave no message"
+    )
+  end
+  return output
+end
+
+return chart
