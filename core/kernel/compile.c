@@ -37,11 +37,12 @@ static void measure(Kernel *kernel, const Graph *graph, const Expr *exprs, size_
   kernel->slot_count = kernel->first_parameter + kernel->shape.parameters;
 
   Arena *arena = &kernel->arena;
-  kernel->prepare.items = ARENA_NEW(arena, Instruction, hoisted);
-  kernel->run.items = ARENA_NEW(arena, Instruction, kernel->shape.operations);
+  kernel->prepare.items = ARENA_NEW(arena, Instruction, hoisted + 1);
+  kernel->run.items = ARENA_NEW(arena, Instruction, kernel->shape.operations + 1);
   kernel->constants = ARENA_NEW(arena, Constant, of_kind[OP_CONST]);
   kernel->tables = ARENA_NEW(arena, DataTable, of_kind[OP_SEGMENT] + of_kind[OP_LOOKUP]);
   kernel->outputs = ARENA_NEW(arena, uint32_t, kernel->shape.outputs);
+  kernel->native = ARENA_NEW(arena, Native, 2);
 }
 
 static void find_last_uses(Compiler *c, const Expr *exprs, size_t count) {
@@ -80,7 +81,7 @@ static uint32_t emit(Compiler *c, Node node, size_t position) {
   }
   Instruction instruction = {node.op, 0, slots[0], slots[1], slots[2]};
   if (node.op == OP_SEGMENT || node.op == OP_LOOKUP) {
-    instruction.b = (uint32_t)c->table_count;
+    instruction.c = (uint32_t)c->table_count;
     c->kernel->tables[c->table_count++] = graph_table(c->graph, node.index);
   } else if (node.op == OP_POW) {
     Node exponent = graph_node(c->graph, node.operands[1]);
@@ -114,6 +115,8 @@ static bool translate(Kernel *kernel, const Graph *graph, const Expr *outputs, c
     }
     for (size_t i = 0; i < kernel->shape.outputs; i++)
       kernel->outputs[i] = c.slot_of[graph_position(graph, outputs[i])];
+    kernel->prepare.items[kernel->prepare.count].op = OP_END;
+    kernel->run.items[kernel->run.count].op = OP_END;
   }
   arena_free(&scratch);
   return ok;
@@ -133,7 +136,10 @@ Kernel *kernel_compile(Graph *graph, const Expr *outputs, size_t count) {
 }
 
 void kernel_free(Kernel *kernel) {
-  if (kernel) arena_free(&kernel->arena);
+  if (!kernel) return;
+  for (size_t i = 0; kernel->native && i < 2; i++)
+    native_release(&kernel->native[i]);
+  arena_free(&kernel->arena);
   free(kernel);
 }
 

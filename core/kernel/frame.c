@@ -1,16 +1,18 @@
-#include <string.h>
-
 #include "kernel/program.h"
+
+/* Threads share the kernel's count of runs, so a frame adds to it only now and then. */
+enum { RUNS_A_REPORT = 256 };
 
 Frame *frame_new(const Kernel *kernel, size_t lanes) {
   Arena arena = {0};
   Frame *frame = ARENA_NEW(&arena, Frame, 1);
-  double *slots = ARENA_NEW(&arena, double, kernel->slot_count *lanes);
+  double *slots = ARENA_NEW(&arena, double, (kernel->slot_count * lanes));
   if (arena.failed) {
     arena_free(&arena);
     return NULL;
   }
-  *frame = (Frame){arena, kernel, lanes, slots};
+  *frame = (Frame){arena, kernel, lanes, slots, interpreter_for(lanes), NULL, 0};
+  frame->native = native_after(kernel, lanes, 0);
   for (size_t i = 0; i < kernel->constant_count; i++)
     for (size_t lane = 0; lane < lanes; lane++)
       slots[kernel->constants[i].slot * lanes + lane] = kernel->constants[i].value;
@@ -23,31 +25,33 @@ void frame_free(Frame *frame) {
 
 static void load(Frame *frame, size_t first_slot, const double *values, size_t count) {
   if (count > 0)
-    memcpy(frame->slots + first_slot * frame->lanes, values, count * frame->lanes * sizeof *values);
-}
-
-static void interpret(Frame *frame, Code code) {
-  (frame->lanes == 1 ? interpret_one : interpret_lanes)(code, frame->kernel->tables, frame->slots);
+    frame->interpreter.copy(frame->slots + first_slot * frame->lanes, values, NULL, count);
 }
 
 void frame_prepare(Frame *frame, const double *parameters) {
   const Kernel *kernel = frame->kernel;
   load(frame, kernel->first_parameter, parameters, kernel->shape.parameters);
-  interpret(frame, kernel->prepare);
+  frame->interpreter.run(kernel->prepare, kernel->tables, frame->slots);
 }
 
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,
                double *outputs) {
   const Kernel *kernel = frame->kernel;
+  if (frame->native) {
+    frame->native(frame->slots, time, states, inputs, outputs, interpret_call, kernel->run.items,
+                  kernel->tables);
+    return;
+  }
   load(frame, 0, time, 1);
   load(frame, kernel->first_state, states, kernel->shape.states);
   load(frame, kernel->first_input, inputs, kernel->shape.inputs);
-  interpret(frame, kernel->run);
-  for (size_t i = 0; i < kernel->shape.outputs; i++) {
-    if (frame->lanes == 1)
-      outputs[i] = frame->slots[kernel->outputs[i]];
-    else
-      memcpy(outputs + i * KERNEL_LANES, frame->slots + (size_t)kernel->outputs[i] * KERNEL_LANES,
-             KERNEL_LANES * sizeof *outputs);
-  }
+  frame->interpreter.run(kernel->run, kernel->tables, frame->slots);
+  frame->interpreter.copy(outputs, frame->slots, kernel->outputs, kernel->shape.outputs);
+  if (++frame->unreported < RUNS_A_REPORT) return;
+  frame->native = native_after(kernel, frame->lanes, frame->unreported);
+  frame->unreported = 0;
+}
+
+bool frame_is_native(const Frame *frame) {
+  return frame->native != NULL;
 }

@@ -1,40 +1,56 @@
 #include "expr/ops.h"
 #include "kernel/program.h"
 
-static double apply(const Instruction *in, const DataTable *tables, const double *slots,
-                    size_t stride) {
-  double a = slots[in->a * stride];
-  if (in->op == OP_SEGMENT || in->op == OP_LOOKUP) return op_read_table(in->op, tables[in->b], a);
-  return op_apply(in->op, a, slots[in->b * stride], slots[in->c * stride]);
+void interpret_call(const Instruction *in, const DataTable *tables, const double *a,
+                    const double *b, double *result, size_t count) {
+  bool reads_table = in->op == OP_SEGMENT || in->op == OP_LOOKUP;
+  for (size_t k = 0; k < count; k++)
+    result[k] =
+        reads_table ? op_read_table(in->op, tables[in->c], a[k]) : op_apply(in->op, a[k], b[k], 0);
 }
 
-void interpret_one(Code code, const DataTable *tables, double *slots) {
-  for (const Instruction *in = code.items; in < code.items + code.count; in++) {
-    if (in->op == OP_MUL)
-      slots[in->result] = slots[in->a] * slots[in->b];
-    else if (in->op == OP_ADD)
-      slots[in->result] = slots[in->a] + slots[in->b];
-    else if (in->op == OP_SUB)
-      slots[in->result] = slots[in->a] - slots[in->b];
-    else
-      slots[in->result] = apply(in, tables, slots, 1);
-  }
+/* Each case ends in a jump of its own, which the processor predicts better than a shared one. */
+static void run_one(Code code, const DataTable *tables, double *slots) {
+  static const void *const cases[OP_COUNT + 1] = {[0 ... OP_ADD - 1] = &&other,
+                                                  [OP_ADD] = &&add,
+                                                  [OP_SUB] = &&sub,
+                                                  [OP_MUL] = &&mul,
+                                                  [OP_DIV] = &&div,
+                                                  [OP_POW... OP_GATED_DIV] = &&other,
+                                                  [OP_SELECT] = &&select,
+                                                  [OP_END] = &&end};
+  const Instruction *in = code.items;
+#define NEXT(value)                                                                                \
+  slots[in->result] = (value);                                                                     \
+  goto *cases[(++in)->op]
+
+  goto *cases[in->op];
+add:
+  NEXT(slots[in->a] + slots[in->b]);
+sub:
+  NEXT(slots[in->a] - slots[in->b]);
+mul:
+  NEXT(slots[in->a] * slots[in->b]);
+div:
+  NEXT(slots[in->a] / slots[in->b]);
+select:
+  NEXT(slots[slots[in->a] != 0 ? in->b : in->c]);
+other:
+  NEXT(in->op == OP_SEGMENT || in->op == OP_LOOKUP
+           ? op_read_table(in->op, tables[in->c], slots[in->a])
+           : op_apply(in->op, slots[in->a], slots[in->b], 0));
+end:;
 }
 
-typedef double Lanes __attribute__((vector_size(KERNEL_LANES * sizeof(double)), aligned(64)));
+static void copy_one(double *to, const double *from, const uint32_t *slots, size_t count) {
+  for (size_t i = 0; i < count; i++)
+    to[i] = from[slots ? slots[i] : i];
+}
 
-void interpret_lanes(Code code, const DataTable *tables, double *slots) {
-  Lanes *wide = (Lanes *)slots;
-  for (const Instruction *in = code.items; in < code.items + code.count; in++) {
-    switch (in->op) {
-    case OP_ADD: wide[in->result] = wide[in->a] + wide[in->b]; break;
-    case OP_SUB: wide[in->result] = wide[in->a] - wide[in->b]; break;
-    case OP_MUL: wide[in->result] = wide[in->a] * wide[in->b]; break;
-    case OP_DIV: wide[in->result] = wide[in->a] / wide[in->b]; break;
-    default:
-      for (size_t lane = 0; lane < KERNEL_LANES; lane++)
-        slots[(size_t)in->result * KERNEL_LANES + lane] =
-            apply(in, tables, slots + lane, KERNEL_LANES);
-    }
-  }
+#define ISA_BODY "kernel/interpret_lanes.h"
+#include "kernel/each_isa.h"
+
+Interpreter interpreter_for(size_t lanes) {
+  if (lanes == 1) return (Interpreter){run_one, copy_one};
+  return (Interpreter){ISA_CHOOSE(run_lanes), ISA_CHOOSE(copy_lanes)};
 }

@@ -2,7 +2,10 @@
  * graph to stay alive only for the data tables. A Frame is one thread's working memory for it.
  *
  * A frame has 1 lane or KERNEL_LANES. In every array, item i of lane k is at [i * lanes + k].
- * With many lanes, arrays must be aligned to 64 bytes, as arena memory is. */
+ * With many lanes, arrays must be aligned to 64 bytes, as arena memory is.
+ *
+ * A kernel starts out interpreted, and turns into native code once it has run long enough to repay
+ * the compiler. The results are the same bit for bit, so callers need not know. */
 #pragma once
 
 #include "expr/graph.h"
@@ -28,7 +31,10 @@ void frame_free(Frame *frame);
 
 /* Computes all that depends on parameters alone. Call it first, and after any of them changes. */
 void frame_prepare(Frame *frame, const double *parameters);
-/* Never allocates. `time` has one value a lane; an array that the shape says is unused may be
- * NULL. */
+/* Never fails. `time` has one value a lane; an array that the shape says is unused may be NULL.
+ * `outputs` must not overlap the other arrays. */
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,
                double *outputs);
+
+/* Whether the frame's next run is native code. */
+bool frame_is_native(const Frame *frame);
