@@ -38,6 +38,15 @@ static inline void solver_fail(Solver *s, FailureKind kind, size_t index, double
   if (s->march.failure.kind == FAILURE_NONE) s->march.failure = (Failure){kind, index, time};
 }
 
+/* solver.c: the parts of solver_run, for the lanes, which take the steps themselves. */
+void solver_begin(Solver *s, const double *parameters, const double *start, Outcome *outcome);
+/* The next intervention, switch in time or kink, or the end of the run. */
+double solver_next_stop(const Solver *s);
+/* How far the next step may go. */
+double solver_step_limit(Solver *s, double stop);
+/* The events, outputs and peaks of the step in the march, whose end then becomes the present. */
+void solver_conclude_step(Solver *s, double stop);
+
 /* events.c */
 /* Sets every mode from the state; true if any changed. */
 bool events_set_modes(Solver *s, double t, const double *y);

@@ -73,7 +73,8 @@ static void restart(Solver *s) {
   if (t < s->march.options.to) march_restart(&s->march, t);
 }
 
-static void begin(Solver *s, const double *parameters, const double *start) {
+void solver_begin(Solver *s, const double *parameters, const double *start, Outcome *outcome) {
+  s->outcome = outcome;
   Step *step = &s->march.step;
   const System *system = s->system;
   double t = step->t = s->last_event = s->march.options.from;
@@ -100,7 +101,15 @@ static void begin(Solver *s, const double *parameters, const double *start) {
   restart(s);
 }
 
-static double step_limit(Solver *s, double stop) {
+static double next_event(const Solver *s) {
+  return fmin(agenda_next_time(&s->agenda), s->next_timer);
+}
+
+double solver_next_stop(const Solver *s) {
+  return fmin(fmin(next_event(s), delays_next_kink(s)), s->march.options.to);
+}
+
+double solver_step_limit(Solver *s, double stop) {
   const March *m = &s->march;
   const System *system = s->system;
   double t = m->step.t, span = m->options.to - m->options.from, limit = stop;
@@ -116,13 +125,9 @@ static double step_limit(Solver *s, double stop) {
   return limit > t && limit < stop - 1e-3 * (limit - t) ? limit : stop;
 }
 
-static Status advance(Solver *s) {
+void solver_conclude_step(Solver *s, double stop) {
   March *m = &s->march;
-  double event = fmin(agenda_next_time(&s->agenda), s->next_timer);
-  double stop = fmin(fmin(event, delays_next_kink(s)), m->options.to);
-  s->dynamics.step_start = m->step.t;
-  Status status = march_step(m, step_limit(s, stop));
-  if (status != STATUS_OK || m->failure.kind != FAILURE_NONE) return status;
+  double event = next_event(s);
   if (s->system->switch_count > s->system->timer_count && m->end - m->step.t > m->horizon)
     delays_record(s);
 
@@ -139,13 +144,20 @@ static Status advance(Solver *s) {
   if (switched || t >= event || kinked) events_handle(s);
   if (switched || t >= event) delays_echo(s, t, 0);
   if (switched || t >= stop) restart(s);
-  return STATUS_OK;
+}
+
+static Status advance(Solver *s) {
+  March *m = &s->march;
+  double stop = solver_next_stop(s);
+  s->dynamics.step_start = m->step.t;
+  Status status = march_step(m, solver_step_limit(s, stop));
+  if (status == STATUS_OK && m->failure.kind == FAILURE_NONE) solver_conclude_step(s, stop);
+  return status;
 }
 
 Status solver_run(Solver *s, const double *parameters, const double *start, Outcome *outcome) {
   March *m = &s->march;
-  s->outcome = outcome;
-  begin(s, parameters, start);
+  solver_begin(s, parameters, start, outcome);
   Status status = STATUS_OK;
   while (m->step.t < m->options.to && m->failure.kind == FAILURE_NONE && status == STATUS_OK &&
          s->status == STATUS_OK)

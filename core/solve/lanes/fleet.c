@@ -1,0 +1,139 @@
+/* Keeps the lanes filled with members. */
+#include "base/interrupt.h"
+#include "solve/lanes/pack.h"
+
+/* Every lane has a Solver and rows of its own, so what is large is solved one member at a time. */
+enum { MOST_STATES = 1000, MOST_OUTPUT_NUMBERS = 100000 };
+
+struct Fleet {
+  Arena arena;
+  Pack pack;
+  PackStep *step; /* NULL when only the first lane's solver is used */
+  Lane lanes[KERNEL_LANES];
+  Members members;
+  size_t next, end, busy_count;
+};
+
+static size_t output_numbers(const System *system, const Request *request) {
+  return request->time_count * (system->state_count + system->observed_count);
+}
+
+static bool suits_lanes(const System *system, const Request *request) {
+  const Stepper *stepper = request->march.stepper;
+  return system->kernels[PART_RATES] && !request->rates && system->lag_count == 0 &&
+         (!stepper || stepper == &stepper_rk45) && system->state_count <= MOST_STATES &&
+         output_numbers(system, request) <= MOST_OUTPUT_NUMBERS;
+}
+
+static Status make_pack(Pack *p, Arena *arena, const System *system, const Request *request) {
+  *p = (Pack){.size = system->state_count,
+              .peak_count = request->peak_count,
+              .is_count = system->is_count,
+              .peak_columns = request->peak_columns,
+              .rtol = request->march.rtol,
+              .shortest = 1e-100 * (request->march.to - request->march.from),
+              .frame = frame_new(system->kernels[PART_RATES], KERNEL_LANES),
+              .parameters_changed = true};
+  for (size_t k = 0; k < request->peak_count; k++)
+    if (request->peak_columns[k] >= p->size) p->peak_count = 0;
+  p->clocks = ARENA_NEW(arena, Clocks, 1);
+  p->parameters = ARENA_NEW(arena, Row, system->parameter_count + system->switch_count);
+  p->peak_values = ARENA_NEW(arena, Row, p->peak_count);
+  p->peak_times = ARENA_NEW(arena, Row, p->peak_count);
+  Row **lists[] = {&p->y, &p->next, &p->stage, &p->atol, &p->fresh};
+  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+    *lists[i] = ARENA_NEW(arena, Row, p->size);
+  for (size_t j = 0; j < DP_STAGES; j++)
+    p->k[j] = ARENA_NEW(arena, Row, p->size);
+  return p->frame && !arena->failed ? STATUS_OK : STATUS_NO_MEMORY;
+}
+
+static Status make_lane(Fleet *all, size_t index, const System *system, const Request *request) {
+  Arena *arena = &all->arena;
+  all->lanes[index] =
+      (Lane){.pack = &all->pack,
+             .index = index,
+             .parameters = ARENA_NEW(arena, double, system->parameter_count),
+             .start = ARENA_NEW(arena, double, system->state_count),
+             .outcome.rows = ARENA_NEW(arena, double, output_numbers(system, request)),
+             .outcome.peaks = ARENA_NEW(arena, Peak, request->peak_count)};
+  return arena->failed ? STATUS_NO_MEMORY : solver_new(system, request, &all->lanes[index].solver);
+}
+
+Status fleet_new(const System *system, const Request *request, Fleet **result) {
+  Arena arena = {0};
+  Fleet *all = *result = ARENA_NEW(&arena, Fleet, 1);
+  if (!all) return STATUS_NO_MEMORY;
+  all->arena = arena;
+  if (!suits_lanes(system, request)) return make_lane(all, 0, system, request);
+  all->step = pack_step_function();
+  Status status = make_pack(&all->pack, &all->arena, system, request);
+  for (size_t i = 0; i < KERNEL_LANES && status == STATUS_OK; i++)
+    status = make_lane(all, i, system, request);
+  return status;
+}
+
+void fleet_free(Fleet *all) {
+  if (!all) return;
+  for (size_t i = 0; i < KERNEL_LANES; i++)
+    solver_free(all->lanes[i].solver);
+  frame_free(all->pack.frame);
+  arena_free(&all->arena);
+}
+
+/* Unless the lane's member is still running, delivers it and starts the next. */
+static Status settle(Fleet *all, Lane *lane, LaneState state) {
+  const Members *members = &all->members;
+  while (state != LANE_RUNNING) {
+    if (state == LANE_UNFIT) {
+      Status status = solver_run(lane->solver, lane->parameters, lane->start, &lane->outcome);
+      if (status != STATUS_OK) return status;
+    }
+    if (lane->busy) members->store(members->context, lane->member, &lane->outcome);
+    if (interrupt_requested()) return STATUS_INTERRUPTED;
+    if (all->next == all->end) {
+      if (all->step) lane_idle(lane);
+      all->busy_count--;
+      break;
+    }
+    lane->member = all->next++;
+    lane->busy = true;
+    members->load(members->context, lane->member, lane->parameters, lane->start);
+    state = all->step ? lane_begin(lane) : LANE_UNFIT;
+  }
+  return STATUS_OK;
+}
+
+static Status step_all(Fleet *all) {
+  Pack *p = &all->pack;
+  if (interrupt_requested()) return STATUS_INTERRUPTED;
+  if (p->parameters_changed) frame_prepare(p->frame, *p->parameters);
+  p->parameters_changed = false;
+  bool any = all->step(p), forced = all->lanes[0].solver->system->forcings.root_count > 0;
+  Status status = STATUS_OK;
+  for (size_t i = 0; (any || forced) && i < KERNEL_LANES && status == STATUS_OK; i++) {
+    Lane *lane = &all->lanes[i];
+    double verdict = p->clocks->verdict[i];
+    if (verdict != VERDICT_NONE)
+      status =
+          settle(all, lane, verdict == VERDICT_GIVE_UP ? LANE_UNFIT : lane_conclude_step(lane));
+    else if (forced && lane->busy)
+      lane_look_ahead(lane);
+  }
+  return status;
+}
+
+Status fleet_run(Fleet *all, size_t first, size_t end, Members members) {
+  size_t count = all->busy_count = all->step ? KERNEL_LANES : 1;
+  all->members = members;
+  all->next = first;
+  all->end = end;
+  Status status = STATUS_OK;
+  for (size_t i = 0; i < count && status == STATUS_OK; i++) {
+    all->lanes[i].busy = false;
+    status = settle(all, &all->lanes[i], LANE_FINISHED);
+  }
+  while (all->busy_count > 0 && status == STATUS_OK)
+    status = step_all(all);
+  return status;
+}

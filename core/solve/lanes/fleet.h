@@ -1,0 +1,28 @@
+/* Solves one System for many members, KERNEL_LANES at a time, each with its own step size.
+ *
+ * A member that is stiff, slides along a switch or fails is solved again by solver_run, as are all
+ * members when the lanes cannot take the request (delays, another method, a very large system).
+ * Either way its outcome depends on nothing but its own values: not on its neighbours, the
+ * instruction set or native code. A Fleet belongs to one thread. */
+#pragma once
+
+#include "solve/solver.h"
+
+typedef struct {
+  /* Fills in all of a member's parameters and initial values. */
+  void (*load)(void *context, size_t member, double *parameters, double *start);
+  /* Called once for each member, in no fixed order. The outcome lasts only for the call. */
+  void (*store)(void *context, size_t member, const Outcome *outcome);
+  void *context;
+} Members;
+
+typedef struct Fleet Fleet;
+
+/* The system and the request's arrays must outlive the fleet. Call fleet_free whatever this
+ * returns. */
+Status fleet_new(const System *system, const Request *request, Fleet **lanes);
+void fleet_free(Fleet *lanes);
+
+/* Solves the members from `first` up to `end`. Lanes fall idle towards the end, so give it
+ * hundreds at a time. */
+Status fleet_run(Fleet *lanes, size_t first, size_t end, Members members);

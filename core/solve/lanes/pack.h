@@ -1,0 +1,61 @@
+/* The inside of a Fleet. The vector code takes the ordinary steps. Each lane also has a Solver,
+ * which is handed any step that needs more: an output, an event, a peak. */
+#pragma once
+
+#include "solve/lanes/fleet.h"
+#include "solve/run.h"
+#include "solve/steppers/dormand_prince.h"
+
+typedef double Row[KERNEL_LANES]; /* one number for each lane */
+
+typedef enum { VERDICT_NONE, VERDICT_HAND_OVER, VERDICT_GIVE_UP } Verdict;
+
+typedef struct {
+  Row t, h, limit; /* an idle lane has its limit at t */
+  Row end, width;  /* of the step being tried */
+  Row stage_time;
+  Row attention; /* a step that reaches this time is handed over */
+  Row steps;     /* accepted so far */
+  Row review;    /* and so is the step of this number */
+  Row verdict;
+} Clocks;
+
+typedef struct {
+  size_t size, peak_count;
+  const bool *is_count;
+  const size_t *peak_columns; /* all of them states */
+  double rtol, shortest;
+  Frame *frame;
+  bool parameters_changed;
+  Clocks *clocks;
+  Row *parameters, *y, *next, *stage, *atol, *fresh, *k[DP_STAGES];
+  Row *peak_values, *peak_times;
+} Pack;
+
+/* step.c */
+/* Tries a step in every lane, and sets the verdicts. A lane with a verdict is left as it was, but
+ * for `h`. Returns whether there is any. */
+typedef bool PackStep(Pack *pack);
+PackStep *pack_step_function(void);
+
+typedef struct {
+  Pack *pack;
+  size_t index, member;
+  bool busy;
+  Solver *solver;
+  Outcome outcome;
+  double *parameters, *start;
+  double stop;
+  int stiff_votes;
+} Lane;
+
+typedef enum { LANE_RUNNING, LANE_FINISHED, LANE_UNFIT } LaneState;
+
+/* lane.c */
+/* Starts from the lane's `parameters` and `start`. */
+LaneState lane_begin(Lane *lane);
+/* Has the lane's solver complete the step that was handed over. */
+LaneState lane_conclude_step(Lane *lane);
+/* Sets the limit for the lane's next step. */
+void lane_look_ahead(Lane *lane);
+void lane_idle(Lane *lane);

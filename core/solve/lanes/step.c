@@ -1,0 +1,13 @@
+#include <float.h>
+
+#include "solve/lanes/pack.h"
+
+/* March rounds anything smaller to zero. */
+static const double SMALLEST_KEPT = 1e-305;
+
+#define ISA_BODY "solve/lanes/step_body.h"
+#include "kernel/each_isa.h"
+
+PackStep *pack_step_function(void) {
+  return ISA_CHOOSE(step);
+}

@@ -1,0 +1,176 @@
+/* One Dormand-Prince step in every lane, as a body for kernel/each_isa.h. `v` counts the vectors of
+ * a Row, and `at` those of a list of Rows. */
+
+#define AT(rows, at) (((Vector *)(rows))[at])
+#define INLINE TARGET static inline __attribute__((always_inline))
+
+INLINE Vector NAMED(shortest)(const Pack *p, Vector t) {
+  Vector resolved = 8 * DBL_EPSILON * MAGNITUDE(t);
+  return LARGER(resolved, SPREAD(p->shortest));
+}
+
+/* Two even steps before a limit, as a sliver would spoil the interpolation. */
+INLINE void NAMED(choose_ends)(Pack *p) {
+  Clocks *c = p->clocks;
+  for (size_t v = 0; v < VECTORS; v++) {
+    Vector t = AT(c->t, v), least = NAMED(shortest)(p, t), h = LARGER(AT(c->h, v), least);
+    Vector left = AT(c->limit, v) - t;
+    Vector short_of = t + PICK((2 * h > left) & (left > 4 * least), left * 0.5, h);
+    AT(c->end, v) = PICK(h >= left, AT(c->limit, v), short_of);
+    AT(c->width, v) = AT(c->end, v) - t;
+  }
+}
+
+/* With constant weights, the loop unrolls and its zeros drop out. */
+INLINE Vector NAMED(weighted)(const Pack *p, const double *weights, size_t count, size_t at) {
+  Vector sum = weights[0] * AT(p->k[0], at);
+#pragma GCC unroll 7
+  for (size_t j = 1; j < count; j++)
+    if (weights[j] != 0) sum += weights[j] * AT(p->k[j], at);
+  return sum;
+}
+
+INLINE void NAMED(take_stage)(const Pack *p, size_t j) {
+  Clocks *c = p->clocks;
+  Row *point = j == DP_STAGES - 1 ? p->next : p->stage;
+  for (size_t v = 0; v < VECTORS; v++) {
+    Vector h = AT(c->width, v);
+    AT(c->stage_time, v) = AT(c->t, v) + DP_C[j] * h;
+    for (size_t at = v; at < p->size * VECTORS; at += VECTORS)
+      AT(point, at) = AT(p->y, at) + h * NAMED(weighted)(p, DP_A[j], j, at);
+  }
+  frame_run(p->frame, c->stage_time, *point, NULL, *p->k[j]);
+}
+
+/* The largest error over its tolerance; infinite where a value is not finite. `unusual` marks the
+ * lanes with a negative count, or a value about to underflow. */
+INLINE Vector NAMED(error_ratio)(const Pack *p, size_t v, Mask *unusual) {
+  Vector worst = {0}, total = {0}, h = AT(p->clocks->width, v);
+  Vector lowest = SPREAD(1.0);
+  for (size_t i = 0, at = v; i < p->size; i++, at += VECTORS) {
+    Vector next = AT(p->next, at), before = MAGNITUDE(AT(p->y, at)), after = MAGNITUDE(next);
+    Vector error = MAGNITUDE(h * NAMED(weighted)(p, DP_ERROR, DP_STAGES, at));
+    Vector ratio = error / (AT(p->atol, at) + p->rtol * LARGER(after, before));
+    worst = LARGER(ratio, worst);
+    total += ratio + after;
+    Vector level = p->is_count[i] ? next : after;
+    level = PICK(level == 0, SPREAD(1.0), level);
+    lowest = SMALLER(level, lowest);
+  }
+  *unusual = lowest < SMALLEST_KEPT;
+  return PICK(total < DBL_MAX, worst, SPREAD(DBL_MAX));
+}
+
+/* 0.9 / ratio^(1/5) to within 1%, from 0.2 to 5. A number's bits are nearly its logarithm, which
+ * gives a first guess for one step of Newton's method. */
+INLINE Vector NAMED(growth)(Vector ratio) {
+  const int64_t one = 0x3ff0000000000000;
+  Vector x = SMALLER(ratio, SPREAD(1850.0));
+  x = LARGER(x, SPREAD(1.9e-4));
+  Mask power = (Mask)x - one;
+  Vector y =
+      (Vector)(one - (one >> 14) - (power >> 3) - (power >> 4) - (power >> 7) - (power >> 8));
+  Vector square = y * y;
+  return 0.18 * y * (6 - x * y * square * square);
+}
+
+/* A polynomial stays below the highest of its Bernstein coefficients. So unless an inner one stands
+ * out, the step holds no peak but perhaps its end. */
+INLINE Mask NAMED(may_peak_inside)(const Pack *p, size_t v) {
+  Mask may = {0};
+  Vector h = AT(p->clocks->width, v);
+  for (size_t k = 0; k < p->peak_count; k++) {
+    size_t at = p->peak_columns[k] * VECTORS + v;
+    Vector y = AT(p->y, at), next = AT(p->next, at);
+    Vector first = h * AT(p->k[0], at), last = h * AT(p->k[DP_STAGES - 1], at);
+    Vector bump = h * NAMED(weighted)(p, DP_DENSE, DP_STAGES, at);
+    Vector known = LARGER(next, AT(p->peak_values, k * VECTORS + v));
+    may |= (y + 0.25 * first > known) | (next - 0.25 * last > known) |
+           (0.5 * (y + next) + (first - last + bump) * (1. / 6) > known);
+  }
+  return may;
+}
+
+INLINE void NAMED(advance)(const Pack *p, size_t v, Mask taken) {
+  Clocks *c = p->clocks;
+  AT(c->t, v) = PICK(taken, AT(c->end, v), AT(c->t, v));
+  for (size_t at = v; at < p->size * VECTORS; at += VECTORS) {
+    AT(p->y, at) = PICK(taken, AT(p->next, at), AT(p->y, at));
+    AT(p->k[0], at) = PICK(taken, AT(p->k[DP_STAGES - 1], at), AT(p->k[0], at));
+  }
+  for (size_t k = 0, at = v; k < p->peak_count; k++, at += VECTORS) {
+    Vector value = AT(p->y, p->peak_columns[k] * VECTORS + v);
+    Mask higher = taken & (value > AT(p->peak_values, at));
+    AT(p->peak_values, at) = PICK(higher, value, AT(p->peak_values, at));
+    AT(p->peak_times, at) = PICK(higher, AT(c->t, v), AT(p->peak_times, at));
+  }
+}
+
+/* Returns the lanes with a verdict; `unusual` marks those that have moved on to unusual values. */
+INLINE Mask NAMED(judge)(const Pack *p, size_t v, Mask *unusual) {
+  Clocks *c = p->clocks;
+  Vector ratio = NAMED(error_ratio)(p, v, unusual), width = AT(c->width, v), end = AT(c->end, v);
+  Mask busy = AT(c->limit, v) > AT(c->t, v), accepted = busy & (ratio <= 1);
+
+  /* A step cut short by the limit says little about the next. */
+  Vector h = width * NAMED(growth)(ratio);
+  Mask cut_short = accepted & (end == AT(c->limit, v)) & (h >= width) & (AT(c->h, v) > h);
+  AT(c->h, v) = PICK(cut_short, AT(c->h, v), h);
+  AT(c->steps, v) += PICK(accepted, SPREAD(1.0), SPREAD(0.0));
+
+  Mask handed = accepted & (NAMED(may_peak_inside)(p, v) | (end >= AT(c->attention, v)) |
+                            (AT(c->steps, v) >= AT(c->review, v)));
+  Mask stuck = busy & ~accepted & ~(h >= NAMED(shortest)(p, AT(c->t, v)));
+  AT(c->verdict, v) = PICK(handed, SPREAD((double)VERDICT_HAND_OVER),
+                           PICK(stuck, SPREAD((double)VERDICT_GIVE_UP), SPREAD(0.0)));
+  NAMED(advance)(p, v, accepted & ~handed);
+  *unusual &= accepted & ~handed;
+  return handed | stuck;
+}
+
+/* As march_advance does, rounds such values to zero and takes the rates afresh. A count that would
+ * go on falling from zero is the model's fault, which the solver reports. */
+INLINE Mask NAMED(round_to_zero)(const Pack *p, const Mask *lanes) {
+  Clocks *c = p->clocks;
+  for (size_t i = 0; i < p->size; i++)
+    for (size_t v = 0; v < VECTORS; v++) {
+      Vector y = AT(p->y[i], v), level = p->is_count[i] ? y : MAGNITUDE(y);
+      AT(p->y[i], v) = PICK(lanes[v] & (level < SMALLEST_KEPT), SPREAD(0.0), y);
+    }
+  frame_run(p->frame, c->t, *p->y, NULL, *p->fresh);
+  Mask any_falling = {0};
+  for (size_t v = 0; v < VECTORS; v++) {
+    Mask falling = {0};
+    for (size_t i = 0; i < p->size; i++) {
+      AT(p->k[0][i], v) = PICK(lanes[v], AT(p->fresh[i], v), AT(p->k[0][i], v));
+      if (p->is_count[i]) falling |= (AT(p->next[i], v) < 0) & (AT(p->fresh[i], v) < 0);
+    }
+    falling &= lanes[v];
+    AT(c->verdict, v) = PICK(falling, SPREAD((double)VERDICT_GIVE_UP), AT(c->verdict, v));
+    any_falling |= falling;
+  }
+  return any_falling;
+}
+
+INLINE bool NAMED(any)(Mask mask) {
+  int64_t bits = 0;
+#pragma GCC unroll 8
+  for (size_t lane = 0; lane < WIDTH; lane++)
+    bits |= mask[lane];
+  return bits != 0;
+}
+
+TARGET static bool NAMED(step)(Pack *pack) {
+  Pack p = *pack; /* a copy that no store can alias, so that its pointers stay in registers */
+  NAMED(choose_ends)(&p);
+#pragma GCC unroll 6
+  for (size_t j = 1; j < DP_STAGES; j++)
+    NAMED(take_stage)(&p, j);
+  Mask marked = {0}, any_unusual = {0}, unusual[VECTORS];
+  for (size_t v = 0; v < VECTORS; v++) {
+    marked |= NAMED(judge)(&p, v, &unusual[v]);
+    any_unusual |= unusual[v];
+  }
+  if (NAMED(any)(any_unusual)) marked |= NAMED(round_to_zero)(&p, unusual);
+  return NAMED(any)(marked);
+}
