@@ -1,0 +1,26 @@
+/* Global sensitivity: points that fill the unit cube, and the measures taken from them. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/status.h"
+
+enum { SOBOL_MAX_DIMENSIONS = 40 };
+
+/* Both write `dimensions` rows of `count` numbers in (0, 1). */
+Status sobol_points(size_t dimensions, size_t count, double *points);
+Status latin_hypercube(size_t dimensions, size_t count, unsigned long seed, double *points);
+
+/* `data` has `inputs` rows and then the output's, of `count` numbers each, which become their
+ * ranks. Gives each input's partial rank correlation with the output; STATUS_SINGULAR if a row is
+ * constant, or the inputs depend on each other. */
+Status partial_rank_correlations(double *data, size_t inputs, size_t count, double *correlations);
+
+typedef struct {
+  double value, low, high; /* with the central 95% of a bootstrap */
+} Estimate;
+
+/* `outputs` has inputs + 2 rows of `count`: at the points A, at the points B, then at A with each
+ * input in turn taken from B. The estimators are Saltelli's (2010) and Jansen's (1999). */
+Status sobol_indices(const double *outputs, size_t inputs, size_t count, Estimate *first,
+                     Estimate *total);

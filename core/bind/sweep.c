@@ -1,0 +1,148 @@
+/* core.sweep: runs a job of epilua.sweep.job, and holds the rows that it gives. */
+#include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
+#include <string.h>
+
+#include "analyse/sweep.h"
+#include "base/parallel.h"
+#include "bind/support/matrices.h"
+#include "bind/support/solving.h"
+
+#define ROWS_TYPE "epilua.rows"
+
+typedef struct {
+  size_t count, width;
+  double numbers[];
+} Rows;
+
+static size_t column_argument(lua_State *L, const Rows *rows) {
+  size_t column = (size_t)luaL_checkinteger(L, 2) - 1;
+  luaL_argcheck(L, column < rows->width, 2, "out of range");
+  return column;
+}
+
+/* rows:column(j) -> list */
+static int l_column(lua_State *L) {
+  const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
+  bind_push_numbers(L, rows->numbers + column_argument(L, rows), rows->count, rows->width);
+  return 1;
+}
+
+/* rows:quantiles(j, levels) -> those of column j, leaving out NaN */
+static int l_quantiles(lua_State *L) {
+  const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
+  size_t column = column_argument(L, rows), level_count, kept = 0;
+  double *levels = bind_numbers(L, 3, &level_count),
+         *sorted = bind_scratch(L, rows->count, sizeof *sorted);
+  for (size_t i = 0; i < rows->count; i++)
+    if (!isnan(rows->numbers[i * rows->width + column]))
+      sorted[kept++] = rows->numbers[i * rows->width + column];
+  gsl_sort(sorted, 1, kept);
+  for (size_t k = 0; k < level_count; k++)
+    levels[k] = kept ? gsl_stats_quantile_from_sorted_data(sorted, 1, kept, levels[k]) : NAN;
+  bind_push_numbers(L, levels, level_count, 1);
+  return 1;
+}
+
+/* rows:bytes() -> all the numbers, as a string */
+static int l_bytes(lua_State *L) {
+  const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
+  lua_pushlstring(L, (const char *)rows->numbers, rows->count * rows->width * sizeof(double));
+  return 1;
+}
+
+/* rows:fill(i, bytes): from row i on */
+static int l_fill(lua_State *L) {
+  Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
+  size_t first = (size_t)luaL_checkinteger(L, 2) - 1, size;
+  const char *bytes = luaL_checklstring(L, 3, &size);
+  luaL_argcheck(
+      L, first <= rows->count && size <= (rows->count - first) * rows->width * sizeof(double), 3,
+      "too long");
+  memcpy(rows->numbers + first * rows->width, bytes, size);
+  return 0;
+}
+
+static Rows *push_rows(lua_State *L, size_t count, size_t width) {
+  static const luaL_Reg methods[] = {{"column", l_column},
+                                     {"quantiles", l_quantiles},
+                                     {"bytes", l_bytes},
+                                     {"fill", l_fill},
+                                     {NULL, NULL}};
+  Rows *rows = bind_scratch(L, 1, sizeof *rows + count * width * sizeof(double));
+  rows->count = count;
+  rows->width = width;
+  if (luaL_newmetatable(L, ROWS_TYPE)) {
+    luaL_newlib(L, methods);
+    lua_setfield(L, -2, "__index");
+  }
+  lua_setmetatable(L, -2);
+  return rows;
+}
+
+/* rows(count, width) -> rows of zeros */
+static int l_rows(lua_State *L) {
+  push_rows(L, (size_t)luaL_checkinteger(L, 1), (size_t)luaL_checkinteger(L, 2));
+  return 1;
+}
+
+static void read_variations(lua_State *L, Sweep *s) {
+  size_t count, sources;
+  lua_getfield(L, 1, "positions");
+  const size_t *positions =
+      bind_indices(L, -1, s->parameter_count + s->state_count, &s->variation_count);
+  lua_getfield(L, 1, "columns");
+  const double *columns = bind_matrix(L, -1, &sources, &count);
+  lua_getfield(L, 1, "sources");
+  const size_t *source_of = bind_indices(L, -1, sources, &sources);
+  luaL_argcheck(L, sources == s->variation_count && s->first + s->count <= count, 1,
+                "inconsistent");
+  Variation *variations = bind_scratch(L, s->variation_count, sizeof *variations);
+  for (size_t k = 0; k < s->variation_count; k++)
+    variations[k] = (Variation){positions[k], columns + source_of[k] * count};
+  s->variations = variations;
+  s->total = count;
+}
+
+static void read_measures(lua_State *L, Sweep *s) {
+  static const char *const kinds[] = {"final", "peak", "peak_time", "r0", NULL};
+  lua_getfield(L, 1, "measures");
+  s->measure_count = (size_t)luaL_len(L, -1);
+  Measure *measures = bind_scratch(L, s->measure_count, sizeof *measures);
+  for (size_t k = 0; k < s->measure_count; k++, lua_pop(L, 2)) {
+    lua_geti(L, -2, (lua_Integer)k + 1);
+    measures[k].index = bind_field_size(L, -1, "index", 1) - 1;
+    lua_getfield(L, -1, "kind");
+    measures[k].kind = (MeasureKind)luaL_checkoption(L, -1, NULL, kinds);
+  }
+  s->measures = measures;
+}
+
+/* run(job, first, count) -> the rows of those members */
+static int l_run(lua_State *L) {
+  Sweep s = {.first = (size_t)luaL_checkinteger(L, 2) - 1,
+             .count = (size_t)luaL_checkinteger(L, 3),
+             .threads = bind_field_size(L, 1, "threads", parallel_cores()),
+             .r0_time = bind_field_number(L, 1, "r0_time", 0),
+             .parameter_count = bind_field_size(L, 1, "parameter_count", 0)};
+  lua_getfield(L, 1, "base");
+  s.base = bind_numbers(L, -1, &s.state_count);
+  s.state_count -= s.parameter_count;
+  read_variations(L, &s);
+  read_measures(L, &s);
+  if (lua_getfield(L, 1, "handle") != LUA_TNIL) {
+    s.system = bind_system(L, -1);
+    lua_getfield(L, 1, "request");
+    s.request = bind_request(L, -1, s.system);
+    lua_getfield(L, 1, "band_columns");
+    s.band_columns =
+        bind_indices(L, -1, s.system->state_count + s.system->observed_count, &s.band_count);
+  }
+  if (lua_getfield(L, 1, "reproduction") != LUA_TNIL)
+    s.reproduction = bind_reproduction_problem(L, -1);
+  bind_check(L, sweep_run(&s, push_rows(L, s.count, sweep_width(&s))->numbers));
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"run", l_run}, {"rows", l_rows}, {NULL, NULL}};
+BIND_MODULE(sweep, functions)

@@ -1,0 +1,40 @@
+local check = require "epilua.support.check"
+local design = require "epilua.sweep.design"
+local request = require "epilua.simulate.request"
+local settings = require "epilua.support.settings"
+
+---The options of `simulate` apply too.
+---@class SobolOptions: SimulateOptions
+---@field ranges table<string, table> `{ low, high }` or `{ low, high, log = true }` for each name
+---@field measure string as for `sweep`
+---@field samples integer? 4,096 by default; the model runs this many times for each name, and twice more
+---@field threads integer?
+local SCHEMA = request.schema_with {
+  ranges = check.table,
+  measure = check.string,
+  samples = check.integer(16, 10000000),
+  threads = check.integer(1, 1024),
+}
+
+---Sobol's indices: the share of a measure's variance that each name explains alone (`first`), and with
+---all its interactions (`total`), with 95% intervals from a bootstrap.
+---
+---    print(epi.load "sir":sobol_indices { ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }, measure = "r0" })
+---@param m Model
+---@param options SobolOptions
+---@return Ranking? ranking nil under `--shard`, as the indices need every share
+local function sobol_indices(m, options)
+  options = check.options(options, SCHEMA, "sobol_indices", { "ranges", "measure" })
+  local measure, members = options.measure, design.saltelli(options.ranges, options.samples or 4096)
+  options.measure = { measure }
+  local sweep = require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options))
+  if settings.shard and #sweep < #members.columns[1] then return nil end
+  for _, value in ipairs(sweep[measure]) do
+    if not check.is_finite(value) then
+      check.fail("Sobol indices need a finite %s from every member; narrow the ranges", measure)
+    end
+  end
+  return require("epilua.sweep.ranking").sobol(members.names, sweep[measure], measure)
+end
+
+return sobol_indices

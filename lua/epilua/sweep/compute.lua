@@ -1,0 +1,164 @@
+-- Makes the rows of a sweep: all of them, this process's share, or those of saved shares.
+local check = require "epilua.support.check"
+local core = require "core.sweep"
+local model = require "epilua.model"
+local settings = require "epilua.support.settings"
+local shard = require "epilua.ensemble.shard"
+local system = require "epilua.simulate.system"
+
+local compute = {}
+
+-- In the order of FailureKind and FaultKind.
+local FAILURES = {
+  "undefined",
+  "diverges",
+  "negative",
+  "step_too_large",
+  "too_many_steps",
+  "stiff",
+  "chatter",
+  "root",
+  "delay",
+  "intervention",
+}
+local FAULTS = { "unbounded", "restless", "negative", "empty", "imported", "singular", "multiplies" }
+
+---@param job SweepJob
+---@param member integer
+---@return number[] cells the measures, then the bands
+local function measure_alone(job, member)
+  local changes, cells = {}, {}
+  for k, name in ipairs(job.design.names) do
+    changes[name] = job.design.columns[k][member]
+  end
+  local m = job.model:with(changes)
+  local run = job.solves and m:simulate(job.options)
+  for k, measure in ipairs(job.measures) do
+    cells[k] = measure.kind == "r0" and m:r0()
+      or measure.kind == "final" and run:final()[measure.column]
+      or select(measure.kind == "peak" and 1 or 2, run:peak(measure.column))
+  end
+  for _, name in ipairs(job.bands) do
+    cells = system.joined(cells, run[name])
+  end
+  return cells
+end
+
+---@param job SweepJob
+---@param first integer
+---@param count integer
+---@return userdata rows
+local function run_one_by_one(job, first, count)
+  local rows = core.rows(count, job.width)
+  for i = 1, count do
+    local ok, cells = check.attempt(measure_alone, job, first + i - 1)
+    local packed = { string.pack("ddd", ok and 0 or 1, 0, 0) }
+    for k = 1, job.width - 3 do
+      packed[k + 1] = string.pack("d", ok and cells[k] or 0 / 0)
+    end
+    rows:fill(i, table.concat(packed))
+  end
+  return rows
+end
+
+---All that the rows depend on.
+---@param job SweepJob
+---@return table
+local function identity(job)
+  local form, plan = model.form(job.model), job.request and job.request.plan
+  local exprs = system.joined(form.rhs)
+  for _, list in ipairs {
+    form.flows,
+    form.observed,
+    form.accumulated,
+    form.inputs,
+    plan and plan.triggers or {},
+  } do
+    for _, item in ipairs(list) do
+      table.move({ item.value or 0, item.delay or 0, item.before or 0 }, 1, 3, #exprs + 1, exprs)
+    end
+  end
+  for _, by_compartment in ipairs { form.diffusion, form.newborn, form.updates } do
+    for _, position in ipairs(check.keys(by_compartment)) do
+      exprs[#exprs + 1] = by_compartment[position]
+    end
+  end
+  local function plain(value)
+    if type(value) == "function" then return string.dump(value, true) end
+    if type(value) ~= "table" then return value end
+    local copy = {}
+    for key, item in pairs(value) do
+      copy[key] = plain(item)
+    end
+    return copy
+  end
+  local options, start, packed = plain(job.options), plain(model.start(job.model)), {}
+  for k, column in ipairs(job.design.columns) do
+    local sum = 0
+    for _, value in ipairs(column) do
+      sum = (sum ~ string.unpack("i8", string.pack("d", value))) * 0x100000001b3 + (sum >> 29)
+    end
+    packed[k] = sum
+  end
+  return {
+    shard.describe(form.graph, exprs),
+    model.values(job.model),
+    start,
+    options,
+    job.design.names,
+    packed,
+    job.measures,
+    job.bands,
+    { form.space, form.ages },
+  }
+end
+
+---@param job SweepJob
+---@return userdata rows
+---@return integer first the member of the first row
+---@return integer count
+function compute.rows(job)
+  local sharded = {
+    kind = "sweep",
+    count = job.count,
+    item_size = 8 * job.width,
+    identity = function() return identity(job) end,
+  }
+  local merged
+  local function take(first, bytes)
+    merged = merged or core.rows(job.count, job.width)
+    merged:fill(first, bytes)
+  end
+  if shard.merge(sharded, take) then return merged, 1, job.count end
+
+  -- A share with no members still gives the script one to go on with.
+  local first, count = shard.range(job.count)
+  local shown_first, shown = math.min(first, job.count), math.max(count, 1)
+  local rows = (job.in_core and core.run or run_one_by_one)(job, shown_first, shown)
+  if settings.shard then shard.save(sharded, count > 0 and rows:bytes() or "") end
+  return rows, shown_first, shown
+end
+
+---Why a member failed, from the first three cells of its row.
+---@param job SweepJob
+---@param member integer
+---@param code number
+---@param index number
+---@param time number
+---@return string
+function compute.reason(job, member, code, index, time)
+  local form = model.form(job.model)
+  if not job.in_core then return select(2, check.attempt(measure_alone, job, member)) end
+  if code < 0 then
+    return require("epilua.analysis.next_generation").explain(form, FAULTS[-code], index + 1)
+  end
+  local failure = { kind = FAILURES[code], index = index + 1, time = time }
+  return require "epilua.simulate.failure"(
+    form,
+    job.system,
+    failure,
+    require("epilua.simulate.solve").state_names(form)
+  )
+end
+
+return compute

@@ -1,0 +1,134 @@
+-- The members of a sweep: which names vary, and each member's values.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local influence = require "core.influence"
+
+local design = {}
+
+local MOST_VALUES = 20000000
+
+---@class Design
+---@field names string[]
+---@field columns number[][] by name, then by member
+---@field axes number[][]? of a grid; its last name changes fastest
+
+---@param count number
+---@param names string[]
+local function require_size(count, names)
+  if #names == 0 then
+    check.fail "a sweep needs something to vary, as in grid = { beta = { 0.1, 0.2 } }"
+  end
+  if count * #names > MOST_VALUES then
+    check.fail(
+      "%.6g members of %d value(s) are too many: the limit is %d values",
+      count,
+      #names,
+      MOST_VALUES
+    )
+  end
+end
+
+---@param given table<string, number[]>
+---@return Design
+function design.grid(given)
+  local made, count = { names = check.keys(given), columns = {}, axes = {} }, 1.0
+  for k, name in ipairs(made.names) do
+    made.axes[k] = check.numbers(given[name], ("%s in 'grid'"):format(name))
+    count = count * #made.axes[k]
+  end
+  require_size(count, made.names)
+  local run = math.tointeger(count)
+  for k, axis in ipairs(made.axes) do
+    local column = #made.axes == 1 and axis or {}
+    run = run // #axis
+    for i = #column + 1, math.tointeger(count) do
+      column[i] = axis[(i - 1) // run % #axis + 1]
+    end
+    made.columns[k] = column
+  end
+  return made
+end
+
+---@param given table a list of members, or a table of equally long lists
+---@return Design
+function design.list(given)
+  local rows = not Table.is(given) and given[1] ~= nil and check.list_of(check.table)(given, "'list'")
+  local made = {
+    names = Table.is(given) and Table.names(given) or check.keys(rows and rows[1] or given),
+    columns = {},
+  }
+  for k, name in ipairs(made.names) do
+    local column = not rows and given[name] or {}
+    for i, row in ipairs(rows or {}) do
+      if #check.keys(row) ~= #made.names then
+        check.fail("item %d of 'list' has other names than the first", i)
+      end
+      column[i] = check.number(row[name], ("%s in item %d of 'list'"):format(name, i))
+    end
+    made.columns[k] = check.numbers(column, ("%s in 'list'"):format(name))
+    if #made.columns[k] ~= #made.columns[1] then
+      check.fail "the columns of 'list' must be equally long"
+    end
+  end
+  require_size(#(made.columns[1] or {}), made.names)
+  return made
+end
+
+---Maps points of the unit interval onto `{ low, high }`, evenly in the logarithm with `log = true`.
+---@param given table
+---@param name string
+---@param unit number[] changed in place
+---@return number[]
+function design.stretch(given, name, unit)
+  local what = ("the range of %s"):format(name)
+  local range = check.options(check.table(given, what), { check.number, log = check.boolean }, what)
+  local low, high = table.unpack(check.range({ table.unpack(range) }, what))
+  if range.log and low <= 0 then check.fail("%s must be above 0 to be logarithmic", what) end
+  for i, share in ipairs(unit) do
+    unit[i] = range.log and low * (high / low) ^ share or low + (high - low) * share
+  end
+  return unit
+end
+
+---Sobol points, or with a seed a Latin hypercube.
+---@param ranges table<string, table>
+---@param count integer
+---@param seed integer?
+---@return Design
+function design.filling(ranges, count, seed)
+  local made = { names = check.keys(ranges) }
+  require_size(count, made.names)
+  if not seed and #made.names > 40 then check.fail "Sobol points vary at most 40 names; use lhs" end
+  made.columns = influence.points(#made.names, count, seed)
+  for k, name in ipairs(made.names) do
+    design.stretch(ranges[name], name, made.columns[k])
+  end
+  return made
+end
+
+---Saltelli's design: the points A, the points B, then A with each name in turn from B.
+---@param ranges table<string, table>
+---@param count integer
+---@return Design
+function design.saltelli(ranges, count)
+  local made = { names = check.keys(ranges), columns = {} }
+  local size = #made.names
+  require_size((count + 0.0) * (size + 2), made.names)
+  local unit = influence.points(2 * size, count, size > 20 and 1 or nil)
+  for k, name in ipairs(made.names) do
+    made.columns[k] = {}
+    for block = 0, size + 1 do
+      table.move(
+        unit[(block == 1 or block == k + 1) and size + k or k],
+        1,
+        count,
+        block * count + 1,
+        made.columns[k]
+      )
+    end
+    design.stretch(ranges[name], name, made.columns[k])
+  end
+  return made
+end
+
+return design

@@ -1,0 +1,159 @@
+-- Turns a sweep's options into what core.sweep runs.
+local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
+local layout = require "epilua.model.layout"
+local model = require "epilua.model"
+local request = require "epilua.simulate.request"
+local settings = require "epilua.support.settings"
+local solve = require "epilua.simulate.solve"
+local system = require "epilua.simulate.system"
+
+local BAND_INTERVALS, MOST_NUMBERS, FAULT_CELLS = 100, 150000000, 3
+
+---@class SweepMeasure: { name: string, kind: string, column: string?, index: integer? }
+
+---@class SweepJob
+---@field model Model
+---@field design Design
+---@field count integer
+---@field measures SweepMeasure[]
+---@field bands string[]
+---@field times number[] of the bands
+---@field width integer of a row
+---@field options SimulateOptions for one member
+---@field in_core boolean false when each member needs m:simulate or m:r0 itself
+---@field system System?
+---@field request Request?
+
+---@param form Form
+---@param names string[]
+---@return SweepMeasure[]
+local function read_measures(form, names)
+  local measures = {}
+  for i, name in ipairs(names) do
+    local kind, column = name:match "^%s*([%w_]+)%s*%(%s*(.-)%s*%)%s*$"
+    if name:lower() ~= "r0" and not kind then
+      check.fail(
+        'a measure is "r0", "final(X)", "peak(X)" or "peak_time(X)", not %s',
+        check.describe(name)
+      )
+    end
+    if kind then solve.column(form, column) end
+    measures[i] = {
+      name = name,
+      kind = kind and check.one_of { "final", "peak", "peak_time" }(kind, "measure") or "r0",
+      column = column,
+    }
+  end
+  return measures
+end
+
+---Adds where each varied name goes. Trying its extremes checks the name and its values.
+---@param job SweepJob
+local function add_variations(job)
+  local form = model.form(job.model)
+  job.positions, job.sources, job.columns = {}, {}, job.design.columns
+  for k, name in ipairs(job.design.names) do
+    local least, most = math.huge, -math.huge
+    for _, value in ipairs(job.columns[k]) do
+      least, most = value < least and value or least, value > most and value or most
+    end
+    model.changed(model.changed(job.model, { [name] = least }), { [name] = most })
+    local parameter = layout.find(form.parameters, name)
+    for _, position in ipairs(layout.positions(parameter or layout.find(form.compartments, name))) do
+      job.positions[#job.positions + 1], job.sources[#job.sources + 1] =
+        position + (parameter and 0 or #form.defaults), k
+    end
+  end
+end
+
+---@param job SweepJob
+local function add_system(job)
+  local form, asked = model.form(job.model), solve.request(job.model, job.options, "sweep")
+  local extras, index_of, peak_of, states = { observed = {} }, {}, {}, #solve.state_names(form)
+  local function index(name)
+    if not index_of[name] and not form.compartments.index[name] then
+      extras.observed[#extras.observed + 1] = solve.column(form, name)
+      index_of[name] = states + #form.observed + #extras.observed
+    end
+    return index_of[name] or form.compartments.index[name]
+  end
+  asked.peak_columns, job.band_columns = {}, {}
+  for _, measure in ipairs(job.measures) do
+    if measure.kind:find "^peak" and not peak_of[measure.column] then
+      table.insert(asked.peak_columns, index(measure.column))
+      peak_of[measure.column] = #asked.peak_columns
+    end
+    measure.index = measure.kind == "final" and index(measure.column) or peak_of[measure.column]
+  end
+  for k, name in ipairs(job.bands) do
+    job.band_columns[k] = index(name)
+  end
+  local sparse = solve.has_sparse_jacobian(form)
+  if not sparse and asked.method == "auto" then asked.method = "rk45" end
+  job.request, job.system = asked, solve.system(form, asked.plan, extras, sparse)
+  job.handle = job.system.handle
+end
+
+---The options of one member's run, whose last output is its end.
+---@param options SweepOptions
+---@param has_bands boolean
+---@return SimulateOptions
+local function member_options(options, has_bands)
+  local own = {}
+  for name in pairs(request.schema) do
+    own[name] = options[name]
+  end
+  local from, to = request.span(own, "sweep")
+  local times = { to }
+  if has_bands then
+    own.step = own.step or not own.times and (to - from) / BAND_INTERVALS or nil
+    times =
+      system.joined(request.time_list { from = from, to = to, times = request.times(own, from, to, 1) })
+    times[#times + 1] = times[#times] < to and to or nil
+  end
+  own.from, own.to, own.step, own.times = from, to, nil, times
+  return own
+end
+
+---@param m Model
+---@param design Design
+---@param options SweepOptions
+---@return SweepJob
+return function(m, design, options)
+  local form, defaults = model.form(m), {}
+  for i, name in ipairs(not options.measure and not options.bands and form.compartments.declared or {}) do
+    defaults[i] = ("final(%s)"):format(name)
+  end
+  local job =
+    { model = m, design = design, count = #design.columns[1], bands = options.bands or {}, times = {} }
+  job.measures, job.threads =
+    read_measures(form, options.measure or defaults), options.threads or settings.threads
+  job.solves, job.wants_r0 = #job.bands > 0, false
+  for _, measure in ipairs(job.measures) do
+    job.solves, job.wants_r0 = job.solves or measure.kind ~= "r0", job.wants_r0 or measure.kind == "r0"
+  end
+  job.options = job.solves and member_options(options, #job.bands > 0) or {}
+  job.times = #job.bands > 0 and job.options.times or {}
+  job.width = FAULT_CELLS + #job.measures + #job.bands * #job.times
+  if (job.count + 0.0) * job.width > MOST_NUMBERS then
+    check.fail(
+      "the results would be more than %d numbers; use fewer members, or a larger 'step'",
+      MOST_NUMBERS
+    )
+  end
+  add_variations(job)
+
+  job.in_core = not (form.space or form.ages or form.discrete or form.period and job.wants_r0)
+  if not job.in_core then return job end
+  job.parameter_count, job.base = #form.defaults, system.joined(model.values(m), solve.start(m))
+  if job.solves then add_system(job) end
+  if job.wants_r0 then
+    local next_generation = require "epilua.analysis.next_generation"
+    next_generation.require_infection(form, "R0")
+    job.r0_time, job.reproduction = autonomous.time(form, "R0"), next_generation.problem(m, "R0")
+    local ok, problem = check.attempt(m.r0, m)
+    if not ok and problem:find "add it to `infected`" then check.fail("%s", problem) end
+  end
+  return job
+end

@@ -1,0 +1,100 @@
+-- Figures of a sweep: a fan for a band; for a measure a curve, a heat map or scatter plots.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local figure = require "epilua.figure"
+
+local MOST_DOTS = 5000
+
+---@param sweep Sweep
+---@param job SweepJob
+---@param name string
+---@return Panel
+local function fan(sweep, job, name)
+  local m, x, low, lower, median, upper, high =
+    job.model, job.times, sweep:quantile(name, { 0.025, 0.25, 0.5, 0.75, 0.975 })
+  return {
+    xlabel = figure.time_label(m),
+    ylabel = figure.name_label(m, name),
+    shade = job.request and job.request.plan and job.request.plan.windows,
+    series = {
+      {
+        x = x,
+        low = low,
+        high = high,
+        style = "band",
+        colour = 1,
+        opacity = 0.18,
+        label = "central 95%",
+      },
+      {
+        x = x,
+        low = lower,
+        high = upper,
+        style = "band",
+        colour = 1,
+        opacity = 0.35,
+        label = "central 50%",
+      },
+      { x = x, y = median, colour = 1, label = "median" },
+    },
+  }
+end
+
+---@param axis number[]
+---@return boolean
+local function rises(axis)
+  for i = 2, #axis do
+    if axis[i] <= axis[i - 1] then return false end
+  end
+  return #axis > 1
+end
+
+---@param sweep Sweep
+---@param job SweepJob
+---@param measure string
+---@param panels Panel[]
+local function add_measure(sweep, job, measure, panels)
+  local m, names, values = job.model, job.design.names, Table.column(sweep, measure)
+  local axes, label =
+    #sweep == job.count and job.design.axes or {}, measure:lower() == "r0" and "R0" or measure
+  if #axes == 2 and rises(axes[1]) and rises(axes[2]) then
+    local z = {}
+    for j = 1, #axes[2] do
+      z[j] = {}
+      for i = 1, #axes[1] do
+        z[j][i] = values[(i - 1) * #axes[2] + j]
+      end
+    end
+    local panel = { heatmap = { x = axes[1], y = axes[2], z = z }, zlabel = label }
+    panel.xlabel, panel.ylabel = figure.name_label(m, names[1]), figure.name_label(m, names[2])
+    panel.contour = label == "R0" and { level = 1, label = "R0 = 1" } or nil
+    panels[#panels + 1] = panel
+    return
+  end
+  for _, name in ipairs(names) do
+    local x, curve = Table.column(sweep, name), { x = {}, y = {} }
+    curve.style, curve.size = #axes == 1 and rises(axes[1]) and "line" or "points", 0.25
+    for i = 1, #x, math.ceil(#x / MOST_DOTS) do
+      curve.x[#curve.x + 1], curve.y[#curve.y + 1] = x[i], values[i]
+    end
+    panels[#panels + 1] =
+      { series = { curve }, xlabel = #names > 2 and name or figure.name_label(m, name), ylabel = label }
+  end
+end
+
+---@param sweep Sweep
+---@param job SweepJob
+---@param options FigureOptions?
+---@return string? path
+return function(sweep, job, options)
+  options = figure.options(options, { check.string }, "plot")
+  local panels, is_band = {}, require("epilua.analysis.infected").set(job.bands)
+  for _, name in ipairs(options[1] and options or job.bands[1] and job.bands or { job.measures[1].name }) do
+    if is_band[name] then
+      panels[#panels + 1] = fan(sweep, job, name)
+    else
+      add_measure(sweep, job, name, panels)
+    end
+  end
+  return figure.draw({ panels = panels }, options)
+end

@@ -1,0 +1,99 @@
+-- Tables that rank the varied names by their influence, with confidence intervals.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local figure = require "epilua.figure"
+local influence = require "core.influence"
+
+local ranking = {}
+
+local NORMAL_95 = 1.959963984540054
+
+---A table with a row for each varied name, and estimates with the ends of their 95% intervals.
+---@class Ranking: Table
+local Ranking = {}
+
+---@type table<Ranking, { xlabel: string, xrange: number[]?, estimates: string[][] }> each estimate: its label and three columns
+local contents = setmetatable({}, { __mode = "k" })
+
+---Draws the estimates with their intervals.
+---
+---    local ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }
+---    epi.load "sir":sweep { lhs = ranges, samples = 50, measure = "r0" }:prcc():plot { file = "prcc.png" }
+---@param options FigureOptions?
+---@return string? path
+function Ranking:plot(options)
+  local own, series, count = contents[self], {}, #self
+  for k, estimate in ipairs(own.estimates) do
+    local places, offset = {}, #own.estimates > 1 and 0.45 - 0.3 * k or 0
+    local whiskers = { x = {}, y = {}, colour = k, width = 1.4 }
+    for i = 1, count do
+      places[i] = count + 1 - i + offset
+      table.move({ self[estimate[3]][i], self[estimate[4]][i], 0 / 0 }, 1, 3, 3 * i - 2, whiskers.x)
+      table.move({ places[i], places[i], 0 / 0 }, 1, 3, 3 * i - 2, whiskers.y)
+    end
+    series[2 * k - 1], series[2 * k] =
+      whiskers, { x = self[estimate[2]], y = places, style = "points", colour = k, label = estimate[1] }
+  end
+  local panel = { series = series, categories = {}, xlabel = own.xlabel, xrange = own.xrange }
+  for i, name in ipairs(self.parameter) do
+    panel.categories[count + 1 - i] = name
+  end
+  return figure.draw({ panels = { panel } }, figure.options(options, nil, "plot"))
+end
+
+local metatable = Table.class { name = "ranking", methods = Ranking }
+
+---@param names string[]
+---@param columns number[][] their values, then the output's
+---@param measure string
+---@return Ranking
+function ranking.prcc(names, columns, measure)
+  local freedom = #columns[1] - #names - 2
+  if freedom < 1 then check.fail("PRCC needs more members than %d that did not fail", #names + 2) end
+  local found = influence.prcc(columns)
+    or check.fail(
+      "PRCC needs %s and each varied name to vary, and the names to vary independently",
+      measure
+    )
+  local made = { parameter = names, prcc = found, low = {}, high = {} }
+  for i, r in ipairs(found) do
+    -- Fisher's transformation, with Fieller's variance for ranks.
+    local spread = math.exp(2 * NORMAL_95 * math.sqrt(1.06 / freedom))
+    made.low[i], made.high[i] =
+      ((1 + r) - (1 - r) * spread) / ((1 + r) + (1 - r) * spread),
+      ((1 + r) * spread - (1 - r)) / ((1 + r) * spread + (1 - r))
+  end
+  local result = Table.new({ "parameter", "prcc", "low", "high" }, made, { metatable = metatable })
+  contents[result] = {
+    xlabel = "partial rank correlation with " .. measure,
+    xrange = { -1.05, 1.05 },
+    estimates = { { false, "prcc", "low", "high" } },
+  }
+  return result
+end
+
+---@param names string[]
+---@param outputs number[] on Saltelli's design
+---@param measure string
+---@return Ranking
+function ranking.sobol(names, outputs, measure)
+  local found, order = influence.sobol(outputs, #names), { "parameter" }
+  if found[1][1] ~= found[1][1] then
+    check.fail("%s does not vary, so it has no Sobol indices", measure)
+  end
+  local made, estimates = { parameter = names }, {}
+  for k, kind in ipairs { "first", "total" } do
+    estimates[k] = { k == 1 and "first order" or "total", kind, kind .. "_low", kind .. "_high" }
+    for j = 1, 3 do
+      order[#order + 1], made[estimates[k][j + 1]] = estimates[k][j + 1], {}
+      for i = 1, #names do
+        made[order[#order]][i] = found[(k - 1) * #names + i][j]
+      end
+    end
+  end
+  local result = Table.new(order, made, { metatable = metatable })
+  contents[result] = { xlabel = "share of the variance of " .. measure, estimates = estimates }
+  return result
+end
+
+return ranking

@@ -1,0 +1,130 @@
+-- The table that a sweep returns.
+local Table = require "epilua.table"
+local check = require "epilua.support.check"
+local compute = require "epilua.sweep.compute"
+
+local FAULT_CELLS = 3
+
+---A table with a row for each member, and a column for each varied name and each measure. The column
+---`failure` has the reason for each member that failed, and "" for the others; `failures` counts them.
+---`t` has the times of the bands.
+---@class Sweep: Table
+local Sweep = {}
+
+---@type table<Sweep, { job: SweepJob, rows: userdata, failures: integer }>
+local contents = setmetatable({}, { __mode = "k" })
+
+---A quantile over the members, at each time of `sweep.t`. A list of levels gives several results.
+---
+---    local sweep = epi.load "sir":sweep { lhs = { beta = { 0.2, 0.4 } }, samples = 50, bands = "I", to = 100 }
+---    print(sweep:quantile("I", 0.95)[50])
+---@param name string one of the sweep's `bands`
+---@param level number|number[] from 0 to 1
+---@return number[] ...
+function Sweep:quantile(name, level)
+  local job, results, band = contents[self].job, {}, nil
+  local levels =
+    check.list_of(check.fraction)(type(level) == "table" and level or { level or false }, "the quantile")
+  for k, each in ipairs(job.bands) do
+    band = each == name and k or band
+  end
+  if not band then
+    check.fail("the sweep kept no trajectories of %s; name it in 'bands'", check.describe(name))
+  end
+  for i = 1, #job.times do
+    for k, value in
+      ipairs(
+        contents[self].rows:quantiles(FAULT_CELLS + #job.measures + (band - 1) * #job.times + i, levels)
+      )
+    do
+      results[k] = results[k] or {}
+      results[k][i] = value
+    end
+  end
+  return table.unpack(results)
+end
+
+---Partial rank correlations of each varied name with a measure, with 95% intervals.
+---
+---    local ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }
+---    print(epi.load "sir":sweep { lhs = ranges, samples = 100, measure = "peak(I)", to = 200 }:prcc())
+---@param measure string? the first by default
+---@return Ranking ranking with the columns `parameter`, `prcc`, `low` and `high`
+function Sweep:prcc(measure)
+  local job, columns = contents[self].job, {}
+  measure = measure
+    or job.measures[1] and job.measures[1].name
+    or check.fail "PRCC needs a sweep with a measure"
+  local output = Table.column(self, check.string(measure, "the measure"))
+  for k, name in ipairs(job.design.names) do
+    columns[k] = Table.column(self, name)
+  end
+  columns[#columns + 1] =
+    check.list_of(check.that("a number", function(x) return type(x) == "number" end))(output, measure)
+  for k, column in ipairs(columns) do
+    columns[k] = {}
+    for i, value in ipairs(column) do
+      if output[i] == output[i] then columns[k][#columns[k] + 1] = value end
+    end
+  end
+  return require("epilua.sweep.ranking").prcc(job.design.names, columns, measure)
+end
+
+---Draws the named bands as fan charts, and the named measures as a curve, a heat map or scatter plots.
+---
+---    local grid = { beta = epi.linspace(0.1, 0.5, 20), gamma = epi.linspace(0.05, 0.2, 20) }
+---    epi.load "sir":sweep { grid = grid, measure = "peak(I)", to = 300 }:plot { file = "peaks.png" }
+---@param options FigureOptions?
+---@return string? path
+function Sweep:plot(options) return require "epilua.sweep.plot"(self, contents[self].job, options) end
+
+local metatable = Table.class {
+  name = "sweep",
+  methods = Sweep,
+  field = function(self, key)
+    local own = contents[self]
+    return key == "failures" and own.failures or key == "t" and own.job.times or nil
+  end,
+}
+
+---@param job SweepJob
+---@return Sweep
+return function(job)
+  local rows, first, count = compute.rows(job)
+  local names, columns, codes, failures, first_failed = {}, {}, rows:column(1), 0, nil
+  for k, name in ipairs(job.design.names) do
+    local all = job.design.columns[k]
+    names[k], columns[name] =
+      name, count == job.count and all or table.move(all, first, first + count - 1, 1, {})
+  end
+  for k, measure in ipairs(job.measures) do
+    if columns[measure.name] then
+      check.fail("the column '%s' would appear twice; rename or drop one", measure.name)
+    end
+    names[#names + 1], columns[measure.name] = measure.name, rows:column(FAULT_CELLS + k)
+  end
+  for i, code in ipairs(codes) do
+    if code ~= 0 then
+      failures, first_failed = failures + 1, first_failed or i
+    end
+  end
+  local indices, times = first_failed and rows:column(2), first_failed and rows:column(3)
+  for i, code in ipairs(codes) do
+    codes[i] = code == 0 and "" or compute.reason(job, first + i - 1, code, indices[i], times[i])
+  end
+  columns.failure = columns.failure or codes
+  if first_failed then
+    if failures == count and not job.in_core then check.fail("every member failed: %s", codes[1]) end
+    names[#names + 1] = "failure"
+    check.warn(
+      "%d of %d members failed, and have NaN; the first is member %d: %s",
+      failures,
+      count,
+      first_failed,
+      codes[first_failed]
+    )
+  end
+  local sweep = Table.new(names, columns, { metatable = metatable, count = count })
+  contents[sweep] = { job = job, rows = rows, failures = failures }
+  return sweep
+end
