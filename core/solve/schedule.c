@@ -22,22 +22,25 @@ double agenda_next_time(const Agenda *a) {
                                                  : INFINITY;
 }
 
+void change_apply(const Change *change, double *values) {
+  double *value = &values[change->target];
+  switch (change->kind) {
+  case CHANGE_SET: *value = change->value; break;
+  case CHANGE_ADD: *value += change->value; break;
+  case CHANGE_SCALE: *value *= change->value; break;
+  default: {
+    double moved = change->kind == CHANGE_MOVE_FRACTION ? change->value * *value
+                                                        : fmax(0, fmin(change->value, *value));
+    *value -= moved;
+    values[change->to] += moved;
+  }
+  }
+}
+
 static void apply(Action action, double *parameters, double *states) {
   for (const Change *change = action.changes; change < action.changes + action.count; change++) {
     double *values = change->on_parameter ? parameters : states;
-    if (!values) continue;
-    double *value = &values[change->target];
-    switch (change->kind) {
-    case CHANGE_SET: *value = change->value; break;
-    case CHANGE_ADD: *value += change->value; break;
-    case CHANGE_SCALE: *value *= change->value; break;
-    default: {
-      double moved = change->kind == CHANGE_MOVE_FRACTION ? change->value * *value
-                                                          : fmax(0, fmin(change->value, *value));
-      *value -= moved;
-      values[change->to] += moved;
-    }
-    }
+    if (values) change_apply(change, values);
   }
 }
 

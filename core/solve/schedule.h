@@ -18,6 +18,9 @@ typedef struct {
   double value;
 } Change;
 
+/* `values` are the parameters or the states, whichever it acts on. */
+void change_apply(const Change *change, double *values);
+
 typedef struct {
   const Change *changes;
   size_t count;

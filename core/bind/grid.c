@@ -1,0 +1,141 @@
+/* core.grid: runs a model with space or ages once. */
+#include <stdint.h>
+
+#include "bind/support/solving.h"
+#include "bind/support/symbols.h"
+#include "solve/grid/evolve.h"
+
+#define NUMBERS_TYPE "epilua.numbers"
+
+/* numbers:slice(first, count, stride) -> list */
+static int l_slice(lua_State *L) {
+  const double *numbers = luaL_checkudata(L, 1, NUMBERS_TYPE);
+  size_t size = lua_rawlen(L, 1) / sizeof *numbers, first = (size_t)luaL_checkinteger(L, 2) - 1;
+  size_t count = (size_t)luaL_checkinteger(L, 3), stride = (size_t)luaL_optinteger(L, 4, 1);
+  luaL_argcheck(L, first < size && stride > 0 && count - 1 <= (size - 1 - first) / stride, 2,
+                "out of range");
+  bind_push_numbers(L, numbers + first, count, stride);
+  return 1;
+}
+
+/* Results stay in C until a part is asked for. */
+static double *push_numbers(lua_State *L, size_t count) {
+  static const luaL_Reg methods[] = {{"slice", l_slice}, {NULL, NULL}};
+  double *numbers = lua_newuserdatauv(L, count * sizeof *numbers, 0);
+  if (luaL_newmetatable(L, NUMBERS_TYPE)) {
+    luaL_newlib(L, methods);
+    lua_setfield(L, -2, "__index");
+  }
+  lua_setmetatable(L, -2);
+  return numbers;
+}
+
+static const size_t *field_indices(lua_State *L, int index, const char *key, size_t limit,
+                                   size_t *count) {
+  lua_getfield(L, index, key);
+  return bind_indices(L, -1, limit, count);
+}
+
+static Axis read_axis(lua_State *L, int list, lua_Integer position) {
+  if (lua_geti(L, list, position) == LUA_TNIL)
+    return (Axis){.width = 1, .cells = 1, .input = SIZE_MAX};
+  return (Axis){bind_field_number(L, -1, "low", 0), bind_field_number(L, -1, "width", 1),
+                bind_field_size(L, -1, "cells", 1), bind_field_flag(L, -1, "periodic"),
+                bind_field_size(L, -1, "input", 0) - 1};
+}
+
+static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
+  Formula formula;
+  lua_getfield(L, 1, key);
+  int list = lua_gettop(L);
+  formula.inputs = field_indices(L, list, "inputs", input_count, &formula.count);
+  formula.kernels = bind_scratch(L, ++formula.count, sizeof(Kernel *));
+  for (size_t k = 0; k < formula.count; k++, lua_pop(L, 1)) {
+    lua_geti(L, list, (lua_Integer)k + 1);
+    formula.kernels[k] = bind_kernel(L, -1);
+  }
+  return formula;
+}
+
+static Grid read_grid(lua_State *L) {
+  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius"};
+  Grid grid = {.ages = bind_field_flag(L, 1, "ages"),
+               .state_count = bind_field_size(L, 1, "state_count", 0),
+               .parameter_count = bind_field_size(L, 1, "parameter_count", 0),
+               .input_count = bind_field_size(L, 1, "input_count", 0),
+               .column_count = bind_field_size(L, 1, "column_count", 0)};
+  grid.spread = bind_field_flags(L, 1, "spread", grid.state_count);
+  grid.is_count = bind_field_flags(L, 1, "is_count", grid.state_count);
+  grid.moves = bind_field_flags(L, 1, "moves", grid.state_count);
+  grid.harmonic = bind_field_flags(L, 1, "harmonic", grid.state_count);
+  grid.column_spread = bind_field_flags(L, 1, "column_spread", grid.column_count);
+  for (size_t kind = 0; kind < FORMULA_COUNT; kind++)
+    grid.formulas[kind] = read_formula(L, formulas[kind], grid.input_count);
+  lua_getfield(L, 1, "axes");
+  int axes = lua_gettop(L);
+  grid.axes[0] = read_axis(L, axes, 1);
+  grid.axes[1] = read_axis(L, axes, 2);
+  return grid;
+}
+
+static GridJob read_job(lua_State *L, const Grid *grid) {
+  GridJob job = {.grid = grid, .chebyshev = bind_field_flag(L, 2, "chebyshev")};
+  lua_getfield(L, 1, "clock");
+  job.clock = bind_system(L, -1);
+  lua_getfield(L, 1, "modes");
+  job.modes = bind_kernel(L, -1);
+  System shape = {.state_count = grid->state_count,
+                  .observed_count = grid->column_count - grid->state_count,
+                  .parameter_count = job.clock->parameter_count};
+  job.request = bind_request(L, 2, &shape);
+  job.trigger_actions =
+      field_indices(L, 1, "trigger_actions", job.request.schedule.action_count, &job.trigger_count);
+  job.kept_rows = field_indices(L, 2, "kept_rows", job.request.time_count, &job.kept_row_count);
+  job.kept_columns =
+      field_indices(L, 2, "kept_columns", grid->column_count, &job.kept_column_count);
+  return job;
+}
+
+static void set_number(lua_State *L, const char *key, double value) {
+  lua_pushnumber(L, value);
+  lua_setfield(L, -2, key);
+}
+
+/* run(equations, request, parameters, start) -> { rows, profiles, steps, stabilised, peak,
+ * peak_time, peak_step }; or nil, a failure, and whether it is of transport running backward.
+ * epilua.grid.equations and epilua.grid.solve make the arguments. */
+static int l_run(lua_State *L) {
+  lua_settop(L, 4);
+  luaL_checkstack(L, 100, NULL);
+  Grid grid = read_grid(L);
+  GridJob job = read_job(L, &grid);
+  size_t size = 0, cells = grid_cells(&grid);
+  for (size_t i = 0; i < grid.state_count; i++)
+    size += grid.spread[i] ? cells : 1;
+  const double *parameters = bind_numbers_exactly(L, 3, job.clock->parameter_count);
+  const double *start = bind_numbers_exactly(L, 4, size);
+
+  lua_newtable(L);
+  GridOutcome outcome = {.rows = push_numbers(L, job.request.time_count * grid.column_count)};
+  lua_setfield(L, -2, "rows");
+  outcome.profiles = push_numbers(L, job.kept_row_count * job.kept_column_count * cells);
+  lua_setfield(L, -2, "profiles");
+  bind_check(L, grid_evolve(&job, parameters, start, &outcome));
+  if (outcome.failure.kind != FAILURE_NONE) {
+    lua_pushnil(L);
+    bind_push_failure(L, outcome.failure);
+    lua_pushboolean(L, outcome.backward);
+    return 3;
+  }
+  set_number(L, "peak", outcome.peak.value);
+  set_number(L, "peak_time", outcome.peak.time);
+  set_number(L, "peak_step", outcome.peak_step);
+  lua_pushinteger(L, (lua_Integer)outcome.steps);
+  lua_setfield(L, -2, "steps");
+  lua_pushboolean(L, outcome.stabilised);
+  lua_setfield(L, -2, "stabilised");
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"run", l_run}, {NULL, NULL}};
+BIND_MODULE(grid, functions)

@@ -1,0 +1,113 @@
+#include "solve/grid/chebyshev.h"
+
+#include "base/interrupt.h"
+#include "solve/grid/field.h"
+
+/* Rounding errors grow with the square of the stages. */
+enum { MOST_STAGES = 1000, RADIUS_INTERVAL = 10 };
+
+typedef struct {
+  double *spare[2], radius;
+  int radius_age;
+} Chebyshev;
+
+/* A Chebyshev polynomial and its first two derivatives, at one point. */
+typedef struct {
+  double value, slope, bend;
+} Term;
+
+static Term next_term(Term last, Term before, double x) {
+  return (Term){2 * x * last.value - before.value,
+                2 * x * last.slope - before.slope + 2 * last.value,
+                2 * x * last.bend - before.bend + 4 * last.slope};
+}
+
+static Status create(Arena *arena, Step *step, void **state) {
+  Chebyshev *s = *state = ARENA_NEW(arena, Chebyshev, 1);
+  double *memory = ARENA_NEW(arena, double, (2 * step->ode.size));
+  if (arena->failed) return STATUS_NO_MEMORY;
+  *s = (Chebyshev){.spare = {memory, memory + step->ode.size}};
+  return STATUS_OK;
+}
+
+static void restart(void *state) {
+  ((Chebyshev *)state)->radius_age = 0;
+}
+
+static double stretch(int stages, double w0) {
+  Term before = {1, 0, 0}, last = {w0, 1, 0};
+  for (int j = 2; j <= stages; j++) {
+    Term term = next_term(last, before, w0);
+    before = last, last = term;
+  }
+  return last.slope / last.bend;
+}
+
+static void run_stages(const Chebyshev *s, Step *step, double h, int stages) {
+  const double w0 = 1 + 2.0 / (13.0 * stages * stages), w1 = stretch(stages, w0);
+  const double *y = step->y, *f = step->f, *older = y, *slope = step->next_f;
+  double *ring[3] = {step->next, s->spare[0], s->spare[1]}; /* the last stage lands in the first */
+  double *old = ring[(stages - 1) % 3], b_old = 1 / (4 * w0 * w0), b_older = b_old;
+  double reached = w1 * b_old;
+  for (size_t i = 0; i < step->ode.size; i++)
+    old[i] = y[i] + h * reached * f[i];
+  Term before = {1, 0, 0}, last = {w0, 1, 0};
+  for (int j = 2; j <= stages; j++) {
+    Term term = next_term(last, before, w0);
+    double b = term.bend / (term.slope * term.slope), a = 1 - last.value * b_old;
+    double mu = 2 * w0 * b / b_old, nu = -b / b_older, push = h * mu * w1 / w0;
+    double *stage = ring[(stages - j) % 3];
+    step->ode.rates(step->ode.context, step->t + reached * h, old, step->next_f);
+    for (size_t i = 0; i < step->ode.size; i++)
+      stage[i] = y[i] + mu * (old[i] - y[i]) + nu * (older[i] - y[i]) + push * (slope[i] - a * f[i]);
+    older = old, old = stage, before = last, last = term, b_older = b_old, b_old = b;
+    reached = w1 * term.bend / term.slope;
+    if (interrupt_requested()) return;
+  }
+}
+
+static bool attempt(void *state, Step *step, double h) {
+  Chebyshev *s = state;
+  if (s->radius_age++ % RADIUS_INTERVAL == 0)
+    s->radius = 1.05 * field_radius(step->ode.context, step->t, step->y);
+  double stages = 1 + floor(sqrt(1 + 1.54 * h * s->radius));
+  if (!(stages <= MOST_STAGES)) return false;
+  run_stages(s, step, h, (int)stages);
+  step->ode.rates(step->ode.context, step->t + h, step->next, step->next_f);
+  for (size_t i = 0; i < step->ode.size; i++)
+    step->error[i] = 0.8 * (step->y[i] - step->next[i]) + 0.4 * h * (step->f[i] + step->next_f[i]);
+  return true;
+}
+
+/* Hermite's cubic; the higher terms stay zero. */
+static void finish(void *state, Step *step, double h) {
+  (void)state;
+  size_t n = step->ode.size;
+  double *terms = step->segment.terms;
+  for (size_t i = 0; i < n; i++) {
+    double rise = step->next[i] - step->y[i], first = h * step->f[i], last = h * step->next_f[i];
+    terms[i] = step->y[i];
+    terms[n + i] = first;
+    terms[2 * n + i] = 3 * rise - 2 * first - last;
+    terms[3 * n + i] = first + last - 2 * rise;
+  }
+}
+
+static double adapt(void *state, Step *step, double ratio) {
+  (void)step;
+  if (ratio > 1) restart(state);
+  return fmin(5, fmax(0.1, 0.85 / cbrt(ratio)));
+}
+
+/* A count that is cut off at zero moves by less than its tolerance, so its slope still holds. */
+static void zeroed(void *state, size_t i) {
+  (void)state, (void)i;
+}
+
+const Stepper stepper_chebyshev = {.name = "rkc",
+                                   .create = create,
+                                   .restart = restart,
+                                   .attempt = attempt,
+                                   .finish = finish,
+                                   .adapt = adapt,
+                                   .zeroed = zeroed};

@@ -1,0 +1,183 @@
+#include <stdint.h>
+#include <string.h>
+
+#include "solve/grid/chebyshev.h"
+#include "solve/grid/voyage.h"
+#include "solve/timers.h"
+
+enum { REVIEW_INTERVAL = 8 };
+/* A cell below this share of its compartment's largest is held to an absolute error. */
+static const double FAINT = 1e-2;
+/* A compartment that starts empty has no relative error until it has this share of the largest. */
+static const double ARRIVED = 1e-9;
+/* Steps times equations: below this, the more accurate explicit pair is quick enough. */
+static const double WORTH_STABILISING = 5e6;
+
+static void allocate(Voyage *v) {
+  const GridJob *job = v->job;
+  const Grid *grid = job->grid;
+  Arena *arena = &v->arena;
+  size_t nodes = job->clock->timers.node_count + job->clock->forcings.node_count;
+  field_init(&v->field, arena, grid);
+  v->agenda = agenda_new(arena, &job->request.schedule, job->clock->parameter_count);
+  v->modes = frame_new(job->modes, 1);
+  v->ranges = ARENA_NEW(arena, Interval, nodes);
+  v->ends = ARENA_NEW(arena, Interval, job->clock->forcings.root_count);
+  v->parameters = ARENA_NEW(arena, double, grid->parameter_count);
+  v->point = ARENA_NEW(arena, double, v->field.size);
+  v->peaks = ARENA_NEW(arena, double, grid->state_count);
+  v->is_count = ARENA_NEW(arena, bool, v->field.size);
+  v->above = ARENA_NEW(arena, bool, job->trigger_count);
+  v->columns = ARENA_NEW(arena, Span, grid->column_count + job->trigger_count);
+  if (!v->modes) arena->failed = true;
+  if (arena->failed) return;
+  for (size_t k = 0; k < grid->column_count + job->trigger_count; k++) {
+    size_t length = k < grid->column_count && grid->column_spread[k] ? v->field.cells : 1;
+    v->columns[k] = (Span){ARENA_NEW(arena, double, length), length};
+  }
+  for (size_t k = 0; k < grid->state_count; k++)
+    for (size_t i = v->field.offsets[k]; i < v->field.offsets[k + 1]; i++)
+      v->is_count[i] = grid->is_count[k];
+}
+
+static Status begin_march(Voyage *v, const Stepper *stepper, double t, const double *y) {
+  MarchOptions options = v->job->request.march;
+  options.stepper = stepper;
+  options.atol = fmax(options.atol, 0); /* the default is set_tolerances */
+  Ode ode = {.size = v->field.size, .rates = field_rates, .context = &v->field};
+  Status status = march_init(&v->march, ode, v->is_count, options);
+  if (status != STATUS_OK) return status;
+  memcpy(v->march.step.y, y, ode.size * sizeof *y);
+  v->march.step.t = t;
+  v->outcome->stabilised = stepper == &stepper_chebyshev;
+  march_begin(&v->march);
+  return STATUS_OK;
+}
+
+static void set_tolerances(Voyage *v) {
+  Step *step = &v->march.step;
+  const size_t *offsets = v->field.offsets;
+  double scale = v->march.scales.largest;
+  for (size_t k = 0; k < v->job->grid->state_count; k++) {
+    double largest = 0;
+    for (size_t i = offsets[k]; i < offsets[k + 1]; i++)
+      if (fabs(step->y[i]) > largest) largest = fabs(step->y[i]);
+    v->peaks[k] = fmax(v->peaks[k], largest);
+    /* What changes sign passes through zero, where no error is relatively small. */
+    double depth = v->job->grid->is_count[k] ? 1e-30 : 1e-9;
+    double least = v->peaks[k] < ARRIVED * scale ? ARRIVED * scale : depth * v->peaks[k];
+    for (size_t i = offsets[k]; i < offsets[k + 1]; i++)
+      step->atol[i] = step->rtol * (FAINT * largest + least);
+  }
+}
+
+/* Turns to the stabilised method when stability limits the step, with much work still to do. */
+static Status consider_stabilising(Voyage *v) {
+  March *march = &v->march;
+  if (v->job->request.march.stepper || v->outcome->stabilised) return STATUS_OK;
+  double t = march->step.t, left = (march->options.to - t) / march->h;
+  if (left < 200 || (left < 1e5 && left * (double)v->field.size < WORTH_STABILISING))
+    return STATUS_OK;
+  if (march->h * field_radius(&v->field, t, march->step.y) < 2.5) return STATUS_OK;
+  size_t steps = march->steps;
+  memcpy(v->point, march->step.y, v->field.size * sizeof *v->point);
+  march_free(march);
+  Status status = begin_march(v, &stepper_chebyshev, t, v->point);
+  if (status != STATUS_OK) return status;
+  march->steps = steps;
+  march_restart(march, t);
+  return STATUS_OK;
+}
+
+/* One evaluation serves all the cells: a count is truly negative if it would go on falling from
+ * zero. */
+static void check_signs(Voyage *v) {
+  March *march = &v->march;
+  Step *step = &march->step;
+  bool suspect = false, fixed = march->steppers[0]->fixed;
+  double slack = 1e-9 * march->scales.largest;
+  for (size_t i = 0; i < v->field.size && !suspect; i++)
+    suspect = step->next[i] < -slack && v->is_count[i];
+  if (!suspect) return;
+  for (size_t i = 0; i < v->field.size; i++)
+    v->point[i] = v->is_count[i] ? fmax(step->next[i], 0) : step->next[i];
+  field_rates(&v->field, march->end, v->point, step->error);
+  for (size_t i = 0; i < v->field.size; i++) {
+    if (!v->is_count[i] || step->next[i] >= -slack) continue;
+    if (step->error[i] < 0)
+      march->failure = (Failure){FAILURE_NEGATIVE, i, step->t};
+    else if (fixed && step->next[i] < -1000 * slack)
+      march->failure = (Failure){FAILURE_STEP_TOO_LARGE, i, step->t};
+  }
+}
+
+static void check_direction(Voyage *v) {
+  size_t state = field_backward(&v->field, 1e-3);
+  if (state == SIZE_MAX) return;
+  v->outcome->backward = true;
+  v->march.failure = (Failure){FAILURE_NEGATIVE, v->field.offsets[state], v->march.step.t};
+}
+
+static double step_limit(Voyage *v, double stop) {
+  const GridJob *job = v->job;
+  March *march = &v->march;
+  if (march->steppers[0]->fixed) return stop;
+  /* The limited flux keeps its promises only if nobody skips a cell. */
+  if (job->grid->ages) march->h = fmin(march->h, job->grid->axes[0].width / 2);
+  if (job->clock->forcings.root_count == 0) return stop;
+  double t = march->step.t, reach = fmin(stop, t + march->h);
+  double shortest = 1e-6 * (march->options.to - march->options.from);
+  double end = forcings_limit(job->clock, v->parameters, t, reach, shortest, v->ranges, v->ends);
+  if (end < reach) march->h = end - t;
+  return stop;
+}
+
+static Status take_step(Voyage *v) {
+  March *march = &v->march;
+  double stop = fmin(fmin(march->options.to, v->next_timer), agenda_next_time(&v->agenda));
+  if (v->job->request.march.atol < 0) set_tolerances(v);
+  Status status = march_step(march, step_limit(v, stop));
+  if (status != STATUS_OK || march->failure.kind != FAILURE_NONE) return status;
+  bool triggered = readings_find_trigger(v);
+  check_signs(v);
+  readings_of_step(v);
+  march_advance(march);
+  if (triggered || march->step.t >= stop) changes_handle(v, false);
+  return march->steps % REVIEW_INTERVAL == 0 && march->failure.kind == FAILURE_NONE
+             ? consider_stabilising(v)
+             : STATUS_OK;
+}
+
+static Status travel(Voyage *v, const double *parameters, const double *start) {
+  const Request *request = &v->job->request;
+  const Stepper *stepper = request->march.stepper ? request->march.stepper : &stepper_rk45;
+  if (v->job->chebyshev) stepper = &stepper_chebyshev;
+  Status status = begin_march(v, stepper, request->march.from, start);
+  if (status != STATUS_OK) return status;
+  agenda_begin(&v->agenda, parameters);
+  changes_handle(v, true);
+  while (status == STATUS_OK) {
+    check_direction(v);
+    if (v->march.failure.kind != FAILURE_NONE) break;
+    readings_of_point(v);
+    if (v->next_output == request->time_count) break;
+    status = take_step(v);
+  }
+  v->outcome->steps = v->march.steps;
+  v->outcome->failure = v->march.failure;
+  v->outcome->failure.index = field_owner(&v->field, v->march.failure.index);
+  return status;
+}
+
+Status grid_evolve(const GridJob *job, const double *parameters, const double *start,
+                   GridOutcome *outcome) {
+  Voyage v = {.job = job, .outcome = outcome};
+  outcome->peak = (Peak){-INFINITY, job->request.march.from};
+  allocate(&v);
+  Status status = v.arena.failed ? STATUS_NO_MEMORY : travel(&v, parameters, start);
+  march_free(&v.march);
+  frame_free(v.modes);
+  field_free(&v.field);
+  arena_free(&v.arena);
+  return status;
+}

@@ -1,0 +1,217 @@
+-- Turns a model with space or ages into the formulas of core/solve/grid/field.h. An expression is
+-- local if it differs from cell to cell.
+local apply = require("core.symbol").apply
+local check = require "epilua.support.check"
+local compile = require("core.kernel").compile
+local soften = require("core.system").soften
+local system = require "epilua.simulate.system"
+
+local joined = system.joined
+
+---@class GridEquations core/bind/grid.c reads its other fields
+---@field spread boolean[] by state: it has cells
+---@field column_spread boolean[]
+---@field state_names string[]
+---@field positions table<string, integer> the input of each coordinate
+
+---@class GridDraft
+---@field form Form
+---@field inputs Input[] the model's, then further integrals
+---@field spread boolean[]
+
+---@param graph Graph
+---@param exprs Expr[]
+---@param kind "state"|"input"
+---@return integer[] indices of the leaves
+local function leaves_of(graph, exprs, kind)
+  local indices = {}
+  for i, leaf in ipairs(graph:reach(exprs, kind)) do
+    indices[i] = select(2, graph:node(leaf))
+  end
+  return indices
+end
+
+---@param draft GridDraft
+---@param expr Expr
+---@return boolean
+local function is_local(draft, expr)
+  local graph = draft.form.graph
+  for _, state in ipairs(leaves_of(graph, { expr }, "state")) do
+    if draft.spread[state] then return true end
+  end
+  for _, input in ipairs(leaves_of(graph, { expr }, "input")) do
+    if draft.inputs[input].kind ~= "integral" then return true end
+  end
+  return false
+end
+
+---@param draft GridDraft
+---@param value Expr
+---@return Symbol
+local function integral(draft, value)
+  draft.inputs[#draft.inputs + 1] = { kind = "integral", value = value }
+  return draft.form.graph:leaf("input", #draft.inputs)
+end
+
+---@param draft GridDraft
+---@param expr Expr
+---@param what string
+---@return Expr
+local function whole(draft, expr, what)
+  if not is_local(draft, expr) then return expr end
+  check.fail("%s must be one number, but it varies with age; sum it with integral(...)", what)
+end
+
+---What flows from all ages into a compartment that has none arrives as its integral.
+---@param draft GridDraft
+---@param state integer
+---@return Expr
+local function ageless_rate(draft, state)
+  local form, name = draft.form, draft.form.compartments.names[state]
+  local what = ("a rate of %s, which has no age,"):format(name)
+  local rate = whole(draft, form.derivs[state] or 0, what)
+  for _, flow in ipairs(form.flows) do
+    if flow.from == state and form.aged[flow.to] then
+      check.fail("a flow from %s, which has no age, cannot tell at what age it arrives; use outflow and newborn", name)
+    elseif flow.from == state then
+      rate = rate - whole(draft, flow.value, what)
+    elseif flow.to == state then
+      rate = rate + (form.aged[flow.from] and integral(draft, flow.value) or whole(draft, flow.value, what))
+    end
+  end
+  return rate
+end
+
+---A trigger sees each name as the run's column of that name does: as a total.
+---@param draft GridDraft
+---@param value Expr
+---@return Expr
+local function over_totals(draft, value)
+  local form, parts, totals = draft.form, {}, {}
+  local candidates = joined(form.states)
+  for _, column in ipairs(form.observed) do
+    candidates[#candidates + 1] = column.value
+  end
+  for _, part in ipairs(candidates) do
+    if is_local(draft, part) then
+      parts[#parts + 1], totals[#totals + 1] = part, integral(draft, part)
+    end
+  end
+  return form.graph:substitute({ value }, parts, totals)[1]
+end
+
+---Gershgorin's bound, by columns and by rows: the smaller holds.
+---@param form Form
+---@param rates Expr[]
+---@return Expr
+local function radius_of(form, rates)
+  local slopes, bounds = form.graph:jacobian(rates, form.states), {}
+  for side, lines in ipairs { slopes.rows, slopes.columns } do
+    local sums, largest = {}, 0
+    for k, line in ipairs(lines) do
+      sums[line] = (sums[line] or 0) + apply("abs", slopes.values[k])
+    end
+    for _, line in ipairs(check.keys(sums)) do
+      largest = apply("max", largest, sums[line])
+    end
+    bounds[side] = largest
+  end
+  return apply("min", bounds[1], bounds[2])
+end
+
+---@param draft GridDraft
+---@param outputs Expr[]
+---@param freeze fun(exprs: Expr[]): Expr[]
+---@return table formula the kernels of the integrals that it needs, in order, and then its own
+local function formula_of(draft, outputs, freeze)
+  local graph, needed, formula = draft.form.graph, {}, { inputs = {} }
+  local function visit(exprs)
+    for _, index in ipairs(leaves_of(graph, exprs, "input")) do
+      if draft.inputs[index].kind == "integral" and not needed[index] then
+        needed[index] = true
+        visit { draft.inputs[index].value }
+        formula.inputs[#formula] = index
+      end
+    end
+    formula[#formula + 1] = compile(graph, freeze(exprs))
+  end
+  visit(outputs)
+  return formula
+end
+
+---Adds the switches in time, on which the solver lands.
+---@param draft GridDraft
+---@param made GridEquations
+---@param exprs Expr[]
+---@return fun(exprs: Expr[]): Expr[] freeze puts modes in their place
+local function add_clock(draft, made, exprs)
+  local form, graph, modes = draft.form, draft.form.graph, {}
+  for _, input in ipairs(draft.inputs) do
+    exprs[#exprs + 1] = input.value
+  end
+  local no_lags = setmetatable({ inputs = {} }, { __index = form })
+  local clock = system.build(no_lags, { rates = exprs, by_callback = true })
+  for k = 1, #clock.switches do
+    modes[k] = graph:leaf("parameter", #form.defaults + k)
+  end
+  made.clock, made.modes = clock.handle, compile(graph, clock.switches)
+  made.parameter_count = #form.defaults + #modes
+  return function(list) return soften(graph, graph:substitute(list, clock.switches, modes)) end
+end
+
+---@param draft GridDraft
+---@param made GridEquations
+---@return Expr[] rates
+---@return Expr[] causes the births or the diffusivity of each state that moves
+local function add_states(draft, made)
+  local form, rates, causes = draft.form, {}, {}
+  made.moves, made.harmonic, made.state_names = {}, {}, joined(form.compartments.names)
+  for i, name in ipairs(form.compartments.names) do
+    rates[i] = draft.spread[i] and form.rhs[i] or ageless_rate(draft, i)
+    local cause = form.aged[i] and whole(draft, form.newborn[i] or 0, "the birth rate of " .. name)
+      or form.diffusion[i]
+    causes[#causes + 1], made.moves[i] = cause, cause ~= nil
+    made.harmonic[i] = cause and not form.graph:uses(cause, "state")
+  end
+  for _, column in ipairs(form.accumulated) do
+    local i = #rates + 1
+    rates[i], draft.spread[i], made.state_names[i] = column.value, is_local(draft, column.value), column.name
+  end
+  return rates, causes
+end
+
+---@param form Form
+---@param triggers { value: Expr, action: integer }[]
+---@return GridEquations
+return function(form, triggers)
+  local draft = { form = form, inputs = joined(form.inputs), spread = {} }
+  local made = { ages = form.ages ~= nil, spread = draft.spread, is_count = form.nonnegative, positions = {} }
+  for index, input in ipairs(form.inputs) do
+    if input.kind == "lag" then check.fail "lag cannot be used with `space` or `ages`; add a compartment for the wait" end
+    made.positions[input.kind] = index
+  end
+  for i = 1, #form.states do
+    draft.spread[i] = form.space ~= nil or form.aged[i] == true
+  end
+  local rates, causes = add_states(draft, made)
+
+  local columns = {}
+  made.column_spread, made.trigger_actions = joined(draft.spread), {}
+  for i = 1, #rates do
+    columns[i] = form.graph:leaf("state", i)
+  end
+  for _, column in ipairs(form.observed) do
+    columns[#columns + 1], made.column_spread[#columns + 1] = column.value, is_local(draft, column.value)
+  end
+  made.state_count, made.column_count = #rates, #columns
+  for k, trigger in ipairs(triggers) do
+    columns[#columns + 1], made.trigger_actions[k] = over_totals(draft, trigger.value), trigger.action
+  end
+  made.input_count = #draft.inputs
+
+  local freeze = add_clock(draft, made, joined(rates, causes, columns))
+  made.rates = formula_of(draft, joined(rates, causes), freeze)
+  made.columns = formula_of(draft, columns, freeze)
+  made.radius = formula_of(draft, { radius_of(form, rates) }, freeze)
+  return made
+end

@@ -1,0 +1,188 @@
+-- Runs of models with space or ages. The steps do not depend on the outputs, so whatever was not kept
+-- comes from solving again.
+local check = require "epilua.support.check"
+local core = require "core.grid"
+local grid_runs = require "epilua.grid.run"
+local interventions = require "epilua.simulate.interventions"
+local layout = require "epilua.model.layout"
+local meshes = require "epilua.grid.mesh"
+local model = require "epilua.model"
+local request = require "epilua.simulate.request"
+local runs = require "epilua.simulate.run"
+
+-- A grid's own error is seldom below 1e-4, so a tighter tolerance would buy nothing.
+local DEFAULT_RTOL = 1e-6
+local KEPT_NUMBERS, MOST_PROFILE_NUMBERS, PEAK_SAMPLES = 6500000, 40000000, 400
+
+---The options of `m:simulate` for a model with space or ages. The others apply too.
+---@class GridOptions: SimulateOptions
+---@field cells integer|integer[]? the cells along every axis, or along each; by default the model's
+---@field method string? "auto" (the default), "rk45", "rkc"; with `dt`: "euler", "rk4"
+---@field rtol number? 1e-6 by default
+local SCHEMA = request.schema_with {
+  cells = meshes.cells_option,
+  method = check.one_of { "auto", "rk45", "rkc", "euler", "rk4" },
+}
+
+---@class GridSource: RunSource
+---@field mesh Mesh
+---@field spread boolean[] by column: it has cells
+---@field profiles fun(columns: integer[], times: number[]): (fun(time: integer, column: integer): number[])
+---@field positions fun(name: string): integer[] the columns that add up to that name
+
+---@param count integer
+---@param last integer?
+---@return integer[] indices `count` of them, spread evenly from 1 to `last`
+local function indices(count, last)
+  local list = {}
+  for i = 1, count do
+    list[i] = count == 1 and (last or 1) or 1 + (i - 1) * ((last or count) - 1) // (count - 1)
+  end
+  return list
+end
+
+---@param form Form
+---@param plan Plan?
+local function check_moves(form, plan)
+  for _, action in ipairs(plan and plan.actions or {}) do
+    for _, change in ipairs(action.changes) do
+      if change.to and form.aged[change.to] ~= form.aged[change.target] then
+        check.fail "a move needs two compartments with age, or two without"
+      end
+    end
+  end
+end
+
+---@param m Model
+---@param asked Request
+---@param mesh Mesh
+---@return fun(changes: table): table solve
+---@return GridEquations
+local function solver_of(m, asked, mesh)
+  local form, triggers = model.form(m), asked.plan and asked.plan.triggers or {}
+  local function build() return require "epilua.grid.equations"(form, triggers) end
+  local equations = triggers[1] and build() or model.cached(form, "grid equations", build)
+  local grid = request.changed(equations, { axes = {} })
+  for i, axis in ipairs(mesh) do
+    grid.axes[i] = request.changed(axis, { input = equations.positions[axis.name] })
+  end
+  local start = meshes.start(m, mesh, equations.spread)
+  local function solve(changes)
+    changes.kept_rows, changes.kept_columns = changes.kept_rows or {}, changes.kept_columns or {}
+    changes.chebyshev = asked.method == "rkc"
+    local solution, failure, backward = core.run(grid, request.changed(asked, changes), model.values(m), start)
+    if backward then
+      local what, name = form.ages and "birth rate" or "diffusivity", equations.state_names[failure.index]
+      check.fail("the %s of %s is negative at t = %g; it must be 0 or more", what, name, failure.time)
+    end
+    return solution or check.fail("%s", require "epilua.simulate.failure"(form, {}, failure, equations.state_names))
+  end
+  return solve, equations
+end
+
+---@param source GridSource
+---@param solve fun(changes: table): table
+---@param name string
+---@return number value
+---@return number time
+local function find_peak(source, solve, name)
+  local asked, columns, width = source.request, source.positions(name), #source.names
+  local rough = solve { times = { asked.to }, peak_columns = columns }
+  local best, best_time, times = rough.peak, rough.peak_time, {}
+  local low, high = math.max(asked.from, best_time - rough.peak_step), math.min(asked.to, best_time + rough.peak_step)
+  for i = 0, PEAK_SAMPLES do
+    times[i + 1] = math.min(high, low + (high - low) * i / PEAK_SAMPLES)
+  end
+  local rows = solve({ times = times }).rows
+  for i, t in ipairs(times) do
+    local row, value = rows:slice((i - 1) * width + 1, width), 0
+    for _, column in ipairs(columns) do
+      value = value + row[column]
+    end
+    if value > best then
+      best, best_time = value, t
+    end
+  end
+  return best, best_time
+end
+
+---@param source GridSource
+---@param solve fun(changes: table): table
+---@param kept userdata the profiles of every column at some times
+---@param slot_of table<number, integer> by time
+local function add_profiles(source, solve, kept, slot_of)
+  local cells, width = source.mesh.cells, #source.names
+  function source.profiles(columns, times)
+    local all_kept = true
+    for _, t in ipairs(times) do
+      all_kept = all_kept and slot_of[t]
+    end
+    if all_kept then
+      return function(i, k) return kept:slice(((slot_of[times[i]] - 1) * width + columns[k] - 1) * cells + 1, cells) end
+    end
+    if #times * #columns * cells > MOST_PROFILE_NUMBERS then
+      check.fail("%d profiles of %d cells are too many; ask for fewer times", #times * #columns, cells)
+    end
+    local made = solve({ times = times, kept_rows = indices(#times), kept_columns = columns }).profiles
+    return function(i, k) return made:slice(((i - 1) * #columns + k - 1) * cells + 1, cells) end
+  end
+end
+
+---@param m Model
+---@param asked Request
+---@param mesh Mesh
+---@return GridSource
+local function source_of(m, asked, mesh)
+  local form, times = model.form(m), request.time_list(asked)
+  local solve, equations = solver_of(m, asked, mesh)
+  local names = runs.names(form)
+  local source = { model = m, request = asked, names = names, count = #times, mesh = mesh }
+  -- The end is always solved for, even if it is no output.
+  local solved = table.move(times, 1, #times, 1, {})
+  if solved[#solved] < asked.to then solved[#solved + 1] = asked.to end
+  local width, row_of, slot_of = #names, {}, {}
+  local kept = indices(math.min(#solved, KEPT_NUMBERS // (width * mesh.cells)), #solved)
+  local solution = solve { times = solved, kept_rows = kept, kept_columns = indices(width) }
+  for row, t in ipairs(solved) do
+    row_of[t] = row
+  end
+  for slot, row in ipairs(kept) do
+    slot_of[solved[row]] = slot
+  end
+
+  source.spread, source.fields = equations.column_spread, { steps = solution.steps, stiff = solution.stabilised }
+  function source.times() return table.move(times, 1, #times, 1, {}) end
+  function source.column(index) return solution.rows:slice(index, #times, width) end
+  function source.at(t)
+    if row_of[t] then return solution.rows:slice((row_of[t] - 1) * width + 1, width) end
+    return solve({ times = { t } }).rows:slice(1, width)
+  end
+  function source.final() return source.at(asked.to) end
+  function source.peak(name) return find_peak(source, solve, name) end
+  function source.positions(name)
+    local known = layout.known(form.compartments)
+    for i = #form.states + 1, width do
+      if names[i] == name then return { i } end
+      known[#known + 1] = names[i]
+    end
+    return layout.positions(layout.find(form.compartments, name) or check.unknown("compartment or column", name, known))
+  end
+  add_profiles(source, solve, solution.profiles, slot_of)
+  return source
+end
+
+---@param m Model
+---@param options GridOptions
+---@return GridRun
+return function(m, options)
+  options = check.options(options, SCHEMA, "simulate")
+  local form = model.form(m)
+  local asked, mesh = request.new(options, #runs.names(form), "simulate"), meshes.new(form, options.cells)
+  asked.rtol = options.rtol or DEFAULT_RTOL
+  asked.plan = interventions.plan(m, options.interventions, asked.from, asked.to)
+  check_moves(form, asked.plan)
+  if form.ages and asked.dt and asked.dt > mesh[1].width / 2 then
+    check.fail("ageing needs a dt of at most half a cell, which is %g", mesh[1].width / 2)
+  end
+  return runs.new(source_of(m, asked, mesh), grid_runs.metatable)
+end
