@@ -1,40 +1,10 @@
 /* core.grid: runs a model with space or ages once. */
 #include <stdint.h>
 
+#include "bind/support/blocks.h"
 #include "bind/support/solving.h"
 #include "bind/support/symbols.h"
 #include "solve/grid/evolve.h"
-
-#define NUMBERS_TYPE "epilua.numbers"
-
-/* numbers:slice(first, count, stride) -> list */
-static int l_slice(lua_State *L) {
-  const double *numbers = luaL_checkudata(L, 1, NUMBERS_TYPE);
-  size_t size = lua_rawlen(L, 1) / sizeof *numbers, first = (size_t)luaL_checkinteger(L, 2) - 1;
-  size_t count = (size_t)luaL_checkinteger(L, 3), stride = (size_t)luaL_optinteger(L, 4, 1);
-  luaL_argcheck(L, first < size && stride > 0 && count - 1 <= (size - 1 - first) / stride, 2,
-                "out of range");
-  bind_push_numbers(L, numbers + first, count, stride);
-  return 1;
-}
-
-/* Results stay in C until a part is asked for. */
-static double *push_numbers(lua_State *L, size_t count) {
-  static const luaL_Reg methods[] = {{"slice", l_slice}, {NULL, NULL}};
-  double *numbers = lua_newuserdatauv(L, count * sizeof *numbers, 0);
-  if (luaL_newmetatable(L, NUMBERS_TYPE)) {
-    luaL_newlib(L, methods);
-    lua_setfield(L, -2, "__index");
-  }
-  lua_setmetatable(L, -2);
-  return numbers;
-}
-
-static const size_t *field_indices(lua_State *L, int index, const char *key, size_t limit,
-                                   size_t *count) {
-  lua_getfield(L, index, key);
-  return bind_indices(L, -1, limit, count);
-}
 
 static Axis read_axis(lua_State *L, int list, lua_Integer position) {
   if (lua_geti(L, list, position) == LUA_TNIL)
@@ -48,7 +18,7 @@ static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
   Formula formula;
   lua_getfield(L, 1, key);
   int list = lua_gettop(L);
-  formula.inputs = field_indices(L, list, "inputs", input_count, &formula.count);
+  formula.inputs = bind_field_indices(L, list, "inputs", input_count, &formula.count);
   formula.kernels = bind_scratch(L, ++formula.count, sizeof(Kernel *));
   for (size_t k = 0; k < formula.count; k++, lua_pop(L, 1)) {
     lua_geti(L, list, (lua_Integer)k + 1);
@@ -80,6 +50,7 @@ static Grid read_grid(lua_State *L) {
 
 static GridJob read_job(lua_State *L, const Grid *grid) {
   GridJob job = {.grid = grid, .chebyshev = bind_field_flag(L, 2, "chebyshev")};
+  job.chebyshev_rtol = bind_field_number(L, 2, "chebyshev_rtol", 0);
   lua_getfield(L, 1, "clock");
   job.clock = bind_system(L, -1);
   lua_getfield(L, 1, "modes");
@@ -89,10 +60,10 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
                   .parameter_count = job.clock->parameter_count};
   job.request = bind_request(L, 2, &shape);
   job.trigger_actions =
-      field_indices(L, 1, "trigger_actions", job.request.schedule.action_count, &job.trigger_count);
-  job.kept_rows = field_indices(L, 2, "kept_rows", job.request.time_count, &job.kept_row_count);
+      bind_field_indices(L, 1, "trigger_actions", job.request.schedule.action_count, &job.trigger_count);
+  job.kept_rows = bind_field_indices(L, 2, "kept_rows", job.request.time_count, &job.kept_row_count);
   job.kept_columns =
-      field_indices(L, 2, "kept_columns", grid->column_count, &job.kept_column_count);
+      bind_field_indices(L, 2, "kept_columns", grid->column_count, &job.kept_column_count);
   return job;
 }
 
@@ -116,9 +87,9 @@ static int l_run(lua_State *L) {
   const double *start = bind_numbers_exactly(L, 4, size);
 
   lua_newtable(L);
-  GridOutcome outcome = {.rows = push_numbers(L, job.request.time_count * grid.column_count)};
+  GridOutcome outcome = {.rows = bind_push_block(L, job.request.time_count * grid.column_count)};
   lua_setfield(L, -2, "rows");
-  outcome.profiles = push_numbers(L, job.kept_row_count * job.kept_column_count * cells);
+  outcome.profiles = bind_push_block(L, job.kept_row_count * job.kept_column_count * cells);
   lua_setfield(L, -2, "profiles");
   bind_check(L, grid_evolve(&job, parameters, start, &outcome));
   if (outcome.failure.kind != FAILURE_NONE) {

@@ -43,6 +43,7 @@ static void allocate(Voyage *v) {
 static Status begin_march(Voyage *v, const Stepper *stepper, double t, const double *y) {
   MarchOptions options = v->job->request.march;
   options.stepper = stepper;
+  if (stepper == &stepper_chebyshev) options.rtol = v->job->chebyshev_rtol;
   options.atol = fmax(options.atol, 0); /* the default is set_tolerances */
   Ode ode = {.size = v->field.size, .rates = field_rates, .context = &v->field};
   Status status = march_init(&v->march, ode, v->is_count, options);

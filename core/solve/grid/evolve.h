@@ -11,6 +11,7 @@ typedef struct {
   const Kernel *modes;
   Request request; /* its peak columns are added up into one */
   bool chebyshev;  /* from the start; otherwise a request with no stepper turns to it when stiff */
+  double chebyshev_rtol;
   const size_t *trigger_actions;
   size_t trigger_count;
   /* At each of the rising `kept_rows`, the cells of the `kept_columns` are stored. */

@@ -4,21 +4,20 @@ local check = require "epilua.support.check"
 local core = require "core.grid"
 local grid_runs = require "epilua.grid.run"
 local interventions = require "epilua.simulate.interventions"
-local layout = require "epilua.model.layout"
 local meshes = require "epilua.grid.mesh"
 local model = require "epilua.model"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
 
 -- A grid's own error is seldom below 1e-4, so a tighter tolerance would buy nothing.
-local DEFAULT_RTOL = 1e-6
+local DEFAULT_RTOL, DEFAULT_CHEBYSHEV_RTOL = 1e-6, 1e-5
 local KEPT_NUMBERS, MOST_PROFILE_NUMBERS, PEAK_SAMPLES = 6500000, 40000000, 400
 
 ---The options of `m:simulate` for a model with space or ages. The others apply too.
 ---@class GridOptions: SimulateOptions
 ---@field cells integer|integer[]? the cells along every axis, or along each; by default the model's
 ---@field method string? "auto" (the default), "rk45", "rkc"; with `dt`: "euler", "rk4"
----@field rtol number? 1e-6 by default
+---@field rtol number? 1e-6 by default, and 1e-5 for "rkc"
 local SCHEMA = request.schema_with {
   cells = meshes.cells_option,
   method = check.one_of { "auto", "rk45", "rkc", "euler", "rk4" },
@@ -159,14 +158,7 @@ local function source_of(m, asked, mesh)
   end
   function source.final() return source.at(asked.to) end
   function source.peak(name) return find_peak(source, solve, name) end
-  function source.positions(name)
-    local known = layout.known(form.compartments)
-    for i = #form.states + 1, width do
-      if names[i] == name then return { i } end
-      known[#known + 1] = names[i]
-    end
-    return layout.positions(layout.find(form.compartments, name) or check.unknown("compartment or column", name, known))
-  end
+  function source.positions(name) return runs.positions(form, name) end
   add_profiles(source, solve, solution.profiles, slot_of)
   return source
 end
@@ -178,7 +170,7 @@ return function(m, options)
   options = check.options(options, SCHEMA, "simulate")
   local form = model.form(m)
   local asked, mesh = request.new(options, #runs.names(form), "simulate"), meshes.new(form, options.cells)
-  asked.rtol = options.rtol or DEFAULT_RTOL
+  asked.rtol, asked.chebyshev_rtol = options.rtol or DEFAULT_RTOL, options.rtol or DEFAULT_CHEBYSHEV_RTOL
   asked.plan = interventions.plan(m, options.interventions, asked.from, asked.to)
   check_moves(form, asked.plan)
   if form.ages and asked.dt and asked.dt > mesh[1].width / 2 then

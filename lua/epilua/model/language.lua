@@ -8,7 +8,7 @@ local where = require("core.caller").where
 local expression = scope.expression
 
 ---@class Statement
----@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"
+---@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"|"integral"
 ---@field from integer? a compartment; nil is the outside world
 ---@field to integer? a compartment; the subject of deriv, diffuse, newborn and update
 ---@field name string? of a column
@@ -39,7 +39,8 @@ end
 
 ---@param form Form
 ---@param words table<string, any>
-local function add_inputs(form, words)
+---@param integrate fun(value: Expr): Symbol
+local function add_inputs(form, words, integrate)
   local graph = form.graph
 
   function words.lag(value, delay, before)
@@ -55,7 +56,7 @@ local function add_inputs(form, words)
 
   function words.integral(value)
     if not (form.ages or form.space) then check.fail "integral needs `ages` or `space` in the model" end
-    return input_symbol(form, { kind = "integral", value = expression(value, "what is integrated") })
+    return (integrate(expression(value, "what is integrated"))) -- no tail call: it counts the frames
   end
 
   for _, axis in ipairs { "x", "y" } do
@@ -67,8 +68,9 @@ end
 ---@param form Form
 ---@param leaves Leaves
 ---@param record fun(statement: Statement)
+---@param integrate fun(value: Expr): Symbol
 ---@return table<string, any> words
-return function(form, leaves, record)
+return function(form, leaves, record, integrate)
   local words, position_of = {}, {}
   for position, state in ipairs(leaves.states) do
     position_of[state] = position
@@ -132,6 +134,6 @@ return function(form, leaves, record)
     end
   end
 
-  add_inputs(form, words)
+  add_inputs(form, words, integrate)
   return words
 end

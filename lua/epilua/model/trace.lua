@@ -26,7 +26,10 @@ end
 ---@param leaves Leaves
 ---@return fun(condition: Symbol, if_true: Statement[], if_false: Statement[]): Statement[]
 local function joiner(leaves)
-  local function unsaid(statement) return statement.kind == "update" and leaves.states[statement.to] or 0 end
+  local function unsaid(statement)
+    if statement.kind == "integral" then return statement.value end
+    return statement.kind == "update" and leaves.states[statement.to] or 0
+  end
   return function(condition, if_true, if_false)
     local unmatched, false_keys = {}, keys_of(if_false)
     for i, key in ipairs(false_keys) do
@@ -53,14 +56,21 @@ end
 ---@param leaves Leaves
 ---@return Statement[]
 local function statements_of(form, dynamics, leaves)
-  local statements
-  local words = language(form, leaves, function(statement) statements[#statements + 1] = statement end)
+  local statements, calls
+  local function record(statement) statements[#statements + 1] = statement end
+  local function integrate(value)
+    local tracer = debug.getinfo(1, "S").source
+    record(require("epilua.model.integrals").statement(form, value, calls, tracer))
+    return statements[#statements].input.symbol
+  end
+  local words = language(form, leaves, record, integrate)
   local environment = scope.new(form, leaves, words)
-  return branches(form.graph, function()
-    statements = {}
+  local joined = branches(form.graph, function()
+    statements, calls = {}, {}
     dynamics(environment())
     return statements
   end, joiner(leaves))
+  return (form.ages or form.space) and require("epilua.model.integrals").settle(joined) or joined
 end
 
 ---@param form Form

@@ -154,4 +154,18 @@ function runs.names(form)
   end)
 end
 
+---The places in `runs.names` of the columns that add up to a name.
+---@param form Form
+---@param name string
+---@return integer[]
+function runs.positions(form, name)
+  local names, known = runs.names(form), layout.known(form.compartments)
+  for i = #form.states + 1, #names do
+    if names[i] == name then return { i } end
+    known[#known + 1] = names[i]
+  end
+  local shape = layout.find(form.compartments, name) or check.unknown("compartment or column", name, known)
+  return layout.positions(shape)
+end
+
 return runs
