@@ -59,9 +59,10 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
                   .observed_count = grid->column_count - grid->state_count,
                   .parameter_count = job.clock->parameter_count};
   job.request = bind_request(L, 2, &shape);
-  job.trigger_actions =
-      bind_field_indices(L, 1, "trigger_actions", job.request.schedule.action_count, &job.trigger_count);
-  job.kept_rows = bind_field_indices(L, 2, "kept_rows", job.request.time_count, &job.kept_row_count);
+  job.trigger_actions = bind_field_indices(L, 1, "trigger_actions",
+                                           job.request.schedule.action_count, &job.trigger_count);
+  job.kept_rows =
+      bind_field_indices(L, 2, "kept_rows", job.request.time_count, &job.kept_row_count);
   job.kept_columns =
       bind_field_indices(L, 2, "kept_columns", grid->column_count, &job.kept_column_count);
   return job;

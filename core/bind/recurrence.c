@@ -31,7 +31,8 @@ static int l_run(lua_State *L) {
   Recurrence r = read_recurrence(L);
   const double *parameters = bind_numbers_exactly(L, 3, r.parameter_count);
   const double *start = bind_numbers_exactly(L, 4, r.state_count);
-  Iterates iterates = {.rows = bind_push_block(L, r.time_count * (r.state_count + r.observed_count))};
+  Iterates iterates = {.rows =
+                           bind_push_block(L, r.time_count * (r.state_count + r.observed_count))};
   bind_check(L, recurrence_run(&r, parameters, start, &iterates));
   if (iterates.failure.kind != FAILURE_NONE) {
     lua_pushnil(L);

@@ -14,7 +14,8 @@ describe("ageing", function()
   it("follows the characteristics, to second order", function()
     local function survival(a) return math.exp(-0.005 * a - 0.0001 / 0.08 * math.exp(0.08 * a)) end
     local function miss(cells)
-      local values, ages = epi.load("lotka_mckendrick"):simulate({ to = 20, cells = cells, rtol = 1e-8 }):profile "P"
+      local values, ages =
+        epi.load("lotka_mckendrick"):simulate({ to = 20, cells = cells, rtol = 1e-8 }):profile "P"
       local sum = 0
       for i = cells // 2, cells do
         sum = sum + math.abs(values[i] - 100 * survival(ages[i]) / survival(ages[i] - 20)) / cells
@@ -26,7 +27,10 @@ describe("ageing", function()
   end)
 
   it("takes in births to second order", function()
-    local m = population(function(_ENV) newborn(P, exp(t / 20)) end, function(a) return math.exp(-a / 20) end)
+    local m = population(
+      function(_ENV) newborn(P, exp(t / 20)) end,
+      function(a) return math.exp(-a / 20) end
+    )
     local function miss(cells)
       local values, ages = m:simulate({ to = 30, cells = cells, rtol = 1e-9 }):profile "P"
       local sum = 0
@@ -44,7 +48,10 @@ describe("ageing", function()
   end)
 
   it("conserves a cohort, and makes no new highs or lows", function()
-    local m = population(function(_ENV) flow(P, Q, 0.01 * P) end, function(a) return a > 10 and a < 20 and 1 or 0 end)
+    local m = population(
+      function(_ENV) flow(P, Q, 0.01 * P) end,
+      function(a) return a > 10 and a < 20 and 1 or 0 end
+    )
     local run = m:simulate { to = 40 }
     close(10, run:final().P + run:final().Q, 1e-8)
     close(10 * math.exp(-0.4), run:final().P, 1e-8)
@@ -61,7 +68,9 @@ describe("ageing", function()
   end)
 
   it("refuses rates that mix up one age and all ages", function()
-    local function run(dynamics) return function() population(dynamics):simulate { to = 1 } end end
+    local function run(dynamics)
+      return function() population(dynamics):simulate { to = 1 } end
+    end
     fails(run(function(_ENV) newborn(P, 0.1 * P) end), "integral")
     fails(run(function(_ENV) inflow(Q, P) end), "integral")
     fails(run(function(_ENV) flow(Q, P, Q) end), "newborn")

@@ -24,7 +24,8 @@ local function ripple_error(options)
   local values, xs = line(nil, ripple):simulate(options):profile("u", 0.7777)
   local worst = 0
   for i, x in ipairs(xs) do
-    worst = math.max(worst, math.abs(values[i] - 1 - math.cos(math.pi * x) * math.exp(-0.07777 * math.pi ^ 2)))
+    worst =
+      math.max(worst, math.abs(values[i] - 1 - math.cos(math.pi * x) * math.exp(-0.07777 * math.pi ^ 2)))
   end
   return worst
 end
@@ -62,7 +63,10 @@ describe("diffusion", function()
   end)
 
   it("stops at a barrier", function()
-    local m = line(function(_ENV) diffuse(u, abs(x - 0.51) < 0.01 and 0 or d) end, function(x) return x < 0.5 and 1 or 0 end)
+    local m = line(
+      function(_ENV) diffuse(u, abs(x - 0.51) < 0.01 and 0 or d) end,
+      function(x) return x < 0.5 and 1 or 0 end
+    )
     assert.equal(0, m:simulate({ to = 5 }):profile("u")[40])
   end)
 
@@ -74,7 +78,10 @@ end)
 
 describe("a front", function()
   it("of Fisher and KPP has the speed 2 - 3/(2t), in either direction", function()
-    for _, start in ipairs { function(x) return x < 5 and 1 or 0 end, function(x) return x > 245 and 1 or 0 end } do
+    for _, start in ipairs {
+      function(x) return x < 5 and 1 or 0 end,
+      function(x) return x > 245 and 1 or 0 end,
+    } do
       local run = fisher(start, { x = { 0, 250, cells = 1000 } }):simulate { to = 100 }
       close(2 - 1.5 / 75, run:front_speed "u", 0.005)
     end
@@ -137,14 +144,19 @@ describe("a run in space", function()
     local square = epi.load("babesiosis_mezouaghi"):simulate { to = 10, cells = 10 }
     for run, name in pairs { [flat] = "u", [square] = "I_B" } do
       for _, kind in ipairs { "totals", "profiles", "map", "surface" } do
-        assert.matches("</svg>", helpers.read(run:plot { name, kind = kind, file = folder.path .. "/a.svg" }))
+        assert.matches(
+          "</svg>",
+          helpers.read(run:plot { name, kind = kind, file = folder.path .. "/a.svg" })
+        )
       end
       assert.matches("^GIF8", helpers.read(run:plot { name, frames = 3, file = folder.path .. "/a.gif" }))
     end
   end)
 
   it("says what is wrong", function()
-    local function run(m, options) return function() m:simulate(options or { to = 3 }) end end
+    local function run(m, options)
+      return function() m:simulate(options or { to = 3 }) end
+    end
     fails(run(line():with { d = -1 }), "diffusivity of u is negative")
     fails(run(line(nil, function() end)), "initial value of u at x = 0.01")
     fails(run(line(function(_ENV) outflow(u, 1) end)), "u goes negative")

@@ -25,8 +25,7 @@ double *bind_push_block(lua_State *L, size_t count) {
 }
 
 const size_t *bind_field_indices(lua_State *L, int index, const char *key, size_t limit,
-                                   size_t *count) {
+                                 size_t *count) {
   lua_getfield(L, index, key);
   return bind_indices(L, -1, limit, count);
 }
-

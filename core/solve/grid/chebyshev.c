@@ -59,7 +59,8 @@ static void run_stages(const Chebyshev *s, Step *step, double h, int stages) {
     double *stage = ring[(stages - j) % 3];
     step->ode.rates(step->ode.context, step->t + reached * h, old, step->next_f);
     for (size_t i = 0; i < step->ode.size; i++)
-      stage[i] = y[i] + mu * (old[i] - y[i]) + nu * (older[i] - y[i]) + push * (slope[i] - a * f[i]);
+      stage[i] =
+          y[i] + mu * (old[i] - y[i]) + nu * (older[i] - y[i]) + push * (slope[i] - a * f[i]);
     older = old, old = stage, before = last, last = term, b_older = b_old, b_old = b;
     reached = w1 * term.bend / term.slope;
     if (interrupt_requested()) return;

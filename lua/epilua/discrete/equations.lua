@@ -35,7 +35,8 @@ function equations.build(form, triggers)
   for k, trigger in ipairs(triggers) do
     outputs[#outputs + 1], made.trigger_actions[k] = trigger.value, trigger.action
   end
-  made.kernel, made.is_count, made.parameter_count = compile(form.graph, outputs), form.nonnegative, #form.defaults
+  made.kernel, made.is_count, made.parameter_count =
+    compile(form.graph, outputs), form.nonnegative, #form.defaults
   return made
 end
 

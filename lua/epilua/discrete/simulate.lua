@@ -18,7 +18,9 @@ local FAILURES = {
 
 local SCHEMA = request.schema_with {}
 for _, option in ipairs { "method", "dt", "rtol", "atol", "max_steps" } do
-  SCHEMA[option] = function() check.fail("a discrete model takes steps of 1, so '%s' does not apply", option) end
+  SCHEMA[option] = function()
+    check.fail("a discrete model takes steps of 1, so '%s' does not apply", option)
+  end
 end
 
 ---@param t number
@@ -43,7 +45,8 @@ local function request_of(m, options)
   local step = options.step or not options.times and 1 or nil
   if step then steps_to(step, 0, "'step'") end
   local asked = { from = from, to = to, automatic_times = false }
-  asked.times = request.times({ times = options.times, step = step }, from, to, #runs.names(model.form(m)))
+  asked.times =
+    request.times({ times = options.times, step = step }, from, to, #runs.names(model.form(m)))
   asked.times = request.time_list(asked)
   for _, t in ipairs(options.times or {}) do
     steps_to(t, from, "an output time")
@@ -64,7 +67,8 @@ return function(m, options)
   local function build() return equations.build(form, triggers) end
   local step = triggers[1] and build() or model.cached(form, "step equations", build)
   local function iterate(changes)
-    local rows, peak, time = core.run(step, request.changed(asked, changes), model.values(m), solve.start(m))
+    local rows, peak, time =
+      core.run(step, request.changed(asked, changes), model.values(m), solve.start(m))
     if not rows then check.fail(FAILURES[peak.kind], names[peak.index], peak.time) end
     return rows, peak, time
   end

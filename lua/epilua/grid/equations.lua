@@ -72,11 +72,15 @@ local function ageless_rate(draft, state)
   local rate = whole(draft, form.derivs[state] or 0, what)
   for _, flow in ipairs(form.flows) do
     if flow.from == state and form.aged[flow.to] then
-      check.fail("a flow from %s, which has no age, cannot tell at what age it arrives; use outflow and newborn", name)
+      check.fail(
+        "a flow from %s, which has no age, cannot tell at what age it arrives; use outflow and newborn",
+        name
+      )
     elseif flow.from == state then
       rate = rate - whole(draft, flow.value, what)
     elseif flow.to == state then
-      rate = rate + (form.aged[flow.from] and integral(draft, flow.value) or whole(draft, flow.value, what))
+      rate = rate
+        + (form.aged[flow.from] and integral(draft, flow.value) or whole(draft, flow.value, what))
     end
   end
   return rate
@@ -175,7 +179,8 @@ local function add_states(draft, made)
   end
   for _, column in ipairs(form.accumulated) do
     local i = #rates + 1
-    rates[i], draft.spread[i], made.state_names[i] = column.value, is_local(draft, column.value), column.name
+    rates[i], draft.spread[i], made.state_names[i] =
+      column.value, is_local(draft, column.value), column.name
   end
   return rates, causes
 end
@@ -185,9 +190,12 @@ end
 ---@return GridEquations
 return function(form, triggers)
   local draft = { form = form, inputs = joined(form.inputs), spread = {} }
-  local made = { ages = form.ages ~= nil, spread = draft.spread, is_count = form.nonnegative, positions = {} }
+  local made =
+    { ages = form.ages ~= nil, spread = draft.spread, is_count = form.nonnegative, positions = {} }
   for index, input in ipairs(form.inputs) do
-    if input.kind == "lag" then check.fail "lag cannot be used with `space` or `ages`; add a compartment for the wait" end
+    if input.kind == "lag" then
+      check.fail "lag cannot be used with `space` or `ages`; add a compartment for the wait"
+    end
     made.positions[input.kind] = index
   end
   for i = 1, #form.states do

@@ -88,7 +88,8 @@ end
 local function fit_line(times, places)
   local middle, mean, moment, spread, miss = (times[1] + times[#times]) / 2, 0, 0, 0, 0
   for i, t in ipairs(times) do
-    mean, moment, spread = mean + places[i] / #times, moment + (t - middle) * places[i], spread + (t - middle) ^ 2
+    mean, moment, spread =
+      mean + places[i] / #times, moment + (t - middle) * places[i], spread + (t - middle) ^ 2
   end
   for i, t in ipairs(times) do
     miss = math.max(miss, math.abs(places[i] - mean - moment / spread * (t - middle)))
@@ -119,10 +120,21 @@ function front.speed(source, name, options)
     end
   end
   if not speed then
-    check.fail("%s has no front at the level %g throughout t = %g to %g; it may not have formed, or have reached the edge: choose other 'from', 'to' or 'level'", name, level, from, to)
+    check.fail(
+      "%s has no front at the level %g throughout t = %g to %g; it may not have formed, or have reached the edge: choose other 'from', 'to' or 'level'",
+      name,
+      level,
+      from,
+      to
+    )
   end
   if miss > 0.05 * speed * (to - from) + line.axis.width / 2 then
-    check.warn("the front of %s does not move steadily from t = %g to %g, so its speed is only a mean", name, from, to)
+    check.warn(
+      "the front of %s does not move steadily from t = %g to %g, so its speed is only a mean",
+      name,
+      from,
+      to
+    )
   end
   return speed
 end

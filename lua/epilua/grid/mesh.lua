@@ -36,15 +36,22 @@ function meshes.new(form, cells)
         or type(cells) == "number" and cells
         or axis.cells
       local width = (axis[2] - axis[1]) / count
-      mesh[#mesh + 1] = { name = name, low = axis[1], width = width, cells = count, periodic = axis.periodic }
+      mesh[#mesh + 1] =
+        { name = name, low = axis[1], width = width, cells = count, periodic = axis.periodic }
       mesh.cells = mesh.cells * count
     end
   end
   for key in pairs(type(cells) == "table" and cells or {}) do
-    if not (given[key] or mesh[key]) then check.fail("'cells' gives the axis %s, which the model lacks", key) end
+    if not (given[key] or mesh[key]) then
+      check.fail("'cells' gives the axis %s, which the model lacks", key)
+    end
   end
   if mesh.cells * (#form.states + #form.accumulated + #form.observed) > MOST_UNKNOWNS then
-    check.fail("cells times columns can be at most %d; use fewer than %d cells", MOST_UNKNOWNS, mesh.cells)
+    check.fail(
+      "cells times columns can be at most %d; use fewer than %d cells",
+      MOST_UNKNOWNS,
+      mesh.cells
+    )
   end
   return mesh
 end
@@ -70,7 +77,11 @@ function meshes.start(m, mesh, spread)
   for state, has_cells in ipairs(spread) do
     local given, name = start[state] or 0.0, form.compartments.names[state]
     if type(given) == "function" and not has_cells then
-      check.fail("%s has no age, so its initial value must be a number; or declare it as %s[age]", name, name)
+      check.fail(
+        "%s has no age, so its initial value must be a number; or declare it as %s[age]",
+        name,
+        name
+      )
     end
     for cell = 0, has_cells and mesh.cells - 1 or 0 do
       local value, x, y = given, xs[cell % #xs + 1], ys[cell // #xs + 1]

@@ -19,7 +19,9 @@ local MOST_TIMES, MOST_ACROSS = 500, { map = 400, surface = 60, animation = 150 
 local SCHEMA = {
   check.string,
   kind = check.one_of { "profiles", "profile", "map", "maps", "surface", "animation" },
-  times = function(value, what) return check.numbers(type(value) == "number" and { value } or value, what) end,
+  times = function(value, what)
+    return check.numbers(type(value) == "number" and { value } or value, what)
+  end,
   frames = check.integer(2, MOST_TIMES),
 }
 
@@ -87,7 +89,8 @@ local function profile_panel(scene, n, moments)
     panel.title, panel.ylabel = panel.ylabel, name
   end
   for k, i in ipairs(moments) do
-    panel.series[k] = { x = meshes.centres(axis), y = scene.read(n, i), label = { text = moment(scene, i) } }
+    panel.series[k] =
+      { x = meshes.centres(axis), y = scene.read(n, i), label = { text = moment(scene, i) } }
   end
   return panel
 end
@@ -100,21 +103,26 @@ end
 local function sheet_panel(scene, n, i)
   local m, mesh, most = scene.source.model, scene.source.mesh, MOST_ACROSS[scene.kind]
   local sheet = { x = coarse(meshes.centres(mesh[1]), most), y = scene.times, z = {} }
-  local panel = { xlabel = axis_label(scene, mesh[1]), ylabel = figure.time_label(m), zlabel = scene.names[n] }
+  local panel =
+    { xlabel = axis_label(scene, mesh[1]), ylabel = figure.time_label(m), zlabel = scene.names[n] }
   if i then
-    local rows, stride, centres = profiles.rows(mesh, scene.read(n, i)), math.ceil(mesh[2].cells / most), meshes.centres(mesh[2])
+    local rows, stride, centres =
+      profiles.rows(mesh, scene.read(n, i)), math.ceil(mesh[2].cells / most), meshes.centres(mesh[2])
     sheet.y = {}
     for j = (stride + 1) // 2, #rows, stride do
       sheet.y[#sheet.y + 1], sheet.z[#sheet.z + 1] = centres[j], coarse(rows[j], most)
     end
-    panel.ylabel, panel.title, panel.square = axis_label(scene, mesh[2]), { text = moment(scene, i) }, true
+    panel.ylabel, panel.title, panel.square =
+      axis_label(scene, mesh[2]), { text = moment(scene, i) }, true
   else
     for j = 1, #scene.times do
       sheet.z[j] = coarse(scene.read(n, j), most)
     end
     panel.title = figure.name_label(m, scene.names[n])
   end
-  if #sheet.x < 2 or #sheet.y < 2 then check.fail "a map or a surface needs at least two cells or times each way" end
+  if #sheet.x < 2 or #sheet.y < 2 then
+    check.fail "a map or a surface needs at least two cells or times each way"
+  end
   panel[scene.kind == "surface" and "surface" or "heatmap"] = sheet
   return panel
 end
@@ -177,13 +185,22 @@ return function(run, given)
   end
 
   local source, options = runs.source(run), figure.options(given, SCHEMA, "plot")
-  local kind = ({ profile = "profiles", maps = "map" })[options.kind] or options.kind or animated and "animation" or "profiles"
+  local kind = ({ profile = "profiles", maps = "map" })[options.kind]
+    or options.kind
+    or animated and "animation"
+    or "profiles"
   if kind == "profiles" and source.mesh[2] then kind = "map" end
   local names = table.move(options, 1, #options, 1, {})
   for _, name in ipairs(names[1] and {} or curves.default_names(model.form(source.model))) do
     names[#names + 1] = profiles.exists(source, name) and name or nil
   end
   local times = times_of(source, kind, options)
-  local scene = { source = source, names = names, times = times, kind = kind, read = profiles.reader(source, names, times) }
+  local scene = {
+    source = source,
+    names = names,
+    times = times,
+    kind = kind,
+    read = profiles.reader(source, names, times),
+  }
   return figure.draw(describe(scene), options)
 end

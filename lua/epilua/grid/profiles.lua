@@ -40,7 +40,10 @@ function profiles.reader(source, names, times)
   local columns, first = {}, { 1 }
   for n, name in ipairs(names) do
     if not profiles.exists(source, name) then
-      check.fail("%s is one number at each time, so it has no profile; read it as a column of the run", name)
+      check.fail(
+        "%s is one number at each time, so it has no profile; read it as a column of the run",
+        name
+      )
     end
     local own = source.positions(name)
     table.move(own, 1, #own, #columns + 1, columns)

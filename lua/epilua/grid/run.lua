@@ -32,7 +32,8 @@ end
 ---@field to number? its end; by default that of the run
 ---@field level number? the value that marks the front; by default half the profile's height
 ---@field along "x"|"y"? in two dimensions; "x" by default
-local FRONT = { from = check.number, to = check.number, level = check.number, along = check.one_of { "x", "y" } }
+local FRONT =
+  { from = check.number, to = check.number, level = check.number, along = check.one_of { "x", "y" } }
 
 ---The speed of a travelling front, measured from where a profile crosses a level. It is never negative.
 ---
@@ -43,7 +44,11 @@ local FRONT = { from = check.number, to = check.number, level = check.number, al
 ---@return number
 function GridRun:front_speed(name, options)
   check.string(name, "the name of the column")
-  return require("epilua.grid.front").speed(runs.source(self), name, check.options(options, FRONT, "front_speed"))
+  return require("epilua.grid.front").speed(
+    runs.source(self),
+    name,
+    check.options(options, FRONT, "front_speed")
+  )
 end
 
 ---Draws the totals over time, or with `kind` or `times` what is in the cells. A .gif file is animated.

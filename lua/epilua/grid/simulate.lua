@@ -69,12 +69,14 @@ local function solver_of(m, asked, mesh)
   local function solve(changes)
     changes.kept_rows, changes.kept_columns = changes.kept_rows or {}, changes.kept_columns or {}
     changes.chebyshev = asked.method == "rkc"
-    local solution, failure, backward = core.run(grid, request.changed(asked, changes), model.values(m), start)
+    local solution, failure, backward =
+      core.run(grid, request.changed(asked, changes), model.values(m), start)
     if backward then
       local what, name = form.ages and "birth rate" or "diffusivity", equations.state_names[failure.index]
       check.fail("the %s of %s is negative at t = %g; it must be 0 or more", what, name, failure.time)
     end
-    return solution or check.fail("%s", require "epilua.simulate.failure"(form, {}, failure, equations.state_names))
+    return solution
+      or check.fail("%s", require "epilua.simulate.failure"(form, {}, failure, equations.state_names))
   end
   return solve, equations
 end
@@ -88,7 +90,8 @@ local function find_peak(source, solve, name)
   local asked, columns, width = source.request, source.positions(name), #source.names
   local rough = solve { times = { asked.to }, peak_columns = columns }
   local best, best_time, times = rough.peak, rough.peak_time, {}
-  local low, high = math.max(asked.from, best_time - rough.peak_step), math.min(asked.to, best_time + rough.peak_step)
+  local low, high =
+    math.max(asked.from, best_time - rough.peak_step), math.min(asked.to, best_time + rough.peak_step)
   for i = 0, PEAK_SAMPLES do
     times[i + 1] = math.min(high, low + (high - low) * i / PEAK_SAMPLES)
   end
@@ -117,7 +120,9 @@ local function add_profiles(source, solve, kept, slot_of)
       all_kept = all_kept and slot_of[t]
     end
     if all_kept then
-      return function(i, k) return kept:slice(((slot_of[times[i]] - 1) * width + columns[k] - 1) * cells + 1, cells) end
+      return function(i, k)
+        return kept:slice(((slot_of[times[i]] - 1) * width + columns[k] - 1) * cells + 1, cells)
+      end
     end
     if #times * #columns * cells > MOST_PROFILE_NUMBERS then
       check.fail("%d profiles of %d cells are too many; ask for fewer times", #times * #columns, cells)
@@ -149,7 +154,8 @@ local function source_of(m, asked, mesh)
     slot_of[solved[row]] = slot
   end
 
-  source.spread, source.fields = equations.column_spread, { steps = solution.steps, stiff = solution.stabilised }
+  source.spread, source.fields =
+    equations.column_spread, { steps = solution.steps, stiff = solution.stabilised }
   function source.times() return table.move(times, 1, #times, 1, {}) end
   function source.column(index) return solution.rows:slice(index, #times, width) end
   function source.at(t)

@@ -43,7 +43,8 @@ function Orbits:plot(options)
   local panels = {}
   for i, name in ipairs(options[1] and options or model.form(m).compartments.names) do
     local dots = { x = Table.column(self, parameter), y = Table.column(self, name), style = "dots" }
-    panels[i] = { series = { dots }, xlabel = figure.name_label(m, parameter), ylabel = figure.name_label(m, name) }
+    panels[i] =
+      { series = { dots }, xlabel = figure.name_label(m, parameter), ylabel = figure.name_label(m, name) }
   end
   return figure.draw({ panels = panels }, options)
 end
@@ -59,13 +60,20 @@ local metatable = Table.class { name = "orbits", methods = Orbits }
 ---@return Orbits
 local function orbits(m, options)
   local form = model.form(m)
-  if not form.discrete then check.fail "an orbit diagram needs a model with discrete = true; for this one use m:continuation" end
+  if not form.discrete then
+    check.fail "an orbit diagram needs a model with discrete = true; for this one use m:continuation"
+  end
   options = check.options(options, SCHEMA, "orbits", { "parameter", "from", "to" })
-  local parameter, count, keep, discard = options.parameter, options.count or 600, options.keep or 100, options.discard or 1000
+  local parameter, count, keep, discard =
+    options.parameter, options.count or 600, options.keep or 100, options.discard or 1000
   layout.select(form.parameters, parameter)
   local names, times, columns, failed = runs.names(form), {}, { [parameter] = {} }, {}
   if count * keep * #names > MOST_NUMBERS or count * (discard + keep) > MOST_STEPS then
-    check.fail("an orbit diagram can have at most %d numbers and %d steps; lower 'count', 'keep' or 'discard'", MOST_NUMBERS, MOST_STEPS)
+    check.fail(
+      "an orbit diagram can have at most %d numbers and %d steps; lower 'count', 'keep' or 'discard'",
+      MOST_NUMBERS,
+      MOST_STEPS
+    )
   end
   for k = 1, keep do
     times[k] = discard + k
@@ -91,7 +99,8 @@ local function orbits(m, options)
     local report = #failed == count and check.fail or check.warn
     report("%d of the runs blow up or go negative, the first at %s = %g", #failed, parameter, failed[1])
   end
-  local made = Table.new(table.move(names, 1, #names, 2, { parameter }), columns, { metatable = metatable })
+  local made =
+    Table.new(table.move(names, 1, #names, 2, { parameter }), columns, { metatable = metatable })
   models[made] = m
   return made
 end

@@ -22,7 +22,8 @@ function integrals.statement(form, value, calls, tracer)
   while true do
     local info = debug.getinfo(level, "Sl")
     if not info or info.source == tracer then break end
-    lines[#lines + 1], caller, level = info.short_src .. ":" .. info.currentline, caller or info, level + 1
+    lines[#lines + 1], caller, level =
+      info.short_src .. ":" .. info.currentline, caller or info, level + 1
   end
   local place = table.concat(lines, " ")
   calls[place] = (calls[place] or 0) + 1
@@ -65,7 +66,10 @@ function integrals.settle(statements)
       not rawequal(statement.value, statement.first_value)
       and written_calls(statement.caller) > statement.calls[statement.place]
     then
-      error(statement.where .. "this line chooses between integrals; compute each on a line of its own", 0)
+      error(
+        statement.where .. "this line chooses between integrals; compute each on a line of its own",
+        0
+      )
     else
       statement.input.value = statement.value
     end
