@@ -1,6 +1,7 @@
 /* Sets up Lua and hands the command line to epilua.shell.main, which returns the exit status. */
 #include <gsl/gsl_errno.h>
 #include <lualib.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -32,6 +33,8 @@ static int protected_main(lua_State *L) {
 int main(int argc, char **argv) {
   streams_open();
   gsl_set_error_handler_off();
+  /* A limit on file size then fails a write, as a full disk does, instead of ending the process. */
+  signal(SIGXFSZ, SIG_IGN);
   lua_State *L = luaL_newstate();
   if (!L) {
     fputs("epilua: not enough memory to start\n", stderr);

@@ -67,6 +67,9 @@ end
 ---@return SparseMatrix
 function matrix.read(given, what)
   local rows = type(given) == "number" and { { given } } or given
+  if type(rows) == "table" and #rows > MOST_ROWS then
+    check.fail("%s has %d rows, and the limit is %d", what, #rows, MOST_ROWS)
+  end
   rows = check.list_of(check.numbers)(rows, what)
   local sparse = { size = #rows, rows = {}, columns = {}, values = {} }
   for i, row in ipairs(rows) do

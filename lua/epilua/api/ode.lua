@@ -7,6 +7,9 @@ local runs = require "epilua.simulate.run"
 local solver = require "core.solver"
 local system = require "epilua.simulate.system"
 
+-- Each step calls Lua, so a hopeless run would take half a minute to use up a model's allowance.
+local DEFAULT_MAX_STEPS = 500000
+
 ---A model with the function's unknowns as compartments, and no dynamics of its own.
 ---@param names string[]
 ---@param start number[]
@@ -47,6 +50,7 @@ end
 ---Solves y' = f(t, y) for a plain function, with the options of `m:simulate` but interventions. The
 ---columns of the run are `y1`, `y2`, ..., also `run[1]`; or the names of `start`, if it has names.
 ---The function may be called again by `at`, `peak` and `plot`, so it should only compute.
+---`max_steps` is 500,000 by default.
 ---
 ---    local run = epi.ode(function(t, y) return { y[2], -y[1] } end, { 1, 0 }, { to = math.pi })
 ---    print(run:final()[1])
@@ -60,6 +64,7 @@ local function solve_plain(f, start, options)
   local wrapped = plain.wrap(function(y) return f(time, y) end, start, "epi.ode")
   options = check.options(options, request.schema, "epi.ode")
   if options.interventions then check.fail "interventions need a model; see epi.model" end
+  options.max_steps = options.max_steps or not options.dt and DEFAULT_MAX_STEPS or nil
   local names = wrapped.names or {}
   for i = #names + 1, #wrapped.start do
     names[i] = type(start) == "table" and "y" .. i or "y"

@@ -40,7 +40,7 @@ local SCHEMA = {
   skip = check.integer(0, math.maxinteger),
   ignore = one_or_more(line_number),
   missing = one_or_more(
-    function(value, what) return type(value) == "number" and tostring(value) or check.string(value, what) end
+    function(value, what) return check.is_finite(value) and tostring(value) or check.string(value, what) end
   ),
   text = check.names,
   comment = function(value, what) return value == false and "" or check.string(value, what) end,

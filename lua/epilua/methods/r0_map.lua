@@ -8,7 +8,7 @@ local axis = check.that(
   'a name and a range, as in { "beta", 0, 1 }',
   function(given)
     return type(given) == "table"
-      and #given == 3
+      and #check.keys(given) == 3
       and type(given[1]) == "string"
       and pcall(check.range, { given[2], given[3] }, "")
   end

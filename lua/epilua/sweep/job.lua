@@ -142,6 +142,9 @@ return function(m, design, options)
       MOST_NUMBERS
     )
   end
+  if job.options.interventions and not job.solves then
+    check.fail "interventions do not change R0; leave them out, or measure something of a run"
+  end
   add_variations(job)
 
   job.in_core = not (form.space or form.ages or form.discrete or form.period and job.wants_r0)
