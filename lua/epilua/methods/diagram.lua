@@ -1,6 +1,7 @@
 local chart = require "epilua.paper.chart"
 local check = require "epilua.support.check"
 local files = require "epilua.support.files"
+local graphviz = require "epilua.paper.graphviz"
 
 local FORMATS = { svg = true, png = true, pdf = true, dot = false, gv = false }
 
@@ -28,7 +29,7 @@ local function diagram(m, options)
     )
   end
   local source = chart.dot(m, options)
-  return files.write(options.file, FORMATS[format] and chart.render(source, format) or source)
+  return files.write(options.file, FORMATS[format] and graphviz(source, format) or source)
 end
 
 return diagram

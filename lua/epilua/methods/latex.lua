@@ -16,7 +16,7 @@ local part = check.one_of(PARTS)
 
 ---The unnamed items are parts, as in `m:latex { "equations", "jacobian" }`.
 ---@class LatexOptions
----@field parts string|string[]? of "equations", "compartments", "parameters", "jacobian" and "ngm" (F and V); by default all that apply
+---@field parts string|string[]? "equations", "compartments", "parameters", "jacobian", "ngm"; or all
 ---@field file string? also writes the text there
 ---@field standalone boolean? a whole document, ready for pdflatex; false by default
 ---@field abbreviate boolean? false writes out the locals of `dynamics`, and totals such as N

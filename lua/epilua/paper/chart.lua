@@ -1,11 +1,10 @@
--- A model's flow chart in Graphviz's dot language, and Graphviz itself.
+-- A model's flow chart in Graphviz's dot language.
 local algebra = require "epilua.paper.algebra"
 local check = require "epilua.support.check"
 local infected = require "epilua.analysis.infected"
 local measure = require "epilua.paper.measure"
 local new_reader = require "epilua.paper.reader"
 local plain = require "epilua.paper.plain"
-local process = require "core.process"
 local typeset = require "epilua.paper.typeset"
 
 local chart = {}
@@ -15,7 +14,7 @@ local LABEL = 'label=<<table border="0" cellspacing="0" cellpadding="3"><tr><td>
 local RED = '"#B4400A"'
 local HEADER = [[
 digraph model {
-  graph [rankdir=%s, nodesep=0.3, ranksep=0.35, pad=0.15, fontname="Times-Italic", fontsize=14];
+  graph [rankdir=%s, nodesep=0.35, ranksep=0.35, pad=0.15, fontname="Times-Italic", fontsize=14];
   node [shape=box, style="rounded,filled", fillcolor="#E3EEF7", color="#333333", width=0.65, height=0.5,
         fontname="Times-Italic", fontsize=18];
   edge [color="#333333", arrowsize=0.8, fontname="Times-Italic", fontsize=14];]]
@@ -63,6 +62,24 @@ local function influences(form)
   return lines
 end
 
+---An arrow from or to the outside has its rate at its free end. Deaths leave sideways, clear of the rest.
+---@param arrow Arrow
+---@param outside string a name for the free end
+---@param rate string
+---@return string
+local function edge(arrow, outside, rate)
+  local from, to = arrow.from and "c" .. arrow.from or outside, arrow.to and "c" .. arrow.to or outside
+  local ink = arrow.infection and RED or '"#222222"'
+  local style = ("color=%s, fontcolor=%s, penwidth=%s"):format(ink, ink, arrow.infection and 1.8 or 1)
+  local label = LABEL:format(rate)
+  if arrow.from and arrow.to then
+    return ("  %s -> %s [%s, weight=4, %s];"):format(from, to, style, label)
+  end
+  return ('  %s [shape=plain, style="", fontsize=14, fontcolor=%s, %s];\n'):format(outside, ink, label)
+    .. (arrow.to and "" or ("  { rank=same; %s; %s }\n"):format(from, to))
+    .. ("  %s -> %s [%s];"):format(from, to, style)
+end
+
 ---The definitions of the names in the labels, to stand under the chart.
 ---@param reader Reader
 ---@return string
@@ -99,46 +116,15 @@ function chart.dot(m, options)
     )
   end
   for k, arrow in ipairs(arrows) do
-    local style = { arrow.from and arrow.to and "weight=4" or "weight=1" }
-    if not (arrow.from and arrow.to) then
-      lines[#lines + 1] = ("  o%d [shape=point, style=invis, width=0.01, height=0.01];"):format(k)
+    local rate = arrow.rate
+    if measure.width(rate) > WIDEST_LABEL then
+      rate = reader.named[rate.key] or reader:define(rate, nil, reader.alphabet.fresh { "f", "k", "q" })
     end
-    -- Deaths leave sideways, clear of the way that people go on.
-    if not arrow.to then lines[#lines + 1] = ("  { rank=same; c%d; o%d }"):format(arrow.from, k) end
-    if arrow.infection then style[2] = ("color=%s, fontcolor=%s, penwidth=1.8"):format(RED, RED) end
-    if labelled then
-      local rate = measure.width(arrow.rate) > WIDEST_LABEL and reader:define(arrow.rate) or arrow.rate
-      style[#style + 1] = LABEL:format(typeset.formula(plain, rate))
-    end
-    local from, to =
-      arrow.from and "c" .. arrow.from or "o" .. k, arrow.to and "c" .. arrow.to or "o" .. k
-    lines[#lines + 1] = ("  %s -> %s [%s];"):format(from, to, table.concat(style, ", "))
+    lines[#lines + 1] = edge(arrow, "o" .. k, labelled and typeset.formula(plain, rate) or " ")
   end
   table.move(dashed, 1, #dashed, #lines + 1, lines)
   lines[#lines + 1] = labelled and key(reader) or nil
   return table.concat(lines, "\n") .. "\n}\n"
-end
-
----@param source string
----@param format "svg"|"png"|"pdf"
----@return string
-function chart.render(source, format)
-  local running <close>, reason =
-    process.start("dot", "-T" .. format, format == "png" and "-Gdpi=150" or "-q")
-  if not running then
-    check.fail(
-      "cannot run Graphviz's dot (%s); install the package graphviz, or write a .dot file",
-      reason
-    )
-  end
-  local output, errors, status = running:exchange(source)
-  if status ~= 0 or output == "" then
-    check.fail(
-      "Graphviz's dot failed: %s",
-      errors:sub(1, 1000):match "^%s*(.*%S)" or "it gave no message"
-    )
-  end
-  return output
 end
 
 return chart

@@ -38,7 +38,9 @@ function n.row(pieces)
   local row = {}
   for i, piece in ipairs(pieces) do
     -- A command must not run into the next letter, and a space between factors helps the reader too.
-    local gap = i > 1 and pieces[i - 1]:find "[%a}]$" and piece:find "^\\?%w" and pieces[i - 1] ~= "d"
+    local before = i > 1 and pieces[i - 1] or ""
+    local bracket = piece:find "^\\left%A" or piece:find "^\\right%A"
+    local gap = before:find "[%a}]$" and before ~= "d" and piece:find "^\\?%w" and not bracket
     row[i] = gap and " " .. piece or piece
   end
   return table.concat(row)

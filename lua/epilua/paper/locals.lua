@@ -7,6 +7,7 @@ local scope = require "epilua.model.scope"
 local symbol = require "core.symbol"
 
 local LONGEST_LIST = 50
+local LEAVES = { time = true, state = true, parameter = true }
 
 ---@param dynamics function
 ---@param note fun(name: string, value: any)
@@ -33,6 +34,7 @@ return function(form)
   local dynamics, values_of, seen = form.definition.dynamics, {}, {}
   local function note(name, value)
     if symbol.graph_of(value) ~= form.graph or seen[value] then return end
+    if LEAVES[form.graph:node(value)] then return end
     seen[value], values_of[name] = true, values_of[name] or {}
     table.insert(values_of[name], value)
   end

@@ -3,6 +3,8 @@ local greek = require("epilua.figure.labels").greek
 local plain = require "epilua.paper.plain"
 
 local SIGNS = {
+  ["+"] = '<mo form="infix" lspace="0.22em" rspace="0.22em">+</mo>',
+  ["-"] = '<mo form="infix" lspace="0.22em" rspace="0.22em">−</mo>',
   negative = '<mo form="prefix" lspace="0" rspace="0">−</mo>',
   space = '<mspace width="0.17em"></mspace>',
   one = "<mn>𝟏</mn>",

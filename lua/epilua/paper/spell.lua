@@ -6,21 +6,30 @@ local MOST_POWER = 64
 
 ---@param reader Reader
 ---@param expr Expr
+---@param denied boolean? gives the opposite condition
 ---@return Formula
-local function condition_of(reader, expr)
+local function condition_of(reader, expr, denied)
   local op, a, b = reader.form.graph:node(expr)
   if op ~= "less" and op ~= "less_equal" then
-    return algebra.atom { kind = "relation", name = "ne", reader:operand(expr), algebra.number(0) }
+    return algebra.atom {
+      kind = "relation",
+      name = denied and "=" or "ne",
+      reader:operand(expr),
+      algebra.number(0),
+    }
   end
-  a, b = reader:operand(a), reader:operand(b)
-  if b.varies and not a.varies then
-    return algebra.atom { kind = "relation", name = op == "less" and ">" or "ge", b, a }
+  local low, high, strict = reader:operand(a), reader:operand(b), op == "less"
+  if denied then
+    low, high, strict = high, low, not strict
   end
-  return algebra.atom { kind = "relation", name = op == "less" and "<" or "le", a, b }
+  if high.varies and not low.varies then
+    return algebra.atom { kind = "relation", name = strict and ">" or "ge", high, low }
+  end
+  return algebra.atom { kind = "relation", name = strict and "<" or "le", low, high }
 end
 
 ---How to read each operation, given the reader, the expression and its operands.
----@type table<string, fun(reader: Reader, expr: Expr, a: any, b: any): Formula>
+---@type table<string, fun(reader: Reader, expr: Expr, ...: any): Formula>
 local RULES = {}
 
 function RULES.time(reader) return reader:time() end
@@ -62,16 +71,40 @@ end
 
 function RULES.less(reader, expr) return algebra.atom { kind = "indicator", condition_of(reader, expr) } end
 
-function RULES.select(reader, expr)
-  local atom = { kind = "cases" }
-  for _, case in ipairs(patterns.cases(reader.form.graph, expr)) do
-    local conditions = { kind = "all" }
-    for i, condition in ipairs(case.conditions) do
-      conditions[i] = condition_of(reader, condition)
+---The factors that all the values have, so that the cases show only what differs.
+---@param values Formula[]
+---@return Formula
+local function common_factor(values)
+  local counts, common = {}, { coefficient = 1 }
+  for _, value in ipairs(values) do
+    for _, factor in ipairs(#value.terms == 1 and value.terms[1] or {}) do
+      local key = factor.base.key .. factor.power
+      counts[key] = (counts[key] or 0) + 1
+      common[#common + 1] = counts[key] == #values and factor or nil
     end
-    table.move({ reader:operand(case.value), algebra.atom(conditions) }, 1, 2, #atom + 1, atom)
   end
-  return reader:define(algebra.atom(atom), not reader.delay and reader.given[expr] or nil)
+  return algebra.of_terms { common }
+end
+
+function RULES.select(reader, expr, test, if_true, if_false)
+  if type(if_true) == "number" and type(if_false) == "number" and (if_true == 0 or if_false == 0) then
+    local indicator = algebra.atom { kind = "indicator", condition_of(reader, test, if_true == 0) }
+    return algebra.product(reader:read(if_true + if_false), indicator)
+  end
+  local cases, values, atom = patterns.cases(reader.form.graph, expr), {}, { kind = "cases" }
+  for i, case in ipairs(cases) do
+    values[i] = reader:operand(case.value)
+  end
+  local common = common_factor(values)
+  for i, case in ipairs(cases) do
+    local conditions = { kind = "all" }
+    for k, condition in ipairs(case.conditions) do
+      conditions[k] = condition_of(reader, condition)
+    end
+    atom[2 * i - 1] = algebra.sum { algebra.product(values[i], algebra.power(common, -1)) }
+    atom[2 * i] = algebra.atom(conditions)
+  end
+  return algebra.product(reader:define(algebra.atom(atom)), common)
 end
 
 RULES.sub, RULES.gated_mul, RULES.gated_div, RULES.less_equal =
@@ -95,8 +128,8 @@ return function(reader, expr)
   if dividend then
     return algebra.atom { kind = "modulo", reader:operand(dividend), reader:operand(divisor) }
   end
-  local op, a, b = graph:node(expr)
-  if RULES[op] then return RULES[op](reader, expr, a, b) end
+  local op, a, b, c = graph:node(expr)
+  if RULES[op] then return RULES[op](reader, expr, a, b, c) end
   local second = (op == "min" or op == "max") and reader:operand(b) or nil
   if op == "exp" and reader.alphabet.is_free "e" then op = "e" end
   return algebra.atom { kind = "call", name = op, reader:operand(a), second }

@@ -1,0 +1,76 @@
+-- What the sections of a report share.
+local algebra = require "epilua.paper.algebra"
+local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
+local model = require "epilua.model"
+local names = require "epilua.paper.names"
+
+local MOST_SEARCHED, MOST_LISTED = 60, 60
+
+---@class Study
+---@field model Model
+---@field form Form
+---@field options ReportOptions
+---@field alphabet Alphabet
+---@field elasticities table<string, number>? of R0, once they are known
+local Study = { R0 = algebra.atom { kind = "name", name = names.parse "R0" } }
+Study.__index = Study
+
+---One reader for the page, so that a name means the same everywhere.
+---@return Reader
+function Study:reader()
+  self.shared_reader = self.shared_reader or require "epilua.paper.reader"(self.model, true)
+  return self.shared_reader
+end
+
+---A compartment or a parameter, drawn as in the equations.
+---@param name string
+---@return Formula
+function Study:symbol(name)
+  local glyph = self.alphabet.state[self.form.compartments.index[name]]
+    or self.alphabet.parameter[self.form.parameters.index[name]]
+  return algebra.atom { kind = "name", name = glyph or names.parse(name) }
+end
+
+---The compartments, with the strata of a large model as totals.
+---@return string[]
+function Study:listed()
+  local flat = self.form.compartments
+  return #flat.names <= MOST_LISTED and flat.names or flat.declared
+end
+
+---@param blocks Block[] of an analysis that assumes constant rates
+---@return Block[]
+function Study:noting_time(blocks)
+  local form = self.form
+  if not form.period and form.graph:uses(autonomous.without_lags(form, form.rhs), "time") then
+    table.insert(
+      blocks,
+      1,
+      { sentence = { "The rates change with time. This section holds them at t = 0." } }
+    )
+  end
+  return blocks
+end
+
+---@param method string that would be slow for a large model
+function Study:require_small(method)
+  if #self.form.states > MOST_SEARCHED then
+    check.fail(
+      "a report searches at most %d compartments for equilibria; call m:%s yourself",
+      MOST_SEARCHED,
+      method
+    )
+  end
+end
+
+---@param m Model
+---@param options ReportOptions
+---@return Study
+return function(m, options)
+  local form = model.form(m)
+  return setmetatable(
+    { model = m, form = form, options = options, alphabet = names.alphabet(form) },
+    Study
+  )
+end

@@ -1,0 +1,142 @@
+local helpers = require "tests.helpers"
+
+local function contains(text, ...)
+  for _, fragment in ipairs { ... } do
+    assert(text:find(fragment, 1, true), ("expected %s in:\n%s"):format(fragment, text:sub(1, 3000)))
+  end
+end
+
+--- The page, and the text of each of its sections.
+local function report(m, options)
+  local folder <close> = helpers.folder()
+  local page, sections = helpers.read(m:report(folder.path .. "/a.html", options)), {}
+  for id, body in page:gmatch '<section id="(.-)">(.-)</section>' do
+    sections[id] = body:gsub("<svg.-</svg>", "[figure]"):gsub("</t[dh]>", " "):gsub("<.->", "")
+  end
+  return page, sections
+end
+
+local function sis(name)
+  return epi.model {
+    name = name,
+    compartments = { "S", "I" },
+    parameters = { beta = { 0.5, description = name or "contact" }, gamma = 0.25 },
+    initial = { S = 999, I = 1 },
+    dynamics = function(_ENV)
+      infection(S, I, beta * S * I / (S + I))
+      flow(I, S, gamma * I)
+    end,
+  }
+end
+
+--- Runs a line of Lua with only a folder as its PATH.
+local function run_in(folder, code)
+  helpers.write(folder.path .. "/a.lua", code)
+  local place = helpers.quote(folder.path)
+  return helpers.shell(("cd %s && PATH=%s %s a.lua"):format(place, place, helpers.quote(helpers.binary)))
+end
+
+describe("m:diagram", function()
+  it("has an arrow for each flow, with its rate", function()
+    local dot = epi.load("sir"):diagram()
+    contains(dot, "digraph", "c1 -> c2", "βSI/N", "c2 -> c3", "γI", "N = S + I + R")
+    assert.equal(2, select(2, dot:gsub("%->", "")))
+    assert.is_nil(epi.load("sir"):diagram({ labels = false }):find "γI")
+  end)
+
+  it("shows what acts on what in a model of equations", function()
+    local m = epi.model { compartments = { "X", "Y" }, dynamics = function(_ENV) deriv(Y, lag(X, 1)) end }
+    contains(m:diagram(), "c1 -> c2 [style=dashed")
+  end)
+
+  it("draws each format, and keeps labels as text", function()
+    if select(2, helpers.shell "command -v dot") ~= 0 then return pending "Graphviz is not installed" end
+    local folder <close> = helpers.folder()
+    local m = epi.model {
+      strata = { group = { '<b>&"\\N', "65+" } },
+      compartments = { "S[group]" },
+      dynamics = function(_ENV) flow(S[1], S[2], S[1]) end,
+    }
+    contains(helpers.read(m:diagram(folder.path .. "/a.SVG")), "<svg", "&lt;b&gt;&amp;")
+    contains(helpers.read(m:diagram(folder.path .. "/a.png")):sub(1, 4), "PNG")
+    contains(helpers.read(m:diagram(folder.path .. "/a.pdf")):sub(1, 4), "%PDF")
+    helpers.fails(function() m:diagram "a.jpg" end, ".svg, .png, .pdf or .dot")
+  end)
+
+  it("writes .dot without Graphviz, and names the package for the rest", function()
+    local folder <close> = helpers.folder()
+    local output, status =
+      run_in(folder, 'local m = epi.load "sir"; m:diagram "a.dot"; m:diagram "a.svg"')
+    assert.are_not.equal(0, status)
+    contains(output, "a.lua:1:", "graphviz")
+    contains(helpers.read(folder.path .. "/a.dot"), "digraph")
+  end)
+end)
+
+describe("m:report", function()
+  it("gives the known analysis of SIS", function()
+    local page, sections = report(sis())
+    contains(page, "<math", "<mfrac>", "<mi>β</mi>")
+    contains(sections.r0, "R0 = 2, above 1", "S = 1000")
+    contains(sections.equilibria, "disease-free endemic", "unstable stable", "0.25 −0.25", "I 0 500")
+    contains(sections.sensitivity, "β 1 ", "γ −1 ", "[figure]")
+    contains(sections.simulation, "[figure]")
+    contains(sections.bifurcation, "R0 = 1 at β = 0.25", "forward", "[figure]")
+    -- The logistic curve passes 98% of its limit at t = 40.4.
+    local to = tonumber(sections.simulation:match "up to t = (%d+)")
+    assert.is_true(to > 40 and to <= 100)
+  end)
+
+  it("is one page that loads nothing and runs nothing", function()
+    local page, ids = report(sis '<script>alert("&")</script>'), {}
+    assert.is_nil(
+      page:find "<script" or page:find "<link" or page:find "src=" or page:find "href=['\"][^#]"
+    )
+    contains(page, "<h1>&lt;script&gt;")
+    for id in page:gmatch "%sid=['\"](.-)['\"]" do
+      assert(not ids[id], id)
+      ids[id] = true
+    end
+    for target in page:gmatch "href=['\"]#(.-)['\"]" do
+      assert(ids[target], target)
+    end
+  end)
+
+  it("takes the span and the parameter from options", function()
+    local _, sections = report(sis(), { to = 7, parameter = "gamma", range = { 0.1, 0.9 } })
+    contains(sections.simulation, "up to t = 7.")
+    contains(sections.bifurcation, "from 0.1 to 0.9", "R0 = 1 at γ = 0.5")
+    helpers.fails(function() report(sis(), { parameter = "gama" }) end, "did you mean 'gamma'")
+    helpers.fails(function() report(sis(), { range = { 0, 1 } }) end, "needs 'parameter'")
+    helpers.fails(function() sis():report "a.pdf" end, ".html")
+    helpers.fails(function() sis():report() end, "file name")
+  end)
+
+  it("says why a section is missing, and shows the rest", function()
+    local _, sections = report(epi.load "lotka_volterra")
+    contains(sections.r0, "Not shown", "infection")
+    contains(sections.equilibria, "neutral")
+    contains(sections.simulation, "[figure]")
+  end)
+
+  it("stops a run before it blows up, and says so", function()
+    local _, sections = report(epi.model {
+      compartments = { "y" },
+      initial = { y = 1 },
+      dynamics = function(_ENV) deriv(y, y ^ 2) end,
+    })
+    contains(sections.simulation, "[figure]", "A longer run fails")
+  end)
+
+  it("keeps its numbers without gnuplot and Graphviz", function()
+    local folder <close> = helpers.folder()
+    assert.equal(0, select(2, run_in(folder, 'epi.load "sir":report "a.html"')))
+    contains(
+      helpers.read(folder.path .. "/a.html"),
+      "graphviz",
+      "gnuplot",
+      "<th>Rate</th>",
+      " = 3, above 1"
+    )
+  end)
+end)
