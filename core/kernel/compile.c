@@ -5,14 +5,15 @@
 #include "expr/ops.h"
 #include "kernel/program.h"
 
-enum { KEPT = UINT32_MAX };
+static const uint32_t UNPLACED = UINT32_MAX;
 
 typedef struct {
   const Graph *graph;
   Kernel *kernel;
-  uint32_t *slot_of;  /* by position */
-  uint32_t *last_use; /* by position; KEPT when the slot must never be reused */
-  uint32_t *free_slots;
+  const Expr *exprs;
+  uint32_t *slot_of;   /* by position */
+  uint32_t *uses_left; /* by position; an output has one more, so that its slot is never reused */
+  uint32_t *free_slots, *stack;
   size_t free_count, table_count;
 } Compiler;
 
@@ -45,15 +46,8 @@ static void measure(Kernel *kernel, const Graph *graph, const Expr *exprs, size_
   kernel->native = ARENA_NEW(arena, Native, 2);
 }
 
-static void find_last_uses(Compiler *c, const Expr *exprs, size_t count) {
-  for (size_t i = 0; i < count; i++) {
-    Node node = graph_node(c->graph, exprs[i]);
-    if (op_arity(node.op) == 0 || !changes_each_run(node)) c->last_use[i] = KEPT;
-    for (int k = 0; k < op_arity(node.op); k++) {
-      uint32_t *use = &c->last_use[graph_position(c->graph, node.operands[k])];
-      if (*use != KEPT) *use = (uint32_t)i;
-    }
-  }
+static uint32_t operand_of(const Compiler *c, Node node, int k) {
+  return (uint32_t)graph_position(c->graph, node.operands[k]);
 }
 
 static uint32_t place_leaf(Kernel *kernel, Node node) {
@@ -69,55 +63,92 @@ static uint32_t place_leaf(Kernel *kernel, Node node) {
   }
 }
 
+/* Has `in` take the result of `before` from the registers, if its operands allow. */
+static void chain(Instruction *before, Instruction *in, bool is_last_use) {
+  if (in->op < OP_ADD || in->op == OP_POW) return;
+  bool turns = in->op == OP_ADD || in->op == OP_MUL || in->op == OP_SUB;
+  if (turns && in->a != before->result && in->b == before->result) {
+    in->b = in->a;
+    in->a = before->result;
+    if (in->op == OP_SUB) in->op = OP_SUB_FROM;
+  }
+  in->chained = in->a == before->result;
+  bool read_again = in->b == in->a || (in->op == OP_SELECT && in->c == in->a);
+  if (in->chained && is_last_use && !read_again) before->stored = false;
+}
+
 /* Slots are reused as soon as they are dead, which keeps a frame of many lanes in the cache. */
-static uint32_t emit(Compiler *c, Node node, size_t position) {
+static uint32_t emit(Compiler *c, Node node) {
+  bool each_run = changes_each_run(node), frees_latest = false;
+  Code *code = each_run ? &c->kernel->run : &c->kernel->prepare;
+  Instruction *in = &code->items[code->count++], *before = code->count > 1 ? in - 1 : NULL;
   uint32_t slots[3] = {0};
   for (int k = 0; k < op_arity(node.op); k++) {
-    size_t operand = graph_position(c->graph, node.operands[k]);
+    uint32_t operand = operand_of(c, node, k);
+    Node source = graph_node(c->graph, node.operands[k]);
     slots[k] = c->slot_of[operand];
-    if (c->last_use[operand] != position) continue;
-    c->last_use[operand] = KEPT;
+    if (--c->uses_left[operand] > 0 || op_arity(source.op) == 0 || !changes_each_run(source))
+      continue;
     c->free_slots[c->free_count++] = slots[k];
+    frees_latest |= before && before->result == slots[k];
   }
-  Instruction instruction = {node.op, 0, slots[0], slots[1], slots[2]};
+  *in = (Instruction){.op = node.op, .stored = true, .a = slots[0], .b = slots[1], .c = slots[2]};
   if (node.op == OP_SEGMENT || node.op == OP_LOOKUP) {
-    instruction.c = (uint32_t)c->table_count;
+    in->c = (uint32_t)c->table_count;
     c->kernel->tables[c->table_count++] = graph_table(c->graph, node.index);
   } else if (node.op == OP_POW) {
     Node exponent = graph_node(c->graph, node.operands[1]);
-    if (exponent.op == OP_CONST && exponent.value == 2)
-      instruction = (Instruction){OP_MUL, 0, slots[0], slots[0], 0};
+    if (exponent.op == OP_CONST && exponent.value == 2) in->op = OP_MUL, in->b = in->a;
   }
-  bool each_run = changes_each_run(node);
-  instruction.result = each_run && c->free_count > 0 ? c->free_slots[--c->free_count]
-                                                     : (uint32_t)c->kernel->slot_count++;
-  Code *code = each_run ? &c->kernel->run : &c->kernel->prepare;
-  code->items[code->count++] = instruction;
-  return instruction.result;
+  if (before) chain(before, in, frees_latest);
+  in->result = each_run && c->free_count > 0 ? c->free_slots[--c->free_count]
+                                             : (uint32_t)c->kernel->slot_count++;
+  return in->result;
+}
+
+/* Depth first, so that a value is computed just before it is wanted. */
+static uint32_t place(Compiler *c, uint32_t root) {
+  size_t depth = 0;
+  if (c->slot_of[root] == UNPLACED) c->stack[depth++] = root;
+  while (depth > 0) {
+    Node node = graph_node(c->graph, c->exprs[c->stack[depth - 1]]);
+    int k = 0, arity = op_arity(node.op);
+    while (k < arity && c->slot_of[operand_of(c, node, k)] != UNPLACED)
+      k++;
+    if (k < arity)
+      c->stack[depth++] = operand_of(c, node, k);
+    else
+      c->slot_of[c->stack[--depth]] = arity == 0 ? place_leaf(c->kernel, node) : emit(c, node);
+  }
+  return c->slot_of[root];
+}
+
+static void write_code(Compiler *c, const Expr *outputs, size_t count) {
+  Kernel *kernel = c->kernel;
+  for (size_t i = 0; i < count; i++) {
+    Node node = graph_node(c->graph, c->exprs[i]);
+    c->slot_of[i] = UNPLACED;
+    for (int k = 0; k < op_arity(node.op); k++)
+      c->uses_left[operand_of(c, node, k)]++;
+  }
+  for (size_t i = 0; i < kernel->shape.outputs; i++)
+    c->uses_left[graph_position(c->graph, outputs[i])]++;
+  for (size_t i = 0; i < kernel->shape.outputs; i++)
+    kernel->outputs[i] = place(c, (uint32_t)graph_position(c->graph, outputs[i]));
+  kernel->prepare.items[kernel->prepare.count].op = OP_END;
+  kernel->run.items[kernel->run.count].op = OP_END;
 }
 
 static bool translate(Kernel *kernel, const Graph *graph, const Expr *outputs, const Expr *exprs,
                       size_t count) {
   Arena scratch = {0};
-  Compiler c = {.graph = graph, .kernel = kernel};
-  c.slot_of = ARENA_NEW(&scratch, uint32_t, count);
-  c.last_use = ARENA_NEW(&scratch, uint32_t, count);
-  c.free_slots = ARENA_NEW(&scratch, uint32_t, count);
+  Compiler c = {.graph = graph, .kernel = kernel, .exprs = exprs};
+  uint32_t **lists[] = {&c.slot_of, &c.uses_left, &c.free_slots, &c.stack};
+  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
+    *lists[i] = ARENA_NEW(&scratch, uint32_t, count);
   measure(kernel, graph, exprs, count);
   bool ok = !scratch.failed && !kernel->arena.failed;
-  if (ok) {
-    for (size_t i = 0; i < kernel->shape.outputs; i++)
-      c.last_use[graph_position(graph, outputs[i])] = KEPT;
-    find_last_uses(&c, exprs, count);
-    for (size_t i = 0; i < count; i++) {
-      Node node = graph_node(graph, exprs[i]);
-      c.slot_of[i] = op_arity(node.op) == 0 ? place_leaf(kernel, node) : emit(&c, node, i);
-    }
-    for (size_t i = 0; i < kernel->shape.outputs; i++)
-      kernel->outputs[i] = c.slot_of[graph_position(graph, outputs[i])];
-    kernel->prepare.items[kernel->prepare.count].op = OP_END;
-    kernel->run.items[kernel->run.count].op = OP_END;
-  }
+  if (ok) write_code(&c, outputs, count);
   arena_free(&scratch);
   return ok;
 }

@@ -27,11 +27,12 @@ static const char SHARED[] =
     "  ({ V p = a, q = b, r; call(code + at, tables, &p, &q, &r, WIDTH); r; })\n";
 
 /* #a, #b and #c stand for the operands, and @ for the instruction's place in the code. */
-static const char *const FORMULAS[OP_COUNT] = {
+static const char *const FORMULAS[OP_END] = {
     [OP_NEG] = "-#a",
     [OP_ABS] = "ABS(#a)",
     [OP_ADD] = "#a + #b",
     [OP_SUB] = "#a - #b",
+    [OP_SUB_FROM] = "#b - #a",
     [OP_MUL] = "#a * #b",
     [OP_DIV] = "#a / #b",
     [OP_MIN] = "PICK((#a < #b) | (#a != #a), #a, #b)",

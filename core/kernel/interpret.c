@@ -11,34 +11,38 @@ void interpret_call(const Instruction *in, const DataTable *tables, const double
 
 /* Each case ends in a jump of its own, which the processor predicts better than a shared one. */
 static void run_one(Code code, const DataTable *tables, double *slots) {
-  static const void *const cases[OP_COUNT + 1] = {[0 ... OP_ADD - 1] = &&other,
-                                                  [OP_ADD] = &&add,
-                                                  [OP_SUB] = &&sub,
-                                                  [OP_MUL] = &&mul,
-                                                  [OP_DIV] = &&div,
-                                                  [OP_POW... OP_GATED_DIV] = &&other,
-                                                  [OP_SELECT] = &&select,
-                                                  [OP_END] = &&end};
+  static const void *const cases[OP_END + 1] = {[0 ... OP_ADD - 1] = &&other,
+                                                [OP_ADD] = &&add,
+                                                [OP_SUB] = &&sub,
+                                                [OP_MUL] = &&mul,
+                                                [OP_DIV] = &&div,
+                                                [OP_POW... OP_GATED_DIV] = &&other,
+                                                [OP_SELECT] = &&select,
+                                                [OP_SUB_FROM] = &&sub_from,
+                                                [OP_END] = &&end};
   const Instruction *in = code.items;
+  double a = slots[in->a];
 #define NEXT(value)                                                                                \
-  slots[in->result] = (value);                                                                     \
-  goto *cases[(++in)->op]
+  slots[in->result] = a = (value);                                                                 \
+  if (!(++in)->chained) a = slots[in->a];                                                          \
+  goto *cases[in->op]
 
   goto *cases[in->op];
 add:
-  NEXT(slots[in->a] + slots[in->b]);
+  NEXT(a + slots[in->b]);
 sub:
-  NEXT(slots[in->a] - slots[in->b]);
+  NEXT(a - slots[in->b]);
+sub_from:
+  NEXT(slots[in->b] - a);
 mul:
-  NEXT(slots[in->a] * slots[in->b]);
+  NEXT(a * slots[in->b]);
 div:
-  NEXT(slots[in->a] / slots[in->b]);
+  NEXT(a / slots[in->b]);
 select:
-  NEXT(slots[slots[in->a] != 0 ? in->b : in->c]);
+  NEXT(slots[a != 0 ? in->b : in->c]);
 other:
-  NEXT(in->op == OP_SEGMENT || in->op == OP_LOOKUP
-           ? op_read_table(in->op, tables[in->c], slots[in->a])
-           : op_apply(in->op, slots[in->a], slots[in->b], 0));
+  NEXT(in->op == OP_SEGMENT || in->op == OP_LOOKUP ? op_read_table(in->op, tables[in->c], a)
+                                                   : op_apply(in->op, a, slots[in->b], 0));
 end:;
 }
 

@@ -1,36 +1,41 @@
 /* The interpreter over lanes, as a body for kernel/each_isa.h. */
 
-#define EACH_VECTOR(value)                                                                         \
-  _Pragma("GCC unroll 16") for (size_t k = 0; k < VECTORS; k++) {                                  \
-    Vector a = first[k], b = second[k];                                                            \
-    (void)b;                                                                                       \
-    result[k] = (value);                                                                           \
-  }                                                                                                \
+#define EACH_VECTOR _Pragma("GCC unroll 16") for (size_t k = 0; k < VECTORS; k++)
+#define COMPUTE(value)                                                                             \
+  EACH_VECTOR a[k] = (value);                                                                      \
   break
 
 TARGET static void NAMED(run_lanes)(Code code, const DataTable *tables, double *slots) {
-  Vector *wide = (Vector *)slots;
+  Vector *wide = (Vector *)slots, a[VECTORS] = {0};
   const Vector zero = {0}, one = SPREAD(1.0);
-  for (const Instruction *in = code.items, *end = in + code.count; in < end; in++) {
-    const Vector *first = wide + (size_t)in->a * VECTORS, *second = wide + (size_t)in->b * VECTORS;
+  for (const Instruction *in = code.items; in->op != OP_END; in++) {
+    const Vector *first = wide + (size_t)in->a * VECTORS, *b = wide + (size_t)in->b * VECTORS;
     Vector *result = wide + (size_t)in->result * VECTORS;
+    if (!in->chained) {
+      EACH_VECTOR a[k] = first[k];
+    }
     switch (in->op) {
-    case OP_ADD: EACH_VECTOR(a + b);
-    case OP_SUB: EACH_VECTOR(a - b);
-    case OP_MUL: EACH_VECTOR(a * b);
-    case OP_DIV: EACH_VECTOR(a / b);
-    case OP_NEG: EACH_VECTOR(-a);
-    case OP_ABS: EACH_VECTOR(MAGNITUDE(a));
-    case OP_MIN: EACH_VECTOR(PICK((a < b) | (a != a), a, b));
-    case OP_MAX: EACH_VECTOR(PICK((a > b) | (a != a), a, b));
-    case OP_LESS: EACH_VECTOR(PICK(a < b, one, zero));
-    case OP_LESS_EQUAL: EACH_VECTOR(PICK(a <= b, one, zero));
-    case OP_GATED_MUL: EACH_VECTOR(PICK(a == zero, zero, a * b));
-    case OP_GATED_DIV: EACH_VECTOR(PICK(a == zero, zero, a / b));
-    case OP_SELECT: EACH_VECTOR(PICK(a != zero, b, wide[(size_t)in->c * VECTORS + k]));
+    case OP_ADD: COMPUTE(a[k] + b[k]);
+    case OP_SUB: COMPUTE(a[k] - b[k]);
+    case OP_SUB_FROM: COMPUTE(b[k] - a[k]);
+    case OP_MUL: COMPUTE(a[k] * b[k]);
+    case OP_DIV: COMPUTE(a[k] / b[k]);
+    case OP_NEG: COMPUTE(-a[k]);
+    case OP_ABS: COMPUTE(MAGNITUDE(a[k]));
+    case OP_MIN: COMPUTE(PICK((a[k] < b[k]) | (a[k] != a[k]), a[k], b[k]));
+    case OP_MAX: COMPUTE(PICK((a[k] > b[k]) | (a[k] != a[k]), a[k], b[k]));
+    case OP_LESS: COMPUTE(PICK(a[k] < b[k], one, zero));
+    case OP_LESS_EQUAL: COMPUTE(PICK(a[k] <= b[k], one, zero));
+    case OP_GATED_MUL: COMPUTE(PICK(a[k] == zero, zero, a[k] * b[k]));
+    case OP_GATED_DIV: COMPUTE(PICK(a[k] == zero, zero, a[k] / b[k]));
+    case OP_SELECT: COMPUTE(PICK(a[k] != zero, b[k], wide[(size_t)in->c * VECTORS + k]));
     default:
-      interpret_call(in, tables, (const double *)first, (const double *)second, (double *)result,
+      interpret_call(in, tables, (const double *)first, (const double *)b, (double *)result,
                      KERNEL_LANES);
+      COMPUTE(result[k]);
+    }
+    if (in->stored) {
+      EACH_VECTOR result[k] = a[k];
     }
   }
 }
@@ -39,8 +44,6 @@ TARGET static void NAMED(copy_lanes)(double *to, const double *from, const uint3
                                      size_t count) {
   for (size_t i = 0; i < count; i++) {
     const Vector *source = (const Vector *)from + (slots ? slots[i] : i) * VECTORS;
-#pragma GCC unroll 16
-    for (size_t k = 0; k < VECTORS; k++)
-      ((Vector *)to)[i * VECTORS + k] = source[k];
+    EACH_VECTOR((Vector *)to)[i * VECTORS + k] = source[k];
   }
 }

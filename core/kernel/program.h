@@ -9,12 +9,16 @@
 #include "base/arena.h"
 #include "kernel/kernel.h"
 
+/* The interpreters keep the latest result in registers, which halves their traffic with memory. */
 typedef struct {
-  uint32_t op, result;
+  uint8_t op;
+  bool chained; /* operand a is the result of the instruction before */
+  bool stored;  /* otherwise only the next instruction wants the result */
+  uint32_t result;
   uint32_t a, b, c; /* slots; for a table operation, c is an index into `tables` */
 } Instruction;
 
-enum { OP_END = OP_COUNT };
+enum { OP_SUB_FROM = OP_COUNT /* b - a */, OP_END };
 
 typedef struct {
   Instruction *items; /* followed by an OP_END */
