@@ -2,28 +2,36 @@
 
 #include <string.h>
 
+#include "base/interrupt.h"
 #include "base/parallel.h"
+#include "solve/lanes/fleet.h"
 
-typedef struct {
-  Solver *solver;
-  Reproducer *reproducer;
-  double *values; /* the parameters, then the initial states */
-  Outcome outcome;
-} Worker;
+/* Lanes fall idle at the end of a task, and threads at the end of the job. */
+enum { LARGEST_TASK = 2048, TASKS_A_THREAD = 8 };
 
 typedef struct {
   const Sweep *sweep;
-  Worker *workers;
   double *rows;
-} Job;
+  Fleet *fleet;
+  Reproducer *reproducer;
+  double *values; /* the parameters, then the initial states */
+} Worker;
 
-static void load_member(const Sweep *s, size_t member, double *values) {
-  memcpy(values, s->base, (s->parameter_count + s->state_count) * sizeof *values);
-  for (size_t k = 0; k < s->variation_count; k++)
-    values[s->variations[k].position] = s->variations[k].values[s->first + member];
+static void load_member(void *worker, size_t member, double *parameters, double *start) {
+  const Sweep *s = ((Worker *)worker)->sweep;
+  memcpy(parameters, s->base, s->parameter_count * sizeof *parameters);
+  memcpy(start, s->base + s->parameter_count, s->state_count * sizeof *start);
+  for (const Variation *v = s->variations; v < s->variations + s->variation_count; v++) {
+    bool on_state = v->position >= s->parameter_count;
+    *(on_state ? &start[v->position - s->parameter_count] : &parameters[v->position]) =
+        v->values[s->first + member];
+  }
 }
 
-static void store_outcome(const Sweep *s, const Outcome *outcome, double *row) {
+static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
+  const Worker *w = worker;
+  const Sweep *s = w->sweep;
+  double *row = w->rows + member * sweep_width(s);
   size_t width = s->system->state_count + s->system->observed_count, times = s->request.time_count;
   bool failed = outcome->failure.kind != FAILURE_NONE;
   row[SWEEP_FAULT] = outcome->failure.kind;
@@ -44,10 +52,12 @@ static void store_outcome(const Sweep *s, const Outcome *outcome, double *row) {
       *cell++ = failed ? NAN : outcome->rows[i * width + s->band_columns[band]];
 }
 
-/* Overwrites the initial states in the worker's values. */
-static Status store_r0(const Sweep *s, Worker *w, double *row) {
+static Status store_r0(Worker *w, size_t member) {
+  const Sweep *s = w->sweep;
+  double *row = w->rows + member * sweep_width(s);
   Fault fault = {0};
   double r0 = NAN, *state = w->values + s->parameter_count;
+  load_member(w, member, w->values, state);
   reproducer_prepare(w->reproducer, w->values, s->r0_time);
   Status status = reproducer_disease_free(w->reproducer, state, &fault);
   if (status == STATUS_OK && fault.kind == FAULT_NONE)
@@ -66,50 +76,47 @@ static Status store_r0(const Sweep *s, Worker *w, double *row) {
   return status;
 }
 
-static Status run_members(void *context, size_t worker, size_t first, size_t end) {
-  const Job *job = context;
-  const Sweep *s = job->sweep;
-  Worker *w = &job->workers[worker];
+static Status run_members(void *workers, size_t worker, size_t first, size_t end) {
+  Worker *w = (Worker *)workers + worker;
   Status status = STATUS_OK;
-  for (size_t member = first; member < end && status == STATUS_OK; member++) {
-    double *row = job->rows + member * sweep_width(s);
-    load_member(s, member, w->values);
-    if (s->system) {
-      status = solver_run(w->solver, w->values, w->values + s->parameter_count, &w->outcome);
-      store_outcome(s, &w->outcome, row);
-    }
-    if (s->reproduction && status == STATUS_OK) status = store_r0(s, w, row);
-  }
+  if (w->fleet) status = fleet_run(w->fleet, first, end, (Members){load_member, store_outcome, w});
+  for (size_t member = first; w->reproducer && member < end && status == STATUS_OK; member++)
+    status = interrupt_requested() ? STATUS_INTERRUPTED : store_r0(w, member);
   return status;
 }
 
-static Status worker_init(Worker *w, const Sweep *s, Arena *arena) {
-  size_t width = s->system ? s->system->state_count + s->system->observed_count : 0;
+static Status worker_init(Worker *w, const Sweep *s, double *rows, Arena *arena) {
+  w->sweep = s;
+  w->rows = rows;
   w->values = ARENA_NEW(arena, double, s->parameter_count + s->state_count);
-  w->outcome.rows = ARENA_NEW(arena, double, (width * s->request.time_count));
-  w->outcome.peaks = ARENA_NEW(arena, Peak, s->request.peak_count);
   Status status = arena->failed ? STATUS_NO_MEMORY : STATUS_OK;
-  if (status == STATUS_OK && s->system) status = solver_new(s->system, &s->request, &w->solver);
+  if (status == STATUS_OK && s->system) status = fleet_new(s->system, &s->request, &w->fleet);
   if (status == STATUS_OK && s->reproduction)
     status = reproducer_new(s->reproduction, &w->reproducer);
   return status;
 }
 
+static size_t task_size(const Sweep *s) {
+  size_t lanes = s->system ? fleet_width(s->system, &s->request) : 1;
+  size_t size = s->count / (s->threads * TASKS_A_THREAD),
+         largest = LARGEST_TASK / KERNEL_LANES * lanes;
+  return size < lanes ? lanes : size > largest ? largest : size;
+}
+
 Status sweep_run(const Sweep *s, double *rows) {
   Arena arena = {0};
-  size_t threads = s->threads < s->count ? s->threads : s->count;
-  Job job = {s, ARENA_NEW(&arena, Worker, threads), NULL};
-  job.rows = rows;
-  if (!job.workers) return STATUS_NO_MEMORY;
+  size_t chunk = task_size(s), tasks = (s->count + chunk - 1) / chunk;
+  size_t threads = s->threads < tasks ? s->threads : tasks;
+  Worker *workers = ARENA_NEW(&arena, Worker, threads);
+  if (!workers) return STATUS_NO_MEMORY;
   Status status = STATUS_OK;
   for (size_t i = 0; i < threads && status == STATUS_OK; i++)
-    status = worker_init(&job.workers[i], s, &arena);
-  size_t chunk = s->count > 4096 ? 64 : 1;
+    status = worker_init(&workers[i], s, rows, &arena);
   if (status == STATUS_OK)
-    status = parallel_for((ParallelJob){s->count, chunk, threads, "runs", run_members, &job});
+    status = parallel_for((ParallelJob){s->count, chunk, threads, "runs", run_members, workers});
   for (size_t i = 0; i < threads; i++) {
-    solver_free(job.workers[i].solver);
-    reproducer_free(job.workers[i].reproducer);
+    fleet_free(workers[i].fleet);
+    reproducer_free(workers[i].reproducer);
   }
   arena_free(&arena);
   return status;

@@ -8,7 +8,9 @@ enum { MOST_STATES = 1000, MOST_OUTPUT_NUMBERS = 100000 };
 struct Fleet {
   Arena arena;
   Pack pack;
-  PackStep *step; /* NULL when only the first lane's solver is used */
+  PackStep *step; /* NULL when the lanes cannot take the request */
+  Solver *fallback;
+  System explicit; /* for the lanes' solvers, which need no Jacobian */
   Lane lanes[KERNEL_LANES];
   Members members;
   size_t next, end, busy_count;
@@ -18,11 +20,12 @@ static size_t output_numbers(const System *system, const Request *request) {
   return request->time_count * (system->state_count + system->observed_count);
 }
 
-static bool suits_lanes(const System *system, const Request *request) {
+size_t fleet_width(const System *system, const Request *request) {
   const Stepper *stepper = request->march.stepper;
-  return system->kernels[PART_RATES] && !request->rates && system->lag_count == 0 &&
-         (!stepper || stepper == &stepper_rk45) && system->state_count <= MOST_STATES &&
-         output_numbers(system, request) <= MOST_OUTPUT_NUMBERS;
+  bool suits = system->kernels[PART_RATES] && !request->rates && system->lag_count == 0 &&
+               (!stepper || stepper == &stepper_rk45) && system->state_count <= MOST_STATES &&
+               output_numbers(system, request) <= MOST_OUTPUT_NUMBERS;
+  return suits ? KERNEL_LANES : 1;
 }
 
 static Status make_pack(Pack *p, Arena *arena, const System *system, const Request *request) {
@@ -57,7 +60,8 @@ static Status make_lane(Fleet *all, size_t index, const System *system, const Re
              .start = ARENA_NEW(arena, double, system->state_count),
              .outcome.rows = ARENA_NEW(arena, double, output_numbers(system, request)),
              .outcome.peaks = ARENA_NEW(arena, Peak, request->peak_count)};
-  return arena->failed ? STATUS_NO_MEMORY : solver_new(system, request, &all->lanes[index].solver);
+  if (arena->failed) return STATUS_NO_MEMORY;
+  return all->step ? solver_new(&all->explicit, request, &all->lanes[index].solver) : STATUS_OK;
 }
 
 Status fleet_new(const System *system, const Request *request, Fleet **result) {
@@ -65,9 +69,13 @@ Status fleet_new(const System *system, const Request *request, Fleet **result) {
   Fleet *all = *result = ARENA_NEW(&arena, Fleet, 1);
   if (!all) return STATUS_NO_MEMORY;
   all->arena = arena;
-  if (!suits_lanes(system, request)) return make_lane(all, 0, system, request);
+  Status status = solver_new(system, request, &all->fallback);
+  if (status != STATUS_OK) return status;
+  if (fleet_width(system, request) == 1) return make_lane(all, 0, system, request);
+  all->explicit = *system;
+  all->explicit.kernels[PART_JACOBIAN] = NULL;
   all->step = pack_step_function();
-  Status status = make_pack(&all->pack, &all->arena, system, request);
+  status = make_pack(&all->pack, &all->arena, system, request);
   for (size_t i = 0; i < KERNEL_LANES && status == STATUS_OK; i++)
     status = make_lane(all, i, system, request);
   return status;
@@ -77,6 +85,7 @@ void fleet_free(Fleet *all) {
   if (!all) return;
   for (size_t i = 0; i < KERNEL_LANES; i++)
     solver_free(all->lanes[i].solver);
+  solver_free(all->fallback);
   frame_free(all->pack.frame);
   arena_free(&all->arena);
 }
@@ -86,7 +95,7 @@ static Status settle(Fleet *all, Lane *lane, LaneState state) {
   const Members *members = &all->members;
   while (state != LANE_RUNNING) {
     if (state == LANE_UNFIT) {
-      Status status = solver_run(lane->solver, lane->parameters, lane->start, &lane->outcome);
+      Status status = solver_run(all->fallback, lane->parameters, lane->start, &lane->outcome);
       if (status != STATUS_OK) return status;
     }
     if (lane->busy) members->store(members->context, lane->member, &lane->outcome);

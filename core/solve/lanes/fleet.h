@@ -18,6 +18,9 @@ typedef struct {
 
 typedef struct Fleet Fleet;
 
+/* How many members it would solve at once: KERNEL_LANES, or 1. */
+size_t fleet_width(const System *system, const Request *request);
+
 /* The system and the request's arrays must outlive the fleet. Call fleet_free whatever this
  * returns. */
 Status fleet_new(const System *system, const Request *request, Fleet **lanes);
