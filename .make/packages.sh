@@ -35,6 +35,12 @@ missing() {
     has clang-format || echo clang-format
     has clang-tidy || echo clang-tidy
     ;;
+  bench)
+    has g++ || echo g++
+    [ -e /usr/include/boost/numeric/odeint.hpp ] || echo libboost-dev
+    /usr/bin/python3 -c 'import scipy' 2> /dev/null || echo python3-scipy
+    Rscript -e 'library(deSolve)' > /dev/null 2>&1 || echo r-cran-desolve
+    ;;
   deb) has dpkg-shlibdeps || echo dpkg-dev ;;
   esac
 }
@@ -46,7 +52,7 @@ groups_of_goals() {
     case $goal in
     test | sanitize | tsan) echo test partners ;;
     plots) echo partners ;;
-    lint | deb) echo "$goal" ;;
+    lint | deb | bench) echo "$goal" ;;
     esac
   done
 }
