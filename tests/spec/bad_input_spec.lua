@@ -4,7 +4,7 @@ local quote = helpers.quote
 
 -- The sanitizers reserve far more address space than this, so their builds run without it.
 local CAP = "ulimit -v 2000000; "
-if select(2, helpers.shell(CAP .. quote(helpers.binary) .. " -e 'return'")) ~= 0 then CAP = "" end
+if select(2, helpers.shell(CAP .. quote(helpers.binary) .. " -e return || exit 1")) ~= 0 then CAP = "" end
 
 local function run_in(folder, prefix, code)
   return helpers.shell(
@@ -55,6 +55,27 @@ describe("every analysis of an awkward model", function()
     ["a delay"] = one_compartment(function(_ENV) infection(nil, X, a * lag(X, 1)) end),
     ["a switch"] = one_compartment(function(_ENV) infection(nil, X, t > 1 and X > a and X or 0) end),
     ["nobody"] = one_compartment(function(_ENV) infection(nil, X, a * X / X) end):with { X = 0 },
+    ["discrete time"] = epi.model {
+      compartments = { "X" },
+      parameters = { a = 1 },
+      initial = { X = 1 },
+      discrete = true,
+      dynamics = function(_ENV) update(X, a * X / 2) end,
+    },
+    ["space"] = epi.model {
+      compartments = { "X" },
+      parameters = { a = 1 },
+      initial = { X = 1 },
+      space = { x = { 0, 1, cells = 4 } },
+      dynamics = function(_ENV) diffuse(X, a) end,
+    },
+    ["ages"] = epi.model {
+      compartments = { "X[age]" },
+      parameters = { a = 1 },
+      initial = { X = 1 },
+      ages = { 0, 4, cells = 4 },
+      dynamics = function(_ENV) newborn(X, a * integral(X)) end,
+    },
   }
   local data = { t = { 1, 2 }, y = { 1, 2 } }
   local arguments = {

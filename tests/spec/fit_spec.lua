@@ -268,6 +268,27 @@ describe("a fit where sensitivity equations do not hold", function()
     close(3.3, estimate.delay, 1e-6)
   end)
 
+  it("finds a rate in discrete time", function()
+    local estimate = recovered(
+      { discrete = true, parameters = { k = 1 }, dynamics = function(_ENV) update(X, k * X) end },
+      function(t) return 0.7 ^ t end,
+      { k = { 0, 2 } }
+    )
+    close(0.7, estimate.k, 1e-6)
+  end)
+
+  it("finds a rate in space", function()
+    local estimate = recovered({
+      space = { x = { 0, 1, cells = 4 } },
+      parameters = { k = 1 },
+      dynamics = function(_ENV)
+        diffuse(X, 0.01)
+        outflow(X, k * X)
+      end,
+    }, function(t) return math.exp(-0.4 * t) end, { k = { 0, 2 } })
+    close(0.4, estimate.k, 1e-4)
+  end)
+
   it("follows interventions", function()
     local estimate = recovered(
       { parameters = { k = 1 }, dynamics = function(_ENV) outflow(X, k * X) end },

@@ -142,7 +142,7 @@ return function(m, design, options)
       MOST_NUMBERS
     )
   end
-  if job.options.interventions and not job.solves then
+  if options.interventions and not job.solves then
     check.fail "interventions do not change R0; leave them out, or measure something of a run"
   end
   add_variations(job)
