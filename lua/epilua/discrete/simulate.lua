@@ -10,10 +10,11 @@ local solve = require "epilua.simulate.solve"
 
 local MOST_STEPS = 1000000000
 local FAILURES = {
-  negative = "%s goes negative at t = %.15g, because it loses more in a step than it has; make the flows smaller",
+  negative = "%s goes negative at t = %.15g, as it loses more in a step than it has; make the flows smaller",
   diverges = "%s blows up at t = %.15g; check the parameters, or stop before then",
-  undefined = "%s is infinite or undefined at t = %.15g; look for a division by zero, or a logarithm or power of a negative number",
-  intervention = "an intervention makes %s negative or infinite at t = %.15g; take away less, or move a fraction",
+  undefined = "%s is infinite or undefined at t = %.15g; look for a division by zero, "
+    .. "or a logarithm or power of a negative number",
+  intervention = "an intervention makes %s negative or infinite at t = %.15g; take away less",
 }
 
 local SCHEMA = request.schema_with {}

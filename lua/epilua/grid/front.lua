@@ -121,7 +121,8 @@ function front.speed(source, name, options)
   end
   if not speed then
     check.fail(
-      "%s has no front at the level %g throughout t = %g to %g; it may not have formed, or have reached the edge: choose other 'from', 'to' or 'level'",
+      "%s has no front at the level %g throughout t = %g to %g; it may not have formed, or "
+        .. "have reached the edge: choose other 'from', 'to' or 'level'",
       name,
       level,
       from,

@@ -158,7 +158,7 @@ local function times_of(source, kind, options)
   if not times then
     local count = kind == "animation" and (options.frames or 41)
       or source.mesh[2] and (kind == "map" and 4 or 1)
-      or ({ profiles = 5, map = 201, surface = 51 })[kind]
+      or ({ profiles = 5, map = 251, surface = 51 })[kind]
     return profiles.even_times(source.request.from, source.request.to, count)
   end
   if #times > MOST_TIMES then check.fail("a figure can show at most %d times", MOST_TIMES) end

@@ -29,15 +29,29 @@ local SCHEMA = request.schema_with {
 ---@field profiles fun(columns: integer[], times: number[]): (fun(time: integer, column: integer): number[])
 ---@field positions fun(name: string): integer[] the columns that add up to that name
 
----@param count integer
----@param last integer?
----@return integer[] indices `count` of them, spread evenly from 1 to `last`
-local function indices(count, last)
+---@param last integer
+---@param stride integer?
+---@return integer[] indices from 1, ending with `last`
+local function indices(last, stride)
   local list = {}
-  for i = 1, count do
-    list[i] = count == 1 and (last or 1) or 1 + (i - 1) * ((last or count) - 1) // (count - 1)
+  for i = 1, last - 1, stride or 1 do
+    list[#list + 1] = i
   end
+  list[#list + 1] = last
   return list
+end
+
+---The rows whose cells are kept. A round stride keeps the round times, which users ask for.
+---@param rows integer
+---@param room integer how many fit
+---@return integer[]
+local function rows_to_keep(rows, room)
+  if room < 3 then return { rows } end
+  local stride, tries = 1, 0
+  while (rows - 1) / stride + 2 > room do
+    stride, tries = tries % 3 == 1 and stride * 5 // 2 or stride * 2, tries + 1
+  end
+  return indices(rows, stride)
 end
 
 ---@param form Form
@@ -145,7 +159,7 @@ local function source_of(m, asked, mesh)
   local solved = table.move(times, 1, #times, 1, {})
   if solved[#solved] < asked.to then solved[#solved + 1] = asked.to end
   local width, row_of, slot_of = #names, {}, {}
-  local kept = indices(math.min(#solved, KEPT_NUMBERS // (width * mesh.cells)), #solved)
+  local kept = rows_to_keep(#solved, KEPT_NUMBERS // (width * mesh.cells))
   local solution = solve { times = solved, kept_rows = kept, kept_columns = indices(width) }
   for row, t in ipairs(solved) do
     row_of[t] = row

@@ -34,7 +34,8 @@ local Orbits = {}
 
 ---Draws the orbit diagram, with a panel for each named column, or for each compartment.
 ---
----    epi.load "verhulst_discrete":orbits { parameter = "r", from = 1.8, to = 3, count = 50 }:plot { file = "orbits.png" }
+---    local m = epi.load "verhulst_discrete"
+---    m:orbits { parameter = "r", from = 1.8, to = 3, count = 50 }:plot { file = "orbits.png" }
 ---@param options FigureOptions?
 ---@return string? path
 function Orbits:plot(options)
@@ -54,7 +55,8 @@ local metatable = Table.class { name = "orbits", methods = Orbits }
 ---Where a discrete model settles, for each value of a parameter: a point, a cycle or chaos. Each run starts
 ---from the initial state. A value whose run blows up is left out, with a warning.
 ---
----    print(epi.load "verhulst_discrete":orbits { parameter = "r", from = 1.9, to = 2.1, count = 2, keep = 4 })
+---    local m = epi.load "verhulst_discrete"
+---    print(m:orbits { parameter = "r", from = 1.9, to = 2.1, count = 2, keep = 4 })
 ---@param m Model
 ---@param options OrbitOptions
 ---@return Orbits

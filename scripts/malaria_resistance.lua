@@ -1,0 +1,77 @@
+-- Malaria and drug resistance, after Bacaër and Sokhna (2005). Treatment shortens only the infections that
+-- respond to it, so treating enough cases lets the resistant strain take over, and spread as a wave.
+-- All values are illustrative.
+local m = epi.load "malaria_resistance"
+local p = m.parameters
+
+-- Each strain's number, over a whole cycle from human to mosquito to human.
+local b2 = p.b + p.c + p.mu + p.nu
+local alpha2 = p.a2 * p.am2 / (b2 * p.bm2)
+local function alpha1(f) return p.a1 * p.am1 / ((b2 + f * (p.bhat - p.b)) * p.bm1) end
+local least = epi.root(function(f) return alpha1(f) - alpha2 end, 0.1)
+print(
+  ("alpha1 = %.4f, alpha2 = %.4f; resistance invades for f > %.4f"):format(alpha1(p.f), alpha2, least)
+)
+
+local run = m:simulate { to = 1000 }
+run:plot {
+  panels = { { "S", "I1", "I2", "R", "J", title = "humans" }, { "s", "i1", "i2", title = "mosquitoes" } },
+  file = "malaria_resistance_takeover.png",
+}
+
+-- Three methods of fourth order: halving the step divides the error by about 16.
+local exact = m:simulate({ to = 200, rtol = 1e-13 }):final().I2
+local errors = {
+  log = "xy",
+  xlabel = "step (days)",
+  ylabel = "error in I2 on day 200",
+  file = "malaria_resistance_methods.png",
+}
+for k, method in ipairs { "rk4", "rk4imp", "abm4" } do
+  errors[k] = { x = { 0.25, 0.5, 1, 2 }, y = {}, label = method }
+  for i, dt in ipairs(errors[k].x) do
+    errors[k].y[i] = math.abs(m:simulate({ to = 200, method = method, dt = dt }):final().I2 - exact)
+  end
+  print(("%-7s error %.1e with dt = 1"):format(method, errors[k].y[3]))
+end
+epi.plot(errors)
+
+-- Mosquitoes carry the resistant strain into country where the sensitive one is at equilibrium.
+local spatial = epi.load "malaria_resistance_spatial"
+local function wave_speed(f)
+  local y, z = b2 / p.bm2, alpha2 / alpha1(f) - 1
+  local function cubic(X)
+    return ((1 + y) ^ 2 + 4 * y * z) * X ^ 3
+      + 2 * ((1 + y) ^ 2 * (2 + y) + 3 * (3 + y) * y * z) * X ^ 2
+      + y ^ 2 * ((1 + y) ^ 2 - 6 * z * (3 + y) - 27 * z ^ 2) * X
+      - 4 * y ^ 4 * z
+  end
+  return math.sqrt(p.bm2 * spatial.parameters.d * epi.root(cubic, 10))
+end
+
+local wave = spatial:simulate { to = 5000 }
+wave:plot { "I2", times = { 1000, 2000, 3000, 4000, 5000 }, file = "malaria_resistance_profiles.png" }
+wave:plot { "I1", "I2", kind = "map", file = "malaria_resistance_map.png" }
+print(
+  ("wave speed: %.4f km a day simulated, %.4f by formula"):format(
+    wave:front_speed("I2", { from = 3000 }),
+    wave_speed(p.f)
+  )
+)
+
+local formula = { x = epi.linspace(least + 0.001, 1, 100), y = {}, label = "formula" }
+for i, f in ipairs(formula.x) do
+  formula.y[i] = wave_speed(f)
+end
+local simulated = { x = { 0.2, 0.4, 0.6, 0.8, 1 }, y = {}, label = "simulated", style = "points" }
+for i, f in ipairs(simulated.x) do
+  local trial = spatial:with({ f = f }):simulate { to = 2500, cells = 800 }
+  simulated.y[i] = trial:front_speed("I2", { from = 1500 })
+end
+epi.plot {
+  formula,
+  simulated,
+  xlabel = "share of cases treated, f",
+  ylabel = "wave speed (km a day)",
+  file = "malaria_resistance_speed.png",
+}
