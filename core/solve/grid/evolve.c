@@ -52,6 +52,8 @@ static Status begin_march(Voyage *v, const Stepper *stepper, double t, const dou
   v->march.step.t = t;
   v->outcome->stabilised = stepper == &stepper_chebyshev;
   march_begin(&v->march);
+  /* The far tail of a profile must not decide the first step. */
+  v->march.scales.smallest = FAINT * v->march.scales.largest;
   return STATUS_OK;
 }
 

@@ -38,7 +38,9 @@ static void note_peak(Voyage *v, double t, double width) {
   double value = 0;
   for (size_t k = 0; k < v->job->request.peak_count; k++)
     value += total(v, v->job->request.peak_columns[k]);
-  if (value > outcome->peak.value) outcome->peak = (Peak){value, t}, outcome->peak_step = 0;
+  /* On a plateau, rounding must not move the peak. */
+  if (value - 1e-13 * fabs(value) > outcome->peak.value)
+    outcome->peak = (Peak){value, t}, outcome->peak_step = 0;
   if (t - width <= outcome->peak.time) outcome->peak_step = fmax(outcome->peak_step, width);
 }
 

@@ -115,7 +115,7 @@ local function find_peak(source, solve, name)
     for _, column in ipairs(columns) do
       value = value + row[column]
     end
-    if value > best then
+    if value - 1e-13 * math.abs(value) > best then
       best, best_time = value, t
     end
   end
