@@ -67,6 +67,7 @@ plots: $(EPILUA) needs-figures
 
 docs: $(EPILUA)
 	$(EPILUA) .make/reference.lua manual docs/api.md
+	$(EPILUA) .make/catalogue.lua docs/catalogue.md
 
 clean:
 	rm -rf $(BUILD)

@@ -33,7 +33,7 @@ void bind_error(lua_State *L, const char *format, ...) {
 void bind_check(lua_State *L, Status status) {
   static const char *const messages[] = {
       [STATUS_NO_MEMORY] = "not enough memory; ask for a smaller problem or fewer results",
-      [STATUS_TOO_LARGE] = "the problem is too large; the manual's page on limits gives the sizes",
+      [STATUS_TOO_LARGE] = "the problem is too large; docs/limits.md gives the largest sizes",
       [STATUS_INTERRUPTED] = "interrupted",
       [STATUS_NOT_FINITE] = "a value became infinite or undefined; check for a division by zero",
       [STATUS_SINGULAR] = "a matrix is singular",

@@ -18,7 +18,7 @@ local MOST_PANELS, MOST_POINTS = 64, 5000000
 ---@field style "line"|"steps"|"points"|"dots"|"bars"|"hbars"|"band"|"errorbars"?
 ---with hbars, x is the length and y the category
 ---@field colour integer|"black"|"grey"|"white"? an index into the palette; by default the series' position
----@field dashed boolean? by default, later colours are dashed so that they differ in grey too
+---@field dashed boolean|integer? or the number of a pattern; by default later colours are dashed
 ---@field width number? of a line, 2 by default
 ---@field opacity number? of a band, 0.25 by default
 ---@field marker integer? the shape of points; by default it follows the colour
@@ -89,7 +89,11 @@ end
 ---@return Label
 function figure.name_label(m, name)
   local description = m.descriptions[name] or m.descriptions[name:match "^[^[]*"]
-  return description and description ~= name and ("%s (%s)"):format(name, description) or name
+  return description
+      and description ~= name
+      and description ~= name .. "s"
+      and ("%s (%s)"):format(name, description)
+    or name
 end
 
 ---@generic T: table

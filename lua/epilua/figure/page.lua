@@ -95,7 +95,10 @@ function page.lay_out(panels, options, title)
     math.min(count, options.columns or (count == 4 or count == 2) and 2 or count <= 9 and 3 or 4)
   local rows, width =
     math.ceil(count / columns),
-    options.size and options.size[1] or math.max(panels[1].categories and 7.5 or 6, 3.3 * columns)
+    options.size and options.size[1] or math.max(
+      panels[1].categories and 7.5 or 6,
+      columns == 2 and 7.6 or 3.3 * columns
+    )
   local layout = { width = width, columns = columns, scales = scales, shared = share_legend(panels) }
   local margins = margins_of(panels, scales, width / columns)
 

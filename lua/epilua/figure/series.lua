@@ -85,9 +85,8 @@ local function shape_of(curve, scales)
   local columns = { x, y, curve.z }
   if style == "points" then return columns, "with points " .. point end
   if style == "dots" then return columns, "with points pointtype 7 pointsize 0.08" end
-  local dash = curve.dashed == nil and DASHES[(index - 1) % #DASHES + 1]
-    or curve.dashed and "(6,5)"
-    or "1"
+  local pattern = type(curve.dashed) == "number" and curve.dashed + 3 or curve.dashed == nil and index
+  local dash = pattern and DASHES[(pattern - 1) % #DASHES + 1] or curve.dashed and "(6,5)" or "1"
   local with = style == "steps" and not curve.z and "steps" or "lines"
   return columns, ("with %s linewidth %g dashtype %s"):format(with, curve.width or 2, dash)
 end

@@ -46,6 +46,8 @@ function Comparison:plot(options)
       drawn[k] = drawn[k] or curves.smooth(run)
       panel.series[k] =
         { x = drawn[k].t, y = Table.column(drawn[k], name), label = own.scenarios[k].label }
+      -- Scenarios coincide until they part, and dashes let each show through the next.
+      panel.series[k].dashed = k > 2 and k - 2
     end
     panels[i] = curves.mark_interventions(panel, own.runs)
   end

@@ -1,0 +1,36 @@
+-- Chagas disease (Amirats, 2024): hosts that eat the bugs, and the Allee effect that this brings.
+local chagas = epi.load "chagas"
+local panels = { { "S_h", "I_h", title = "hosts" }, { "S_v", "I_v", title = "bugs" } }
+
+local studies = {
+  { "endemic", {}, { r0 = "16.735", equilibrium = { "99.21", "716.9", "0.79", "586.92" } } },
+  { "disease_free", "disease_free", { r0 = "0.9662", equilibrium = { S_v = "1303.8" } } },
+  { "allee", "allee", { r0 = "14.6746", equilibrium = { "99.11", "505.01", "0.89", "557.36" } } },
+  { "allee_disease_free", "allee_disease_free", { r0 = "0.8472", equilibrium = { S_v = "1062.4" } } },
+}
+for _, study in ipairs(studies) do
+  local name, m = study[1], chagas:with(study[2])
+  print(("== %s\n%s\n\n%s\n"):format(name, m:equilibria(), m:audit(study[3])))
+  m:simulate({ to = 100 }):plot { panels = panels, log = m:r0() < 1, file = "chagas_" .. name .. ".png" }
+end
+
+print "== Below the Allee threshold, the bugs die out"
+local allee = chagas:with "allee"
+print(allee:audit { equilibrium = { S_v = "120.49" } })
+allee:with({ S_v = 99 }):simulate({ to = 300 }):plot { panels = panels, file = "chagas_extinction.png" }
+
+local diagram = chagas:continuation { parameter = "H", from = 4, to = 8 }
+print(("\n%s\n"):format(diagram))
+diagram:plot { "S_v", "I_v", file = "chagas_bifurcation.png" }
+
+local elasticities = chagas:sensitivity()
+print(elasticities)
+elasticities:plot { file = "chagas_sensitivity.png" }
+for name, largest in pairs { mu_v = 23, N_h = 1.35, mu_h = 50 } do
+  chagas
+    :r0_curve({ parameter = name, factor = true, from = 1, to = largest })
+    :plot { file = "chagas_r0_" .. name .. ".png" }
+end
+chagas
+  :r0_curve({ parameter = "rho", factor = true, from = 0, to = 2, vary = { beta_v = { 0.3, 0.0012 } } })
+  :plot { log = "y", file = "chagas_r0_rho.png" }

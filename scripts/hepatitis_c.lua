@@ -1,0 +1,32 @@
+-- Hepatitis C (Zitouni, 2021): R0, equilibria and convergence, with and without the disease.
+local endemic = epi.load "hepatitis_c"
+print(endemic, "\n")
+print(endemic:check())
+
+local starts = {
+  { S = 70000, I = 1000, Q = 0, R = 7000 },
+  { S = 8000, I = 60000, Q = 2000 },
+  { S = 20000, I = 30000, Q = 20000 },
+}
+local studies = {
+  { "disease_free", endemic:with "disease_free", "0.4756", { "0.9885", "0", "0", "0", "0.0115" } },
+  { "endemic", endemic, "2.3141", { "0.4307", "0.4854", "0.0219", "0.0605", "0.0014" } },
+}
+for _, study in ipairs(studies) do
+  local name, m, printed_r0, printed_state = table.unpack(study)
+  local equilibria = m:equilibria()
+  print(("\n== %s: R0 = %.6f\n%s\n"):format(name, m:r0(), equilibria))
+  print(m:audit { r0 = printed_r0, equilibrium = printed_state, scale = 78040 })
+
+  m:simulate({ to = 50 }):plot { panels = true, file = "hepatitis_c_" .. name .. ".png" }
+  m:simulate({ to = 150 }):plot {
+    phase = { "S", "I", "Q" },
+    starts = starts,
+    mark = equilibria[#equilibria],
+    file = "hepatitis_c_" .. name .. "_3d.png",
+  }
+end
+
+print "\nThe thesis's table says epsilon = 0.9, but its R0 is that of epsilon = 0.8:"
+print(endemic:with({ epsilon = 0.8 }):audit { r0 = "2.3141" })
+endemic:sensitivity():plot { file = "hepatitis_c_sensitivity.png" }
