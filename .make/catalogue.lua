@@ -2,7 +2,8 @@
 local lines = {
   "# Model catalogue",
   "",
-  '`make docs` generates this page from the models. Load one with `epi.load "name"`, print it to see its values,',
+  "`make docs` generates this page from the models. Load one with `epi.load "
+    .. '"name"`, print it to see its values,',
   "and copy it out to edit with `epilua --copy name`.",
 }
 

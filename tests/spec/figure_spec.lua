@@ -49,7 +49,8 @@ describe("a figure", function()
     local script = [[
       local text = "a_b ^c @d `touch hit` \"; system 'touch hit'; \\"
       for _, name in ipairs { "|touch hit.svg", "|touch hit.gp", "t.tex" } do
-        epi.plot { { y = { 1, 2 }, label = text }, title = text .. "\nsystem 'touch hit'", ylabel = text, file = name }
+        local title = text .. "\nsystem 'touch hit'"
+        epi.plot { { y = { 1, 2 }, label = text }, title = title, ylabel = text, file = name }
       end
       epi.plot { y = { ["`touch hit`\n!touch hit"] = { 1, 2 } }, file = "name.svg" }
     ]]

@@ -199,7 +199,7 @@ describe("a model", function()
     fails(function() sir:with "lockdwn" end, "'lockdown'")
     fails(function() sir:simulte {} end, "'simulate'")
     fails(function() sir.r0() end, "colon")
-    fails(function() epi.load "sri" end, "'sir'")
+    fails(function() epi.load "chgas" end, "'chagas'")
   end)
 
   it("loads from a file", function()

@@ -299,6 +299,11 @@ describe("a delay", function()
     fails(function() m:with({ tau = -1 }):simulate { to = 1 } end, "delay tau is negative")
   end)
 
+  it("of a comparison looks at the past", function()
+    local m = scalar(0, function(_ENV) inflow(u, lag(t > 1 and 2 or 0, 3)) end)
+    close(2, m:simulate { to = 5 }:final().u, 1e-10)
+  end)
+
   it("brings back the jump of an intervention", function()
     local m =
       epi.model { compartments = { "a", "b" }, dynamics = function(_ENV) inflow(b, lag(a, 0.7, 5)) end }

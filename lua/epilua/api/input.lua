@@ -3,10 +3,10 @@ local check = require "epilua.support.check"
 local symbol = require "core.symbol"
 
 ---@class InputOptions
----@field t number[]|string? the times, rising; with `data`, a column of numbers or dates, the first by default
+---@field t number[]|string? the times, rising; with `data`, a column of numbers or dates, or the first
 ---@field values number[]|string with `data`, a column's name
 ---@field data Table? such as `epi.read` gives
----@field kind string? "step" (the default), "linear", "spline" (never overshoots) or "natural" (a smooth cubic)
+---@field kind string? "step" (the default), "linear", "spline" (never overshoots) or "natural" (cubic)
 ---@field origin string? the date that is t = 0; the first by default
 ---@field period number? repeats the table, from its first time on
 local SCHEMA = {

@@ -10,7 +10,8 @@ local search = require "epilua.equilibria.search"
 local WHAT, MOST_CURVES, MOST_SEARCHES, BESIDE = "continuation", 200, 120, 1e-4
 local PLACES = { 0.5003, 0.0117, 0.9893, 0.2507, 0.7489, 0.1249, 0.3761, 0.6247, 0.8753, 0.0003 }
 
----@class Curve: { track: Track, nodes: Node[], specials: Special[], ends: Node[] } ends are on its face's boundary
+---Its `ends` are those that lie on its face's boundary.
+---@class Curve: { track: Track, nodes: Node[], specials: Special[], ends: Node[] }
 
 ---@param known Curve
 ---@param face integer[]

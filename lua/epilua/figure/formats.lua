@@ -29,6 +29,7 @@ local TERMINALS = {
   svg = function(page)
     return sized("svg", page, SCREEN_DPI)
       .. ' dynamic font "sans-serif,13" background "white" linewidth 0.85'
+      .. "\nxlabel_lift = 0.7" -- its lines are taller
   end,
   pdf = function(page)
     return ('set terminal pdfcairo size %gin,%gin font "sans,10" fontscale 0.72 lw 1.3 ps 1 dl 1.8'):format(
@@ -45,7 +46,7 @@ local TERMINALS = {
 ---@param body string
 ---@return string
 local function whole_script(terminal, body)
-  return ("set encoding utf8\n%s\n%s\nunset output\n"):format(terminal, body)
+  return ("set encoding utf8\nxlabel_lift = 0\n%s\n%s\nunset output\n"):format(terminal, body)
 end
 
 ---@param format string a key of TERMINALS
@@ -129,7 +130,12 @@ function formats.show(page, script)
     local opening = sized(terminal .. " " .. gnuplot.next_window(), page, SCREEN_DPI)
       .. ' enhanced font "sans,10"'
     -- A display that cannot be opened, as over a dropped connection, still leaves the terminal.
-    if check.attempt(gnuplot.show, ("set encoding utf8\n%s\n%s"):format(opening, script "enhanced")) then
+    if
+      check.attempt(
+        gnuplot.show,
+        ("set encoding utf8\nxlabel_lift = 0\n%s\n%s"):format(opening, script "enhanced")
+      )
+    then
       return
     end
   end

@@ -175,7 +175,7 @@ local function set_axes(spec, scales, box, markup, say)
         y = "offset 1.5,-0.9 rotate parallel",
         z = "offset -1.5,0 rotate parallel",
       }
-    or {}
+    or { x = "offset 0,xlabel_lift" }
   for _, name in ipairs { "x", "y", "z" } do
     local label, axis = spec[name .. "label"], name == "z" and not in_3d and "cb" or name
     if label and scales[axis] then

@@ -34,7 +34,8 @@ local models = setmetatable({}, { __mode = "k" })
 ---Draws the bifurcation diagram: stable branches solid, unstable ones dashed.
 ---
 ---    local m = epi.load "hepatitis_c"
----    m:continuation { parameter = "beta", from = 0.1, to = 1 }:plot { "I", against = "r0", file = "diagram.png" }
+---    local diagram = m:continuation { parameter = "beta", from = 0.1, to = 1 }
+---    diagram:plot { "I", against = "r0", file = "diagram.png" }
 ---@param options ContinuationPlotOptions?
 ---@return string? path
 function Continuation:plot(options) return require "epilua.continuation.plot"(self, models[self], options) end

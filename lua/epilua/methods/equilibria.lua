@@ -7,6 +7,10 @@ local stability = require "epilua.equilibria.stability"
 local state = require "epilua.model.state"
 local text = require "epilua.support.text"
 
+---@class EquilibriaOptions
+---@field time number? the time at which to freeze rates that change
+---@field effort integer? a factor on the number of starts, 1 by default
+
 ---@class Equilibrium
 ---@field state State
 ---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
@@ -98,7 +102,7 @@ end
 ---
 ---    print(epi.load "chagas":with "allee":equilibria())
 ---@param m Model
----@param options { time: number?, effort: number? }? the time at which to freeze rates; a factor on the search
+---@param options EquilibriaOptions?
 ---@return Equilibria
 local function equilibria(m, options)
   options = check.options(options, { time = check.number, effort = check.integer(1, 100) }, "equilibria")

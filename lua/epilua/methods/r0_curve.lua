@@ -22,7 +22,8 @@ local SCHEMA = {
   infected = check.names,
 }
 
----A table with the parameter (or `factor`) and `r0`; with `vary`, a column such as "beta = 0.3" for each value.
+---A table with the parameter (or `factor`) and `r0`; with `vary`, a column such as "beta = 0.3" for
+---each value.
 ---@class R0Curve: Table
 local R0Curve = {}
 

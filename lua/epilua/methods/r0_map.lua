@@ -30,7 +30,8 @@ local panels = setmetatable({}, { __mode = "k" })
 
 ---Draws a contour map, with the line R0 = 1 stressed.
 ---
----    epi.load "sir":r0_map { x = { "beta", 0, 0.5 }, y = { "gamma", 0.1, 0.5 }, points = 21 }:plot { file = "map.png" }
+---    local map = epi.load "sir":r0_map { x = { "beta", 0, 0.5 }, y = { "gamma", 0.1, 0.5 }, points = 21 }
+---    map:plot { file = "map.png" }
 ---@param options FigureOptions?
 ---@return string? path
 function R0Map:plot(options)

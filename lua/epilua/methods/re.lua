@@ -56,7 +56,7 @@ local function number_at(m, problem)
     end
     local entries = kernel:run(values, time, few, vector)
     for _, entry in ipairs(entries) do
-      if not (math.abs(entry) < 1e50) then return 0 / 0 end
+      if entry ~= entry or math.abs(entry) > 1e50 then return 0 / 0 end
     end
     local f, v = table.move(entries, 1, count, 1, {}), table.move(entries, count + 1, 2 * count, 1, {})
     return require("core.linear").spectral_radius {

@@ -19,7 +19,8 @@ local SCHEMA = request.schema_with {
 ---Sobol's indices: the share of a measure's variance that each name explains alone (`first`), and with
 ---all its interactions (`total`), with 95% intervals from a bootstrap.
 ---
----    print(epi.load "sir":sobol_indices { ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }, measure = "r0" })
+---    local ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }
+---    print(epi.load "sir":sobol_indices { ranges = ranges, measure = "r0", samples = 256 })
 ---@param m Model
 ---@param options SobolOptions
 ---@return Ranking? ranking nil under `--shard`, as the indices need every share

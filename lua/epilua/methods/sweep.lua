@@ -7,7 +7,7 @@ local request = require "epilua.simulate.request"
 ---@class SweepOptions: SimulateOptions
 ---@field grid table<string, number[]>? every combination; the last name in alphabetical order changes fastest
 ---@field list table? members as `{ { beta = 0.2, I = 5 }, ... }`, or equally long columns
----@field lhs table<string, table>? ranges `{ low, high }` or `{ low, high, log = true }`, for a Latin hypercube
+---@field lhs table<string, table>? ranges `{ low, high }` or `{ low, high, log = true }`: a Latin hypercube
 ---@field sobol table<string, table>? the same, for Sobol points
 ---@field samples integer? how many, with `lhs` or `sobol`
 ---@field seed integer? of `lhs`, 1 by default
@@ -29,7 +29,8 @@ local SCHEMA = request.schema_with {
 ---Runs the model for many values of its parameters or initial state, on all cores. A member that fails
 ---is marked, and the rest go on.
 ---
----    print(epi.load "sir":sweep { grid = { beta = epi.linspace(0.1, 0.5, 5) }, measure = { "peak(I)", "r0" }, to = 300 })
+---    local grid = { beta = epi.linspace(0.1, 0.5, 5) }
+---    print(epi.load "sir":sweep { grid = grid, measure = { "peak(I)", "r0" }, to = 300 })
 ---@param m Model
 ---@param options SweepOptions
 ---@return Sweep

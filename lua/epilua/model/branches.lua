@@ -22,7 +22,9 @@ local function split_constant(graph, x)
   local constant = 0
   while true do
     local op, a, b = graph:node(x)
-    if op == "add" and type(a) == "number" then a, b = b, a end
+    if op == "add" and type(a) == "number" then
+      a, b = b, a
+    end
     if op ~= "add" and op ~= "sub" or type(b) ~= "number" then return x, constant end
     x, constant = a, op == "add" and constant + b or constant - b
   end

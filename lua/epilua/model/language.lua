@@ -8,7 +8,7 @@ local where = require("core.caller").where
 local expression = scope.expression
 
 ---@class Statement
----@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"|"integral"
+---@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"|"enclosed"
 ---@field from integer? a compartment; nil is the outside world
 ---@field to integer? a compartment; the subject of deriv, diffuse, newborn and update
 ---@field name string? of a column
@@ -23,12 +23,12 @@ local expression = scope.expression
 ---@field delay Expr? of parameters alone
 ---@field before Expr? the lagged value before the start; nil for its starting value
 
----The same input is always the same leaf, on every branch.
+---A position is always the same leaf, on every branch.
 ---@param form Form
 ---@param input Input
 ---@return Symbol
 local function input_symbol(form, input)
-  local key = ("%s %s %s %s"):format(input.kind, input.value, input.delay, input.before)
+  local key = input.kind
   if not form.input_by_key[key] then
     form.inputs[#form.inputs + 1] = input
     input.symbol = form.graph:leaf("input", #form.inputs)
@@ -39,8 +39,8 @@ end
 
 ---@param form Form
 ---@param words table<string, any>
----@param integrate fun(value: Expr): Symbol
-local function add_inputs(form, words, integrate)
+---@param enclose fun(input: Input): Symbol
+local function add_inputs(form, words, enclose)
   local graph = form.graph
 
   function words.lag(value, delay, before)
@@ -51,12 +51,13 @@ local function add_inputs(form, words, integrate)
     end
     if type(delay) == "number" then check.non_negative(delay, "the delay") end
     if before ~= nil then expression(before, "the value before the start") end
-    return input_symbol(form, { kind = "lag", value = value, delay = delay, before = before })
+    -- No tail call, here or in `integral`: `enclose` counts the frames.
+    return (enclose { kind = "lag", value = value, delay = delay, before = before })
   end
 
   function words.integral(value)
     if not (form.ages or form.space) then check.fail "integral needs `ages` or `space` in the model" end
-    return (integrate(expression(value, "what is integrated"))) -- no tail call: it counts the frames
+    return (enclose { kind = "integral", value = expression(value, "what is integrated") })
   end
 
   for _, axis in ipairs { "x", "y" } do
@@ -68,9 +69,9 @@ end
 ---@param form Form
 ---@param leaves Leaves
 ---@param record fun(statement: Statement)
----@param integrate fun(value: Expr): Symbol
+---@param enclose fun(input: Input): Symbol
 ---@return table<string, any> words
-return function(form, leaves, record, integrate)
+return function(form, leaves, record, enclose)
   local words, position_of = {}, {}
   for position, state in ipairs(leaves.states) do
     position_of[state] = position
@@ -134,6 +135,6 @@ return function(form, leaves, record, integrate)
     end
   end
 
-  add_inputs(form, words, integrate)
+  add_inputs(form, words, enclose)
   return words
 end

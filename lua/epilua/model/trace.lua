@@ -27,7 +27,7 @@ end
 ---@return fun(condition: Symbol, if_true: Statement[], if_false: Statement[]): Statement[]
 local function joiner(leaves)
   local function unsaid(statement)
-    if statement.kind == "integral" then return statement.value end
+    if statement.kind == "enclosed" then return statement.value end
     return statement.kind == "update" and leaves.states[statement.to] or 0
   end
   return function(condition, if_true, if_false)
@@ -58,19 +58,19 @@ end
 local function statements_of(form, dynamics, leaves)
   local statements, calls
   local function record(statement) statements[#statements + 1] = statement end
-  local function integrate(value)
+  local function enclose(input)
     local tracer = debug.getinfo(1, "S").source
-    record(require("epilua.model.integrals").statement(form, value, calls, tracer))
+    record(require("epilua.model.enclosed").statement(form, input, calls, tracer))
     return statements[#statements].input.symbol
   end
-  local words = language(form, leaves, record, integrate)
+  local words = language(form, leaves, record, enclose)
   local environment = scope.new(form, leaves, words)
   local joined = branches(form.graph, function()
     statements, calls = {}, {}
     dynamics(environment())
     return statements
   end, joiner(leaves))
-  return (form.ages or form.space) and require("epilua.model.integrals").settle(joined) or joined
+  return #form.inputs > 0 and require("epilua.model.enclosed").settle(joined) or joined
 end
 
 ---@param form Form

@@ -11,7 +11,7 @@ local MOST_DRAWN = 8
 
 ---A table with the column `t`, and the elasticity to each parameter. It is NaN where the quantity is 0.
 ---@class SensitivityOverTime: Table
-local OverTime = {}
+local SensitivityOverTime = {}
 
 ---@type table<SensitivityOverTime, { model: Model, of: string }>
 local subjects = setmetatable({}, { __mode = "k" })
@@ -21,7 +21,7 @@ local subjects = setmetatable({}, { __mode = "k" })
 ---    epi.load "sir":sensitivity { of = "I", to = 80 }:plot { file = "over_time.png" }
 ---@param options FigureOptions?
 ---@return string? path
-function OverTime:plot(options)
+function SensitivityOverTime:plot(options)
   options = figure.options(options, { check.string }, "plot")
   local m, names, weight, series = subjects[self].model, { table.unpack(options) }, {}, {}
   for _, name in ipairs(names[1] and {} or { table.unpack(Table.names(self), 2) }) do
@@ -43,7 +43,7 @@ function OverTime:plot(options)
   return figure.draw({ panels = { panel } }, options)
 end
 
-local metatable = Table.class { name = "table of elasticities", methods = OverTime }
+local metatable = Table.class { name = "table of elasticities", methods = SensitivityOverTime }
 
 ---@param m Model
 ---@param options SensitivityOptions

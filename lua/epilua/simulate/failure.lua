@@ -1,15 +1,21 @@
 -- Says why a run failed.
 
 local MESSAGES = {
-  undefined = "the rate of %s is infinite or undefined at t = %s; look for a division by zero, or a logarithm or power of a negative number",
-  diverges = "%s blows up, or changes too fast to follow, at t = %s; check the signs in its rates, or stop before then",
-  negative = "%s goes negative at t = %s, because it loses more than it has; an outflow must vanish with its source (see m:check()), or write it with deriv",
+  undefined = "the rate of %s is infinite or undefined at t = %s; "
+    .. "look for a division by zero, or a logarithm or power of a negative number",
+  diverges = "%s blows up, or changes too fast to follow, at t = %s; "
+    .. "check the signs in its rates, or stop before then",
+  negative = "%s goes negative at t = %s, because it loses more than it has; "
+    .. "an outflow must vanish with its source (see m:check()), or write it with deriv",
   step_too_large = 'the fixed step overshoots %s at t = %s; choose a smaller dt, or the method "auto"',
-  too_many_steps = 'the solver ran out of steps following %s, at t = %s; use the method "auto", a shorter run, or a larger max_steps',
-  chatter = "the switch %s flips without end at t = %s; give it a gap between turning on and off, or smooth it with tanh",
+  too_many_steps = "the solver ran out of steps following %s, at t = %s; "
+    .. 'use the method "auto", a shorter run, or a larger max_steps',
+  chatter = "the switch %s flips without end at t = %s; "
+    .. "give it a gap between turning on and off, or smooth it with tanh",
   root = "%s, under a root, is negative at t = %s; guard it with max(0, ...) if that is meant",
   delay = "the delay %s is negative at t = %s; a lag can only look back",
-  intervention = "an intervention makes %s negative or infinite at t = %s; take away less, or move a fraction",
+  intervention = "an intervention makes %s negative or infinite at t = %s; "
+    .. "take away less, or move a fraction",
   stiff = "the model is stiff in %s at t = %s",
 }
 

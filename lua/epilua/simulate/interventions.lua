@@ -9,7 +9,8 @@ local interventions = {}
 local MOST_OCCURRENCES = 500000
 local PHASE_ORDER = { close = 1, apply = 2, open = 3 }
 
----When: `at`, a window `from` ... `to`, or `when`. What: any of `set`, `scale`, `add` and `move`, in that order.
+---When: `at`, a window `from` ... `to`, or `when`. What: any of `set`, `scale`, `add` and `move`, in
+---that order.
 ---@class Intervention
 ---@field at number|number[]? a time, or several
 ---@field from number? the start of a window, whose changes to parameters are undone at `to`
@@ -141,7 +142,10 @@ local function check_timing(item, changes)
   end
   for _, change in ipairs(changes) do
     if not change.on_parameter then
-      check.fail "a window is undone at its end, so it can change only parameters; for a compartment use 'at', with 'every' to repeat"
+      check.fail(
+        "a window is undone at its end, so it can change only parameters; "
+          .. "for a compartment use 'at', with 'every' to repeat"
+      )
     end
   end
   if item.every and length > item.every then

@@ -17,7 +17,7 @@ end
 
 ---The unnamed items are the columns to draw. Every option of a figure applies too.
 ---@class RunPlotOptions: FigureOptions
----@field panels boolean|table? true gives each column a panel; or groups, as `{ { "S", "I", title = "humans" }, ... }`
+---@field panels boolean|table? true for one a column; or groups: `{ { "S", "I", title = "hosts" }, ... }`
 ---@field x string? with `y`, and `z`, makes a phase plot
 ---@field y string|string[]?
 ---@field z string?

@@ -12,7 +12,7 @@ local FIXED = { euler = true, rk4 = true, rk4imp = true, abm4 = true }
 ---@field from number? the start, 0 by default
 ---@field step number? between outputs; by default about 500 of them, or every `dt`
 ---@field times number[]? the output times, in place of `step`
----@field method string? "auto" (the default), "rk45", "rk8", "bdf", "adams"; with `dt`: "euler", "rk4", "rk4imp", "abm4"
+---@field method string? auto (the default), rk45, rk8, bdf, adams; with `dt`: euler, rk4, rk4imp, abm4
 ---@field dt number? the step of a fixed-step method
 ---@field rtol number? the relative tolerance, 1e-10 by default
 ---@field atol number? the absolute tolerance; by default it follows each compartment's size

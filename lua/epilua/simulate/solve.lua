@@ -123,7 +123,9 @@ function solve.start(m, extras)
 end
 
 ---@class Solution: userdata core/bind/solver.c documents its methods
----@class Details: { steps: integer, turned_implicit: boolean, [integer]: number[] } the items are { peak, time }
+
+---Its items are { peak, time }.
+---@class Details: { steps: integer, turned_implicit: boolean, [integer]: number[] }
 
 ---A failure is an error that names the time and the compartment.
 ---@param m Model

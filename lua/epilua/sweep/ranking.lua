@@ -12,7 +12,8 @@ local NORMAL_95 = 1.959963984540054
 ---@class Ranking: Table
 local Ranking = {}
 
----@type table<Ranking, { xlabel: string, xrange: number[]?, estimates: string[][] }> each estimate: its label and three columns
+-- Each estimate is its label and the names of its three columns.
+---@type table<Ranking, { xlabel: string, xrange: number[]?, estimates: string[][] }>
 local contents = setmetatable({}, { __mode = "k" })
 
 ---Draws the estimates with their intervals.

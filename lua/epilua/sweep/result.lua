@@ -16,7 +16,8 @@ local contents = setmetatable({}, { __mode = "k" })
 
 ---A quantile over the members, at each time of `sweep.t`. A list of levels gives several results.
 ---
----    local sweep = epi.load "sir":sweep { lhs = { beta = { 0.2, 0.4 } }, samples = 50, bands = "I", to = 100 }
+---    local sir = epi.load "sir"
+---    local sweep = sir:sweep { lhs = { beta = { 0.2, 0.4 } }, samples = 50, bands = "I", to = 100 }
 ---    print(sweep:quantile("I", 0.95)[50])
 ---@param name string one of the sweep's `bands`
 ---@param level number|number[] from 0 to 1
