@@ -175,6 +175,22 @@ describe("m:latex", function()
     helpers.fails(function() aged:latex "jacobian" end, "does not apply")
   end)
 
+  it("keeps the author's name for an integral", function()
+    local m = epi.model {
+      ages = { 0, 80, cells = 8 },
+      compartments = { "P[age]", "D" },
+      dynamics = function(_ENV)
+        local T = integral(P)
+        flow(P, D, P / T)
+      end,
+    }
+    contains(
+      m:latex "equations",
+      [[T &= \int_{0}^{80} P\,da]],
+      [[\frac{dD}{dt} &= \int_{0}^{80} \frac{P}{T}\,da]]
+    )
+  end)
+
   it("never draws two names alike", function()
     local m = epi.model {
       compartments = { "I1", "I_1" },
@@ -222,7 +238,7 @@ describe("m:latex", function()
       end,
     }
     local body = {}
-    for i, name in ipairs { "chagas", "tick_coinfection", "leishmaniasis_bi", "malaria_resistance_spatial" } do
+    for i, name in ipairs { "chagas", "tick_coinfection", "leishmaniasis_bi", "babesiosis_mezouaghi" } do
       body[i] = epi.load(name):latex()
     end
     local document = m:latex { standalone = true }

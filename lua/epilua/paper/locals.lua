@@ -46,7 +46,14 @@ return function(form)
   )
   spare.input_by_key = setmetatable({}, { __index = form.input_by_key })
   local leaves = { states = form.states, parameters = form.parameter_symbols, time = form.time }
-  local words = language(spare, leaves, function() look_at_locals(dynamics, note) end)
+  local function integrate(value)
+    for _, input in ipairs(form.inputs) do
+      if input.kind == "integral" and rawequal(input.value, value) then return input.symbol end
+    end
+    -- One whose integrand was joined across branches; a leaf that no rate uses stands in for it.
+    return form.graph:leaf("input", #form.inputs + 1)
+  end
+  local words = language(spare, leaves, function() look_at_locals(dynamics, note) end, integrate)
   local environment = scope.new(spare, leaves, words)
   check.attempt(branches, form.graph, function()
     dynamics(environment())

@@ -6,7 +6,7 @@ local model = require "epilua.model"
 local horizon = {}
 
 local SETTLED, MOST_TURNS, MOST_GROWTH, MOST_STEPS = 0.02, 12, 1000, 200000
-local SHORTEST, LONGEST, LONGEST_IN_SPACE, IF_NOTHING_MOVES = 1 / 16, 4 ^ 9, 4 ^ 4, 100
+local SHORTEST, LONGEST, UNGUIDED = 1 / 16, 4 ^ 9, 100
 local PERIODS, DISCRETE_STEPS = 10, 50
 
 ---The next of 1, 1.5, 2, 3, ... 8, 10, 15, ...
@@ -70,16 +70,16 @@ function horizon.of(m)
   if form.discrete then return DISCRETE_STEPS end
   if form.period then return PERIODS * form.period end
   if form.ages then return form.ages[2] - form.ages[1] end
+  if form.space then return UNGUIDED end -- trial runs on a grid would cost too much
   local to, ever_moved = SHORTEST, false
   repeat
-    local options = { to = to, max_steps = not form.space and MOST_STEPS or nil }
-    local ok, run = check.attempt(m.simulate, m, options)
+    local ok, run = check.attempt(m.simulate, m, { to = to, max_steps = MOST_STEPS })
     if not ok then return to / 4, run end
     local found, moved = enough(run, form.compartments.declared)
     if found then return horizon.round_up(found) end
     to, ever_moved = to * 4, ever_moved or moved
-  until to > (form.space and LONGEST_IN_SPACE or LONGEST)
-  return ever_moved and horizon.round_up(to / 4) or IF_NOTHING_MOVES
+  until to > LONGEST
+  return ever_moved and horizon.round_up(to / 4) or UNGUIDED
 end
 
 return horizon

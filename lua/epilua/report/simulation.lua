@@ -54,7 +54,17 @@ return function(study)
     curves(run, form),
     { table = { header = { "Compartment", "Start", "Peak", "Time of peak", "End" }, rows = rows } },
   }
-  if first_peak < to / 25 and blocks[2].svg and not (form.discrete or study.options.to) then
+  if form.space or form.ages then
+    table.insert(
+      blocks[1].sentence,
+      (" Each value is a total over %s."):format(form.space and "space" or "all ages")
+    )
+  end
+  if
+    first_peak < to / 25
+    and blocks[2].svg
+    and not (form.discrete or form.space or form.ages or study.options.to)
+  then
     table.insert(blocks, { sentence = { "The start, enlarged:" } })
     table.insert(
       blocks,
