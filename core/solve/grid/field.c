@@ -116,8 +116,9 @@ void field_evaluate(Field *f, FormulaKind kind, double t, const double *y, const
   for (size_t k = 0; k < formula.count; k++) {
     bool last = k + 1 == formula.count;
     Span integrand = {f->scratch, f->cells};
-    run_cells(f, f->frames[kind][k], kernel_shape(formula.kernels[k]), y,
-              last ? spans : &integrand);
+    KernelShape shape = kernel_shape(formula.kernels[k]);
+    if (!last) shape.outputs = 1;
+    run_cells(f, f->frames[kind][k], shape, y, last ? spans : &integrand);
     if (!last) broadcast(f->inputs + formula.inputs[k] * LANES, field_integral(f, f->scratch));
   }
 }
