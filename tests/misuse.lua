@@ -36,6 +36,13 @@ local MEANINGFUL = {
   ["Model.simulate"] = { "interventions%.1%.to = infinity" }, -- a window that never closes
 }
 
+-- Options that shorten the calls which are still valid once spoilt.
+local QUICKER = {
+  ["epi.ode"] = { max_steps = 2000 },
+  ["Model.sobol_indices"] = { samples = 16 },
+  ["Fit.sample"] = { draws = 20, warmup = 20 },
+}
+
 -- Lua's own complaints, which mean that a check is missing.
 local INTERNAL = {
   "attempt to ",
@@ -132,8 +139,9 @@ end
 
 local function misuse(entry, title)
   local valid, progress = arguments_in_example(entry), assert(io.open("call", "w"))
-  -- A very long run of a Lua function is valid, and need not be waited for.
-  if title == "epi.ode" then valid[3] = with(valid[3], "max_steps", 2000) end
+  for option, value in pairs(QUICKER[title] or {}) do
+    valid[valid.n] = with(valid[valid.n], option, value)
+  end
   local is_method = entry.owner ~= "epi"
   local callee = is_method and valid[1][entry.name] or epi[entry.name]
   local function call(label, arguments, must_fail)
