@@ -33,7 +33,7 @@ void field_init(Field *f, Arena *arena, const Grid *grid) {
   f->time = ARENA_NEW(arena, double, LANES);
   f->states = ARENA_NEW(arena, double, (count * LANES));
   f->inputs = ARENA_NEW(arena, double, (grid->input_count * LANES));
-  f->scratch = ARENA_NEW(arena, double, f->cells);
+  f->scratch = (Span){ARENA_NEW(arena, double, f->cells), f->cells};
   f->rates = ARENA_NEW(arena, Span, (2 * count));
   if (arena->failed) return;
   Span *mover = f->rates + count;
@@ -115,11 +115,10 @@ void field_evaluate(Field *f, FormulaKind kind, double t, const double *y, const
     if (!f->grid->spread[i]) broadcast(f->states + i * LANES, y[f->offsets[i]]);
   for (size_t k = 0; k < formula.count; k++) {
     bool last = k + 1 == formula.count;
-    Span integrand = {f->scratch, f->cells};
-    KernelShape shape = kernel_shape(formula.kernels[k]);
-    if (!last) shape.outputs = 1;
-    run_cells(f, f->frames[kind][k], shape, y, last ? spans : &integrand);
-    if (!last) broadcast(f->inputs + formula.inputs[k] * LANES, field_integral(f, f->scratch));
+    run_cells(f, f->frames[kind][k], kernel_shape(formula.kernels[k]), y,
+              last ? spans : &f->scratch);
+    if (!last)
+      broadcast(f->inputs + formula.inputs[k] * LANES, field_integral(f, f->scratch.values));
   }
 }
 
@@ -149,15 +148,14 @@ static double largest_finite(Span span) {
 
 double field_radius(Field *f, double t, const double *y) {
   const Grid *grid = f->grid;
-  Span local = {f->scratch, f->cells};
-  field_evaluate(f, FORMULA_RADIUS, t, y, &local);
-  if (grid->ages) return largest_finite(local) + 2 / grid->axes[0].width;
+  field_evaluate(f, FORMULA_RADIUS, t, y, &f->scratch);
+  if (grid->ages) return largest_finite(f->scratch) + 2 / grid->axes[0].width;
   double diffusivity = 0, stencil = 0;
   for (size_t k = grid->state_count; k < 2 * grid->state_count; k++)
     diffusivity = fmax(diffusivity, largest_finite(f->rates[k]));
   for (size_t a = 0; a < 2; a++)
     if (grid->axes[a].cells > 1) stencil += 4 / (grid->axes[a].width * grid->axes[a].width);
-  return largest_finite(local) + diffusivity * stencil;
+  return largest_finite(f->scratch) + diffusivity * stencil;
 }
 
 size_t field_owner(const Field *f, size_t i) {

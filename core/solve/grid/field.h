@@ -54,7 +54,7 @@ typedef struct {
   size_t cells, size, *offsets; /* `offsets` has one more than there are states */
   Frame **frames[FORMULA_COUNT];
   double *parameters, *time, *states, *inputs, *outputs; /* lanes */
-  double *scratch;                                       /* one number a cell */
+  Span scratch;                                          /* one number a cell */
   Span *rates;
 } Field;
 
