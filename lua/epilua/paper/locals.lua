@@ -46,14 +46,18 @@ return function(form)
   )
   spare.input_by_key = setmetatable({}, { __index = form.input_by_key })
   local leaves = { states = form.states, parameters = form.parameter_symbols, time = form.time }
-  local function integrate(value)
+  local function enclose(wanted)
     for _, input in ipairs(form.inputs) do
-      if input.kind == "integral" and rawequal(input.value, value) then return input.symbol end
+      local same = input.kind == wanted.kind
+      for _, field in ipairs { "value", "delay", "before" } do
+        same = same and rawequal(input[field], wanted[field])
+      end
+      if same then return input.symbol end
     end
-    -- One whose integrand was joined across branches; a leaf that no rate uses stands in for it.
+    -- A lag or an integral that was joined across branches; a leaf that no rate uses stands in for it.
     return form.graph:leaf("input", #form.inputs + 1)
   end
-  local words = language(spare, leaves, function() look_at_locals(dynamics, note) end, integrate)
+  local words = language(spare, leaves, function() look_at_locals(dynamics, note) end, enclose)
   local environment = scope.new(spare, leaves, words)
   check.attempt(branches, form.graph, function()
     dynamics(environment())
