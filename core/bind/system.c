@@ -63,6 +63,8 @@ static int l_new(lua_State *L) {
   system->timer_count = system->timers.root_count;
   system->forcings = read_bounds(L, &owned->arena, "forcings");
   read_triggers(L, system);
+  lua_getfield(L, 2, "surfaces");
+  system->surfaces = bind_indices(L, -1, system->switch_count, &(size_t){0});
   if (owned->arena.failed) bind_check(L, STATUS_NO_MEMORY);
 
   /* The system points into much of the stack, and so keeps all of it. */

@@ -1,35 +1,40 @@
 #include "solve/dynamics.h"
 
 #include <float.h>
+#include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
 
+Status dynamics_add_side(Dynamics *d, size_t index) {
+  const System *system = d->system;
+  Side *side = &d->sides[index];
+  if (!side->parameters)
+    side->parameters = ARENA_NEW(&d->arena, double, system->parameter_count + system->switch_count);
+  for (size_t part = 0; part < PART_COUNT; part++) {
+    if (!system->kernels[part] || side->frames[part]) continue;
+    side->frames[part] = frame_new(system->kernels[part], 1);
+    if (!side->frames[part]) return STATUS_NO_MEMORY;
+  }
+  return side->parameters ? STATUS_OK : STATUS_NO_MEMORY;
+}
+
 Status dynamics_init(Dynamics *d, const System *system) {
   *d = (Dynamics){.system = system, .history.size = system->lag_count};
-  size_t widest = 0, sides = system->switch_count > system->timer_count ? 2 : 1;
-  for (size_t side = 0; side < sides; side++) {
-    d->sides[side].parameters =
-        ARENA_NEW(&d->arena, double, system->parameter_count + system->switch_count);
-    for (size_t part = 0; part < PART_COUNT; part++) {
-      const Kernel *kernel = system->kernels[part];
-      if (!kernel) continue;
-      d->sides[side].frames[part] = frame_new(kernel, 1);
-      if (!d->sides[side].frames[part]) return STATUS_NO_MEMORY;
-      if (kernel_shape(kernel).outputs > widest) widest = kernel_shape(kernel).outputs;
-    }
-  }
-  d->scratch = ARENA_NEW(&d->arena, double, sides > 1 ? widest : 0);
+  size_t widest = system->state_count + system->observed_count + system->lag_count;
+  if (system->switch_count == system->timer_count) widest = 0;
+  d->scratch = ARENA_NEW(&d->arena, double, widest);
+  d->unblended = ARENA_NEW(&d->arena, double, widest);
   d->approach = ARENA_NEW(&d->arena, double, system->switch_count);
   d->start = ARENA_NEW(&d->arena, double, system->state_count);
   d->before = ARENA_NEW(&d->arena, double, 2 * system->lag_count);
   d->inputs = ARENA_NEW(&d->arena, double, system->lag_count);
   d->held = ARENA_NEW(&d->arena, double, system->lag_count);
   d->delays = ARENA_NEW(&d->arena, double, system->lag_count);
-  return d->arena.failed ? STATUS_NO_MEMORY : STATUS_OK;
+  return d->arena.failed ? STATUS_NO_MEMORY : dynamics_add_side(d, 0);
 }
 
 void dynamics_free(Dynamics *d) {
-  for (size_t side = 0; side < 2; side++)
+  for (size_t side = 0; side <= MOST_SLIDES; side++)
     for (size_t part = 0; part < PART_COUNT; part++)
       frame_free(d->sides[side].frames[part]);
   history_free(&d->history);
@@ -91,20 +96,36 @@ void dynamics_run(Dynamics *d, size_t side, Part part, double t, const double *y
   frame_run(d->sides[side].frames[part], &t, y, d->inputs, out);
 }
 
-double dynamics_share(Dynamics *d, double t, const double *y) {
-  double speeds[2];
-  for (size_t side = 0; side < 2; side++) {
+/* The shares make every sliding switch's two sides stop closing in. */
+void dynamics_find_shares(Dynamics *d, double t, const double *y) {
+  size_t n = d->sliding, order[MOST_SLIDES];
+  double effects[MOST_SLIDES * MOST_SLIDES];
+  for (size_t side = 0; side <= n; side++) {
     dynamics_run(d, side, PART_APPROACH, t, y, d->approach);
-    speeds[side] = d->approach[d->sliding_switch - d->system->timer_count];
+    for (size_t j = 0; j < n; j++) {
+      double speed = d->approach[d->sliding_switches[j] - d->system->timer_count];
+      if (side == 0)
+        d->shares[j] = -speed;
+      else
+        effects[j * n + side - 1] = speed + d->shares[j];
+    }
   }
-  return speeds[0] == speeds[1] ? 0 : speeds[0] / (speeds[0] - speeds[1]);
+  gsl_matrix matrix = gsl_matrix_view_array(effects, n, n).matrix;
+  gsl_vector shares = gsl_vector_view_array(d->shares, n).vector;
+  gsl_permutation permutation = {n, order};
+  gsl_linalg_LU_decomp(&matrix, &permutation, &(int){0});
+  if (gsl_linalg_LU_svx(&matrix, &permutation, &shares) != 0) gsl_vector_set_zero(&shares);
 }
 
 void dynamics_blend(Dynamics *d, Part part, double t, const double *y, double *out) {
   dynamics_run(d, 0, part, t, y, out);
   if (!d->sliding) return;
-  double share = dynamics_share(d, t, y);
-  dynamics_run(d, 1, part, t, y, d->scratch);
-  for (size_t i = 0; i < kernel_shape(d->system->kernels[part]).outputs; i++)
-    out[i] += share * (d->scratch[i] - out[i]);
+  size_t count = kernel_shape(d->system->kernels[part]).outputs;
+  memcpy(d->unblended, out, count * sizeof *out);
+  dynamics_find_shares(d, t, y);
+  for (size_t j = 0; j < d->sliding; j++) {
+    dynamics_run(d, j + 1, part, t, y, d->scratch);
+    for (size_t i = 0; i < count; i++)
+      out[i] += d->shares[j] * (d->scratch[i] - d->unblended[i]);
+  }
 }

@@ -9,11 +9,6 @@ static bool differs(double mode, double outcome) {
   return mode != outcome && !(isnan(mode) && isnan(outcome));
 }
 
-/* The modes that tell the two sides of a slide apart. */
-static bool is_sliding_mode(Solver *s, size_t k) {
-  return s->dynamics.sliding && differs(solver_modes(s, 0)[k], solver_modes(s, 1)[k]);
-}
-
 bool events_set_modes(Solver *s, double t, const double *y) {
   bool any = false, changed = s->system->switch_count > 0;
   /* One switch may depend on another's mode. */
@@ -21,6 +16,7 @@ bool events_set_modes(Solver *s, double t, const double *y) {
     dynamics_run(&s->dynamics, 0, PART_GUARDS, t, y, s->guards);
     changed = false;
     for (size_t k = 0; k < s->system->switch_count; k++) {
+      if (s->side_of[k]) continue;
       changed |= differs(solver_modes(s, 0)[k], s->guards[k]);
       solver_modes(s, 0)[k] = s->guards[k];
     }
@@ -33,13 +29,10 @@ bool events_set_modes(Solver *s, double t, const double *y) {
 static bool has_flipped(Solver *s, double t) {
   Dynamics *d = &s->dynamics;
   segment_at(&s->march.step.segment, t, s->point);
-  if (d->sliding) {
-    double share = dynamics_share(d, t, s->point);
-    if (!(share > 0 && share < 1)) return true;
-  }
+  if (d->sliding && !sliding_holds(s, t, s->point)) return true;
   dynamics_run(d, 0, PART_GUARDS, t, s->point, s->guards);
   for (size_t k = s->system->timer_count; k < s->system->switch_count; k++)
-    if (differs(solver_modes(s, 0)[k], s->guards[k]) && !is_sliding_mode(s, k)) return true;
+    if (differs(solver_modes(s, 0)[k], s->guards[k]) && !s->side_of[k]) return true;
   return false;
 }
 
@@ -103,24 +96,6 @@ static bool fire_triggers(Solver *s) {
   return fired;
 }
 
-/* A switch that has just flipped slides if the new rates push the state straight back. */
-static void consider_sliding(Solver *s) {
-  Dynamics *d = &s->dynamics;
-  const System *system = s->system;
-  size_t first = system->timer_count, count = system->switch_count;
-  if (first == count) return;
-  memcpy(d->sides[1].parameters, d->sides[0].parameters,
-         (system->parameter_count + first) * sizeof(double));
-  memcpy(solver_modes(s, 1) + first, s->old_modes + first, (count - first) * sizeof(double));
-  dynamics_prepare(d, 1);
-  for (size_t k = first; k < count && !d->sliding; k++) {
-    if (!differs(s->old_modes[k], solver_modes(s, 0)[k])) continue;
-    d->sliding_switch = k;
-    double share = dynamics_share(d, s->march.step.t, s->march.step.y);
-    d->sliding = share > 0 && share < 1;
-  }
-}
-
 static void count_event(Solver *s, double t) {
   const MarchOptions *o = &s->march.options;
   s->quick_events = t - s->last_event < 1e-9 * (o->to - o->from) ? s->quick_events + 1 : 0;
@@ -132,10 +107,9 @@ static void count_event(Solver *s, double t) {
 void events_handle(Solver *s) {
   Step *step = &s->march.step;
   double t = step->t;
-  bool was_sliding = s->dynamics.sliding;
-  s->dynamics.sliding = false;
   s->dynamics.step_start = t;
   memcpy(s->old_modes, solver_modes(s, 0), s->system->switch_count * sizeof(double));
+  sliding_end_spent(s);
   events_set_modes(s, t, step->y);
   count_event(s, t);
 
@@ -146,11 +120,16 @@ void events_handle(Solver *s) {
       solver_fail(s, FAILURE_CHATTER, s->system->triggers[0].switch_index, t);
       return;
     }
+    sliding_end_all(s);
     adopt_interventions(s);
     events_set_modes(s, t, step->y);
     jumped = fire_triggers(s);
     intervened = true;
   }
-  /* Otherwise the state may not be on the switch; if it is, it crosses again at once. */
-  if (!intervened && !was_sliding) consider_sliding(s);
+  /* After a jump the state may not be on the switch; if it is, it crosses again at once. */
+  if (intervened) return;
+  sliding_prepare(s);
+  if (sliding_end_spent(s)) events_set_modes(s, t, step->y);
+  sliding_prepare(s);
+  sliding_start_new(s);
 }

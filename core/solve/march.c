@@ -12,8 +12,8 @@ Status march_init(March *m, Ode ode, const bool *is_count, MarchOptions options)
   *m = (March){.options = options, .is_count = is_count, .horizon = INFINITY};
   Step *step = &m->step;
   *step = (Step){.ode = ode, .rtol = options.rtol, .segment.size = ode.size};
-  double **arrays[] = {&step->atol,   &step->y,     &step->f,   &step->next,
-                       &step->next_f, &step->error, &m->earlier};
+  double **arrays[] = {&step->atol,   &step->y,     &step->f,       &step->next,
+                       &step->next_f, &step->error, &step->damping, &m->earlier};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
     *arrays[i] = ARENA_NEW(&m->arena, double, ode.size);
   step->segment.terms = ARENA_NEW(&m->arena, double, (SEGMENT_TERMS * ode.size));
@@ -54,6 +54,7 @@ void march_restart(March *m, double t) {
   step->t = t;
   m->implicit = false;
   m->stiff_steps = 0;
+  memset(step->damping, 0, step->ode.size * sizeof(double));
   refresh(m);
   /* A hundredth of the quickest doubling time; the control of the error soon corrects it. */
   m->h = (m->options.to - m->options.from) / 1000;
@@ -191,7 +192,7 @@ Status march_step(March *m, double limit) {
     fail(m, FAILURE_TOO_MANY_STEPS, fastest_component(step), step->t);
   if (m->failure.kind != FAILURE_NONE) return STATUS_OK;
   if (m->options.atol < 0) {
-    if (m->steps % NOISE_INTERVAL == 0 && !m->implicit) scales_measure_noise(&m->scales, step);
+    if (m->steps % NOISE_INTERVAL == 0) scales_measure_noise(&m->scales, step);
     scales_apply(&m->scales, step, m->h);
   }
 

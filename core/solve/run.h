@@ -21,6 +21,8 @@ struct Solver {
   Status status; /* of what went wrong inside a callback */
 
   double *point, *row, *guards, *root_sizes, *old_modes, *lag_work;
+  size_t *side_of; /* by switch: the side on which it has its other mode while it slides, or 0 */
+  double *other_modes;
   Interval *ranges, *forcing_ends;
   double next_timer;
   size_t next_output, quick_events;
@@ -55,6 +57,15 @@ bool events_locate(Solver *s);
 void events_check_roots(Solver *s, double t, const double *y);
 /* At the march's present point: interventions, modes, triggers and sliding. */
 void events_handle(Solver *s);
+
+/* sliding.c */
+bool sliding_holds(Solver *s, double t, const double *y);
+/* Call it after side 0 changes. */
+void sliding_prepare(Solver *s);
+void sliding_end_all(Solver *s);
+/* These two are for the march's present point. The first says whether any slide ended. */
+bool sliding_end_spent(Solver *s);
+void sliding_start_new(Solver *s);
 
 /* delays.c */
 bool delays_record(void *solver);

@@ -38,6 +38,8 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   s->guards = ARENA_NEW(&s->arena, double, system->switch_count + system->root_count);
   s->root_sizes = ARENA_NEW(&s->arena, double, system->root_count);
   s->old_modes = ARENA_NEW(&s->arena, double, system->switch_count);
+  s->other_modes = ARENA_NEW(&s->arena, double, system->switch_count);
+  s->side_of = ARENA_NEW(&s->arena, size_t, system->switch_count);
   s->lag_work = ARENA_NEW(&s->arena, double, ((SEGMENT_TERMS + 1) * system->lag_count));
   s->ranges = ARENA_NEW(&s->arena, Interval, nodes);
   s->forcing_ends = ARENA_NEW(&s->arena, Interval, system->forcings.root_count);
@@ -80,7 +82,7 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   double t = step->t = s->last_event = s->march.options.from;
   s->status = STATUS_OK;
   s->next_output = s->quick_events = s->kink_count = 0;
-  s->dynamics.sliding = false;
+  sliding_end_all(s);
   memcpy(step->y, start, system->state_count * sizeof *start);
   memset(s->root_sizes, 0, system->root_count * sizeof(double));
   memset(solver_modes(s, 0), 0, system->switch_count * sizeof(double));

@@ -34,6 +34,7 @@ typedef struct {
   size_t switch_count, timer_count; /* the first switches, the timers, depend on the time alone */
   Bounds timers;                    /* their outcomes */
   Bounds forcings;                  /* the parts of the rates that depend on the time alone */
+  const size_t *surfaces;           /* by switch on the state; equal for those on one surface */
   const Trigger *triggers;          /* fired when their switch turns on */
   size_t trigger_count;
   const bool *has_before; /* by lag; without one, it keeps its starting value */

@@ -42,8 +42,9 @@ void scales_apply(const Scales *s, Step *step, double h) {
   double arrived = ARRIVED * s->smallest;
   for (size_t i = 0; i < s->size; i++) {
     double peak = s->peak[i], floor = peak < arrived ? arrived * step->rtol : depth * peak;
-    /* An implicit method's long steps do not add up the noise, so its share is capped. */
-    double noise = h * s->noise[i], cap = 1e-13 * (peak < 1e-9 * s->largest ? s->largest : peak);
+    /* Noise adds up over a step, or only for as long as the component remembers it. */
+    double noise = s->noise[i] * (h * step->damping[i] > 1 ? 1 / step->damping[i] : h),
+           cap = 1e-13 * (peak < 1e-9 * s->largest ? s->largest : peak);
     step->atol[i] = SMALLEST_FOLLOWED + floor + s->least[i] + (noise < cap ? noise : cap);
   }
 }

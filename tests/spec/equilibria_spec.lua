@@ -83,6 +83,22 @@ describe("m:equilibria", function()
     assert.equal("neutral", epi.load("sir"):with("lockdown"):equilibria()[1].stability)
   end)
 
+  it("lists the disease-free state once when two strains tie", function()
+    local list = epi
+      .model({
+        compartments = { "S", "A", "B" },
+        initial = { S = 1 },
+        dynamics = function(_ENV)
+          for _, X in ipairs { A, B } do
+            infection(S, X, 2 * S * X)
+            flow(X, S, X)
+          end
+        end,
+      })
+      :equilibria()
+    assert.same({ "disease-free", "endemic" }, { list[1].kind, list[2].kind })
+  end)
+
   it("calls a centre neutral, and judges a map by its multipliers", function()
     local m = epi.load "lotka_volterra"
     assert.equal("neutral", find(m, m:equilibria(), { 25, 10 }).stability)

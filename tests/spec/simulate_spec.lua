@@ -208,6 +208,22 @@ describe("a switch", function()
     close(0.5, run.u[3], 1e-8)
   end)
 
+  it("holds several states at once, each until it lets go", function()
+    local m = epi.model {
+      strata = { k = 3 },
+      compartments = { "u[k]" },
+      dynamics = function(_ENV)
+        for i, ends in ipairs { 4, 2, 4 } do
+          deriv(u[i], (u[i] > 1 and -1 or 0) + (u[i] <= 1 and ends - t or 0))
+        end
+      end,
+    }
+    local run = m:simulate { times = { 1.9, 3, 5 } }
+    for i, expected in ipairs { 3, 2.5, -2.5 } do
+      close(expected, run.u[i], 1e-8)
+    end
+  end)
+
   it("hides a negative root on its other side", function()
     close(
       3,
@@ -301,7 +317,7 @@ describe("a delay", function()
 
   it("of a comparison looks at the past", function()
     local m = scalar(0, function(_ENV) inflow(u, lag(t > 1 and 2 or 0, 3)) end)
-    close(2, m:simulate { to = 5 }:final().u, 1e-10)
+    close(2, m:simulate({ to = 5 }):final().u, 1e-10)
   end)
 
   it("brings back the jump of an intervention", function()

@@ -34,6 +34,10 @@ void ode_jacobian(const Step *step, double t, const double *y, double *values, d
   else
     differences(step, t, y, values, work);
   size_t count = ode->jacobian ? ode->pattern.count : ode->size * ode->size;
-  for (size_t k = 0; k < count; k++)
+  for (size_t k = 0; k < count; k++) {
     if (!isfinite(values[k])) values[k] = 0;
+    size_t row = ode->jacobian ? ode->pattern.rows[k] : k / ode->size;
+    if (row == (ode->jacobian ? ode->pattern.columns[k] : k % ode->size))
+      step->damping[row] = fabs(values[k]);
+  }
 }

@@ -22,6 +22,7 @@ typedef struct {
   double rtol, *atol;
   double t, *y, *f;              /* where the step starts */
   double *next, *next_f, *error; /* what `attempt` leaves; the slope may be left for `finish` */
+  double *damping; /* each component's own rate, from the last Jacobian; 0 without one */
   Segment segment;
 } Step;
 

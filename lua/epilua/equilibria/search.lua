@@ -119,12 +119,12 @@ local function roots_on(setting, face, starts)
     balance.search(setting.balances, setting.values, face, scales, starts, MOST_ROOTS_ON_A_FACE)
   -- On a continuum, a random start would miss the disease-free state itself.
   guess[#face + 1] = 0
-  if #points == MOST_ROOTS_ON_A_FACE or #points >= starts // 4 and #face > 0 then
-    table.insert(
-      points,
-      1,
-      balance.solve(setting.balances, setting.values, face, guess, normal, 20) or points[1]
-    )
+  if #points > 2 and math.min(table.unpack(guess)) > -math.huge then
+    local free = balance.solve(setting.balances, setting.values, face, guess, normal, 20)
+    local vector = free and search.vector(setting, face, free)
+    if free and select(3, stability.judge(setting, setting.values, vector)) then
+      table.insert(points, 1, free)
+    end
   end
   return points
 end

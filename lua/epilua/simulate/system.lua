@@ -179,6 +179,20 @@ local function find_forcings(form, rates)
   return found
 end
 
+---Numbers the switches on the state so that those with the same two sides get the same number.
+---@param lists table<string, Expr[]>
+---@param timer_count integer
+---@return integer[]
+local function surfaces_of(lists, timer_count)
+  local surfaces, first_with = {}, {}
+  for k = timer_count + 1, #lists.gaps do
+    local gap, mirrored = lists.gaps[k], lists.right[k] - lists.left[k]
+    first_with[gap] = first_with[gap] or first_with[mirrored] or k
+    surfaces[k - timer_count] = first_with[gap]
+  end
+  return surfaces
+end
+
 ---How fast each gap changes along the flow.
 ---@param form Form
 ---@param gaps Expr[]
@@ -255,6 +269,7 @@ function system.build(form, equations)
   end
   description.timers, description.forcings =
     table.move(lists.guards, 1, timer_count, 1, {}), find_forcings(form, lists.rates)
+  description.surfaces = surfaces_of(lists, timer_count)
   description.observed_count, description.root_count = #lists.observed, #roots
   description.switch_count, description.has_before = #switches, has_before
   return {
