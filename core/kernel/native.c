@@ -24,7 +24,7 @@ enum { MOST_OPERATIONS = 100000 };
 
 /* Rough costs, in seconds. */
 static const double COMPILER_START = 0.03, COMPILER_OPERATION = 2.5e-4, CACHE_SHARE = 0.02;
-static const double SAVED_ONE_LANE = 0.7e-9, SAVED_MANY_LANES = 1.5e-9; /* by an operation */
+static const double SAVED_ONE_LANE = 0.7e-9, SAVED_MANY_LANES = 2.5e-9; /* by an operation */
 
 static const struct {
   size_t width;
