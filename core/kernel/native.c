@@ -123,8 +123,8 @@ NativeRun *native_after(const Kernel *kernel, size_t lanes, size_t runs) {
   Native *native = &kernel->native[lanes > 1];
   if (native->stage == STAGE_DONE) return native->run;
   double size = (double)(kernel->shape.operations + kernel->shape.outputs);
-  double lost =
-      (double)(native->runs += runs) * size * (lanes > 1 ? SAVED_MANY_LANES : SAVED_ONE_LANE);
+  runs += atomic_fetch_add(&native->runs, runs);
+  double lost = (double)runs * size * (lanes > 1 ? SAVED_MANY_LANES : SAVED_ONE_LANE);
   double price = is_setting("always") ? 0 : COMPILER_START + size * COMPILER_OPERATION;
   if (lost < price * (native->stage == STAGE_NEW ? CACHE_SHARE : 1)) return NULL;
   if (is_setting("0") || size > MOST_OPERATIONS) native->stage = STAGE_DONE;

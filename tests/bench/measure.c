@@ -1,4 +1,4 @@
-/* measure COMMAND... runs it, then prints its wall time in seconds and its peak memory in MB. */
+/* measure COMMAND... runs it, then prints its wall and CPU seconds and its peak memory in MB. */
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -22,5 +22,7 @@ int main(int argc, char **argv) {
   if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0) return 1;
   struct rusage usage;
   getrusage(RUSAGE_CHILDREN, &usage);
-  printf("%.6f %.1f\n", now() - start, (double)usage.ru_maxrss * 1024 / 1e6);
+  double cpu = (double)(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+               1e-6 * (double)(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec);
+  printf("%.6f %.6f %.1f\n", now() - start, cpu, (double)usage.ru_maxrss * 1024 / 1e6);
 }

@@ -36,7 +36,8 @@ local function measure(case)
       )
     )
   )
-  local mean, own_seconds, seconds, megabytes = pipe:read("a"):match "^(%S+) *(%S*) *\n(%S+) (%S+)\n$"
+  local mean, own_seconds, seconds, cpu, megabytes =
+    pipe:read("a"):match "^(%S+) *(%S*) *\n(%S+) (%S+) (%S+)\n$"
   pipe:close()
   local allowed = case[4] and 1e-3 or 2e-5 + 5 / count -- fewer values give a slightly different mean
   local right = tonumber(mean or "") and math.abs(mean / expected - 1) <= allowed
@@ -44,6 +45,7 @@ local function measure(case)
   return {
     mean = tonumber(mean),
     each = tonumber(own_seconds ~= "" and own_seconds or seconds) / count,
+    cores = cpu / seconds,
     megabytes = tonumber(megabytes),
   }
 end
@@ -56,15 +58,16 @@ for _ = 1, rounds do
   end
 end
 
-print "| case | solves | mean | µs a solve | peak MB |\n| --- | --- | --- | --- | --- |"
+print "| case | solves | mean | µs a solve | cores used | peak MB |\n| --- | --- | --- | --- | --- | --- |"
 for _, case in ipairs(cases) do
   local found = best[case.key]
   print(
-    ("| %s | %d | %.5g | %.1f | %.0f |"):format(
+    ("| %s | %d | %.5g | %.1f | %.2f | %.0f |"):format(
       case[1],
       case[3],
       found.mean,
       found.each * 1e6,
+      found.cores,
       found.megabytes
     )
   )
