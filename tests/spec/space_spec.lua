@@ -168,3 +168,25 @@ describe("a run in space", function()
     fails(function() line():simulate({ to = 1 }):profile("u", 2) end, "outside the run")
   end)
 end)
+
+describe("a very fine line", function()
+  for _, edges in ipairs { "closed", "periodic" } do
+    it("with " .. edges .. " edges takes few steps, and follows the heat equation", function()
+      local run = epi
+        .model({
+          compartments = { "u", "v" },
+          space = { x = { 0, 1, cells = 4001 }, edges = edges },
+          initial = { u = function(x) return 2 + math.cos(2 * math.pi * x) end },
+          dynamics = function(_ENV)
+            diffuse(u, 1)
+            flow(u, v, u)
+          end,
+        })
+        :simulate { times = { 0.05, 1 } }
+      local values, x = run:profile("u", 0.05)
+      local wave = math.exp(-0.2 * math.pi ^ 2) * math.cos(2 * math.pi * x[1])
+      helpers.close((2 + wave) * math.exp(-0.05), values[1], 1e-5)
+      assert.is_true(run.steps < 300)
+    end)
+  end
+end)

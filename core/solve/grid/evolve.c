@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "solve/grid/chebyshev.h"
+#include "solve/grid/line.h"
 #include "solve/grid/voyage.h"
 #include "solve/timers.h"
 
@@ -12,6 +13,9 @@ static const double FAINT = 1e-2;
 static const double ARRIVED = 1e-9;
 /* Steps times equations: below this, the more accurate explicit pair is quick enough. */
 static const double WORTH_STABILISING = 5e6;
+
+/* Explicit steps still to go, for each state, past which a line is solved implicitly. */
+static const double WORTH_FACTORING = 1e5;
 
 static void allocate(Voyage *v) {
   const GridJob *job = v->job;
@@ -46,11 +50,13 @@ static Status begin_march(Voyage *v, const Stepper *stepper, double t, const dou
   if (stepper == &stepper_chebyshev) options.rtol = v->job->chebyshev_rtol;
   options.atol = fmax(options.atol, 0); /* the default is set_tolerances */
   Ode ode = {.size = v->field.size, .rates = field_rates, .context = &v->field};
+  if (stepper == &stepper_ndf) ode = line_ode(&v->arena, &v->field);
+  if (v->arena.failed) return STATUS_NO_MEMORY;
   Status status = march_init(&v->march, ode, v->is_count, options);
   if (status != STATUS_OK) return status;
   memcpy(v->march.step.y, y, ode.size * sizeof *y);
   v->march.step.t = t;
-  v->outcome->stabilised = stepper == &stepper_chebyshev;
+  v->outcome->stabilised = stepper == &stepper_chebyshev || stepper == &stepper_ndf;
   march_begin(&v->march);
   /* The far tail of a profile must not decide the first step. */
   v->march.scales.smallest = FAINT * v->march.scales.largest;
@@ -85,7 +91,10 @@ static Status consider_stabilising(Voyage *v) {
   size_t steps = march->steps;
   memcpy(v->point, march->step.y, v->field.size * sizeof *v->point);
   march_free(march);
-  Status status = begin_march(v, &stepper_chebyshev, t, v->point);
+  size_t states = v->job->grid->state_count;
+  bool factored = line_suits(v->job->grid) && left > WORTH_FACTORING * (double)states &&
+                  12 * states * v->field.size < SPARSE_MAX_STORED;
+  Status status = begin_march(v, factored ? &stepper_ndf : &stepper_chebyshev, t, v->point);
   if (status != STATUS_OK) return status;
   march->steps = steps;
   march_restart(march, t);
