@@ -78,6 +78,8 @@ static Status store_r0(Worker *w, size_t member) {
 
 static Status run_members(void *workers, size_t worker, size_t first, size_t end) {
   Worker *w = (Worker *)workers + worker;
+  size_t width = sweep_width(w->sweep);
+  memset(w->rows + first * width, 0, (end - first) * width * sizeof *w->rows);
   Status status = STATUS_OK;
   if (w->fleet) status = fleet_run(w->fleet, first, end, (Members){load_member, store_outcome, w});
   for (size_t member = first; w->reproducer && member < end && status == STATUS_OK; member++)

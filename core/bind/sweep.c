@@ -44,6 +44,22 @@ static int l_quantiles(lua_State *L) {
   return 1;
 }
 
+/* rows:faults() -> { code, index, time, row = i } for each member that has one */
+static int l_faults(lua_State *L) {
+  const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
+  lua_newtable(L);
+  lua_Integer found = 0;
+  for (size_t i = 0; i < rows->count; i++) {
+    const double *row = rows->numbers + i * rows->width;
+    if (row[SWEEP_FAULT] == 0) continue;
+    bind_push_numbers(L, row, SWEEP_FIRST_MEASURE, 1);
+    lua_pushinteger(L, (lua_Integer)i + 1);
+    lua_setfield(L, -2, "row");
+    lua_rawseti(L, -2, ++found);
+  }
+  return 1;
+}
+
 /* rows:bytes() -> all the numbers, as a string */
 static int l_bytes(lua_State *L) {
   const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
@@ -63,13 +79,13 @@ static int l_fill(lua_State *L) {
   return 0;
 }
 
+/* Not cleared: the threads of a sweep do that, each for its own rows. */
 static Rows *push_rows(lua_State *L, size_t count, size_t width) {
-  static const luaL_Reg methods[] = {{"column", l_column},
-                                     {"quantiles", l_quantiles},
-                                     {"bytes", l_bytes},
-                                     {"fill", l_fill},
-                                     {NULL, NULL}};
-  Rows *rows = bind_scratch(L, 1, sizeof *rows + count * width * sizeof(double));
+  static const luaL_Reg methods[] = {{"column", l_column}, {"quantiles", l_quantiles},
+                                     {"faults", l_faults}, {"bytes", l_bytes},
+                                     {"fill", l_fill},     {NULL, NULL}};
+  luaL_checkstack(L, LUA_MINSTACK, NULL);
+  Rows *rows = lua_newuserdatauv(L, sizeof *rows + count * width * sizeof(double), 0);
   rows->count = count;
   rows->width = width;
   if (luaL_newmetatable(L, ROWS_TYPE)) {
@@ -82,7 +98,8 @@ static Rows *push_rows(lua_State *L, size_t count, size_t width) {
 
 /* rows(count, width) -> rows of zeros */
 static int l_rows(lua_State *L) {
-  push_rows(L, (size_t)luaL_checkinteger(L, 1), (size_t)luaL_checkinteger(L, 2));
+  Rows *rows = push_rows(L, (size_t)luaL_checkinteger(L, 1), (size_t)luaL_checkinteger(L, 2));
+  memset(rows->numbers, 0, rows->count * rows->width * sizeof(double));
   return 1;
 }
 

@@ -180,7 +180,23 @@ function check.list_of(item, least)
   end
 end
 
-check.numbers = check.list_of(check.number)
+local number_list = check.list_of(check.number)
+
+---The lists of a sweep are long, so a sound one is copied without a call for each item.
+---@type Checker
+function check.numbers(list, what)
+  if type(list) ~= "table" then return number_list(list, what) end
+  local copy, count, type = {}, 0, type
+  for key, value in pairs(list) do
+    count = count + 1
+    if key ~= count or type(value) ~= "number" or value - value ~= 0 then
+      return number_list(list, what)
+    end
+    copy[count] = value
+  end
+  return count > 0 and copy or number_list(list, what)
+end
+
 check.strings = check.list_of(check.string)
 
 ---One name, or a list of names. Returns a list.

@@ -88,41 +88,55 @@ local metatable = Table.class {
   end,
 }
 
+---A column becomes a Lua list only when it is asked for, which saves time and memory.
+---@param columns table<string, any[]>
+---@param makers table<string, fun(): any[]>
+local function make_on_demand(columns, makers)
+  setmetatable(columns, {
+    __index = function(_, name)
+      if makers[name] then columns[name] = makers[name]() end
+      return rawget(columns, name)
+    end,
+  })
+end
+
 ---@param job SweepJob
 ---@return Sweep
 return function(job)
   local rows, first, count = compute.rows(job)
-  local names, columns, codes, failures, first_failed = {}, {}, rows:column(1), 0, nil
+  local names, columns, makers, faults, reasons = {}, {}, {}, rows:faults(), {}
   for k, name in ipairs(job.design.names) do
     local all = job.design.columns[k]
     names[k], columns[name] =
       name, count == job.count and all or table.move(all, first, first + count - 1, 1, {})
   end
   for k, measure in ipairs(job.measures) do
-    if columns[measure.name] then
+    if columns[measure.name] or makers[measure.name] then
       check.fail("the column '%s' would appear twice; rename or drop one", measure.name)
     end
-    names[#names + 1], columns[measure.name] = measure.name, rows:column(FAULT_CELLS + k)
+    names[#names + 1], makers[measure.name] =
+      measure.name, function() return rows:column(FAULT_CELLS + k) end
   end
-  for i, code in ipairs(codes) do
-    if code ~= 0 then
-      failures, first_failed = failures + 1, first_failed or i
+  for _, fault in ipairs(faults) do
+    reasons[fault.row] = compute.reason(job, first + fault.row - 1, table.unpack(fault))
+  end
+  function makers.failure()
+    for i = 1, count do
+      reasons[i] = reasons[i] or ""
     end
+    return reasons
   end
-  local indices, times = first_failed and rows:column(2), first_failed and rows:column(3)
-  for i, code in ipairs(codes) do
-    codes[i] = code == 0 and "" or compute.reason(job, first + i - 1, code, indices[i], times[i])
-  end
-  columns.failure = columns.failure or codes
-  if first_failed then
-    if failures == count and not job.in_core then check.fail("every member failed: %s", codes[1]) end
+  make_on_demand(columns, makers)
+  local failures = #faults
+  if failures > 0 then
+    if failures == count and not job.in_core then check.fail("every member failed: %s", reasons[1]) end
     names[#names + 1] = "failure"
     check.warn(
       "%d of %d members failed, and have NaN; the first is member %d: %s",
       failures,
       count,
-      first_failed,
-      codes[first_failed]
+      faults[1].row,
+      reasons[faults[1].row]
     )
   end
   local sweep = Table.new(names, columns, { metatable = metatable, count = count })
