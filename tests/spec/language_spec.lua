@@ -194,6 +194,11 @@ describe("a model", function()
     fails(function() sir.name = "x" end, "m:with")
   end)
 
+  it("starts from the end of a run that has other columns", function()
+    local chagas = epi.load "chagas"
+    close(586.92488, chagas:with(chagas:simulate { to = 100 }:final()).initial.S_v, 1e-7)
+  end)
+
   it("suggests the name that was meant", function()
     fails(function() sir:with { betta = 1 } end, "'beta'")
     fails(function() sir:with "lockdwn" end, "'lockdown'")

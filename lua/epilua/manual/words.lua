@@ -14,6 +14,7 @@ observe(name, expr): An extra output column.
 accumulate(name, rate): A column with the integral of `rate` since the start, such as cases.
 lag(expr, delay, before): `expr` at t - delay. Before the start it is `before`, by default its starting value.
 sum(X): The total of a compartment or parameter over its strata.
+step(x): 1 from x = 0 on, else 0. Unlike `if`, it may be used any number of times.
 diffuse(X, d): Diffusion with the coefficient `d`, in a model with `space`.
 newborn(X, rate): An inflow at age 0, in a model with `ages`.
 integral(expr): The integral over all ages or all space.

@@ -1,8 +1,9 @@
 local check = require "epilua.support.check"
 local model = require "epilua.model"
+local state = require "epilua.model.state"
 
 ---A copy of the model with a preset, or with other parameters or initial values. Several changes
----apply in order.
+---apply in order. A state, such as `run:final()`, sets the initial values.
 ---
 ---    local sir = epi.load "sir"
 ---    print(sir:with { beta = 0.5, I = 10 }.parameters.beta)
@@ -18,7 +19,7 @@ local function with(m, ...)
     elseif type(changes) ~= "table" then
       check.reject("the argument of with", "a preset's name or a table such as { beta = 0.5 }", changes)
     end
-    m = model.changed(m, changes)
+    m = model.changed(m, state.without_columns(model.form(m), changes))
   end
   return m
 end

@@ -65,6 +65,19 @@ local function is_other_column(form, name)
   return name == "t"
 end
 
+---A state from a run, less its observed and accumulated columns; any other table as it is.
+---@param form Form
+---@param given table
+---@return table
+function state.without_columns(form, given)
+  local metatable, kept = getmetatable(given), {}
+  if type(metatable) ~= "table" or metatable.__name ~= "state" then return given end
+  for name, value in pairs(given) do
+    kept[name] = not is_other_column(form, name) and value or nil
+  end
+  return kept
+end
+
 ---Reads a user's state, or an equilibrium's. A compartment left out is 0; a run's other columns are
 ---ignored.
 ---@param form Form
