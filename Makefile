@@ -54,8 +54,12 @@ $(BUILD)/bundle.list: FORCE
 	@mkdir -p $(@D)
 	@echo '$(BINDINGS) $(EMBEDDED)' | cmp -s - $@ || echo '$(BINDINGS) $(EMBEDDED)' > $@
 
-$(BUILD)/bundle.o: core/shell/bundle.sh $(BUILD)/bundle.list $(EMBEDDED) | needs-build
-	@sh core/shell/bundle.sh '$(BINDINGS)' $(EMBEDDED) > $(BUILD)/bundle.c
+$(BUILD)/bundle: .make/bundle.c | needs-build
+	@mkdir -p $(@D)
+	$(COMPILE) $(LDFLAGS) $< $(LIBS) -o $@
+
+$(BUILD)/bundle.o: $(BUILD)/bundle $(BUILD)/bundle.list $(EMBEDDED)
+	@$(BUILD)/bundle $(BINDINGS) -- $(EMBEDDED) > $(BUILD)/bundle.c
 	$(COMPILE) -c $(BUILD)/bundle.c -o $@
 
 demo: $(EPILUA) needs-figures

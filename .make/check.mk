@@ -37,7 +37,7 @@ lint: $(EPILUA) needs-lint
 	@$(MAKE) $(IN_PARALLEL) --keep-going lint-format lint-lua lint-docs $(TIDY_STAMPS)
 
 lint-format:
-	@clang-format --dry-run --Werror $(shell find core tests -name '*.[ch]')
+	@clang-format --dry-run --Werror $(shell find core tests .make -name '*.[ch]')
 
 lint-lua:
 	@luacheck --quiet --no-color . .make

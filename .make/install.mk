@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 ROOT = $(DESTDIR)$(PREFIX)
 VERSION := $(shell sed -n 's/^local VERSION = "\(.*\)"/\1/p' lua/epilua/init.lua)
 DISTRIBUTED = $(wildcard Makefile README.md LICENSE* core lua models scripts tests docs plots \
-  .ci .make .clang-format .clang-tidy .luacheckrc .gitignore .*.toml .luarc.json)
+  .ci .make .clang-format .clang-tidy .luacheckrc .gitignore .busted)
 
 .PHONY: install uninstall dist deb
 

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "bind/support/bind.h"
-
 static const BundledFile *find_file(const char *path) {
   for (const BundledFile *file = bundle_files; file->path; file++)
     if (strcmp(file->path, path) == 0) return file;
@@ -45,8 +43,8 @@ static int search_bundle(lua_State *L) {
   const BundledFile *file = find_file(lua_pushfstring(L, "lua/%s.lua", stem));
   if (!file) file = find_file(lua_pushfstring(L, "lua/%s/init.lua", stem));
   if (!file) return 0;
-  const char *chunk_name = lua_pushfstring(L, BIND_INTERNAL_SOURCE "%s", file->path);
-  if (luaL_loadbufferx(L, file->text, file->size, chunk_name, "t") != LUA_OK) return lua_error(L);
+  if (luaL_loadbufferx(L, file->code, file->code_size, file->path, "b") != LUA_OK)
+    return lua_error(L);
   return 1;
 }
 

@@ -9,6 +9,8 @@ typedef struct {
   const char *path;
   const char *text;
   size_t size;
+  const char *code; /* the bytecode of a file of lua/ */
+  size_t code_size;
 } BundledFile;
 
 extern const BundledFile bundle_files[];
