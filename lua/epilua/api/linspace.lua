@@ -1,4 +1,5 @@
 local check = require "epilua.support.check"
+local lists = require "core.lists"
 
 local point_count = check.integer(1, 20000000)
 
@@ -12,12 +13,7 @@ local point_count = check.integer(1, 20000000)
 local function linspace(from, to, count)
   check.number(from, "the first value")
   check.number(to, "the last value")
-  count = point_count(count, "the number of values")
-  local values = { from + 0.0 }
-  for i = 2, count do
-    values[i] = i == count and to + 0.0 or from + (to - from) * ((i - 1) / (count - 1))
-  end
-  return values
+  return lists.even(from, to, point_count(count, "the number of values"))
 end
 
 return linspace

@@ -1,5 +1,6 @@
 -- Checks of users' arguments. A checker is `function(value, what)`: it returns the value to use, or
 -- raises an error at the user's line, in which `what` names the value.
+local lists = require "core.lists"
 local where = require("core.caller").where
 
 local check = {}
@@ -184,18 +185,7 @@ local number_list = check.list_of(check.number)
 
 ---The lists of a sweep are long, so a sound one is copied without a call for each item.
 ---@type Checker
-function check.numbers(list, what)
-  if type(list) ~= "table" then return number_list(list, what) end
-  local copy, count, type = {}, 0, type
-  for key, value in pairs(list) do
-    count = count + 1
-    if key ~= count or type(value) ~= "number" or value - value ~= 0 then
-      return number_list(list, what)
-    end
-    copy[count] = value
-  end
-  return count > 0 and copy or number_list(list, what)
-end
+function check.numbers(list, what) return lists.finite_copy(list) or number_list(list, what) end
 
 check.strings = check.list_of(check.string)
 

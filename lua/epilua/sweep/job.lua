@@ -54,10 +54,7 @@ local function add_variations(job)
   local form = model.form(job.model)
   job.positions, job.sources, job.columns = {}, {}, job.design.columns
   for k, name in ipairs(job.design.names) do
-    local least, most = math.huge, -math.huge
-    for _, value in ipairs(job.columns[k]) do
-      least, most = value < least and value or least, value > most and value or most
-    end
+    local least, most = require("core.lists").extent(job.columns[k])
     model.changed(model.changed(job.model, { [name] = least }), { [name] = most })
     local parameter = layout.find(form.parameters, name)
     for _, position in ipairs(layout.positions(parameter or layout.find(form.compartments, name))) do
