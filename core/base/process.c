@@ -98,11 +98,17 @@ static void reap(Process *p, int options) {
   p->status = WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
 }
 
-int process_exchange(Process *p, const char *input, size_t size, const char *marker) {
+static bool has_marker(const Process *p, const char *const *markers) {
+  for (; markers && *markers && p->err.size > 0; markers++)
+    if (strstr(p->err.data, *markers)) return true;
+  return false;
+}
+
+int process_exchange(Process *p, const char *input, size_t size, const char *const *markers) {
   p->out.size = p->err.size = 0;
   for (size_t sent = 0;;) {
     if (sent < size) sent += feed(p, input + sent, size - sent);
-    if (sent == size && !marker) close_end(&p->input);
+    if (sent == size && !markers) close_end(&p->input);
     /* The child's end, not the pipes', as a grandchild may keep those open. */
     reap(p, WNOHANG);
     int error = interrupt_requested() ? EINTR : drain(&p->output, &p->out);
@@ -111,7 +117,7 @@ int process_exchange(Process *p, const char *input, size_t size, const char *mar
       kill(-p->pid, SIGKILL);
       reap(p, 0);
     }
-    if (error || !p->pid || (marker && p->err.size && strstr(p->err.data, marker))) return error;
+    if (error || !p->pid || has_marker(p, markers)) return error;
     struct pollfd waits[] = {
         {sent < size ? p->input : -1, POLLOUT, 0}, {p->output, POLLIN, 0}, {p->errors, POLLIN, 0}};
     poll(waits, 3, p->output < 0 && p->errors < 0 ? 1 : POLL_MILLISECONDS);

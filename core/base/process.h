@@ -21,10 +21,10 @@ typedef struct {
 /* `argv[0]` is looked for on PATH. Call process_close whatever this returns. */
 int process_start(Process *process, char *const argv[]);
 
-/* Sends `input`. With no `marker` it then closes the pipe and waits for the child to end; with one,
- * it returns when that text comes on standard error, or the child ends. Ctrl-C kills the child and
- * gives EINTR. */
-int process_exchange(Process *process, const char *input, size_t size, const char *marker);
+/* Sends `input`. With no `markers` it then closes the pipe and waits for the child to end; with a
+ * NULL-terminated list, it returns when one of those texts comes on standard error, or the child
+ * ends. Ctrl-C kills the child and gives EINTR. */
+int process_exchange(Process *process, const char *input, size_t size, const char *const *markers);
 
 /* Closes the pipes and waits briefly; a child that stays, such as a window, is left running. */
 void process_close(Process *process);

@@ -12,13 +12,14 @@ static int l_close(lua_State *L) {
   return 0;
 }
 
-/* process:exchange(input [, marker]) -> its output, its error output, and its exit code (minus the
- * signal that killed it) or nil if it still runs. See process_exchange. */
+/* process:exchange(input [, marker [, marker]]) -> its output, its error output, and its exit code
+ * (minus the signal that killed it) or nil if it still runs. See process_exchange. */
 static int l_exchange(lua_State *L) {
   Process *process = luaL_checkudata(L, 1, PROCESS_TYPE);
   size_t size;
   const char *input = luaL_checklstring(L, 2, &size);
-  int error = process_exchange(process, input, size, luaL_optstring(L, 3, NULL));
+  const char *markers[] = {luaL_optstring(L, 3, NULL), luaL_optstring(L, 4, NULL), NULL};
+  int error = process_exchange(process, input, size, markers[0] ? markers : NULL);
   if (error == EINTR) bind_check(L, STATUS_INTERRUPTED);
   if (error) bind_error(L, "cannot read a program's output: %s", strerror(error));
   lua_pushlstring(L, process->out.data, process->out.size);

@@ -90,7 +90,7 @@ static int l_run(lua_State *L) {
   share.seed = (uint64_t)lua_tointeger(L, -1);
   JumpModel model = read_model(L);
   Results results = bind_push_results(L, share.count, model.time_count, ensemble_columns(&model));
-  Fault fault = {FAULT_NONE};
+  Fault fault = {.kind = FAULT_NONE};
   Status status = ensemble_run(&model, share, results.values, &fault);
   if (status != STATUS_CALLBACK_FAILED) return bind_check(L, status), 1;
   lua_pushnil(L);

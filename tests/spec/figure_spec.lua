@@ -68,6 +68,20 @@ describe("a figure", function()
     assert.matches("%*%*%*.*time %(days%).*infected", output)
   end)
 
+  it("goes to the terminal when the display cannot be opened", function()
+    local folder <close> = helpers.folder()
+    local real = helpers.shell("command -v gnuplot"):match "[^\n]+"
+    local stand_in = [[#!/bin/sh
+      case "$*" in *persist*) echo 'could not connect to display' >&2; exec cat > /dev/null ;; esac
+      sed 's/print GPVAL_TERMINALS/print " qt "/' | ]] .. real .. ' "$@"'
+    helpers.write(folder.path .. "/gnuplot", stand_in)
+    local command = "chmod +x %s/gnuplot; DISPLAY=:9 PATH=%s:$PATH %s -e 'epi.plot { y = { 1, 2 } }'"
+    assert.matches(
+      "%*%*%*",
+      (helpers.shell(command:format(folder.path, folder.path, helpers.quote(helpers.binary))))
+    )
+  end)
+
   it("that fails is an error with gnuplot's words, and spares the old file", function()
     local folder <close> = helpers.folder()
     local old = helpers.write(folder.path .. "/old.png", "old")

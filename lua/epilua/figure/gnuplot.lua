@@ -6,6 +6,8 @@ local settings = require "epilua.support.settings"
 local gnuplot = {}
 
 local MARKER = "epilua: drawn"
+-- Qt's complaint, after which gnuplot would wait half a minute for its window.
+local NO_DISPLAY = "connect to display"
 local WINDOW_TERMINALS = { "qt", "wxt", "x11" }
 
 ---@param ... string arguments
@@ -73,8 +75,11 @@ function gnuplot.show(script)
   -- The one from an earlier figure may have been closed since.
   if window and select(3, window:exchange(script, MARKER)) == nil then return end
   window = start "-persist"
-  local _, errors, status = window:exchange(script, MARKER)
-  if status then report(errors, status) end
+  local _, errors, status = window:exchange(script, MARKER, NO_DISPLAY)
+  if errors:find(NO_DISPLAY, 1, true) then
+    window, window_terminal = nil, false
+  end
+  if status or not window then report(errors, status) end
 end
 
 return gnuplot
