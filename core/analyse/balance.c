@@ -87,7 +87,8 @@ static double linearise(Balancer *b, const double *point, const double *normal) 
     double unit = state < p->state_count ? b->states[state] : b->pinned ? 0 : p->parameter_scale;
     double slope = b->outputs[2 * count + k] * unit / b->outputs[side];
     if (isfinite(slope))
-      b->matrix.data[side % count * width + column] += side < count ? slope : -slope;
+      b->matrix.data[(side < count ? side : side - count) * width + column] +=
+          side < count ? slope : -slope;
   }
   for (size_t j = 0; j < width; j++) {
     b->matrix.data[count * width + j] = normal[j];

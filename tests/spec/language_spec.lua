@@ -196,7 +196,7 @@ describe("a model", function()
 
   it("starts from the end of a run that has other columns", function()
     local chagas = epi.load "chagas"
-    close(586.92488, chagas:with(chagas:simulate { to = 100 }:final()).initial.S_v, 1e-7)
+    close(586.92488, chagas:with(chagas:simulate({ to = 100 }):final()).initial.S_v, 1e-7)
   end)
 
   it("suggests the name that was meant", function()
@@ -256,6 +256,25 @@ describe("strata", function()
     assert.same({ 100, 200 }, { groups:dfe()["S[child]"], groups:dfe()["S[adult]"] })
     -- K has rank one, so its radius is its trace.
     close(0.2 / 0.5 + 0.2 / 0.25, groups:r0(), 1e-13)
+  end)
+
+  it("take a whole matrix of migration, diagonal and all", function()
+    local rates = epi
+      .model({
+        strata = { g = 2 },
+        compartments = { "S[g]" },
+        parameters = { K = { { 9, 1 }, { 2, 9 } } },
+        initial = { S = 1 },
+        dynamics = function(_ENV)
+          for i = 1, 2 do
+            for j = 1, 2 do
+              if K[i][j] ~= 0 then flow(S[i], S[j], K[i][j] * S[i]) end
+            end
+          end
+        end,
+      })
+      :rhs()
+    assert.same({ 1, -1 }, { rates["S[1]"], rates["S[2]"] })
   end)
 
   it("refuse a list where a number belongs, and an index past the end", function()

@@ -36,8 +36,9 @@ void ode_jacobian(const Step *step, double t, const double *y, double *values, d
   size_t count = ode->jacobian ? ode->pattern.count : ode->size * ode->size;
   for (size_t k = 0; k < count; k++) {
     if (!isfinite(values[k])) values[k] = 0;
-    size_t row = ode->jacobian ? ode->pattern.rows[k] : k / ode->size;
-    if (row == (ode->jacobian ? ode->pattern.columns[k] : k % ode->size))
-      step->damping[row] = fabs(values[k]);
+    if (ode->jacobian && ode->pattern.rows[k] == ode->pattern.columns[k])
+      step->damping[ode->pattern.rows[k]] = fabs(values[k]);
   }
+  for (size_t i = 0; !ode->jacobian && i < ode->size; i++)
+    step->damping[i] = fabs(values[i * ode->size + i]);
 }

@@ -1,7 +1,7 @@
 -- Expands expressions into sums of monomials, so that `-(gamma + mu) * I` in one equation can be
 -- matched with `gamma * I` in another. What is not a product or a sum stays whole, as one factor.
 
-local MOST_TERMS = 2000 -- a larger product is left unexpanded
+local MOST_TERMS, DEEPEST = 2000, 100 -- a larger or deeper product is left unexpanded
 
 ---@class Term
 ---@field coefficient number
@@ -90,7 +90,7 @@ return function(graph)
     return monomial(term.coefficient ^ exponent, powers)
   end
 
-  local expand
+  local depth, expand = 0, nil
 
   ---Walks a chain of additions without recursion, as it may be very long.
   local function sum(expr)
@@ -126,7 +126,9 @@ return function(graph)
 
   function expand(expr)
     if type(expr) == "number" then return expr == 0 and {} or monomial(expr, {}) end
-    expanded[expr] = expanded[expr] or expand_anew(expr)
+    depth = depth + 1
+    expanded[expr] = expanded[expr] or depth > DEEPEST and whole(expr) or expand_anew(expr)
+    depth = depth - 1
     return expanded[expr]
   end
 

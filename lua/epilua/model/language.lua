@@ -94,6 +94,10 @@ return function(form, leaves, record, enclose)
     if select("#", ...) == 0 then check.fail("too few arguments; write %s", usage) end
     from = from ~= nil and compartment(from, usage) or nil
     to = (to ~= nil or kind == "infection" or not from) and compartment(to, usage) or nil
+    -- The diagonal of a matrix of migration moves no one.
+    if from == to and kind == "flow" and not form.compartments.shapes[form.compartments.names[to]] then
+      return
+    end
     if from == to then
       check.fail("this flow leads from %s to itself; name two compartments", form.compartments.names[to])
     end
