@@ -9,7 +9,13 @@ for _, author in ipairs { "imran", "tahir", "shen", "shah" } do
   local m = epi.load("hepatitis_c_" .. author)
   local comparison = m:compare { to = 100, vary = measures[author], peak = "C" }
   print(("== %s: %s\n%s\n"):format(m.name, m.description, comparison))
-  comparison:plot { "A", "C", title = m.name, file = "hepatitis_c_models_" .. author .. ".png" }
+  comparison:plot {
+    "A",
+    "C",
+    log = author ~= "tahir",
+    title = m.name,
+    file = "hepatitis_c_models_" .. author .. ".png",
+  }
 end
 
 -- Miller-Dickson: cleaning needles faster spares the susceptible, but barely lowers the infected.

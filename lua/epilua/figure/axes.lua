@@ -61,6 +61,20 @@ function axes.range(extent, padding, what)
   return low - padding * (high - low), high + padding * (high - low)
 end
 
+---Ticks for a short log axis, which has too few powers of ten: 1, 2, 5, or even steps if it is shorter still.
+---@param scale Extent
+---@return string
+local function ticks_within_decades(scale)
+  local ticks, step = {}, scale.high < 5 * scale.low and axes.step(scale.high - scale.low, 5)
+  local first = math.floor(step and scale.low / step or 3 * math.floor(math.log(scale.low, 10)))
+  for k = first, first + 9 do
+    ticks[#ticks + 1] = ("%.12g"):format(
+      step and math.max(k, 1) * step or ({ 1, 2, 5 })[k % 3 + 1] * 10.0 ^ (k // 3)
+    )
+  end
+  return "(" .. table.concat(ticks, ", ") .. ")"
+end
+
 ---The commands for one axis.
 ---@param name "x"|"y"|"z"|"cb"
 ---@param scale Extent with its final ends
@@ -72,8 +86,9 @@ function axes.commands(name, scale, tick_count, markup)
     "%h", ("%.15g"):format(scale.log and 10 or axes.step(scale.high - scale.low, tick_count))
   if scale.log then
     local decades = math.log(scale.high, 10) - math.log(scale.low, 10)
-    ticks = decades < 1.5 and "nologscale autofreq" or ("1e%d"):format(math.ceil(decades / tick_count))
-    if decades >= 1.5 and (scale.low < 1e-3 or scale.high > 1e4) then format = "10^{%L}" end
+    ticks = decades < 1.8 and ticks_within_decades(scale)
+      or ("1e%d"):format(math.ceil(decades / tick_count))
+    if decades >= 1.8 and (scale.low < 1e-3 or scale.high > 1e4) then format = "10^{%L}" end
   elseif scale.high - scale.low < 1e-4 * math.abs(scale.high) then
     format = "%.8h"
   end

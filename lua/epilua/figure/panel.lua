@@ -172,10 +172,10 @@ local function set_axes(spec, scales, box, markup, say)
   local placings = in_3d
       and {
         x = "offset 0,-0.9 rotate parallel",
-        y = "offset 1.5,-0.9 rotate parallel",
+        y = "offset 4,-1.2 rotate parallel",
         z = "offset -1.5,0 rotate parallel",
       }
-    or { x = "offset 0,xlabel_lift" }
+    or { x = "offset 0,xlabel_lift", z = "offset 1,0" }
   for _, name in ipairs { "x", "y", "z" } do
     local label, axis = spec[name .. "label"], name == "z" and not in_3d and "cb" or name
     if label and scales[axis] then

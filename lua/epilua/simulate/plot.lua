@@ -58,8 +58,10 @@ local function phase_figure(run, names, options)
     style = "points",
     colour = "black",
     size = 0.9,
-    label = mark and rawget(options.mark, "kind") and options.mark.kind .. " equilibrium"
-      or "marked state",
+    label = mark and rawget(options.mark, "kind") and ("%s %s equilibrium"):format(
+      options.mark.stability,
+      options.mark.kind
+    ) or "marked state",
   }
   for i, each in ipairs(list) do
     local drawn, curve = curves.smooth(each), { dashed = false }
