@@ -51,7 +51,3 @@ void frame_run(Frame *frame, const double *time, const double *states, const dou
   frame->native = native_after(kernel, frame->lanes, frame->unreported);
   frame->unreported = 0;
 }
-
-bool frame_is_native(const Frame *frame) {
-  return frame->native != NULL;
-}

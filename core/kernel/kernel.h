@@ -35,6 +35,3 @@ void frame_prepare(Frame *frame, const double *parameters);
  * `outputs` must not overlap the other arrays. */
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,
                double *outputs);
-
-/* Whether the frame's next run is native code. */
-bool frame_is_native(const Frame *frame);
