@@ -140,6 +140,18 @@ describe("default tolerances", function()
     close(1, m:simulate({ to = 200 }):final().u, 1e-6)
   end)
 
+  it("warn when a trough is too deep for any number", function()
+    local script = [[epi.model {
+      compartments = { "S", "I" }, initial = { S = 1, I = 0.01 },
+      dynamics = function(_ENV) inflow(S, 1e-6 * (1 - S)) infection(S, I, 3 * S * I) outflow(I, I) end,
+    }:simulate { to = %g }]]
+    local function run(to)
+      return (helpers.shell(helpers.quote(helpers.binary) .. " -e " .. helpers.quote(script:format(to))))
+    end
+    assert.matches("later epidemic may be missing", run(1e7))
+    assert.equal("", run(1e4))
+  end)
+
   it("do not crawl on a rate that is rounding noise", function()
     local m = epi.model {
       compartments = { "S", "I", "Z" },
