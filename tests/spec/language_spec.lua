@@ -73,6 +73,78 @@ describe("the model language", function()
     assert.same({ 17, 0 }, { m:rhs(nil, 172.5).S, m:rhs(nil, 173.5).S })
   end)
 
+  describe("with an `if` for each of 20 strata", function()
+    local function strata(dynamics)
+      local opening, weights = {}, {}
+      for i = 1, 20 do
+        opening[i], weights[i] = 21 - i, i % 3 - 1
+      end
+      return epi.model {
+        strata = { group = 20 },
+        compartments = { "X[group]", "Y" },
+        parameters = { start = opening, w = weights },
+        initial = { X = epi.linspace(1, 20, 20) },
+        dynamics = dynamics,
+      }
+    end
+
+    it("joins flows, locals, tables and nested tests", function()
+      local m = strata(function(_ENV)
+        local late, factor, total = t > 15, {}, 0
+        for i = 1, 20 do
+          if t > start[i] and X[i] < 19 then outflow(X[i], 1) end
+          factor[i] = X[i] > 10 and 2 or 1
+          if w[i] > 0 then total = total + X[i] end
+        end
+        for i = 1, 20 do
+          inflow(X[i], late and 0 or 10 * factor[i])
+        end
+        inflow(Y, total)
+      end)
+      for _, time in ipairs { 0.5, 7.5, 17.5 } do
+        local rates = m:rhs(nil, time)
+        for i = 1, 20 do
+          local gain = time > 15 and 0 or i > 10 and 20 or 10
+          close(gain - (time > 21 - i and i < 19 and 1 or 0), rates[("X[%d]"):format(i)], 1e-15)
+        end
+        close(2 + 5 + 8 + 11 + 14 + 17 + 20, rates.Y, 1e-14)
+      end
+    end)
+
+    it("keeps the lags of different strata apart", function()
+      local m = strata(function(_ENV)
+        for i = 1, 20 do
+          if t > start[i] then inflow(Y, lag(X[i], 0.5)) end
+        end
+      end)
+      close(20 * 2.5 + 19 * 1.5 + 18 * 0.5, m:simulate({ to = 3.5 }):final().Y, 1e-9)
+    end)
+
+    it("refuses what it cannot join", function()
+      fails(function()
+        strata(function(_ENV)
+          local open = 0
+          for i = 1, 20 do
+            if t > start[i] then open = open + 1 end
+          end
+          inflow(Y, ({ [10] = 5 })[open] or 1)
+        end)
+      end, "too many branches")
+    end)
+  end)
+
+  it("refuses lags that it cannot tell apart", function()
+    fails(function()
+      build(function(_ENV)
+        local waiting = { S, I }
+        while #waiting > 0 do
+          local X = table.remove(waiting)
+          if X > 1 then inflow(S, lag(X, 1)) end
+        end
+      end)
+    end, "chooses between lags")
+  end)
+
   it("refuses endless branching", function()
     fails(function()
       build(function(_ENV)

@@ -1,117 +1,149 @@
 -- Runs a function of symbols down every side of its comparisons, and joins the outcomes.
 local check = require "epilua.support.check"
+local knowledge = require "epilua.model.knowledge"
 
-local MOST_PATHS, MOST_COMPARISONS, MOST_SECONDS = 4096, 1000, 5
+local FEW_PATHS, MOST_PATHS, MOST_COMPARISONS, MOST_SECONDS = 64, 4096, 1000, 5
+local SAMPLED_PATHS, TOO_MANY = 64, {}
 
-local function refuse()
-  check.fail(
-    "too many branches to trace (the limit is %d paths and %d comparisons on one), as each independent `if` "
-      .. "doubles them; inside a loop use min, max or step(x), which is 1 from x = 0 on",
-    MOST_PATHS,
-    MOST_COMPARISONS
-  )
-end
+---@alias Settle fun(exprs: Expr[]): Expr[] what they become on one path
 
----Splits off the constant of `x + 3` or `x - 3`.
----@param graph Graph
----@param x Expr
----@return Expr rest
----@return number constant
-local function split_constant(graph, x)
-  if type(x) == "number" then return 0, x end
-  local constant = 0
-  while true do
-    local op, a, b = graph:node(x)
-    if op == "add" and type(a) == "number" then
-      a, b = b, a
-    end
-    if op ~= "add" and op ~= "sub" or type(b) ~= "number" then return x, constant end
-    x, constant = a, op == "add" and constant + b or constant - b
+---How to reach the outcome of a run that has not ended, which lets branches be joined on the way.
+---@class Log
+---@field take fun(): any
+---@field put fun(outcome: any)
+---@field agree fun(joined: any, single: any, settle: Settle): boolean
+
+---@class Tracing
+---@field graph Graph
+---@field run fun(): any
+---@field join fun(condition: Symbol, if_true: any, if_false: any): any
+---@field log Log?
+---@field deadline number in seconds of CPU time
+---@field follow fun(decide: fun(condition: Symbol): boolean): any one run
+
+---Gives `tracing` a `follow` that makes at most so many runs.
+---@param tracing Tracing
+---@param most_runs integer
+local function allow(tracing, most_runs)
+  local runs, graph = 0, tracing.graph
+  function tracing.follow(decide)
+    runs = runs + 1
+    -- A large model would take minutes to reach the limit on runs.
+    if runs > most_runs or runs > FEW_PATHS and os.clock() > tracing.deadline then error(TOO_MANY) end
+    local comparisons, seen = 0, {}
+    graph:set_decider(function(condition)
+      if type(condition) == "number" then return condition ~= 0 end
+      comparisons, seen[condition] = comparisons + (seen[condition] and 0 or 1), true
+      if comparisons > MOST_COMPARISONS then error(TOO_MANY) end
+      return decide(condition) -- a tail call, so that `decide` is next to the user's function
+    end)
+    local _ <close> = setmetatable({}, { __close = function() graph:set_decider(nil) end })
+    return (tracing.run())
   end
 end
 
----What one path has learnt so far: for each pair of expressions, a bound on their difference. With
----it, `t < 10` settles `t < 20`, and a loop over twenty pulses takes 41 paths instead of billions.
----@param graph Graph
----@return fun(condition: Symbol): boolean? implied
----@return fun(condition: Symbol, outcome: boolean) learn
-local function knowledge(graph)
-  local upper, known = {}, {}
-
-  ---The claim as: a - b < limit, or <= limit when not strict.
-  local function as_bound(condition, outcome)
-    local op, left, right = graph:node(condition)
-    local a, a_constant = split_constant(graph, left)
-    local b, b_constant = split_constant(graph, right)
-    if outcome then return a, b, b_constant - a_constant, op == "less" end
-    return b, a, a_constant - b_constant, op ~= "less"
-  end
-
-  local function follows(condition, outcome)
-    local a, b, limit, strict = as_bound(condition, outcome)
-    local bound = upper[a] and upper[a][b]
-    return bound and (bound.limit < limit or bound.limit == limit and (bound.strict or not strict))
-  end
-
-  local function implied(condition)
-    if known[condition] ~= nil then return known[condition] end
-    if follows(condition, true) then return true end
-    if follows(condition, false) then return false end
-    return nil
-  end
-
-  local function learn(condition, outcome)
-    local a, b, limit, strict = as_bound(condition, outcome)
-    upper[a] = upper[a] or {}
-    upper[a][b] = { limit = limit, strict = strict }
-    known[condition] = outcome
-  end
-
-  return implied, learn
-end
-
----One run, which takes the outcomes in `choices` and answers true to each further comparison.
----@param graph Graph
----@param run fun(): any
----@param choices boolean[] extended with the further outcomes
+---One run, in which `choose` decides each comparison that the earlier ones leave open.
+---@param tracing Tracing
+---@param choose fun(condition: Symbol): boolean
 ---@return any outcome
----@return Symbol[] conditions
-local function follow(graph, run, choices)
-  local conditions = {}
-  local implied, learn = knowledge(graph)
-  graph:set_decider(function(condition)
-    if type(condition) == "number" then return condition ~= 0 end
-    local outcome = implied(condition)
-    if outcome ~= nil then return outcome end
-    local depth = #conditions + 1
-    if depth > MOST_COMPARISONS then refuse() end
-    conditions[depth], choices[depth] = condition, choices[depth] ~= false
-    learn(condition, choices[depth])
-    return choices[depth]
+---@return table<Symbol, boolean> answers to all its comparisons
+local function one_path(tracing, choose)
+  local answers, implied, learn = {}, knowledge(tracing.graph)
+  local outcome = tracing.follow(function(condition)
+    local answer = implied(condition)
+    if answer == nil then
+      answer = choose(condition)
+      learn(condition, answer)
+    end
+    answers[condition] = answer
+    return answer
   end)
-  local _ <close> = setmetatable({}, { __close = function() graph:set_decider(nil) end })
-  return run(), conditions
+  return outcome, answers
+end
+
+---@param tracing Tracing
+---@param choices boolean[]? the first answers; those after them are true at first
+---@return any outcome
+local function every_path(tracing, choices)
+  choices = choices or {}
+  local given, conditions = #choices, {}
+  local outcome = one_path(tracing, function(condition)
+    conditions[#conditions + 1] = condition
+    choices[#conditions] = choices[#conditions] ~= false
+    return choices[#conditions]
+  end)
+  for depth = #conditions, given + 1, -1 do
+    local other = table.move(choices, 1, depth - 1, 1, {})
+    other[depth] = false
+    outcome = tracing.join(conditions[depth], outcome, every_path(tracing, other))
+  end
+  return outcome
+end
+
+---@param graph Graph
+---@param answers table<Symbol, boolean>
+---@return Settle
+local function settler(graph, answers)
+  local conditions, values = {}, {}
+  for condition, answer in pairs(answers) do
+    conditions[#conditions + 1], values[#values + 1] = condition, answer and 1 or 0
+  end
+  return function(exprs)
+    -- A comparison of a joined variable takes the form that it has on the path only in a later round.
+    repeat
+      local before, changed = exprs, false
+      exprs = graph:substitute(before, conditions, values)
+      for i, expr in ipairs(exprs) do
+        changed = changed or type(expr) ~= "number" and not rawequal(expr, before[i])
+      end
+    until not changed
+    return exprs
+  end
+end
+
+---Joining on the way does not see upvalues, and turns some numbers into symbols. So its result must
+---also say exactly what single paths say, from all false to all true.
+---@param tracing Tracing
+---@return any? outcome
+local function rejoined(tracing)
+  local samples, random = {}, 1
+  for i = 1, SAMPLED_PATHS do
+    samples[i] = {
+      one_path(tracing, function()
+        random = random * 48271 % 0x7fffffff
+        return random / 0x7fffffff < (i - 1) / (SAMPLED_PATHS - 1)
+      end),
+    }
+  end
+  local ok, outcome = pcall(require "epilua.model.rejoin", tracing)
+  if not ok and type(outcome) == "string" and outcome:find "interrupted!?$" then error(outcome, 0) end
+  for _, sample in ipairs(samples) do
+    ok = ok and tracing.log.agree(outcome, sample[1], settler(tracing.graph, sample[2]))
+  end
+  return ok and outcome or nil
 end
 
 ---@generic T
 ---@param graph Graph
 ---@param run fun(): T
 ---@param join fun(condition: Symbol, if_true: T, if_false: T): T
+---@param log Log?
 ---@return T
-return function(graph, run, join)
-  local paths, started = 0, os.clock()
-  local function explore(choices)
-    paths = paths + 1
-    -- A large model would take minutes to reach the limit on paths.
-    if paths > MOST_PATHS or paths > 256 and os.clock() - started > MOST_SECONDS then refuse() end
-    local given = #choices
-    local outcome, conditions = follow(graph, run, choices)
-    for depth = #conditions, given + 1, -1 do
-      local other = table.move(choices, 1, depth - 1, 1, {})
-      other[depth] = false
-      outcome = join(conditions[depth], outcome, explore(other))
-    end
-    return outcome
+return function(graph, run, join, log)
+  local tracing =
+    { graph = graph, run = run, join = join, log = log, deadline = os.clock() + MOST_SECONDS }
+  local function try(method, most_runs)
+    allow(tracing, most_runs)
+    local ok, outcome = pcall(method, tracing)
+    if not ok and outcome ~= TOO_MANY then error(outcome, 0) end
+    return ok and outcome or nil
   end
-  return explore {}
+  return log and (try(every_path, FEW_PATHS) or try(rejoined, MOST_PATHS))
+    or try(every_path, MOST_PATHS)
+    or check.fail(
+      "too many branches to trace (the limit is %d runs and %d comparisons in one); "
+        .. "inside a loop use min, max or step(x), which is 1 from x = 0 on",
+      MOST_PATHS,
+      MOST_COMPARISONS
+    )
 end

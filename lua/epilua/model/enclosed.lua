@@ -7,10 +7,25 @@ local enclosed = {}
 
 ---@class EnclosedStatement: Statement
 ---@field input Input
----@field place string the lines of the calls that lead to it
+---@field place string the lines of the calls that lead to it, and the turn of each loop around them
 ---@field caller { source: string, currentline: integer }
 ---@field calls table<string, integer> by place, on its path
 ---@field first_value Expr before any join
+---@field uneven boolean? the joined paths passed its place a different number of times
+
+---@param level integer as the caller counts it
+---@return string the counters of the `for` loops that this function is in
+local function turns(level)
+  local counters = {}
+  for i = 1, math.maxinteger do
+    local name, value = debug.getlocal(level + 1, i)
+    if not name then break end
+    if name == "(for state)" and (math.type(value) or type(value) == "string") then
+      counters[#counters + 1] = value
+    end
+  end
+  return table.concat(counters, ",")
+end
 
 ---@param form Form
 ---@param input Input with no symbol yet
@@ -22,8 +37,8 @@ function enclosed.statement(form, input, calls, tracer)
   while true do
     local info = debug.getinfo(level, "Sl")
     if not info or info.source == tracer then break end
-    lines[#lines + 1], caller, level =
-      info.short_src .. ":" .. info.currentline, caller or info, level + 1
+    lines[#lines + 1] = ("%s:%d(%s)"):format(info.short_src, info.currentline, turns(level))
+    caller, level = caller or info, level + 1
   end
   local place = table.concat(lines, " ")
   calls[place] = (calls[place] or 0) + 1
@@ -55,6 +70,14 @@ local function written_calls(caller, word)
   return 0
 end
 
+---Whether two different calls may have been taken for one.
+---@param statement EnclosedStatement
+---@return boolean
+local function is_ambiguous(statement)
+  return statement.uneven
+    or written_calls(statement.caller, statement.input.kind) > statement.calls[statement.place]
+end
+
 ---Gives each input its joined value.
 ---@param statements Statement[]
 ---@return Statement[] others
@@ -63,14 +86,9 @@ function enclosed.settle(statements)
   for _, statement in ipairs(statements) do
     if statement.kind ~= "enclosed" then
       others[#others + 1] = statement
-    elseif
-      not rawequal(statement.value, statement.first_value)
-      and written_calls(statement.caller, statement.input.kind) > statement.calls[statement.place]
-    then
-      error(
-        statement.where .. "this line chooses between integrals; compute each on a line of its own",
-        0
-      )
+    elseif not rawequal(statement.value, statement.first_value) and is_ambiguous(statement) then
+      local advice = "%sthis line chooses between %ss; compute each on a line of its own, before the `if`"
+      error(advice:format(statement.where, statement.input.kind), 0)
     else
       statement.input.value = statement.value
     end

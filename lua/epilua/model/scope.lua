@@ -50,9 +50,13 @@ end
 ---@return Expr
 local function sum(value)
   if type(value) ~= "table" then return value end
-  local total = 0
-  for _, key in ipairs(check.keys(value)) do
-    total = total + sum(value[key])
+  local total, count = 0, 0
+  for _ in pairs(value) do
+    count = count + 1
+  end
+  local keys = count ~= #value and check.keys(value) -- sorting is slow, and a plain list needs none
+  for i = 1, count do
+    total = total + sum(value[keys and keys[i] or i])
   end
   return total
 end

@@ -4,52 +4,7 @@ local check = require "epilua.support.check"
 local equality = require "epilua.model.equality"
 local language = require "epilua.model.language"
 local scope = require "epilua.model.scope"
-local symbol = require "core.symbol"
-
----Keys under which the statements of two branches meet: the second flow from S to I with the second.
----@param statements Statement[]
----@return string[]
-local function keys_of(statements)
-  local keys, seen = {}, {}
-  for i, statement in ipairs(statements) do
-    local key = statement.key
-    if not key then
-      key = ("%s %s %s %s"):format(statement.kind, statement.from, statement.to, statement.name)
-      statement.key = key
-    end
-    seen[key] = (seen[key] or 0) + 1
-    keys[i] = seen[key] == 1 and key or seen[key] .. key
-  end
-  return keys
-end
-
----@param leaves Leaves
----@return fun(condition: Symbol, if_true: Statement[], if_false: Statement[]): Statement[]
-local function joiner(leaves)
-  local function unsaid(statement)
-    if statement.kind == "enclosed" then return statement.value end
-    return statement.kind == "update" and leaves.states[statement.to] or 0
-  end
-  return function(condition, if_true, if_false)
-    local unmatched, false_keys = {}, keys_of(if_false)
-    for i, key in ipairs(false_keys) do
-      unmatched[key] = if_false[i]
-    end
-    for i, key in ipairs(keys_of(if_true)) do
-      local statement, other = if_true[i], unmatched[key]
-      statement.value =
-        symbol.apply("select", condition, statement.value, other and other.value or unsaid(statement))
-      unmatched[key] = nil
-    end
-    for i, statement in ipairs(if_false) do
-      if unmatched[false_keys[i]] then
-        statement.value = symbol.apply("select", condition, unsaid(statement), statement.value)
-        if_true[#if_true + 1] = statement
-      end
-    end
-    return if_true
-  end
-end
+local statement_lists = require "epilua.model.statements"
 
 ---@param form Form
 ---@param dynamics function
@@ -65,11 +20,17 @@ local function statements_of(form, dynamics, leaves)
   end
   local words = language(form, leaves, record, enclose)
   local environment = scope.new(form, leaves, words)
-  local joined = branches(form.graph, function()
+  local function run()
     statements, calls = {}, {}
     dynamics(environment())
     return statements
-  end, joiner(leaves))
+  end
+  local join, agree = statement_lists.rules(leaves)
+  local joined = branches(form.graph, run, join, {
+    take = function() return statements end,
+    put = function(so_far) statements = statement_lists.copy(so_far) end,
+    agree = agree,
+  })
   return #form.inputs > 0 and require("epilua.model.enclosed").settle(joined) or joined
 end
 

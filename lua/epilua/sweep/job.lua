@@ -130,9 +130,6 @@ return function(m, design, options)
   for _, measure in ipairs(job.measures) do
     job.solves, job.wants_r0 = job.solves or measure.kind ~= "r0", job.wants_r0 or measure.kind == "r0"
   end
-  if options.interventions and not job.solves then
-    check.fail "interventions do not change R0; measure a run too"
-  end
   job.options = job.solves and member_options(options, #job.bands > 0) or {}
   job.times = #job.bands > 0 and job.options.times or {}
   job.width = FAULT_CELLS + #job.measures + #job.bands * #job.times
