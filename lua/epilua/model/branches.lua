@@ -18,6 +18,7 @@ local SAMPLED_PATHS, TOO_MANY = 64, {}
 ---@field run fun(): any
 ---@field join fun(condition: Symbol, if_true: any, if_false: any): any
 ---@field log Log?
+---@field has_equalities boolean? the user's code has an ==, which a joined number would always fail
 ---@field deadline number in seconds of CPU time
 ---@field follow fun(decide: fun(condition: Symbol): boolean): any one run
 
@@ -107,14 +108,16 @@ end
 ---@return any? outcome
 local function rejoined(tracing)
   local samples, random = {}, 1
-  for i = 1, SAMPLED_PATHS do
-    samples[i] = {
-      one_path(tracing, function()
+  local function take_samples()
+    for i = 1, SAMPLED_PATHS do
+      local function choose()
         random = random * 48271 % 0x7fffffff
         return random / 0x7fffffff < (i - 1) / (SAMPLED_PATHS - 1)
-      end),
-    }
+      end
+      samples[i] = { one_path(tracing, choose) }
+    end
   end
+  tracing.has_equalities = #select(2, require("epilua.model.equality").watch(take_samples)) > 0
   local ok, outcome = pcall(require "epilua.model.rejoin", tracing)
   if not ok and type(outcome) == "string" and outcome:find "interrupted!?$" then error(outcome, 0) end
   for _, sample in ipairs(samples) do

@@ -1,6 +1,7 @@
 -- Lags and integrals across branches. In `integral(age < 20 and I or 0)` the comparison belongs inside
 -- the integral, and in `lag(t < 5 and I or 0, tau)` it is about the past, though Lua makes it first. So
 -- such an input is known by the place of its call, and its branches are joined like the rates of a flow.
+local symbol = require "core.symbol"
 local where = require("core.caller").where
 
 local enclosed = {}
@@ -10,7 +11,8 @@ local enclosed = {}
 ---@field place string the lines of the calls that lead to it, and the turn of each loop around them
 ---@field caller { source: string, currentline: integer }
 ---@field calls table<string, integer> by place, on its path
----@field first_value Expr before any join
+---@field joined boolean? it differs between paths
+---@field before Expr? a lag's value before the start, which is joined too
 ---@field uneven boolean? the joined paths passed its place a different number of times
 
 ---@param level integer as the caller counts it
@@ -42,14 +44,14 @@ function enclosed.statement(form, input, calls, tracer)
   end
   local place = table.concat(lines, " ")
   calls[place] = (calls[place] or 0) + 1
-  local key = ("%s %d %s %s %s"):format(input.kind, calls[place], place, input.delay, input.before)
+  local key = ("%s %d %s %s %s"):format(input.kind, calls[place], place, input.delay, input.before ~= nil)
   if not form.input_by_key[key] then
     local index = #form.inputs + 1
     input.symbol = form.graph:leaf("input", index)
     form.inputs[index], form.input_by_key[key] = input, input
   end
   local statement = { kind = "enclosed", key = key, input = form.input_by_key[key], where = where() }
-  statement.value, statement.first_value = input.value, input.value
+  statement.value, statement.before = input.value, input.before
   statement.place, statement.caller, statement.calls = place, caller, calls
   return statement
 end
@@ -64,10 +66,23 @@ local function written_calls(caller, word)
   for line in ((file and file:read "a" or text) .. "\n"):gmatch "(.-)\n" do
     number = number + 1
     if caller and number == caller.currentline then
-      return select(2, line:gsub("%-%-.*", ""):gsub("%f[%w_]" .. word .. "%f[^%w_]", ""))
+      local code = line:gsub('%b""', ""):gsub("%b''", ""):gsub("%-%-.*", "")
+      return select(2, code:gsub("%f[%w_]" .. word .. "%f[^%w_]", ""))
     end
   end
   return 0
+end
+
+---Joins all but the values of one call on two paths, into the first.
+---@param condition Symbol
+---@param if_true EnclosedStatement
+---@param if_false EnclosedStatement
+function enclosed.join(condition, if_true, if_false)
+  local same = rawequal(if_true.value, if_false.value) and rawequal(if_true.before, if_false.before)
+  local as_often = if_true.calls[if_true.place] == if_false.calls[if_false.place]
+  if_true.joined = if_true.joined or if_false.joined or not same
+  if_true.uneven = if_true.uneven or if_false.uneven or not as_often
+  if_true.before = if_true.before and symbol.apply("select", condition, if_true.before, if_false.before)
 end
 
 ---Whether two different calls may have been taken for one.
@@ -86,11 +101,11 @@ function enclosed.settle(statements)
   for _, statement in ipairs(statements) do
     if statement.kind ~= "enclosed" then
       others[#others + 1] = statement
-    elseif not rawequal(statement.value, statement.first_value) and is_ambiguous(statement) then
+    elseif statement.joined and is_ambiguous(statement) then
       local advice = "%sthis line chooses between %ss; compute each on a line of its own, before the `if`"
       error(advice:format(statement.where, statement.input.kind), 0)
     else
-      statement.input.value = statement.value
+      statement.input.value, statement.input.before = statement.value, statement.before
     end
   end
   return others

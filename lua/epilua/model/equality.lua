@@ -1,12 +1,19 @@
 -- The guard for ==. Lua gives no hook for `symbol == number`, which is just false. So when the user's
 -- code has such a test, it is traced again with numbers in place of symbols, and must say the same.
+-- Nor is there a hook for `list[symbol]`, which is nil; a whole number that nothing uses gives that away.
 local calls = require "core.calls"
 local check = require "epilua.support.check"
+local pins = require "core.pins"
 
 local equality = {}
 
 local INTERNAL_SOURCE = "=[epilua] "
 local PROBE_BUDGET = 100000 -- nodes traced again, over all probes
+local LAST_INDEX_TRIED = 31
+
+---Most models have no need of it.
+---@return table
+local function retrace() return require "epilua.model.retrace" end
 
 ---Calls `action`, and also returns each equality in the user's functions that ran meanwhile.
 ---@param action fun(): any
@@ -35,103 +42,19 @@ function equality.watch(action)
   return result, equalities, numbers
 end
 
----A copy of the form in which inputs can be traced without a mark on the real one.
----@param form Form
----@return Form
-local function scratch_form(form)
-  return setmetatable({ inputs = {}, input_by_key = {} }, { __index = form })
-end
-
----Whether two lists of expressions differ at some sample point. NaN decides nothing: `==` is often
----there to keep a division by zero away.
----@param form Form
----@param first Expr[]
----@param second Expr[]
----@return boolean
-local function differ(form, first, second)
-  local pairs_in_doubt = {}
-  for i, expr in ipairs(first) do
-    if not rawequal(expr, second[i]) then
-      table.move({ expr, second[i] }, 1, 2, #pairs_in_doubt + 1, pairs_in_doubt)
-    end
-  end
-  if #pairs_in_doubt == 0 then return false end
-
-  -- Just past each constant, so that a test inside `if t > 30` is reached.
-  local samples = { 0.013, 1.7, 430, 2.9e6 }
-  for _, constant in ipairs(form.graph:reach(pairs_in_doubt, "const")) do
-    if #samples < 40 then samples[#samples + 1] = math.abs(constant) * 1.001 + 1e-6 end
-  end
-  local kernel = require("core.kernel").compile(form.graph, pairs_in_doubt)
-  for _, time in ipairs(samples) do
-    for _, size in ipairs { time, 0.37, 7.1e5 } do
-      local states = {}
-      for i = 1, #form.states do
-        states[i] = size * (1 + i * 0.618 % 1)
-      end
-      local values = kernel:run(form.defaults, time, states)
-      for i = 1, #values, 2 do
-        local a, b = values[i], values[i + 1]
-        if math.abs(a - b) > 1e-9 * math.min(math.abs(a), math.abs(b)) + 1e-300 then return true end
-      end
-    end
-  end
-  return false
-end
-
----Replaces each input with a stand-in built from what it depends on, which two traces can share.
----@param form Form
----@param exprs Expr[]
----@param inputs Input[]
----@return Expr[]
-local function without_inputs(form, exprs, inputs)
-  local positions = { x = 0.31, y = 0.57, age = 21.3 }
-  for i = #inputs, 1, -1 do
-    local input = inputs[i]
-    local stand_in = positions[input.kind] or input.value * (1.5 + (input.delay or 0))
-    exprs = form.graph:substitute(exprs, { input.symbol }, { stand_in })
-  end
-  return exprs
-end
-
----Whether the trace changes when some leaves are numbers.
----@param form Form
----@param trace fun(leaves: Leaves, probe: Form?): Expr[]
----@param traced Expr[]
----@param leaves Leaves
----@return boolean
-local function changes(form, trace, traced, leaves)
-  local probe = scratch_form(form)
-  local ok, again = pcall(trace, leaves, probe)
-  if not ok then return false end
-  local from, to = { form.time }, { leaves.time }
-  for symbols, values in pairs {
-    [form.states] = leaves.states,
-    [form.parameter_symbols] = leaves.parameters,
-  } do
-    table.move(symbols, 1, #symbols, #from + 1, from)
-    table.move(values, 1, #values, #to + 1, to)
-  end
-  local expected = form.graph:substitute(without_inputs(form, traced, form.inputs), from, to)
-  return differ(
-    form,
-    expected,
-    form.graph:substitute(without_inputs(form, again, probe.inputs), from, to)
-  )
-end
-
 ---@param equalities Equality[]
 ---@param name string
 ---@param number number?
-local function complain(equalities, name, number)
+---@param margin string? "1e-9" by default
+local function complain(equalities, name, number, margin)
   local culprit = equalities[1]
   for i = #equalities, 1, -1 do
     if equalities[i].number == number then culprit = equalities[i] end
   end
   local shown = name:find " " and "x" or name
   local advice = "%s:%d: == and ~= cannot test %s, which is a symbol here and equals no number; "
-    .. "write a comparison with < or >, such as abs(%s - %.14g) < 1e-9"
-  error(advice:format(culprit.file, culprit.line, name, shown, number or 1), 0)
+    .. "write a comparison with < or >, such as abs(%s - %.14g) < %s"
+  error(advice:format(culprit.file, culprit.line, name, shown, number or 1, margin or "1e-9"), 0)
 end
 
 ---Each way to make one name a number, with the parameters at `values`.
@@ -164,6 +87,50 @@ local function probes(form, values, number)
   end)
 end
 
+---@param form Form
+---@param traced Expr[]
+---@param unused table<Symbol, boolean> by other nodes; those that the model keeps are taken out
+local function forget_kept(form, traced, unused)
+  for _, expr in ipairs(traced) do
+    unused[expr] = nil
+  end
+  for _, input in ipairs(form.inputs) do
+    unused[input.value or 0], unused[input.delay or 0], unused[input.before or 0] = nil, nil, nil
+  end
+end
+
+---Tries numbers in place of each result of `floor` or `%`, as in `floor(t) % 7 == 6`.
+---@param form Form
+---@param first integer the size of the graph before the trace
+---@param traced Expr[]
+---@param found { equalities: Equality[], numbers: number[] }
+---@param matters fun(whole: Symbol, number: number): boolean
+local function guard_whole_numbers(form, first, traced, found, matters)
+  local wholes, unused = pins.whole(form.graph, first)
+  if #wholes == 0 then return end
+  forget_kept(form, traced, unused)
+  local allowed = PROBE_BUDGET // form.graph:size()
+  for _, whole in ipairs(#found.equalities > 0 and wholes or {}) do
+    for _, number in ipairs(found.numbers) do
+      allowed = allowed - 1
+      if allowed >= 0 and matters(whole, number) then
+        complain(found.equalities, "a result of floor or %", number, "0.5")
+      end
+    end
+  end
+  local advice = "a symbol cannot be the index of a table, or be tested with ==; for values that "
+    .. "change with time use epi.input, or `if` with < and >"
+  for _, whole in ipairs(wholes) do
+    for number = 0, unused[whole] and LAST_INDEX_TRIED or -1 do
+      if matters(whole, number) then check.fail("%s", advice) end
+    end
+    -- The graph drops a minus sign that it can fold into a sum.
+    if unused[whole] and form.graph:node(whole) ~= "neg" then
+      return check.warn("a result of floor or %% is computed but has no effect; %s", advice)
+    end
+  end
+end
+
 ---Traces on symbols, and raises an error if an `==` in the user's code would have mattered.
 ---@param form Form
 ---@param trace fun(leaves: Leaves, probe: Form?): Expr[] given `probe`, it must leave `form` alone
@@ -171,16 +138,21 @@ end
 ---@return Expr[] traced
 ---@return fun(values: number[])? recheck for other parameters; nil when no `==` ran
 function equality.guard(form, trace, values)
-  local traced, equalities, numbers = equality.watch(
-    function()
-      return trace { time = form.time, states = form.states, parameters = form.parameter_symbols }
-    end
+  local symbols = { time = form.time, states = form.states, parameters = form.parameter_symbols }
+  local first = form.graph:size()
+  local traced, equalities, numbers = equality.watch(function() return trace(symbols) end)
+  guard_whole_numbers(
+    form,
+    first,
+    traced,
+    { equalities = equalities, numbers = numbers },
+    function(whole, number) return retrace().with_result(form, trace, whole, number) end
   )
   if #equalities == 0 then return traced, nil end
 
   local function recheck(parameters)
     local leaves = { time = form.time, states = form.states, parameters = parameters }
-    if not changes(form, trace, traced, leaves) then return end
+    if not retrace().with_leaves(form, trace, traced, leaves) then return end
     for _, found in ipairs(equalities) do
       for i, value in ipairs(parameters) do
         if value == found.number then complain(equalities, form.parameters.names[i], value) end
@@ -195,7 +167,7 @@ function equality.guard(form, trace, values)
     for name, leaves in probes(form, values, number) do
       if tried[number] or allowed == 0 then break end
       allowed = allowed - 1
-      if changes(form, trace, traced, leaves) then complain(equalities, name, number) end
+      if retrace().with_leaves(form, trace, traced, leaves) then complain(equalities, name, number) end
     end
     tried[number] = true
   end

@@ -106,7 +106,8 @@ local function join_at(tracing, fork, goal)
   if not if_false then return nil end
   local route, number = if_true.route, #if_true.route.answers + 1
   if goal then
-    local changes = variables.join(fork.condition, if_true.variables, if_false.variables)
+    local changes =
+      variables.join(fork.condition, if_true.variables, if_false.variables, tracing.has_equalities)
     if not changes then return nil end
     local earlier = route.changes[number] or {}
     local all = table.move(earlier, 1, #earlier, 1, {})

@@ -27,6 +27,12 @@ local function list_metatable(name, shape)
     if type(key) == "string" and shape.stratum then
       check.unknown("label of " .. name, key, shape.stratum.labels)
     end
+    if symbol.graph_of(key) then
+      check.fail(
+        "an index of %s must be a plain number; for values that change with time use epi.input",
+        name
+      )
+    end
     check.fail("%s has no part %s; its indices run from 1 to %d", name, check.describe(key), #shape.keys)
   end
   return metatable

@@ -54,13 +54,11 @@ function statement_lists.rules(leaves)
     end
     for i, key in ipairs(keys_of(if_true)) do
       local statement, other = if_true[i], unmatched[key]
+      if other and other.kind == "enclosed" then
+        require("epilua.model.enclosed").join(condition, statement, other)
+      end
       statement.value =
         symbol.apply("select", condition, statement.value, other and other.value or unsaid(statement))
-      if other and other.calls then
-        statement.uneven = statement.uneven
-          or other.uneven
-          or other.calls[other.place] ~= statement.calls[other.place]
-      end
       unmatched[key] = nil
     end
     for i, statement in ipairs(if_false) do

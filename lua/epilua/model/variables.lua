@@ -64,8 +64,13 @@ end
 ---@param condition Symbol
 ---@param if_true Variables
 ---@param if_false Variables
+---@param keep_numbers boolean two plain numbers may not become a symbol
 ---@return Variable[]? changes to `if_true`; nil when the two differ in more than expressions
-function variables.join(condition, if_true, if_false)
+function variables.join(condition, if_true, if_false, keep_numbers)
+  local function can_join(a, b)
+    local plain = type(a) == "number" and type(b) == "number"
+    return is_expression(a) and is_expression(b) and not (plain and keep_numbers)
+  end
   for name, variable in pairs(if_false) do
     if not if_true[name] and variable.role ~= "temporary" then return nil end
   end
@@ -73,12 +78,7 @@ function variables.join(condition, if_true, if_false)
   for name, variable in pairs(if_true) do
     local other = if_false[name]
     if not other or not rawequal(variable.value, other.value) then
-      if
-        other
-        and variable.role ~= "counter"
-        and is_expression(variable.value)
-        and is_expression(other.value)
-      then
+      if other and variable.role ~= "counter" and can_join(variable.value, other.value) then
         differing[#differing + 1] = name
       elseif variable.role ~= "temporary" then
         return nil

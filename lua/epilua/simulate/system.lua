@@ -227,9 +227,12 @@ function system.build(form, equations)
   local roots, watched = find_roots(graph, equations.by_callback and {} or lists.rates)
   lists.rates, lists.lagged = core.soften(graph, lists.rates), core.soften(graph, lists.lagged)
 
+  -- The solver lands on the jumps of a lag's history too.
+  local history_timers = find_switches(graph, before, true)
+  lists.history_timers = history_timers
   local switches, timer_count = find_switches(
     graph,
-    system.joined(lists.rates, lists.observed, lists.lagged, lists.triggers),
+    system.joined(lists.rates, lists.observed, lists.lagged, lists.triggers, history_timers),
     equations.by_callback
   )
   for i, trigger in ipairs(lists.triggers) do
@@ -252,7 +255,7 @@ function system.build(form, equations)
   local frozen = {
     observed = lists.observed,
     lagged = lists.lagged,
-    before = before,
+    before = graph:substitute(before, history_timers, lists.history_timers),
     guards = system.joined(lists.guards, watched),
   }
   frozen.approach =
