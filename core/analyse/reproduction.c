@@ -78,7 +78,7 @@ static Status come_to_rest(Reproducer *r, double *state, Fault *fault) {
     return STATUS_OK;
   }
   memset(state, 0, p->state_count * sizeof *state);
-  bool empty = count > 0;
+  bool empty = count > 0 && p->has_susceptibles;
   for (size_t i = 0; i < count; i++) {
     state[p->others[i]] = r->others[i];
     empty &= r->others[i] == 0;

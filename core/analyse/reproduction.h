@@ -9,6 +9,7 @@ typedef struct {
   size_t state_count;
   const size_t *home;     /* by state: where its people go when everyone is made susceptible */
   const bool *is_count;   /* by state: it cannot be negative */
+  bool has_susceptibles;  /* as states; if not, a state of zeros is a whole population */
   const size_t *infected; /* generations.size states */
   const size_t *others;   /* resting.jacobian.size states */
   RestingSystem resting;  /* the other states, with the infected at zero */

@@ -14,7 +14,9 @@ local autonomous = {}
 function autonomous.without_lags(form, exprs)
   for i = #form.inputs, 1, -1 do
     local input = form.inputs[i]
-    if input.kind == "lag" then exprs = form.graph:substitute(exprs, { input.symbol }, { input.value }) end
+    if input.kind == "lag" then
+      exprs = form.graph:substitute(exprs, { input.symbol }, { input.value })
+    end
   end
   return exprs
 end
@@ -28,6 +30,22 @@ function autonomous.has_lags(form)
   return false
 end
 
+---@param form Form
+---@return table<integer, Expr> by compartment, what its rate lacks at rest once the lags are removed
+function autonomous.corrections(form)
+  return autonomous.has_lags(form) and require("epilua.analysis.fixed_stages").corrections(form) or {}
+end
+
+---@param form Form
+---@return Expr[]
+local function at_rest(form)
+  local rhs = table.move(form.rhs, 1, #form.rhs, 1, {})
+  for position, correction in pairs(autonomous.corrections(form)) do
+    rhs[position] = rhs[position] + correction
+  end
+  return autonomous.without_lags(form, rhs)
+end
+
 ---The rates of change; for a model with space, those of one place. They may still use the time.
 ---@param form Form
 ---@param what string the analysis, for the error if the model has no such equations
@@ -37,7 +55,7 @@ function autonomous.rhs(form, what)
   if form.ages then
     check.fail("%s does not apply to a model with continuous age; use strata for age groups", what)
   end
-  local rhs = model.cached(form, "unlagged", function() return autonomous.without_lags(form, form.rhs) end)
+  local rhs = model.cached(form, "at rest", at_rest)
   if form.graph:uses(rhs, "input") then
     check.fail("%s does not apply to a model whose rates depend on position or on an integral", what)
   end

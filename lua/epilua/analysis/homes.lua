@@ -5,6 +5,7 @@ local transfers_of = require "epilua.analysis.transfers"
 ---@param form Form
 ---@param is_infected PositionSet
 ---@return integer[] home by compartment
+---@return boolean has_susceptibles false if they are written as a difference, such as 1 - I - R
 return function(form, is_infected)
   local successors, entries, is_source = {}, {}, {}
   for _, transfer in ipairs(transfers_of(form)) do
@@ -41,5 +42,5 @@ return function(form, is_infected)
   for position, source in ipairs(home) do
     home[position] = home[source]
   end
-  return home
+  return home, next(is_source) ~= nil
 end

@@ -42,6 +42,29 @@ local function with_all_branches(graph, exprs)
   return result
 end
 
+---The expressions with each lag as a share of its present value, so that it cancels no inflow. One that
+---ends a stage of fixed length also carries those in the stage.
+---@param form Form
+---@param exprs Expr[]
+---@return Expr[]
+local function with_open_stages(form, exprs)
+  if not autonomous.has_lags(form) then return exprs end
+  local stages = {}
+  for _, echo in ipairs(require("epilua.analysis.fixed_stages").echoes(form)) do
+    for _, part in ipairs { echo, table.unpack(require("epilua.analysis.delayed").arrivals(form, echo)) } do
+      for _, lag in ipairs(part.lags) do
+        stages[lag] = form.states[echo.position]
+      end
+    end
+  end
+  for i = #form.inputs, 1, -1 do
+    local input = form.inputs[i]
+    local value = input.kind == "lag" and 0.37 * input.value + (stages[input] or 0) or input.symbol
+    exprs = form.graph:substitute(exprs, { input.symbol }, { value })
+  end
+  return exprs
+end
+
 ---@class Probe
 ---@field form Form
 ---@field rhs Expr[]
@@ -61,7 +84,7 @@ local function new_probe(m)
       probe.infections[#probe.infections + 1], exprs[#exprs + 1] = flow, flow.value
     end
   end
-  exprs = with_all_branches(form.graph, autonomous.without_lags(form, exprs))
+  exprs = with_all_branches(form.graph, with_open_stages(form, exprs))
   probe.rhs = table.move(exprs, 1, #form.rhs, 1, {})
   for i, value in ipairs(model.values(m)) do
     probe.parameters[i] = (value == 0 and 0.01 or value) * irregular(i)
@@ -140,13 +163,14 @@ end
 ---@return PositionSet
 local function downstream(probe, entered, susceptible)
   local found, present = {}, setmetatable({}, { __index = susceptible })
+  local without_disease = probe.rates(susceptible)
   for position in pairs(entered) do
     found[position], present[position] = true, true
   end
   repeat
     local rates, grew = probe.rates(present), false
     for i = 1, #probe.form.states do
-      if not present[i] and rates[i] > 0 then
+      if not found[i] and not susceptible[i] and rates[i] > math.max(without_disease[i], 0) then
         found[i], present[i], grew = true, true, true
       end
     end

@@ -18,6 +18,7 @@ local next_generation = {}
 ---@field f Expr[]
 ---@field v Expr[]
 ---@field home integer[]
+---@field has_susceptibles boolean
 ---@field is_count boolean[]
 ---@field resting RestingSystem
 ---@field kernel userdata
@@ -68,7 +69,18 @@ local function split(form, positions, what)
     end
   end
   autonomous.rhs(form, what)
-  return autonomous.without_lags(form, new_cases), autonomous.without_lags(form, net_loss)
+  if not autonomous.has_lags(form) then return new_cases, net_loss end
+
+  local late_lags = require "epilua.analysis.late_cases"(form, positions, new_cases, net_loss)
+  local corrections = autonomous.corrections(form)
+  for row, position in ipairs(positions) do
+    net_loss[row] = net_loss[row] - (corrections[position] or 0)
+  end
+  local late, others = require("epilua.analysis.delayed").split(form.graph, net_loss, late_lags)
+  for row, loss in ipairs(late) do
+    new_cases[row] = new_cases[row] - loss
+  end
+  return autonomous.without_lags(form, new_cases), autonomous.without_lags(form, others)
 end
 
 ---@param problem ReproductionProblem
@@ -112,7 +124,7 @@ local function build(form, positions, what)
   end
   problem.kernel, problem.is_count = compile(graph, outputs), form.nonnegative
   problem.resting = resting.system(form, is_infected, what)
-  problem.home = require "epilua.analysis.homes"(form, is_infected)
+  problem.home, problem.has_susceptibles = require "epilua.analysis.homes"(form, is_infected)
   return problem
 end
 

@@ -43,7 +43,9 @@ end
 ---@param time number?
 ---@return number[]
 function point.rates(m, given, time)
-  local rhs = autonomous.rhs(model.form(m), "rhs")
+  local form = model.form(m)
+  local rhs = autonomous.rhs(form, "rhs")
+  if autonomous.has_lags(form) then rhs = autonomous.without_lags(form, form.rhs) end
   return require_finite(m, autonomous.evaluate(m, "rhs", rhs, read(m, given, time)), nil, "")
 end
 

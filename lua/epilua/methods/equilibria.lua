@@ -109,6 +109,9 @@ local function equilibria(m, options)
   local setting = new_setting(m, "the search for equilibria", options.time)
   local all, coarse = search.all(setting, options.effort)
   local form, list, notes = setting.form, {}, {}
+  if not form.discrete and not form.space and #form.inputs > 0 then
+    require("epilua.analysis.fixed_stages").warn_of_surplus(m, require("epilua.model").start(m))
+  end
   sort(setting, all)
   for i, found in ipairs(all) do
     list[i] = setmetatable({

@@ -1,3 +1,5 @@
+local apply = require("core.symbol").apply
+local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
 local infected = require "epilua.analysis.infected"
 local layout = require "epilua.model.layout"
@@ -12,6 +14,28 @@ local WHAT = "the effective reproduction number"
 ---@field infected string[]? the compartments of one strain
 ---@field time number? for a state, the time of its rates; 0 by default
 
+---The sums and differences that multiply the rate of an infection.
+---@param form Form
+---@return table<Symbol, true>
+local function factors_of_infections(form)
+  local factors, pending = {}, {}
+  for _, flow in ipairs(form.flows) do
+    pending[#pending + 1] = flow.kind == "infection" and flow.value or nil
+  end
+  pending = autonomous.without_lags(form, pending)
+  for _, expr in ipairs(pending) do
+    if type(expr) ~= "number" and not factors[expr] then
+      local op, a, b, c = form.graph:node(expr)
+      local parts = (op == "mul" or op == "add") and { a, b }
+        or op == "div" and { a }
+        or op == "select" and { b, c }
+      factors[expr] = true
+      table.move(parts or {}, 1, 2, #pending + 1, pending)
+    end
+  end
+  return factors
+end
+
 ---F is taken with the infected as they are, so that they count in the population; but per case, so
 ---that it is the number that one of them infects.
 ---@param form Form
@@ -21,8 +45,12 @@ local function per_case_kernel(form, problem)
   local graph, from, to = form.graph, {}, {}
   local is_infected, entries =
     infected.set(problem.infected), require("epilua.simulate.system").joined(problem.f, problem.v)
-  -- In a sum of infected and uninfected compartments, such as N, the infected stay.
-  local mixed = {}
+  -- The infected stay in a sum with uninfected compartments, such as N, and in a factor such as N - I
+  -- that stands for the susceptibles.
+  local mixed, factors = {}, factors_of_infections(form)
+  local function fixed(expr)
+    return not graph:uses(expr, "state") and { has_others = true, value = expr } or nil
+  end
   for _, part in ipairs(graph:reach(entries)) do
     local op, a, b = graph:node(part)
     if op == "state" then
@@ -32,9 +60,19 @@ local function per_case_kernel(form, problem)
         has_others = mixed[a].has_others or mixed[b].has_others,
         value = mixed[a].value + mixed[b].value,
       }
-      if mixed[part].has_others then
-        from[#from + 1], to[#to + 1] = part, mixed[part].value
-      end
+    elseif op == "sub" and mixed[b] and (mixed[a] or fixed(a)) then
+      local whole = mixed[a] or fixed(a)
+      mixed[part] = { has_others = whole.has_others, value = whole.value - mixed[b].value }
+    elseif
+      (op == "div" or op == "mul") and mixed[a] and fixed(b) or op == "mul" and mixed[b] and fixed(a)
+    then
+      local counted, scale = mixed[a] or mixed[b], mixed[a] and b or a
+      mixed[part] = { has_others = counted.has_others, value = apply(op, counted.value, scale) }
+    elseif op == "div" and mixed[a] and mixed[b] and mixed[b].has_others then
+      mixed[part] = { has_others = mixed[a].has_others, value = mixed[a].value / mixed[b].value }
+    end
+    if mixed[part] and mixed[part].has_others and (op == "add" or op == "sub" and factors[part]) then
+      from[#from + 1], to[#to + 1] = part, mixed[part].value
     end
   end
   return require("core.kernel").compile(graph, graph:substitute(entries, from, to))

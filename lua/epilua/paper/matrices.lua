@@ -51,10 +51,10 @@ end
 ---@return FormulaMatrix
 function matrices.jacobian(reader)
   local form, next_values = reader.form, {}
-  for i, state in ipairs(form.discrete and form.states or {}) do
-    next_values[i] = (form.updates[i] or state) + form.rhs[i]
+  for i, state in ipairs(form.states) do
+    next_values[i] = (form.discrete and (form.updates[i] or state) or 0) + form.rhs[i]
   end
-  local jacobian = form.discrete
+  local jacobian = (form.discrete or autonomous.has_lags(form))
       and form.graph:jacobian(autonomous.without_lags(form, next_values), form.states)
     or autonomous.jacobian(form, "the Jacobian")
   jacobian.size = #form.states
@@ -134,9 +134,15 @@ function matrices.next_generation(m, reader)
   for i, expr in ipairs(emptied(form, locals, empty)) do
     if type(expr) ~= "number" then resting.given[expr] = reader.given[locals[i]] end
   end
+  local function simplest(entries)
+    if autonomous.has_lags(form) then
+      entries = require("epilua.analysis.fixed_stages").decided(m, entries)
+    end
+    return emptied(form, entries, empty)
+  end
   return {
-    F = read(resting, "F", problem, emptied(form, problem.f, empty)),
-    V = read(resting, "V", problem, emptied(form, problem.v, empty)),
+    F = read(resting, "F", problem, simplest(problem.f)),
+    V = read(resting, "V", problem, simplest(problem.v)),
     infected = problem.infected,
     empty = check.keys(empty),
   }

@@ -1,0 +1,85 @@
+-- Decides which lagged outflows belong in F. One that repeats an infection is a late part of that same
+-- generation of cases: in V it would let cases make cases with no infection, or end their infectious
+-- period at the wrong rate. It stays a transition only where it does neither, as in a vector.
+local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
+local delayed = require "epilua.analysis.delayed"
+local fixed_stages = require "epilua.analysis.fixed_stages"
+local infected = require "epilua.analysis.infected"
+
+---@param form Form
+---@param expr Expr
+---@return integer[] positions of the compartments that it depends on
+local function inputs_of(form, expr)
+  local positions = {}
+  for i, state in ipairs(form.graph:reach(autonomous.without_lags(form, { expr }), "state")) do
+    positions[i] = select(2, form.graph:node(state))
+  end
+  return positions
+end
+
+---Which infected compartments each one feeds or infects, at no infected.
+---@param form Form
+---@param positions integer[]
+---@param rates Expr[] of those compartments
+---@return table<integer, integer[]>
+local function successors_in(form, positions, rates)
+  local symbols, zeros, successors = {}, {}, {}
+  for row, position in ipairs(positions) do
+    symbols[row], zeros[row], successors[position] = form.states[position], 0, {}
+  end
+  local slopes = form.graph:jacobian(autonomous.without_lags(form, rates), symbols)
+  for k, slope in ipairs(form.graph:substitute(slopes.values, symbols, zeros)) do
+    if slope ~= 0 then
+      table.insert(successors[positions[slopes.columns[k]]], positions[slopes.rows[k]])
+    end
+  end
+  return successors
+end
+
+---@param form Form
+---@param is_infected PositionSet
+---@param is_echo table<DelayedPart, true>
+local function refuse_others(form, is_infected, is_echo)
+  for _, part in ipairs(delayed.parts(form)) do
+    local doubtful = part.leaves and is_infected[part.position] and not is_echo[part]
+    for _, lag in ipairs(doubtful and part.lags or {}) do
+      for _, position in ipairs(inputs_of(form, lag.value)) do
+        if not is_infected[position] then
+          check.fail(
+            "R0 cannot tell who leaves %s after its delay; make that outflow the lag of an infection's "
+              .. "own rate, times a factor of the parameters",
+            form.compartments.names[part.position]
+          )
+        end
+      end
+    end
+  end
+end
+
+---@param form Form
+---@param positions integer[] the infected
+---@param new_cases Expr[] by row
+---@param net_loss Expr[]
+---@return Input[] lags whose terms are to move from V to F
+return function(form, positions, new_cases, net_loss)
+  local is_infected, is_echo, lags = infected.set(positions), {}, {}
+  local infects, feeds =
+    successors_in(form, positions, new_cases), successors_in(form, positions, net_loss)
+  for _, echo in ipairs(fixed_stages.echoes(form)) do
+    is_echo[echo] = true
+    local arrivals, entered = delayed.arrivals(form, echo), {}
+    for _, arrival in ipairs(arrivals) do
+      entered[arrival.position] = is_infected[arrival.position]
+    end
+    local reached, late = infected.closure(entered, feeds), #(infects[echo.position] or {}) > 0
+    for _, position in ipairs(inputs_of(form, echo.rate)) do
+      late = late or reached[position] and position ~= echo.position and infects[position][1] ~= nil
+    end
+    for _, part in ipairs(late and { echo, table.unpack(arrivals) } or {}) do
+      table.move(part.lags, 1, #part.lags, #lags + 1, lags)
+    end
+  end
+  refuse_others(form, is_infected, is_echo)
+  return lags
+end
