@@ -18,6 +18,7 @@ static const double *field_numbers(lua_State *L, const char *key, size_t *count)
 static double *read_arguments(lua_State *L, ControlProblem *problem, Knots *knots) {
   size_t count;
   *problem = (ControlProblem){.most_steps = bind_field_size(L, 1, "most_steps", 0),
+                              .least_scale = bind_field_number(L, 1, "least_scale", 0),
                               .deep = bind_field_flag(L, 1, "deep")};
   problem->parameters = field_numbers(L, "parameters", &count);
   problem->start = field_numbers(L, "start", &problem->states);
@@ -74,9 +75,9 @@ static int l_cost(lua_State *L) {
  * gradient, gains }, or nil if the gradient is not finite */
 static int l_descend(lua_State *L) {
   luaL_checktype(L, 4, LUA_TTABLE);
-  DescentOptions options = {
-      bind_field_flag(L, 4, "constant"), bind_field_size(L, 4, "iterations", 0),
-      bind_field_number(L, 4, "tolerance", 0), bind_field_number(L, 1, "least_scale", 0)};
+  DescentOptions options = {bind_field_flag(L, 4, "constant"),
+                            bind_field_size(L, 4, "iterations", 0),
+                            bind_field_number(L, 4, "tolerance", 0)};
   ControlProblem problem;
   Knots knots;
   double *values = read_arguments(L, &problem, &knots);

@@ -23,6 +23,16 @@ end
 local seir = epi.load "seir_vaccination"
 local steered = system(function(_ENV) deriv(x, u) end)
 
+local distancing = epi.model {
+  compartments = { "S", "I", "R" },
+  parameters = { beta = 0.3, gamma = 0.1, u = 0 },
+  initial = { S = 1 - 1e-6, I = 1e-6 },
+  dynamics = function(_ENV)
+    infection(S, I, (1 - u) * beta * S * I)
+    flow(I, R, gamma * I)
+  end,
+}
+
 local function vaccination(more)
   more.controls, more.to = { u = { 0, 0.9 } }, 20
   more.cost = more.cost or function(_ENV) return 0.1 * I + u ^ 2 end
@@ -62,6 +72,49 @@ describe("m:optimize", function()
     close(-3 / 7, best.constant.u, 1e-5)
     close(8 / 7, best.constant_cost, 1e-8)
     close(2, best.uncontrolled_cost, 1e-8)
+  end)
+
+  it("finds the better of riding an epidemic out and holding it off, whatever the bounds", function()
+    -- The constants are from SciPy's DOP853 and bounded minimiser; the plans, from its L-BFGS-B on 100 and
+    -- 200 steps, extrapolated.
+    for _, case in ipairs {
+      { price = 0.08, power = 1, to = 200, level = 0.504599, constant = 8.3926523, plan = 8.01404 },
+      { price = 0.065, power = 2, to = 365, level = 0.583944, constant = 8.4023723, plan = 8.17153 },
+      { price = 0.05, power = 2, to = 365, level = 0.587007, constant = 6.5260012, plan = 6.34263 },
+    } do
+      for _, high in ipairs { 0.75, 0.9, 1 } do
+        local cost = function(_ENV) return I + case.price * u ^ case.power end
+        local best = solve(distancing, { controls = { u = { 0, high } }, cost = cost, to = case.to })
+        close(case.level, best.constant.u, 1e-4)
+        close(case.constant, best.constant_cost, 1e-6)
+        close(case.plan, best.cost, 1e-5)
+      end
+    end
+  end)
+
+  it("finds a narrow valley that lies off the diagonal and the axes", function()
+    local cost = function(_ENV) return 0.1 * (u ^ 2 + v ^ 2) - exp(-200 * ((u - 0.8) ^ 2 + (v - 0.3) ^ 2)) end
+    local best = solve(steered, { controls = { u = { 0, 1 }, v = { 0, 1 } }, cost = cost, to = 1 })
+    -- To second order about the valley's centre.
+    close(0.073 / (1 + 0.1 / 200) - 1, best.constant_cost, 1e-6)
+    close(best.constant_cost, best.cost, 1e-8)
+  end)
+
+  it("is as accurate within very wide bounds", function()
+    for _, wide in ipairs { 1e3, 1e6, 1e9 } do
+      local options = { controls = { u = { -wide, 0.7 * wide } }, cost = quadratic, to = 50 }
+      close(tanh(50), solve(steered, options).cost, 1e-8)
+    end
+  end)
+
+  it("holds an epidemic at a cap with a penalty", function()
+    -- The singular arc is I ^ 2 = cap ^ 2 + (1 - gamma / (beta S)) / weight; SciPy integrated along it.
+    local cost = function(_ENV) return u + 1e6 * max(I - 0.05, 0) ^ 2 end
+    close(
+      50.0829566,
+      solve(distancing, { controls = { u = { 0, 0.8 } }, cost = cost, to = 500 }).cost,
+      1e-6
+    )
   end)
 
   it("finds the switch of a bang-bang control", function()
@@ -176,10 +229,25 @@ describe("m:optimize", function()
       local best = epi.load "seir_vaccination":with { c = 0.001 }:optimize {
         controls = { u = { 0, 0.9 } }, cost = function(_ENV) return 0.1 * I + u ^ 2 end,
         to = 20, iterations = 1 }
-      print(best.converged, best)]]
+      print(best.converged, best, io.open(best:plot { file = ... }):read "a")]]
     )
-    local output = helpers.shell(helpers.binary .. " " .. helpers.quote(script))
-    assert.matches("warning: optimize has not converged.*false.*NOT converged", output)
+    local output = helpers.shell(
+      helpers.binary .. " " .. helpers.quote(script) .. " " .. helpers.quote(folder.path .. "/plan.gp")
+    )
+    assert.matches(
+      'warning: optimize has not converged.*false.*NOT converged.*title "best found"',
+      output
+    )
+    assert.is_nil(output:find '"optimal"')
+  end)
+
+  it("scales a panel to the plan when no control would flatten it", function()
+    -- Left alone, x reaches e ^ 5; under control it only falls from 1.
+    local m = system(function(_ENV) deriv(x, x + u) end)
+    local best = solve(m, { controls = { u = { -5, 0 } }, cost = quadratic, to = 5 })
+    local folder <close> = helpers.folder()
+    local file <close> = assert(io.open(best:plot { "x", file = folder.path .. "/plan.gp" }))
+    assert.matches("set yrange %[0:1.5%].*no control %(up to 148%)", file:read "a")
   end)
 
   it("prints and saves", function()

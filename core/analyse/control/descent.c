@@ -4,7 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-enum { MEMORY = 24, MOST_TRIALS = 40, RESCALE_EVERY = 8, MOST_STALLS = 3 };
+/* A steep penalty needs a long memory, which a problem with many values cannot afford. */
+enum { LONG_MEMORY = 128, SHORT_MEMORY = 24, MANY_VALUES = 2000 };
+enum { MOST_TRIALS = 40, RESCALE_EVERY = 8, MOST_STALLS = 3 };
 static const double SUFFICIENT_FALL = 1e-4, STILL_STEEP = 0.9, GROWTH = 4;
 
 typedef struct {
@@ -21,8 +23,8 @@ typedef struct {
   Point now, trial;
   double *direction, *metric;
   double *movable;         /* 1, or 0 for a value that the gradient holds against a bound */
-  double *moves, *changes; /* of the values and of the gradient: MEMORY rows, used in turn */
-  size_t pairs;
+  double *moves, *changes; /* of the values and of the gradient: `memory` rows, used in turn */
+  size_t pairs, memory;
   double stride; /* the length of the last move that had no pairs to scale it */
 } Descent;
 
@@ -75,7 +77,7 @@ static void choose_metric(Descent *d) {
     double range = d->problem->high[c] - d->problem->low[c], pull = 0;
     for (size_t i = c; i < d->count; i += controls)
       pull += fabs(d->now.gradient[i]) * range;
-    pull = fmax(pull, 1e-3 * fmax(d->now.shot.scale, d->options.least_scale)) + DBL_MIN;
+    pull = fmax(pull, 1e-3 * fmax(d->now.shot.scale, d->problem->least_scale)) + DBL_MIN;
     for (size_t k = 0, i = c; i < d->count; i += controls, k++)
       d->metric[i] = 1 / (d->now.curvature[i] + pull * pow(knot_share(d, k) / range, 2));
   }
@@ -95,12 +97,12 @@ static void add_to_direction(Descent *d, double factor, const double *x) {
 
 /* The two-loop recursion over the movable values. False if no pair was of use. */
 static bool choose_direction(Descent *d) {
-  double alpha[MEMORY] = {0}, bend[MEMORY] = {0}, scale = 0;
-  size_t oldest = d->pairs > MEMORY ? d->pairs - MEMORY : 0;
+  double alpha[LONG_MEMORY] = {0}, bend[LONG_MEMORY] = {0}, scale = 0;
+  size_t oldest = d->pairs > d->memory ? d->pairs - d->memory : 0;
   memset(d->direction, 0, d->count * sizeof *d->direction);
   add_to_direction(d, -1, d->now.gradient);
   for (size_t pair = d->pairs; pair-- > oldest;) {
-    size_t row = pair % MEMORY;
+    size_t row = pair % d->memory;
     const double *move = d->moves + row * d->count, *change = d->changes + row * d->count;
     double size = 0, length = 0;
     for (size_t i = 0; i < d->count; i++) {
@@ -117,7 +119,7 @@ static bool choose_direction(Descent *d) {
   for (size_t i = 0; i < d->count; i++)
     d->direction[i] *= d->metric[i] * (scale > 0 ? scale : d->stride);
   for (size_t pair = oldest; pair < d->pairs; pair++) {
-    size_t row = pair % MEMORY;
+    size_t row = pair % d->memory;
     if (bend[row] == 0) continue;
     double beta = dot(d, d->changes + row * d->count, d->direction) / bend[row];
     add_to_direction(d, alpha[row] - beta, d->moves + row * d->count);
@@ -138,7 +140,7 @@ static double project(Descent *d, double length) {
 }
 
 static void accept_trial(Descent *d) {
-  size_t offset = d->pairs++ % MEMORY * d->count;
+  size_t offset = d->pairs++ % d->memory * d->count;
   for (size_t i = 0; i < d->count; i++) {
     d->moves[offset + i] = d->trial.values[i] - d->now.values[i];
     d->changes[offset + i] = d->trial.gradient[i] - d->now.gradient[i];
@@ -183,14 +185,14 @@ static Status restart(Descent *d) {
 static Status iterate(Descent *d, DescentResult *result) {
   Status status = restart(d);
   for (size_t stalls = 0; status == STATUS_OK && d->now.shot.cost < INFINITY;) {
-    double enough = d->options.tolerance * fmax(d->now.shot.scale, d->options.least_scale);
+    double enough = d->options.tolerance * fmax(d->now.shot.scale, d->problem->least_scale);
     bool spent = result->iterations >= d->options.most_iterations || stalls >= MOST_STALLS;
     if (find_gains(d, result->gains) <= enough || spent) break;
     if (d->pairs % RESCALE_EVERY == 0) choose_metric(d);
     result->iterations++;
     status = search_line(d);
     if (status == STATUS_NO_CONVERGENCE) {
-      stalls = d->pairs > MEMORY ? 1 : stalls + 1;
+      stalls = d->pairs > SHORT_MEMORY ? 1 : stalls + 1;
       status = restart(d);
     }
   }
@@ -207,17 +209,19 @@ Status control_descend(const ControlProblem *problem, Knots knots, DescentOption
                        double *values, DescentResult *result) {
   Arena arena = {0};
   size_t count = knots.count * problem->controls;
+  size_t memory = count < MANY_VALUES ? LONG_MEMORY : SHORT_MEMORY;
   Descent d = {.problem = problem,
                .knots = knots,
                .options = options,
                .count = count,
+               .memory = memory,
                .now = new_point(&arena, count),
                .trial = new_point(&arena, count),
                .direction = ARENA_NEW(&arena, double, count),
                .metric = ARENA_NEW(&arena, double, count),
                .movable = ARENA_NEW(&arena, double, count),
-               .moves = ARENA_NEW(&arena, double, MEMORY *count),
-               .changes = ARENA_NEW(&arena, double, MEMORY *count)};
+               .moves = ARENA_NEW(&arena, double, memory *count),
+               .changes = ARENA_NEW(&arena, double, memory *count)};
   Status status = arena.failed ? STATUS_NO_MEMORY : shooting_new(problem, knots, &d.shooting);
   if (status == STATUS_OK) {
     memcpy(d.now.values, values, count * sizeof *values);

@@ -7,8 +7,7 @@
 typedef struct {
   bool constant; /* keep each control the same at every knot */
   size_t most_iterations;
-  double tolerance;   /* stop when the gains add up to this fraction of the cost's scale */
-  double least_scale; /* the scale of a cost that nears 0 */
+  double tolerance; /* stop when the gains add up to this fraction of the cost's scale */
 } DescentOptions;
 
 typedef struct {

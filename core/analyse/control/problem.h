@@ -23,8 +23,9 @@ typedef struct {
   Pattern pattern;          /* of that Jacobian */
   const double *breaks;     /* ascending times at which a rate may jump */
   size_t break_count;
-  bool deep;         /* keep the relative accuracy of a positive state, however small */
-  size_t most_steps; /* in one integration */
+  bool deep;          /* keep the relative accuracy of a positive state, however small */
+  double least_scale; /* the scale of a cost that nears 0 */
+  size_t most_steps;  /* in one integration */
 } ControlProblem;
 
 /* Ascending, from the start to the end. */

@@ -46,6 +46,7 @@ Status scheme_init(Scheme *scheme, Arena *arena, const ControlProblem *problem) 
   size_t width = problem->states + problem->controls + 1;
   *scheme = (Scheme){.problem = problem,
                      .tableau = problem->jacobian ? &SDIRK : &DORMAND_PRINCE,
+                     .cost_scale = problem->least_scale,
                      .rates = new_frame(problem->rates, problem->parameters, arena),
                      .slopes = new_frame(problem->slopes, problem->parameters, arena),
                      .curvatures = new_frame(problem->curvatures, problem->parameters, arena),

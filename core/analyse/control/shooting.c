@@ -101,7 +101,7 @@ static Status cross(Shooting *shooting, Stride step) {
 static Status keep_steps(Shooting *shooting, Shot shot) {
   if (shot.cost > shooting->least_cost + WORTH_KEEPING * shot.scale) return STATUS_OK;
   shooting->least_cost = fmin(shooting->least_cost, shot.cost);
-  shooting->scheme.cost_scale = shot.scale;
+  shooting->scheme.cost_scale = fmax(shot.scale, shooting->scheme.problem->least_scale);
   shooting->planned.count = 0;
   for (size_t i = 0; i < shooting->taken.count; i++)
     if (!append(&shooting->planned, shooting->taken.ends[i])) return STATUS_NO_MEMORY;

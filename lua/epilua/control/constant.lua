@@ -2,64 +2,48 @@
 local choose_method = require "epilua.control.method"
 local core = require "core.control"
 local mesh = require "epilua.control.mesh"
+local scan = require "epilua.control.scan"
 
-local SHARES = { 0, 1, 0.5, 0.25, 0.75, 0.1, 0.02 } -- of each control's range
-local INTERVALS, STARTS, ITERATIONS, TOLERANCE = 16, 3, 100, 1e-12
-local NEGLIGIBLE = 1e-6 -- of the cost of a typical constant control
+local INTERVALS, MOST_VALLEYS, ITERATIONS, TOLERANCE = 16, 12, 100, 1e-12
+local NEGLIGIBLE, VANISHED = 1e-6, 1e-12
+local SAME_LEVELS = 1e-3 -- of the ranges
 
----@param problem ControlProblem
----@param share number
----@return number[]
-local function levels_at(problem, share)
-  local levels = {}
-  for c, low in ipairs(problem.low) do
-    levels[c] = share == 1 and problem.high[c] or low + share * (problem.high[c] - low)
+---Wide bounds and penalties make most probes dear, so only the cheapest say what a usual cost is.
+---@param probes Probe[]
+---@return number
+local function usual_scale(probes)
+  local usual = probes[math.min(#probes, 3)].scale
+  for _, probe in ipairs(probes) do
+    if probe.resting then usual = math.min(usual, probe.scale) end
   end
-  return levels
-end
-
----All controls together at each share, the nearest to none, and each control alone.
----@param problem ControlProblem
----@return number[][]
-local function candidates(problem)
-  local list, resting = {}, {}
-  for c, position in ipairs(problem.positions) do
-    resting[c] = math.min(math.max(problem.parameters[position], problem.low[c]), problem.high[c])
-  end
-  for i, share in ipairs(SHARES) do
-    list[i] = levels_at(problem, share)
-  end
-  list[#list + 1] = resting
-  for c = 1, #resting > 1 and #resting or 0 do
-    for _, share in ipairs { 0.5, 1 } do
-      list[#list + 1] = table.move(resting, 1, #resting, 1, {})
-      list[#list][c] = levels_at(problem, share)[c]
-    end
-  end
-  return list
+  return usual
 end
 
 ---Also chooses the method, and sets `problem.least_scale`.
 ---@param problem ControlProblem
----@return number[]? levels nil if the model fails under every constant control tried
+---@return number[][]? basins the levels at each local minimum, the best first; nil if the model fails
+---under every constant control tried
 return function(problem)
-  local knots, tried = mesh.knots(problem, INTERVALS), {}
-  choose_method(problem, mesh.constant(knots, levels_at(problem, 0.25)))
-  for order, levels in ipairs(candidates(problem)) do
-    local values = mesh.constant(knots, levels).values
-    local shot = core.cost(problem, knots, values)
-    shot.values, shot.order = values, order
-    if shot.cost < math.huge then tried[#tried + 1] = shot end
+  local knots = mesh.knots(problem, INTERVALS)
+  for _, share in ipairs { 0.25, 1 } do
+    choose_method(problem, mesh.constant(knots, mesh.levels(problem, share)))
   end
-  if #tried == 0 then return nil end
-  table.sort(tried, function(a, b) return a.cost < b.cost or a.cost == b.cost and a.order < b.order end)
-  problem.least_scale = NEGLIGIBLE * tried[math.min(#tried, STARTS)].scale
+  local probes, valleys = scan(problem, knots)
+  if #probes == 0 then return nil end
+  local usual = usual_scale(probes)
+  problem.least_scale = VANISHED * usual
 
-  local best, options = tried[1], { constant = true, iterations = ITERATIONS, tolerance = TOLERANCE }
-  for i = 1, math.min(#tried, STARTS) do
-    choose_method(problem, { knots = knots, values = tried[i].values })
-    local found = core.descend(problem, knots, tried[i].values, options)
-    if found and (i == 1 or found.cost < best.cost) then best = found end
+  local minima, options = {}, { constant = true, iterations = ITERATIONS, tolerance = TOLERANCE }
+  for i = 1, math.min(#valleys, MOST_VALLEYS) do
+    local start = mesh.constant(knots, valleys[i].levels)
+    choose_method(problem, start)
+    local found = core.descend(problem, knots, start.values, options) or valleys[i]
+    minima[i] = { cost = found.cost, scale = found.scale, values = found.values or start.values }
   end
-  return table.move(best.values, 1, #problem.low, 1, {})
+  local basins = {}
+  for i, minimum in ipairs(mesh.distinct(problem, minima, SAME_LEVELS)) do
+    basins[i] = table.move(minimum.values, 1, #problem.low, 1, {})
+  end
+  problem.least_scale = NEGLIGIBLE * (minima[1].scale > VANISHED * usual and minima[1].scale or usual)
+  return basins
 end

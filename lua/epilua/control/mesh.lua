@@ -33,6 +33,48 @@ function mesh.knots(problem, intervals)
   return knots
 end
 
+---@param problem ControlProblem
+---@param shares number|number[] of each control's range
+---@return number[]
+function mesh.levels(problem, shares)
+  local levels = {}
+  for c, low in ipairs(problem.low) do
+    local share = type(shares) == "table" and shares[c] or shares
+    levels[c] = share == 1 and problem.high[c] or low + share * (problem.high[c] - low)
+  end
+  return levels
+end
+
+---Sorts plans on the same knots by cost, and leaves out each that is much like a cheaper one.
+---@generic T: { cost: number, values: number[] }
+---@param problem ControlProblem
+---@param plans T[]
+---@param least number the mean difference that tells two apart, as a share of the ranges
+---@return T[]
+function mesh.distinct(problem, plans, least)
+  local order, kept = {}, {}
+  for i, plan in ipairs(plans) do
+    order[plan] = i
+  end
+  table.sort(plans, function(a, b) return a.cost < b.cost or a.cost == b.cost and order[a] < order[b] end)
+  local function differ(a, b)
+    local sum = 0
+    for i, value in ipairs(a.values) do
+      local c = (i - 1) % #problem.low + 1
+      sum = sum + math.abs(value - b.values[i]) / (problem.high[c] - problem.low[c])
+    end
+    return sum > least * #a.values
+  end
+  for _, plan in ipairs(plans) do
+    local new = true
+    for _, cheaper in ipairs(kept) do
+      new = new and differ(plan, cheaper)
+    end
+    kept[#kept + 1] = new and plan or nil
+  end
+  return kept
+end
+
 ---@param knots number[]
 ---@param levels number[] one for each control
 ---@return Mesh

@@ -4,6 +4,7 @@ local class = require "epilua.support.class"
 local text = require "epilua.support.text"
 
 local MOST_DEFAULT_PANELS = 8
+local DWARFED = 10 -- the ratio of two peaks at which the lower curve looks flat
 
 ---The best controls, beside the best constant ones and none.
 ---@class OptimalControl
@@ -45,6 +46,31 @@ local function default_columns(m)
   return table.move(names, 1, math.min(#names, MOST_DEFAULT_PANELS), 1, {})
 end
 
+---@param self OptimalControl
+---@return string
+local function plan_name(self) return self.converged and "optimal" or "best found" end
+
+---A column with and without control. A far higher curve without runs off the top, and says how far.
+---@param self OptimalControl
+---@param name string
+---@param options FigureOptions
+---@return Series[]
+---@return number[]? yrange
+local function outcome(self, name, options)
+  local axes, column = require "epilua.figure.axes", require("epilua.table").column
+  local series, own =
+    { { x = self.run.t, y = column(self.run, name), label = plan_name(self) } }, self.uncontrolled_run
+  if not own then return series end
+  series[2] = { x = own.t, y = column(own, name), label = "no control", dashed = true }
+  local with, without = axes.empty(), axes.empty()
+  axes.include(with, series[1].y)
+  axes.include(without, series[2].y)
+  local chosen = options.yrange or (options.log or ""):find "y"
+  if chosen or with.low < 0 or with.high <= 0 or without.high < DWARFED * with.high then return series end
+  series[2].label = { text = ("no control (up to %s)"):format(text.number(without.high, 3)) }
+  return series, { 0, 1.5 * with.high }
+end
+
 ---Draws the controls, then the named columns (by default the infected) with and without control.
 ---
 ---    local best = epi.load "seir_vaccination":optimize {
@@ -55,18 +81,19 @@ end
 function OptimalControl:plot(options)
   local figure, column = require "epilua.figure", require("epilua.table").column
   options = figure.options(options, { check.string }, "plot")
-  local names, panels, own = problems[self].names, {}, self.uncontrolled_run
-  local function add(name, series)
+  local names, panels = problems[self].names, {}
+  local function add(name, series, yrange)
     panels[#panels + 1] = {
       xlabel = figure.time_label(self.model),
       title = figure.name_label(self.model, name),
       series = series,
+      yrange = yrange,
     }
   end
   for i = 1, math.min(#names, MOST_DEFAULT_PANELS) do
     local level, times = self.constant[names[i]], self.controls.t
     add(names[i], {
-      { x = times, y = column(self.controls, names[i]), label = "optimal" },
+      { x = times, y = column(self.controls, names[i]), label = plan_name(self) },
       {
         x = { times[1], times[#times] },
         y = { level, level },
@@ -77,12 +104,7 @@ function OptimalControl:plot(options)
     })
   end
   for _, name in ipairs(options[1] and options or default_columns(self.model)) do
-    if not self.constant[name] then
-      add(name, {
-        { x = self.run.t, y = column(self.run, name), label = "optimal" },
-        own and { x = own.t, y = column(own, name), label = "no control", dashed = true } or nil,
-      })
-    end
+    if not self.constant[name] then add(name, outcome(self, name, options)) end
   end
   return figure.draw({ panels = panels }, options)
 end
@@ -103,7 +125,7 @@ local function show(self)
     self.iterations
   )
   lines[2] = text.table({ "control", "cost", "" }, {
-    { self.converged and "optimal" or "best found", self.cost, "" },
+    { plan_name(self), self.cost, "" },
     { "best constant", self.constant_cost, table.concat(constant, ", ") },
     { "no control", self.uncontrolled_cost, table.concat(own, ", ") },
   })

@@ -1,11 +1,9 @@
--- Finds the best controls: descends from a few starts, then adds knots where they would lower the cost.
-local check = require "epilua.support.check"
+-- Finds the best controls: adds knots to the most promising plans, where they would lower the cost.
 local choose_method = require "epilua.control.method"
-local core = require "core.control"
 local mesh = require "epilua.control.mesh"
+local scout = require "epilua.control.scout"
 
-local FIRST_INTERVALS, MOST_KNOTS, MOST_ROUNDS = 64, 1500, 32
-local SCOUTING_ITERATIONS, ROUND_ITERATIONS = 40, 400
+local MOST_KNOTS, MOST_ROUNDS, ROUND_ITERATIONS = 1500, 32, 400
 -- An error of e in a control costs about e ^ 2, so the search aims well below the tolerance.
 local AIM = 1e-4
 -- Each round splits the intervals that promise at least this share of the most that any does.
@@ -13,27 +11,7 @@ local WORTH_SPLITTING = 0.02
 -- On a singular arc the gradient promises about the square root of what is left to gain. Once it
 -- promises little, what the last rounds achieved is the better estimate.
 local ROUNDS_COMPARED, CAUTION = 2, 10
-
----@class Solution: Mesh
----@field cost number
----@field scale number the cost with every part counted as positive
----@field gradient number[]
----@field gains number[] how far the cost would fall if each value were free to move alone
----@field iterations integer
----@field excess number an estimate of how far the cost is above the least, as a share of `scale`
-
----@param problem ControlProblem
----@param start Mesh
----@param iterations integer
----@param tolerance number
----@return Solution?
-local function descend(problem, start, iterations, tolerance)
-  local found =
-    core.descend(problem, start.knots, start.values, { iterations = iterations, tolerance = tolerance })
-  if not found or found.cost == math.huge then return nil end
-  found.knots, found.scale = start.knots, math.max(found.scale, problem.least_scale)
-  return found
-end
+local JUMP = 0.2 -- of a control's range, between two knots
 
 ---What each interval would gain from a knot in its middle, and the gains' share of the cost.
 ---@param problem ControlProblem
@@ -41,7 +19,7 @@ end
 ---@return number[] gains
 ---@return number excess
 local function assess(problem, solution)
-  local finer = descend(problem, mesh.split(solution, function() return true end), 0, 0)
+  local finer = scout.descend(problem, mesh.split(solution, function() return true end), 0, 0)
   if not finer then return {}, math.huge end
   local gains, total, count = {}, 0, #problem.low
   for k = 1, #solution.knots - 1 do
@@ -62,51 +40,99 @@ local function refine(solution, gains)
   return mesh.graded(mesh.split(solution, function(k) return (gains[k] or 0) > worth end))
 end
 
----The cost may have several local minima, so the search starts from more than one place.
+---Splits only the intervals across which a control jumps.
 ---@param problem ControlProblem
----@param constant number[]
----@param budget integer iterations
----@param aim number
----@return Solution
-local function scout(problem, constant, budget, aim)
-  local knots, middle, best, spent = mesh.knots(problem, FIRST_INTERVALS), {}, nil, 0
-  for c, low in ipairs(problem.low) do
-    middle[c] = (low + problem.high[c]) / 2
-  end
-  for _, levels in ipairs { constant, middle, problem.low, problem.high } do
-    local allowed = math.min(SCOUTING_ITERATIONS, budget - spent)
-    local found = descend(problem, mesh.constant(knots, levels), allowed, aim)
-    spent = spent + (found and found.iterations or 0)
-    if found and (not best or found.cost < best.cost - aim * best.scale) then best = found end
-  end
-  if not best then
-    check.fail "the cost has no finite derivative; look for a root, a logarithm or a division at a count of 0"
-  end
-  best.iterations = spent
-  return best
+---@param solution Solution
+---@return Mesh? sharper nil if there are none
+local function sharpen(problem, solution)
+  local count, values = #problem.low, solution.values
+  local sharper = mesh.split(solution, function(k)
+    for c = 1, mesh.divisible(solution.knots, k) and count or 0 do
+      local change = math.abs(values[k * count + c] - values[(k - 1) * count + c])
+      if change > JUMP * (problem.high[c] - problem.low[c]) then return true end
+    end
+    return false
+  end)
+  return #sharper.knots > #solution.knots and mesh.graded(sharper) or nil
 end
 
+---How far the cost fell in the last rounds, as a share of its scale.
+---@param costs number[]
+---@param solution Solution
+---@return number
+local function progress(costs, solution)
+  return math.abs((costs[#costs - ROUNDS_COMPARED] or math.huge) - solution.cost) / solution.scale
+end
+
+---Narrows the jumps first: while one is blunt, the gradient asks for knots all along a singular arc.
 ---@param problem ControlProblem
----@param constant number[] the best constant controls
+---@param solution Solution
 ---@param budget integer iterations
 ---@param tolerance number
 ---@return Solution
-return function(problem, constant, budget, tolerance)
-  local aim = AIM * tolerance
-  local solution = scout(problem, constant, budget, aim)
-  local start, spent, costs = solution, solution.iterations, {}
+---@return integer spent
+local function narrow_jumps(problem, solution, budget, tolerance)
+  local spent, costs = 0, { solution.cost }
+  while spent < budget and progress(costs, solution) > tolerance do
+    local start, allowed = sharpen(problem, solution), math.min(ROUND_ITERATIONS, budget - spent)
+    local found = start
+      and #start.knots <= MOST_KNOTS // 2
+      and scout.descend(problem, start, allowed, AIM * tolerance / 10)
+    if not found then break end
+    solution, spent, costs[#costs + 1] = found, spent + found.iterations, found.cost
+  end
+  return solution, spent
+end
+
+---@param problem ControlProblem
+---@param solution Solution
+---@param budget integer iterations
+---@param tolerance number
+---@return Solution
+local function polish(problem, solution, budget, tolerance)
+  local aim, spent, costs = AIM * tolerance, 0, {}
+  if problem.linear then
+    solution, spent = narrow_jumps(problem, solution, budget, tolerance)
+  end
+  local start = solution
   for round = 1, MOST_ROUNDS do
     choose_method(problem, start)
-    solution = descend(problem, start, math.min(ROUND_ITERATIONS, budget - spent), aim / 10) or solution
+    local before, allowed = solution, math.min(ROUND_ITERATIONS, budget - spent)
+    solution = scout.descend(problem, start, allowed, aim / 10) or solution
     spent, costs[round] = math.min(spent + solution.iterations, budget), solution.cost
     local gains, promised = assess(problem, solution)
-    local achieved = math.abs((costs[round - ROUNDS_COMPARED] or math.huge) - solution.cost)
-      / solution.scale
-    solution.excess = problem.linear and math.min(promised, math.max(achieved, promised ^ 2 * CAUTION))
+    -- Under a steep penalty, most of what a new mesh promises is the error of its new steps.
+    local unsettled = math.min(promised, solution.promised)
+    solution.excess = problem.linear
+        and math.min(promised, math.max(progress(costs, solution), unsettled ^ 2 * CAUTION))
       or promised
+    -- A round too short to settle casts no doubt on the one before, if it finds the same cost.
+    if before.excess and solution.iterations >= allowed then
+      local moved = math.abs(before.cost - solution.cost) / solution.scale
+      solution.excess = math.min(solution.excess, math.max(before.excess, moved))
+    end
     start = refine(solution, gains)
     if solution.excess <= aim or spent >= budget or #start.knots > MOST_KNOTS then break end
   end
   solution.iterations = spent
   return solution
+end
+
+---@param problem ControlProblem
+---@param basins number[][] constant controls, the best first
+---@param budget integer iterations
+---@param tolerance number
+---@return Solution
+return function(problem, basins, budget, tolerance)
+  local plans, spent = scout.plans(problem, basins, budget // 2, AIM * tolerance)
+  local best
+  for _, plan in ipairs(plans) do
+    local found = polish(problem, plan, budget - spent, tolerance)
+    spent = spent + found.iterations
+    if not best or found.cost < best.cost - tolerance * best.scale then best = found end
+    -- A rival that was cut short might yet have won.
+    if spent >= budget then best.excess = math.max(best.excess, found.excess) end
+  end
+  best.iterations = spent
+  return best
 end

@@ -59,7 +59,7 @@ return function(problem, solution, cost, budget, tolerance)
   end
   if solution.excess > tolerance then
     local advice = solution.iterations >= budget and "raise `iterations`"
-      or "smooth the cost, narrow the bounds or shorten the time"
+      or "smooth the cost, soften any penalty, narrow the bounds or shorten the time"
     return ("the cost may still fall by about %.2g; %s"):format(solution.excess * solution.scale, advice)
   end
   local message = "the search saw the cost %.7g, but an accurate run gives %.7g; shorten the time"

@@ -4,7 +4,7 @@ local mesh = require "epilua.control.mesh"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.control.runs"
 
-local DEFAULT_ITERATIONS, DEFAULT_TOLERANCE = 10000, 1e-6
+local DEFAULT_ITERATIONS, DEFAULT_TOLERANCE = 20000, 1e-6
 
 ---@class OptimizeOptions
 ---@field controls table<string, number[]> parameters, each with its bounds `{ low, high }`
@@ -15,7 +15,7 @@ local DEFAULT_ITERATIONS, DEFAULT_TOLERANCE = 10000, 1e-6
 ---@field step number? between the run's outputs; by default about 500 of them
 ---@field times number[]? the output times, in place of `step`
 ---@field tolerance number? how far the cost may be above the least, relatively; 1e-6 by default
----@field iterations integer? the most iterations, 10,000 by default
+---@field iterations integer? the most iterations, 20,000 by default
 local SCHEMA = {
   controls = check.table,
   cost = check.func,
@@ -78,16 +78,16 @@ local function optimize(m, options)
   local from, to = request.span({ from = options.from, to = options.to }, "optimize")
   local problem = require "epilua.control.problem"(m, options, from, to)
   request.times(options, from, to, #problem.states + #problem.names)
-  local constant = require "epilua.control.constant"(problem)
+  local basins = require "epilua.control.constant"(problem)
     or check.fail(
       "the model or the cost is not finite, or is too hard to integrate, under every constant "
         .. "control tried; simulate the model, and check the cost and the bounds"
     )
   local budget, tolerance =
     options.iterations or DEFAULT_ITERATIONS, options.tolerance or DEFAULT_TOLERANCE
-  local solution = require "epilua.control.search"(problem, constant, budget, tolerance)
+  local solution = require "epilua.control.search"(problem, basins, budget, tolerance)
 
-  local controls = runs.controls(problem, solution)
+  local controls, constant = runs.controls(problem, solution), basins[1]
   local result =
     { model = m, iterations = solution.iterations, run = runs.run(problem, controls, options) }
   result.cost, result.constant_cost = runs.cost(problem, controls), runs.cost(problem, constant)
