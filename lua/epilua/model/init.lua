@@ -150,7 +150,7 @@ local function assign_initial(form, start, name, shape, given)
   end
 end
 
----A copy with other parameters or initial values, which are checked.
+---Checks the changes, and makes the model that has them.
 ---@param m Model
 ---@param changes table<string, any>
 ---@return Model
