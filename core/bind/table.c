@@ -153,7 +153,7 @@ static int l_parse(lua_State *L) {
   return problem.fault ? push_problem(L, reader, &problem) : push_table(L, reader);
 }
 
-enum { NAMES = 1, COLUMNS, ROWS, SEPARATOR };
+enum { NAMES = 1, COLUMNS, ROWS, SEPARATOR, DECIMAL };
 
 /* Raises no error, as the writer holds memory. Anything but a number, a boolean or text is
  * missing. */
@@ -174,16 +174,16 @@ static Value stored_value(void *context, size_t row, size_t column) {
   return value;
 }
 
-/* format(names, columns, rows, separator): the text of a file */
+/* format(names, columns, rows, separator, decimal): the text of a file */
 static int l_format(lua_State *L) {
   luaL_checktype(L, NAMES, LUA_TTABLE);
   luaL_checktype(L, COLUMNS, LUA_TTABLE);
   TableSource source = {(size_t)luaL_checkinteger(L, ROWS), lua_rawlen(L, NAMES), stored_value, L};
-  char separator = *luaL_checkstring(L, SEPARATOR);
+  TableMarks marks = {*luaL_checkstring(L, SEPARATOR), *luaL_checkstring(L, DECIMAL)};
   void **box = bind_box(L, free);
   lua_toclose(L, -1);
   TableText out = {0};
-  Status status = table_write(&source, separator, &out);
+  Status status = table_write(&source, marks, &out);
   *box = out.text;
   bind_check(L, status);
   lua_pushlstring(L, out.text, out.length);

@@ -56,22 +56,25 @@ static char *put_text(char *out, Span text, Marking marking) {
   return out;
 }
 
-static char *put_number(char *out, double number, char separator) {
+static char *put_number(char *out, double number, TableMarks marks) {
   char *end = out + shortest_format(number, out);
-  /* Between tabs, 1.234 could be a German thousand; 1.2340 cannot. */
-  if (separator == '\t' && cell_classify((Field){.text = {out, end}}).readings == READS_BOTH)
+  char *point = memchr(out, '.', (size_t)(end - out));
+  if (point) *point = marks.decimal;
+  /* Unless commas separate, 1.234 or 1,234 could be a thousand; 1.2340 cannot. */
+  if (marks.separator != ',' && cell_classify((Field){.text = {out, end}}).readings == READS_BOTH)
     *end++ = '0';
   return end;
 }
 
-static bool put_value(TableText *text, Value value, Marking marking, char separator, char ending) {
+static bool put_value(TableText *text, Value value, Marking marking, TableMarks marks,
+                      char ending) {
   size_t room = SHORTEST_SIZE + (value.type == VALUE_TEXT ? 2 * span_length(value.text) : 0);
   if (!array_reserve(&text->text, &text->capacity, text->length + room, 1)) return false;
   char *out = text->text + text->length;
   if (value.type == VALUE_TEXT)
     out = put_text(out, value.text, marking);
   else if (value.type == VALUE_NUMBER)
-    out = put_number(out, value.number, separator);
+    out = put_number(out, value.number, marks);
   else if (value.type == VALUE_INTEGER)
     out += snprintf(out, room, "%" PRId64, value.integer);
   else
@@ -81,26 +84,26 @@ static bool put_value(TableText *text, Value value, Marking marking, char separa
   return true;
 }
 
-static Status put_rows(const TableSource *source, const Marking *markings, char separator,
+static Status put_rows(const TableSource *source, const Marking *markings, TableMarks marks,
                        TableText *out) {
   for (size_t row = 0; row <= source->rows; row++) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
     for (size_t j = 0; j < source->columns; j++) {
-      const char *ending = j + 1 < source->columns ? &separator : "\n";
+      const char *ending = j + 1 < source->columns ? &marks.separator : "\n";
       if (!put_value(out, source->value(source->context, row, j),
-                     row == 0 ? MARK_WHEN_NEEDED : markings[j], separator, *ending))
+                     row == 0 ? MARK_WHEN_NEEDED : markings[j], marks, *ending))
         return STATUS_NO_MEMORY;
     }
   }
   return STATUS_OK;
 }
 
-Status table_write(const TableSource *source, char separator, TableText *out) {
+Status table_write(const TableSource *source, TableMarks marks, TableText *out) {
   Marking *markings = calloc(source->columns + 1, sizeof *markings);
   if (!markings) return STATUS_NO_MEMORY;
   for (size_t j = 0; j < source->columns; j++)
     markings[j] = marking_of(source, j);
-  Status status = put_rows(source, markings, separator, out);
+  Status status = put_rows(source, markings, marks, out);
   free(markings);
   return status;
 }

@@ -16,5 +16,9 @@ typedef struct {
   size_t length, capacity;
 } TableText;
 
-/* `separator` is a comma or a tab. */
-Status table_write(const TableSource *source, char separator, TableText *out);
+typedef struct {
+  char separator; /* a comma, a semicolon, a tab or a bar */
+  char decimal;   /* a point or a comma, and not the separator */
+} TableMarks;
+
+Status table_write(const TableSource *source, TableMarks marks, TableText *out);

@@ -60,10 +60,10 @@ static bool has_control_codes(TableText text) {
   return false;
 }
 
-static void check_round_trip(Grid *grid, char separator, Arena *arena) {
+static void check_round_trip(Grid *grid, TableMarks marks, Arena *arena) {
   TableText text = {0};
   TableSource source = {grid->rows, grid->columns, grid_value, grid};
-  if (table_write(&source, separator, &text) != STATUS_OK) abort();
+  if (table_write(&source, marks, &text) != STATUS_OK) abort();
   Grid again;
   if (read_grid(text.text, text.length, &(TableOptions){0}, &again, arena)) {
     if (again.rows != grid->rows || again.columns != grid->columns) abort();
@@ -84,12 +84,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
       {.header_line = 2, .separator = ' ', .text = WORDS},
       {.no_header = true, .skip = 1, .comment = ""},
   };
+  static const TableMarks MARKS[] = {{',', '.'}, {'\t', '.'}, {';', ','}, {';', '.'}, {'|', ','}};
   Arena arena = {0};
   Grid grid;
   /* The size chooses among them, so that any data file serves as a seed. */
   const TableOptions *options = &OPTIONS[size % 2 ? 0 : size / 2 % 4];
   if (read_grid((const char *)data, size, options, &grid, &arena))
-    check_round_trip(&grid, size % 3 ? ',' : '\t', &arena);
+    check_round_trip(&grid, MARKS[size % 5], &arena);
   arena_free(&arena);
   return 0;
 }

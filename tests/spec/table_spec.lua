@@ -1,15 +1,21 @@
 local Table = require "epilua.table"
 local helpers = require "helpers"
 
-local function saved(tbl, name)
+local function saved(tbl, name, options)
   local folder <close> = helpers.folder()
-  local path = tbl:save(folder.path .. "/" .. (name or "table.csv"))
+  local path = tbl:save(folder.path .. "/" .. (name or "table.csv"), options)
   return epi.read(path), helpers.read(path)
 end
 
 local function assert_round_trip(names, columns)
-  for _, file in ipairs { "table.csv", "table.tsv" } do
-    local again = saved(Table.new(names, columns), file)
+  for _, way in ipairs {
+    { "table.csv" },
+    { "table.tsv" },
+    { "table.csv", { decimal = "," } },
+    { "table.csv", { separator = ";" } },
+    { "table.csv", { separator = "|", decimal = "," } },
+  } do
+    local again = saved(Table.new(names, columns), table.unpack(way))
     assert.same(names, Table.names(again))
     for name, column in pairs(again) do
       assert.equal(#columns[name], #column)
@@ -60,7 +66,75 @@ describe("a table", function()
   end)
 end)
 
+describe("assigning a column", function()
+  local function counts()
+    return Table.new(
+      { "day", "Décès" },
+      { day = { 1, 2 }, ["Décès"] = { 10, 20 } },
+      { forgiving = true }
+    )
+  end
+
+  it("reaches print, row, save and fit, under any spelling, after the column was read", function()
+    local data = counts()
+    assert.equal(10, data.deces[1])
+    data.deces = { 300, 600 }
+    assert.same({ 300, 600 }, data["Décès"])
+    assert.same({ day = 1, ["Décès"] = 300 }, data:row(1))
+    assert.matches("600", tostring(data))
+    assert.equal("day,Décès\n1,300\n2,600\n", select(2, saved(data)))
+    local line = epi.model {
+      compartments = { "X" },
+      parameters = { a = 1 },
+      dynamics = function(_ENV) inflow(X, a) end,
+    }
+    local fit =
+      line:fit { data = data, match = { X = "deces" }, estimate = { a = { 0, 1000 } }, warn = false }
+    helpers.close(300, fit.estimate.a, 1e-6)
+  end)
+
+  it("takes an empty list to fill, but not its use before it is full", function()
+    local data = counts()
+    data.day = nil
+    data.days = {}
+    data.days[1] = 7
+    helpers.fails(function() saved(data) end, "'days' has 1 item(s)", "2 row(s)")
+    data.days[2] = 14
+    assert.equal("Décès,days\n10,7\n20,14\n", select(2, saved(data)))
+  end)
+
+  it("refuses what is not a column, and a letter that may be another's", function()
+    local data = counts()
+    helpers.fails(function() data.x = { 1, 2, 3 } end, "3 item(s)", "2 row(s)")
+    helpers.fails(function() data.x = 5 end, "a list")
+    helpers.fails(function() data.x = { 1, {} } end, "row 2")
+    helpers.fails(function() data.dya = nil end, "did you mean 'day'")
+    data.S = { 1, 2 }
+    helpers.fails(function() data.s = { 3, 4 } end, "'S'")
+    assert.same({ "day", "Décès", "S" }, data:names())
+  end)
+
+  it("works on results whose columns are made on demand", function()
+    local sir = epi.load "sir"
+    local sweep = sir:sweep { grid = { beta = { 0.2, 0.4 } }, measure = "r0" }
+    sweep.r0, sweep.label = nil, { "low", "high" }
+    assert.equal("beta,label\n0.2,low\n0.4,high\n", select(2, saved(sweep)))
+    helpers.fails(function() return sweep.r0 end, "unknown column")
+    local run = sir:simulate { times = { 7, 14 } }
+    run.week, run.S = { 1, 2 }, nil
+    assert.same({ "t", "I", "R", "week" }, run:names())
+    assert.same({ "t", "S", "I", "R" }, sir:simulate({ times = { 7, 14 } }):names())
+  end)
+end)
+
 describe("save", function()
+  it("writes for a French spreadsheet, and refuses other options", function()
+    local tbl = Table.new({ "jour", "décès" }, { jour = { 1, 2 }, ["décès"] = { 0.5, 1.234 } })
+    assert.equal("\u{FEFF}jour;décès\n1;0,5\n2;1,2340\n", select(2, saved(tbl, nil, { decimal = "," })))
+    helpers.fails(function() saved(tbl, nil, { seperator = ";" }) end, "did you mean 'separator'")
+    helpers.fails(function() saved(tbl, nil, { separator = ",", decimal = "," }) end, "another separator")
+  end)
+
   it("writes the shortest text of each number", function()
     local x =
       { 0.1, 1 / 3, 1200.0, 1e23, 5e-324, 1.7976931348623157e308, -1e-7, 0.00025, 2 ^ 53, -1 / 0, 0 / 0 }

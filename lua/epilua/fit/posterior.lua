@@ -112,7 +112,7 @@ local metatable = Table.class {
     if name ~= "r0" and name ~= "r0_interval" or Table.find(posterior, name) then return nil end
     local _, _, median, low, high =
       core.summary(r0_draws(posterior), origins[posterior].study.options.level)
-    posterior.r0_interval = { low, high }
+    rawset(posterior, "r0_interval", { low, high })
     if not Table.find(posterior, "r0") then posterior.r0 = median end
     return rawget(posterior, name)
   end,
@@ -131,13 +131,13 @@ local function summarise(posterior)
       warnings[#warnings + 1] = UNMIXED:format(name, rhat, ess)
     end
   end
-  posterior.mean = by_name(names, function(j) return summaries[j][1] end)
-  posterior.sd = by_name(names, function(j) return summaries[j][2] end)
-  posterior.estimate = by_name(names, function(j) return summaries[j][3] end)
-  posterior.interval = by_name(names, function(j) return { table.unpack(summaries[j], 4) } end)
-  posterior.rhat = by_name(names, function(j) return mixings[j][1] end)
-  posterior.ess = by_name(names, function(j) return mixings[j][2] end)
-  posterior.warnings = warnings
+  rawset(posterior, "mean", by_name(names, function(j) return summaries[j][1] end))
+  rawset(posterior, "sd", by_name(names, function(j) return summaries[j][2] end))
+  rawset(posterior, "estimate", by_name(names, function(j) return summaries[j][3] end))
+  rawset(posterior, "interval", by_name(names, function(j) return { table.unpack(summaries[j], 4) } end))
+  rawset(posterior, "rhat", by_name(names, function(j) return mixings[j][1] end))
+  rawset(posterior, "ess", by_name(names, function(j) return mixings[j][2] end))
+  rawset(posterior, "warnings", warnings)
 end
 
 ---@param own Study
@@ -184,7 +184,7 @@ return function(own, options)
   end
 
   local posterior = tabulate(own, lists, options)
-  posterior.acceptance = acceptance
+  rawset(posterior, "acceptance", acceptance)
   summarise(posterior)
   for _, message in ipairs(own.options.warn ~= false and posterior.warnings or {}) do
     check.warn("%s", message)

@@ -46,8 +46,9 @@ end
 ---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }
 ---    fit:save "fit.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function Fit:save(file) return estimates(self):save(file) end
+function Fit:save(file, options) return estimates(self):save(file, options) end
 
 ---Draws each series with the fitted curve and its confidence band, beside its residuals.
 ---
