@@ -1,11 +1,7 @@
-/* core.table: tables to and from text. */
-#include <math.h>
-#include <stdlib.h>
-
+/* core.table: tables from text. */
 #include "bind/support/bind.h"
 #include "table/date.h"
 #include "table/reader.h"
-#include "table/writer.h"
 
 /* The text stays alive in the table at `index`. */
 static const char *field_text(lua_State *L, int index, const char *key) {
@@ -38,12 +34,14 @@ static TableOptions read_options(lua_State *L, int index) {
       .decimal = field_char(L, index, "decimal"),
       .dates = dates == 'd'   ? DATES_DAY_FIRST
                : dates == 'm' ? DATES_MONTH_FIRST
+               : dates == 'y' ? DATES_YEAR_FIRST
                               : DATES_UNKNOWN,
       .comment = field_text(L, index, "comment"),
       .header_line = bind_field_size(L, index, "header_line", 0),
       .no_header = bind_field_flag(L, index, "no_header"),
       .force_header = bind_field_flag(L, index, "force_header"),
       .row_labels = bind_field_flag(L, index, "row_labels"),
+      .pairs = bind_field_flag(L, index, "pairs"),
       .skip = bind_field_size(L, index, "skip", 0),
   };
   options.missing = field_words(L, index, "missing");
@@ -77,6 +75,9 @@ static int push_problem(lua_State *L, Reader *reader, const TableProblem *proble
                                        [TABLE_NOT_A_DATE] = "not_a_date",
                                        [TABLE_AMBIGUOUS_NUMBER] = "ambiguous_number",
                                        [TABLE_AMBIGUOUS_DATE] = "ambiguous_date",
+                                       [TABLE_AMBIGUOUS_YEAR] = "ambiguous_year",
+                                       [TABLE_AMBIGUOUS_MONTH] = "ambiguous_month",
+                                       [TABLE_AMBIGUOUS_CENTURY] = "ambiguous_century",
                                        [TABLE_MIXED_NUMBERS] = "mixed_numbers",
                                        [TABLE_MIXED_DATES] = "mixed_dates"};
   if (problem->fault == TABLE_NO_MEMORY) bind_check(L, STATUS_NO_MEMORY);
@@ -86,6 +87,8 @@ static int push_problem(lua_State *L, Reader *reader, const TableProblem *proble
   set_size(L, "line", problem->cell.line);
   set_size(L, "other_line", problem->other.line);
   set_size(L, "header_line", reader_shape(reader).header_line);
+  lua_pushboolean(L, reader_shape(reader).separator == SEPARATOR_SPACES);
+  lua_setfield(L, -2, "spaces");
   set_size(L, "column", problem->column + 1);
   set_size(L, "found", problem->found);
   set_size(L, "expected", problem->expected);
@@ -111,26 +114,66 @@ static void push_value(lua_State *L, Value value) {
     push_span(L, value.text);
 }
 
-static int push_table(lua_State *L, Reader *reader) {
+static void set_kinds(lua_State *L, const char *key, const Reader *reader,
+                      CellKind (*kind_of)(const Reader *, size_t)) {
+  static const char *const KINDS[CELL_KINDS] = {[CELL_MISSING] = "missing",
+                                                [CELL_NUMBER] = "number",
+                                                [CELL_DATE] = "date",
+                                                [CELL_MONTH] = "date"};
+  lua_newtable(L);
+  for (size_t j = 0; j < reader_shape(reader).columns; j++) {
+    const char *kind = KINDS[kind_of(reader, j)];
+    lua_pushstring(L, kind ? kind : "text");
+    lua_rawseti(L, -2, (lua_Integer)j + 1);
+  }
+  lua_setfield(L, -2, key);
+}
+
+/* The fields of a FileLayout, in lua/epilua/table/parse.lua, but for `lines`. */
+static void push_layout(lua_State *L, Reader *reader) {
+  TableShape shape = reader_shape(reader);
+  lua_newtable(L);
+  set_size(L, "header_line", shape.header_line);
+  lua_pushlstring(L, &shape.separator, 1);
+  lua_setfield(L, -2, "separator");
+  lua_pushboolean(L, shape.bare_row_names);
+  lua_setfield(L, -2, "bare_row_names");
+  set_kinds(L, "kinds", reader, reader_kind);
+  set_kinds(L, "name_kinds", reader, reader_name_kind);
+  lua_newtable(L);
+  for (Place title; reader_next_title(reader, &title);) {
+    push_span(L, title.text);
+    lua_rawseti(L, -2, (lua_Integer)title.line);
+  }
+  lua_setfield(L, -2, "titles");
+}
+
+static int push_table(lua_State *L, Reader *reader, bool with_lines) {
   TableShape shape = reader_shape(reader);
   int width = (int)shape.columns;
   luaL_checkstack(L, width + LUA_MINSTACK, "too many columns");
   lua_createtable(L, width, 0);
   lua_createtable(L, width, 0);
-  int columns = lua_gettop(L), names = columns - 1;
+  push_layout(L, reader);
+  lua_newtable(L);
+  int lines = lua_gettop(L), columns = lines - 2, names = lines - 3;
   for (int j = 1; j <= width; j++) {
     push_span(L, reader_name(reader, (size_t)j - 1));
     lua_rawseti(L, names, j);
     lua_createtable(L, (int)shape.rows, 0);
   }
-  for (size_t i = 1; i <= shape.rows; i++)
+  for (size_t i = 1; i <= shape.rows; i++) {
     for (int j = 1; j <= width; j++) {
       push_value(L, reader_next(reader));
-      lua_rawseti(L, columns + j, (lua_Integer)i);
+      lua_rawseti(L, lines + j, (lua_Integer)i);
     }
+    if (!with_lines) continue;
+    lua_pushinteger(L, (lua_Integer)reader_line(reader));
+    lua_rawseti(L, lines, (lua_Integer)i);
+  }
   for (int j = width; j >= 1; j--)
     lua_rawseti(L, columns, j);
-  lua_pushinteger(L, (lua_Integer)shape.header_line);
+  lua_setfield(L, -2, "lines");
   return 3;
 }
 
@@ -138,7 +181,7 @@ static void release_reader(void *reader) {
   reader_free(reader);
 }
 
-/* parse(bytes, options): the names, the columns in order, and the header's line or 0; or else the
+/* parse(bytes, options): the names, the columns in order, and the layout; or else the
  * name of a fault and its details */
 static int l_parse(lua_State *L) {
   size_t size;
@@ -150,44 +193,7 @@ static int l_parse(lua_State *L) {
   lua_toclose(L, -1);
   Reader *reader = *box = reader_open(bytes, size, &options, &problem);
   if (!reader) bind_check(L, STATUS_NO_MEMORY);
-  return problem.fault ? push_problem(L, reader, &problem) : push_table(L, reader);
-}
-
-enum { NAMES = 1, COLUMNS, ROWS, SEPARATOR, DECIMAL };
-
-/* Raises no error, as the writer holds memory. Anything but a number, a boolean or text is
- * missing. */
-static Value stored_value(void *context, size_t row, size_t column) {
-  lua_State *L = context;
-  int top = lua_gettop(L);
-  int type = lua_rawgeti(L, row == 0 ? NAMES : COLUMNS, (lua_Integer)column + 1);
-  if (type == LUA_TTABLE) type = lua_rawgeti(L, -1, (lua_Integer)row);
-  Value value = {VALUE_NUMBER, .number = type == LUA_TNUMBER ? lua_tonumber(L, -1) : NAN};
-  if (lua_isinteger(L, -1)) value = (Value){VALUE_INTEGER, .integer = lua_tointeger(L, -1)};
-  if (type == LUA_TBOOLEAN) value = (Value){VALUE_BOOLEAN, .boolean = lua_toboolean(L, -1)};
-  if (type == LUA_TSTRING) {
-    size_t length;
-    const char *text = lua_tolstring(L, -1, &length);
-    value = (Value){VALUE_TEXT, .text = {text, text + length}};
-  }
-  lua_settop(L, top);
-  return value;
-}
-
-/* format(names, columns, rows, separator, decimal): the text of a file */
-static int l_format(lua_State *L) {
-  luaL_checktype(L, NAMES, LUA_TTABLE);
-  luaL_checktype(L, COLUMNS, LUA_TTABLE);
-  TableSource source = {(size_t)luaL_checkinteger(L, ROWS), lua_rawlen(L, NAMES), stored_value, L};
-  TableMarks marks = {*luaL_checkstring(L, SEPARATOR), *luaL_checkstring(L, DECIMAL)};
-  void **box = bind_box(L, free);
-  lua_toclose(L, -1);
-  TableText out = {0};
-  Status status = table_write(&source, marks, &out);
-  *box = out.text;
-  bind_check(L, status);
-  lua_pushlstring(L, out.text, out.length);
-  return 1;
+  return problem.fault ? push_problem(L, reader, &problem) : push_table(L, reader, options.pairs);
 }
 
 /* days(text): since 1970, or nil if the text is not a date that reads in one way only */
@@ -200,6 +206,5 @@ static int l_days(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg functions[] = {
-    {"parse", l_parse}, {"format", l_format}, {"days", l_days}, {NULL, NULL}};
+static const luaL_Reg functions[] = {{"parse", l_parse}, {"days", l_days}, {NULL, NULL}};
 BIND_MODULE(table, functions)

@@ -44,13 +44,17 @@ static Cell classify_plain(Span text) {
   if (first && !point.marked) return (Cell){.kind = CELL_NUMBER};
   bool second = number_parse(text, ',', &comma, false);
   if (first || second)
-    return (Cell){CELL_NUMBER, readings(first, second), first ? point.grouped : comma.grouped};
+    return (Cell){CELL_NUMBER, readings(first, second),
+                  .grouped = first ? point.grouped : comma.grouped};
 
-  Date date;
+  Date date, swapped;
   first = date_parse(text, DATE_DAY_FIRST, &date);
-  if (first && !date.ordered) return (Cell){.kind = CELL_DATE};
-  second = date_parse(text, DATE_MONTH_FIRST, &date);
-  if (first || second) return (Cell){.kind = CELL_DATE, .readings = readings(first, second)};
+  if (first && !date.ordered) return (Cell){.kind = CELL_DATE, .short_year = date.short_year};
+  second = date_parse(text, DATE_MONTH_FIRST, &swapped);
+  if (first || second)
+    return (Cell){CELL_DATE, readings(first, second),
+                  .short_year = (first ? date : swapped).short_year};
+  if (date_parse_month(text, &date)) return (Cell){CELL_MONTH, .short_year = date.short_year};
   return (Cell){.kind = span_is(text, "true") || span_is(text, "false") ? CELL_BOOLEAN : CELL_TEXT};
 }
 

@@ -7,6 +7,7 @@ typedef enum {
   CELL_MISSING,
   CELL_NUMBER,
   CELL_DATE,
+  CELL_MONTH, /* such as janv-20; 2020-01 needs no converting, and is text */
   CELL_BOOLEAN,
   CELL_TEXT,
   CELL_LITERAL,    /* text that an apostrophe marks as such, as in a spreadsheet */
@@ -22,6 +23,7 @@ typedef struct {
   CellKind kind;
   unsigned readings; /* READS_BOTH if it is valid under both, with different values */
   bool grouped;      /* a number with a point or comma between thousands, in its first reading */
+  bool short_year;
 } Cell;
 
 Cell cell_classify(Field field);

@@ -4,6 +4,9 @@
 
 void column_note(Column *column, Cell cell, Place place) {
   if (column->counts[cell.kind]++ == 0) column->first[cell.kind] = place;
+  if (cell.short_year)
+    (cell.kind == CELL_MONTH ? short_years_note_month : short_years_note_date)(&column->years,
+                                                                               place);
   if (cell.readings == READS_ALIKE) return;
   Place *witness = &column->witness[cell.kind == CELL_DATE][cell.readings];
   if (witness->line == 0) *witness = place;
@@ -18,18 +21,20 @@ static bool fail(TableProblem *problem, TableFault fault, Place cell, Place othe
 /* A column that is half numbers or more is numbers, and anything else in it is a mistake. */
 static bool decide_kind(Column *column, bool labels, TableProblem *problem) {
   const size_t *counts = column->counts;
-  size_t values = counts[CELL_NUMBER] + counts[CELL_DATE];
+  size_t values = counts[CELL_NUMBER] + counts[CELL_DATE] + counts[CELL_MONTH];
   size_t words = counts[CELL_TEXT] + counts[CELL_BOOLEAN];
-  if (column->keep_text || values < words || values == 0 || (labels && words > 0)) {
+  if (column->keep_text || values < words || values == 0 ||
+      (labels && words + counts[CELL_MONTH] > 0)) {
     bool boolean =
         !column->keep_text && counts[CELL_BOOLEAN] > 0 && values + counts[CELL_TEXT] == 0;
     column->kind = boolean ? CELL_BOOLEAN : CELL_TEXT;
     return true;
   }
   column->kind = counts[CELL_DATE] > counts[CELL_NUMBER] ? CELL_DATE : CELL_NUMBER;
+  if (counts[CELL_MONTH] > counts[column->kind]) column->kind = CELL_MONTH;
   for (CellKind kind = CELL_NUMBER; kind <= CELL_TEXT; kind++)
     if (kind != column->kind && counts[kind] > 0)
-      return fail(problem, column->kind == CELL_DATE ? TABLE_NOT_A_DATE : TABLE_NOT_A_NUMBER,
+      return fail(problem, column->kind == CELL_NUMBER ? TABLE_NOT_A_NUMBER : TABLE_NOT_A_DATE,
                   column->first[kind], (Place){0});
   return true;
 }
@@ -58,7 +63,7 @@ static unsigned likely_decimal(Span text, Habits habits) {
 }
 
 static unsigned chosen_convention(const TableOptions *options, bool dates) {
-  if (dates) return (unsigned)options->dates;
+  if (dates) return options->dates == DATES_YEAR_FIRST ? READS_ALIKE : (unsigned)options->dates;
   return options->decimal == '.' ? READS_FIRST : options->decimal ? READS_SECOND : READS_ALIKE;
 }
 
@@ -100,7 +105,11 @@ bool columns_decide(Column *columns, size_t count, char separator, const TableOp
   }
   for (size_t j = 0; j < count; j++) {
     problem->column = j;
-    bool values = columns[j].kind == CELL_NUMBER || columns[j].kind == CELL_DATE;
+    CellKind kind = columns[j].kind;
+    bool dates = kind == CELL_DATE || kind == CELL_MONTH,
+         values = kind == CELL_NUMBER || kind == CELL_DATE;
+    if (dates && !short_years_settled(&columns[j].years, kind == CELL_MONTH, options, problem))
+      return false;
     if (values && !decide_convention(&columns[j], habits, options, problem)) return false;
   }
   return true;

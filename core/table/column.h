@@ -2,7 +2,7 @@
 #pragma once
 
 #include "table/cell.h"
-#include "table/options.h"
+#include "table/short_years.h"
 
 typedef struct {
   Field name;
@@ -11,6 +11,7 @@ typedef struct {
   Place first[CELL_KINDS];
   Place witness[2][READS_BOTH + 1]; /* for numbers and for dates: the first cell that reads so */
   bool point_groups;                /* has a number such as 1.234,5 */
+  ShortYears years;
   /* Set by columns_decide. */
   CellKind kind;
   bool second_convention;

@@ -2,23 +2,9 @@
 
 #include <stdio.h>
 
-enum { SECONDS_A_DAY = 86400, FIRST_SHORT_YEAR = 69 };
+#include "table/date_words.h"
 
-/* English and French, each spelling before its own abbreviations. */
-static const char *const MONTHS[12][8] = {
-    {"january", "janvier", "janv", "jan"},
-    {"february", "février", "fevrier", "févr", "fevr", "fév", "feb"},
-    {"march", "mars", "mar"},
-    {"april", "avril", "apr", "avr"},
-    {"may", "mai"},
-    {"june", "juin", "jun"},
-    {"july", "juillet", "juil", "jul"},
-    {"august", "août", "aout", "aug"},
-    {"september", "septembre", "sept", "sep"},
-    {"october", "octobre", "oct"},
-    {"november", "novembre", "nov"},
-    {"december", "décembre", "decembre", "déc", "dec"},
-};
+enum { SECONDS_A_DAY = 86400, FIRST_SHORT_YEAR = 69 };
 
 typedef struct {
   int value, digits; /* no digits: a month by name */
@@ -33,14 +19,8 @@ static bool take_integer(Span *text, Part *part) {
 
 static bool take_part(Span *text, Part *part) {
   if (span_at_digit(*text)) return take_integer(text, part);
-  for (int month = 0; month < 12; month++)
-    for (const char *const *name = MONTHS[month]; *name; name++)
-      if (span_take(text, *name)) {
-        *part = (Part){month + 1, 0};
-        span_take_char(text, '.');
-        return true;
-      }
-  return false;
+  *part = (Part){take_month_name(text), 0};
+  return part->value > 0;
 }
 
 static char take_joint(Span *text) {
@@ -76,28 +56,31 @@ static bool exists(Date date) {
          date.day <= LENGTHS[date.month - 1] + (date.month == 2 && leap);
 }
 
+static bool set_year(Part year, Date *date) {
+  date->short_year = year.digits == 2;
+  date->year = year.value + (!date->short_year ? 0 : year.value < FIRST_SHORT_YEAR ? 2000 : 1900);
+  return year.digits == 2 || year.digits == 4;
+}
+
 static bool arrange(const Part parts[3], char joint, DateOrder order, Date *date) {
   Part year = parts[2], month = parts[1], day = parts[0];
-  bool named = parts[0].digits == 0 || parts[1].digits == 0;
-  if (parts[0].digits == 4) {
+  bool named = date->named = parts[0].digits == 0 || parts[1].digits == 0;
+  if (day.digits == 4 || (order == DATE_YEAR_FIRST && day.digits == 2 && year.digits <= 2)) {
     year = parts[0], day = parts[2];
-    date->iso = joint == '-' && month.digits == 2 && day.digits == 2;
+    date->iso = joint == '-' && year.digits == 4 && month.digits == 2 && day.digits == 2;
   } else {
+    if (!named && order == DATE_YEAR_FIRST) return false;
     if (named ? parts[0].digits == 0 : order == DATE_MONTH_FIRST) month = parts[0], day = parts[1];
     date->ordered = !named && month.value != day.value;
   }
-  if (year.digits == 2) {
-    /* 1.2.10 is more likely a version than a date. */
-    if (!named && joint != '/' && day.digits + month.digits < 4) return false;
-    year.value += year.value < FIRST_SHORT_YEAR ? 2000 : 1900;
-  } else if (year.digits != 4) {
-    return false;
-  }
-  date->year = year.value, date->month = month.value, date->day = day.value;
+  if (!set_year(year, date)) return false;
+  /* 1.2.10 is more likely a version than a date. */
+  if (date->short_year && !named && joint != '/' && day.digits + month.digits < 4) return false;
+  date->month = month.value, date->day = day.value;
   return day.digits >= 1 && day.digits <= 2 && month.digits <= 2 && (named || joint != ' ');
 }
 
-bool date_parse(Span text, DateOrder order, Date *date) {
+static bool parse_plain(Span text, DateOrder order, Date *date) {
   *date = (Date){0};
   Part parts[3];
   if (span_length(text) < 6 || !take_part(&text, &parts[0])) return false;
@@ -108,7 +91,34 @@ bool date_parse(Span text, DateOrder order, Date *date) {
   return span_empty(text) && arrange(parts, joint, order, date) && exists(*date);
 }
 
+bool date_parse(Span text, DateOrder order, Date *date) {
+  if (parse_plain(text, order, date)) return true;
+  int weekday = span_at_digit(text) ? 0 : take_weekday_name(&text);
+  if (!weekday) return false;
+  span_take_char(&text, ',');
+  if (!span_take_space(&text) || !parse_plain(text, order, date)) return false;
+  date->iso = false;
+  /* 1970 began on a Thursday. */
+  long days = (long)date_days((Date){.year = date->year, .month = date->month, .day = date->day});
+  return (days + 4 - weekday) % 7 == 0;
+}
+
+bool date_parse_month(Span text, Date *date) {
+  *date = (Date){0};
+  Part month, year;
+  if (!take_part(&text, &month)) return false;
+  char joint = take_joint(&text);
+  if (!joint || !take_integer(&text, &year) || !span_empty(text) || !set_year(year, date))
+    return false;
+  date->month = month.value, date->named = month.digits == 0;
+  bool recent = year.value >= 1800 && year.value <= 2100;
+  return date->named || (month.digits == 2 && (joint == '/' || joint == '-') && recent &&
+                         month.value >= 1 && month.value <= 12);
+}
+
 size_t date_format(Date date, char text[DATE_TEXT_SIZE]) {
+  if (date.day == 0)
+    return (size_t)snprintf(text, DATE_TEXT_SIZE, "%04d-%02d", date.year, date.month);
   int seconds = (int)date.seconds;
   int length = snprintf(text, DATE_TEXT_SIZE, "%04d-%02d-%02d", date.year, date.month, date.day);
   if (seconds > 0)

@@ -1,8 +1,9 @@
 #include "table/layout.h"
 
 #include <math.h>
+#include <string.h>
 
-static const char SEPARATORS[] = {'\t', ';', ',', '|', SEPARATOR_NONE, SEPARATOR_SPACES};
+static const char SEPARATORS[] = {'=', '\t', ';', ',', '|', SEPARATOR_NONE, SEPARATOR_SPACES};
 
 static bool has_row_names(const Sample *sample, const SampleRow *header, const SampleRow *data) {
   return header->fields + 1 == sample->fields && header->fields >= 2 && data->label_first &&
@@ -59,6 +60,15 @@ static void place(const Sample *sample, size_t i, bool is_header, const TableOpt
   layout->row_names = i + 1 < sample->count && has_row_names(sample, row, row + 1);
 }
 
+static bool first_field_holds(const SampleRow *row, const char *marks) {
+  Scanner scanner = row->start;
+  Field field;
+  if (!scanner_next_field(&scanner, &field) || field.quoted) return false;
+  for (; *marks; marks++)
+    if (memchr(field.text.at, *marks, span_length(field.text))) return true;
+  return false;
+}
+
 /* Fills in the layout, and returns how well it explains the sample. */
 static double try_layout(const Sample *sample, const TableOptions *options, Layout *layout) {
   size_t start = options->header_line || options->no_header ? 0 : best_header(sample);
@@ -79,13 +89,10 @@ static double try_layout(const Sample *sample, const TableOptions *options, Layo
   double score = regular / (double)sample->count + values / fmax(cells, 1) + (header ? 0.5 : 0);
   char separator = layout->data.separator;
   if (separator == SEPARATOR_NONE) {
-    Scanner scanner = layout->first.start;
-    Field field;
-    scanner_next_field(&scanner, &field);
-    for (const char *at = field.text.at; likely && !field.quoted && at < field.text.end; at++)
-      if (*at == ',' || *at == ';' || *at == '\t') return score - 2;
-    return score - (values > 0 ? 0.4 : 0.9);
+    if (likely && first_field_holds(&layout->first, ",;\t")) return score - 2;
+    return score - (values > 0 && 2 * values >= cells ? 0.4 : 0.9);
   }
+  if (options->pairs && first_field_holds(&sample->rows[sample->count - 1], ",;\t=")) score -= 2;
   /* Spaces also stand between words and between thousands, so they need better evidence. */
   if (sample->fields < 2 || (separator == SEPARATOR_SPACES && values == 0)) return -HUGE_VAL;
   return score - (separator == SEPARATOR_SPACES ? 0.3 : 0);
@@ -114,6 +121,15 @@ static void find_commented_header(Scanner scanner, const TableOptions *options, 
   layout->first = row;
 }
 
+/* A header that the user has pointed out says how many fields a row has. One in quotes comes from
+ * a program, which would have quoted the cells too. */
+static size_t header_width(Scanner scanner, const TableOptions *options) {
+  bool known = options->header_line && scanner.separator == SEPARATOR_SPACES;
+  scanner.width = 0;
+  if (!known || !rows_next(&scanner, options) || *scanner.rest.at == '"') return 0;
+  return sample_row(&scanner, options).fields;
+}
+
 TableFault layout_find(Span text, const TableOptions *options, Layout *layout) {
   Scanner scanner = {.rest = text, .line = 1, .comment = options->comment};
   char given = take_declared_separator(&scanner);
@@ -127,6 +143,8 @@ TableFault layout_find(Span text, const TableOptions *options, Layout *layout) {
   double best = 0;
   for (size_t k = 0; k < (given ? 1 : sizeof SEPARATORS); k++) {
     scanner.separator = *(given ? &given : &SEPARATORS[k]);
+    if (!given && scanner.separator == '=' && !options->pairs) continue;
+    scanner.width = header_width(scanner, options);
     sample_take(&sample, scanner, options);
     if (sample.count == 0) break;
     Layout candidate;
@@ -136,6 +154,7 @@ TableFault layout_find(Span text, const TableOptions *options, Layout *layout) {
   if (options->header_line && (!found || layout->first.start.line != options->header_line))
     return TABLE_NO_SUCH_HEADER;
   if (!found) return TABLE_EMPTY;
+  layout->top = scanner;
   if (!layout->has_header && !options->no_header && !options->row_labels)
     find_commented_header(scanner, options, layout);
   return TABLE_OK;

@@ -5,9 +5,9 @@
 
 typedef struct {
   bool has_header;
-  bool row_names;  /* the header lacks a field for the first column, as R writes it */
-  SampleRow first; /* the header, or else the first row of data */
-  Scanner data;
+  bool row_names;    /* the header lacks a field for the first column, as R writes it */
+  SampleRow first;   /* the header, or else the first row of data */
+  Scanner top, data; /* any rows from `top` up to `first` were passed over as titles */
 } Layout;
 
 /* TABLE_OK, TABLE_EMPTY or TABLE_NO_SUCH_HEADER. */

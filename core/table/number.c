@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_DIGITS = 400, EXACT_DIGITS = 15, INTEGER_DIGITS = 19, EXACT_POWER = 22 };
 
@@ -130,5 +131,15 @@ bool number_parse(Span text, char decimal_mark, Number *number, bool with_value)
                   decimal.integer <= INT64_MAX && !(negative && decimal.count == 0);
   if (number->whole)
     number->integer = negative ? -(int64_t)decimal.integer : (int64_t)decimal.integer;
+  return true;
+}
+
+bool number_parse_fraction(Span text, char decimal_mark, Number *number) {
+  const char *slash = memchr(text.at, '/', span_length(text));
+  Number above, below;
+  if (!slash || !number_parse(span_trim((Span){text.at, slash}), decimal_mark, &above, true) ||
+      !number_parse(span_trim((Span){slash + 1, text.end}), decimal_mark, &below, true))
+    return false;
+  *number = (Number){.value = above.value / below.value, .marked = above.marked || below.marked};
   return true;
 }

@@ -17,3 +17,5 @@ typedef struct {
 /* `decimal` is '.' or ','; the other one may stand between groups of three digits. The value is
  * correctly rounded, and is only computed `with_value`. */
 bool number_parse(Span text, char decimal, Number *number, bool with_value);
+/* Two such numbers with a slash between them. */
+bool number_parse_fraction(Span text, char decimal, Number *number);

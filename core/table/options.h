@@ -8,11 +8,12 @@ enum { TABLE_MOST_COLUMNS = 600000, TABLE_MOST_CELLS = 40000000 };
 /* Zero everywhere means: find out from the file. */
 typedef struct {
   char separator, decimal;
-  enum { DATES_UNKNOWN, DATES_DAY_FIRST, DATES_MONTH_FIRST } dates;
+  enum { DATES_UNKNOWN, DATES_DAY_FIRST, DATES_MONTH_FIRST, DATES_YEAR_FIRST } dates;
   const char *comment;
   size_t header_line;
   bool no_header, force_header; /* the first row is data; it is the names, even if numbers */
   bool row_labels; /* the first column may hold labels, so text there does not make a header */
+  bool pairs;      /* names and values: = may separate them, and 1/7 is a number */
   size_t skip;     /* lines at the top */
   const size_t *ignored_lines; /* rising */
   size_t ignored_count;
@@ -34,7 +35,10 @@ typedef enum {
   TABLE_NOT_A_DATE,
   TABLE_AMBIGUOUS_NUMBER,
   TABLE_AMBIGUOUS_DATE,
-  TABLE_MIXED_NUMBERS, /* the `other` cell follows the other convention */
+  TABLE_AMBIGUOUS_YEAR,
+  TABLE_AMBIGUOUS_MONTH,
+  TABLE_AMBIGUOUS_CENTURY, /* the `other` cell falls in another */
+  TABLE_MIXED_NUMBERS,     /* the `other` cell follows the other convention */
   TABLE_MIXED_DATES,
 } TableFault;
 

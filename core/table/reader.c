@@ -4,11 +4,9 @@
 #include <stdlib.h>
 
 #include "base/interrupt.h"
-#include "table/column.h"
-#include "table/date.h"
+#include "table/convert.h"
 #include "table/encoding.h"
 #include "table/layout.h"
-#include "table/number.h"
 
 struct Reader {
   const TableOptions *options;
@@ -16,8 +14,9 @@ struct Reader {
   size_t longest; /* field */
   Column *columns;
   TableShape shape;
-  Scanner scanner;
-  size_t column; /* of the next cell */
+  Scanner scanner, titles;
+  size_t first_line;   /* of the table */
+  size_t column, line; /* of the next cell; of the last */
 };
 
 static bool fail(TableProblem *problem, TableFault fault, size_t line) {
@@ -102,7 +101,11 @@ static bool load(Reader *reader, const char *bytes, size_t size, TableProblem *p
       layout_find((Span){reader->text, reader->text + length}, reader->options, &layout);
   if (problem->fault || !read_header(reader, &layout, problem)) return false;
   bool regular = survey(reader, &layout, problem);
-  reader->scanner = layout.data;
+  reader->scanner = layout.data, reader->titles = layout.top;
+  reader->first_line = layout.first.start.line;
+  reader->shape.separator = layout.data.separator;
+  reader->shape.bare_row_names =
+      layout.row_names && rows_next(&layout.data, reader->options) && *layout.data.rest.at != '"';
   reader->scratch = malloc(reader->longest + DATE_TEXT_SIZE);
   if (!reader->scratch) return fail(problem, TABLE_NO_MEMORY, 0);
   return regular && columns_decide(reader->columns, reader->shape.columns, layout.data.separator,
@@ -131,63 +134,43 @@ TableShape reader_shape(const Reader *reader) {
   return reader->shape;
 }
 
-static Span text_of(Reader *reader, Field field, bool marked) {
-  size_t length = field_copy(field, reader->scratch);
-  return (Span){reader->scratch + marked, reader->scratch + length};
-}
-
 Span reader_name(Reader *reader, size_t column) {
   Field name = reader->columns[column].name;
-  if (cell_classify(name).kind == CELL_LITERAL) return text_of(reader, name, true);
-  return span_trim(text_of(reader, name, false));
-}
-
-static bool convert_number(Span text, const Column *column, Value *value) {
-  Number number;
-  if (!number_parse(text, column->second_convention ? ',' : '.', &number, true)) return false;
-  *value = number.whole ? (Value){VALUE_INTEGER, .integer = number.integer}
-                        : (Value){VALUE_NUMBER, .number = number.value};
-  return true;
-}
-
-static bool convert_date(Span text, const Column *column, char *scratch, Value *value) {
-  Date date;
-  if (!date_parse(text, column->second_convention ? DATE_MONTH_FIRST : DATE_DAY_FIRST, &date))
-    return false;
-  if (!date.iso) text = (Span){scratch, scratch + date_format(date, scratch)};
-  *value = (Value){VALUE_TEXT, .text = text};
-  return true;
-}
-
-static Value convert(Reader *reader, Field field, const Column *column) {
-  Value value = {VALUE_NUMBER, .number = NAN};
-  Span text = field.quoted ? span_trim(field.text) : field.text;
-  if (rows_listed(text, reader->options->missing)) return value;
-  if (column->kind == CELL_NUMBER && convert_number(text, column, &value)) return value;
-  if (column->kind == CELL_DATE && convert_date(text, column, reader->scratch, &value))
-    return value;
-
-  CellKind kind = cell_classify(field).kind;
-  bool among_text = column->kind == CELL_TEXT && column->counts[CELL_TEXT] > 0;
-  bool empty_text = among_text && field.quoted && span_empty(field.text);
-  if (kind == CELL_MISSING && !empty_text && !(column->keep_text && !span_empty(text)))
-    return value;
-  if (kind == column->kind && kind == CELL_BOOLEAN)
-    return (Value){VALUE_BOOLEAN, .boolean = span_is(text, "true")};
-  bool marked = kind == CELL_LITERAL || (kind == CELL_APOSTROPHE && column->kind != CELL_TEXT);
-  return (Value){VALUE_TEXT, .text = text_of(reader, field, marked)};
+  if (cell_classify(name).kind == CELL_LITERAL) return convert_text(name, true, reader->scratch);
+  return span_trim(convert_text(name, false, reader->scratch));
 }
 
 Value reader_next(Reader *reader) {
   Field field;
-  if (reader->column == 0) rows_next(&reader->scanner, reader->options);
+  if (reader->column == 0 && rows_next(&reader->scanner, reader->options))
+    reader->line = reader->scanner.line;
   Value value = {VALUE_NUMBER, .number = NAN};
   if (scanner_next_field(&reader->scanner, &field))
-    value = convert(reader, field, &reader->columns[reader->column]);
+    value = convert_cell(field, &reader->columns[reader->column], reader->options, reader->scratch);
   if (++reader->column == reader->shape.columns) {
     while (scanner_next_field(&reader->scanner, &field)) {
     }
     reader->column = 0;
   }
   return value;
+}
+
+size_t reader_line(const Reader *reader) {
+  return reader->line;
+}
+
+CellKind reader_kind(const Reader *reader, size_t column) {
+  return reader->columns[column].kind;
+}
+
+CellKind reader_name_kind(const Reader *reader, size_t column) {
+  return cell_classify(reader->columns[column].name).kind;
+}
+
+bool reader_next_title(Reader *reader, Place *title) {
+  Scanner *scanner = &reader->titles;
+  if (!rows_next(scanner, reader->options) || scanner->line >= reader->first_line) return false;
+  title->line = scanner->line;
+  title->text = span_trim(scanner_take_line(scanner));
+  return true;
 }

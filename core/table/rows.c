@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 
+#include "table/date.h"
+#include "table/number.h"
+
 static int compare_lines(const void *a, const void *b) {
   size_t first = *(const size_t *)a, second = *(const size_t *)b;
   return (first > second) - (first < second);
@@ -34,7 +37,24 @@ bool rows_listed(Span text, const char *const *words) {
   return false;
 }
 
+static bool is_fraction(Span text, Cell *cell) {
+  Number point, comma;
+  bool first = number_parse_fraction(text, '.', &point);
+  bool second = number_parse_fraction(text, ',', &comma);
+  *cell = (Cell){.kind = CELL_NUMBER};
+  if (!first || point.marked)
+    cell->readings = (first ? READS_FIRST : 0U) | (second ? READS_SECOND : 0U);
+  return first || second;
+}
+
 Cell rows_classify(Field field, const TableOptions *options) {
   if (rows_listed(field.text, options->missing)) return (Cell){.kind = CELL_MISSING};
-  return cell_classify(field);
+  Cell cell;
+  if (options->pairs && is_fraction(field.text, &cell)) return cell;
+  cell = cell_classify(field);
+  if (options->dates != DATES_YEAR_FIRST || (cell.kind != CELL_DATE && cell.kind != CELL_TEXT))
+    return cell;
+  Date date;
+  bool valid = date_parse(span_trim(field.text), DATE_YEAR_FIRST, &date);
+  return (Cell){.kind = valid ? CELL_DATE : CELL_TEXT};
 }

@@ -72,7 +72,11 @@ static void find_data(Sample *sample, const TableOptions *options) {
     sample->first_data = i;
     if (value && !text && row->fields >= sample->used && row->used <= sample->fields) return;
   }
-  sample->first_data = sample->count;
+  /* Where most values are faulty, one sound pair still shows where the rows begin. */
+  size_t i = 0;
+  while (i < sample->count && !(options->pairs && sample->rows[i].values > 0))
+    i++;
+  sample->first_data = i;
 }
 
 void sample_take(Sample *sample, Scanner scanner, const TableOptions *options) {

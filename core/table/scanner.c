@@ -1,5 +1,7 @@
 #include "table/scanner.h"
 
+#include "table/phrase.h"
+
 static bool ends_line(char c) {
   return c == '\n' || c == '\r';
 }
@@ -46,6 +48,13 @@ static bool at_comment(const Scanner *scanner) {
   return span_take(&text, "//") || span_take(&text, "```");
 }
 
+static bool has_width(Scanner scanner) {
+  size_t count = 0;
+  for (Field field; scanner_next_field(&scanner, &field);)
+    count++;
+  return count == scanner.width;
+}
+
 bool scanner_next_row(Scanner *scanner) {
   for (;;) {
     skip_blanks(scanner);
@@ -54,6 +63,8 @@ bool scanner_next_row(Scanner *scanner) {
     scanner_take_line(scanner);
   }
   scanner->in_row = true;
+  scanner->in_phrases = scanner->width > 0;
+  if (scanner->in_phrases) scanner->in_phrases = has_width(*scanner);
   return true;
 }
 
@@ -95,6 +106,8 @@ static Span take_plain(Scanner *scanner) {
   if (!span_empty(*rest) && *rest->at == '#' && !at_note(scanner, start))
     while (!span_empty(*rest) && *rest->at == '#' && scanner->separator != '#')
       rest->at = next_stop(scanner, rest->at + 1);
+  if (scanner->in_phrases && rest->at > start)
+    rest->at = phrase_end((Span){start, rest->end}, rest->at);
   return span_trim((Span){start, rest->at});
 }
 

@@ -18,7 +18,10 @@ typedef struct {
   size_t line; /* of `rest`, from 1 */
   char separator;
   const char *comment; /* what starts a comment; "" for none, NULL for the usual marks */
-  bool in_row;
+  /* With spaces as the separator, a row is given this many fields if taking 1 234 and
+   * 13 avril 2020 as one each does that. */
+  size_t width;
+  bool in_row, in_phrases;
 } Scanner;
 
 /* Moves to the next line that is neither blank nor a comment. False at the end of the text. */

@@ -22,6 +22,21 @@ describe("fit:sample", function()
   end
   local counts = fit_counts("poisson", { 2, 0, 3, 1 })
 
+  it("prints R0 where the model has one", function()
+    local posterior = epi
+      .load("sir")
+      :with({ gamma = 0.25 })
+      :fit({
+        data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } },
+        match = { I = "ill" },
+        estimate = { beta = { 0, 2 } },
+        warn = false,
+      })
+      :sample { draws = 250 }
+    close(posterior.estimate.beta / 0.25, tonumber(tostring(posterior):match "\nR0 +(%S+)"), 5e-4)
+    assert.not_matches("R0", tostring(counts:sample { draws = 250 }))
+  end)
+
   ---The mean within four of its standard errors, and the standard deviation within 5%.
   local function assert_moments(posterior, name, mean, sd)
     close(mean, posterior.mean[name], 0, 4 * sd / math.sqrt(posterior.ess[name]))

@@ -136,6 +136,44 @@ describe("the boarding-school fit", function()
   end)
 end)
 
+describe("a fit of constant arrivals", function()
+  local function fit_counts(data, likelihood, low)
+    return epi
+      .model({
+        compartments = { "X" },
+        parameters = { a = 1 },
+        dynamics = function(_ENV)
+          inflow(X, a)
+          accumulate("cases", a)
+        end,
+      })
+      :fit {
+        data = data,
+        match = { cases = { per_interval = "cas_declares" } },
+        estimate = { a = { low or 0, 100 } },
+        likelihood = likelihood,
+        warn = false,
+      }
+  end
+
+  it("says when the negative binomial is Poisson, and labels its axes as the file does", function()
+    local folder <close> = helpers.folder()
+    local file = helpers.write(folder.path .. "/a.csv", "Jour;Cas déclarés\n1;9\n2;10\n3;11\n4;10\n")
+    local fit = fit_counts(file, "negbin")
+    close(10, fit.estimate.a, 1e-6)
+    assert.matches("means Poisson", tostring(fit))
+    local figure = helpers.read(fit:plot { file = folder.path .. "/a.svg" })
+    assert.matches("Cas déclarés", figure)
+    assert.matches("Jour", figure)
+    assert.not_matches("means Poisson", tostring(fit_school { likelihood = "negbin" }))
+  end)
+
+  it("warns when the best value is one at which the model cannot be solved", function()
+    local fit = fit_counts({ t = { 1, 2, 3, 4 }, cas_declares = { 1, -2, 2, -3 } }, "normal", -100)
+    assert.is_true(warned(fit, "cannot be solved"))
+  end)
+end)
+
 describe("a fit of a straight line", function()
   it("has the intervals and the correlation of linear regression", function()
     local line = epi.model {

@@ -98,6 +98,52 @@ describe("epi.read", function()
     refuses("date\n2021-02-27\n2021-02-28\n2021-02-29\n", "line 4", "not a valid date")
   end)
 
+  it("asks whether a year of two digits comes first", function()
+    local dashes = "date,n\n20-04-13,3\n20-04-14,4\n"
+    refuses(dashes, "line 2", 'dates = "ymd"')
+    assert.same({ "2020-04-13", "2020-04-14" }, read(dashes, { dates = "ymd" }).date)
+    assert.same({ "2013-04-20", "2014-04-20" }, read(dashes, { dates = "dmy" }).date)
+    assert.same({ "1999-12-31", "2000-01-01" }, read("d\n99-12-31\n00-01-01\n", { dates = "ymd" }).d)
+    refuses((dashes:gsub("-", "/")), "line 2", 'dates = "ymd"')
+    refuses("date\n15/01/65\n15/01/70\n", "line 2", "centuries")
+  end)
+
+  it("takes months, and weekdays that agree with their dates", function()
+    for _, months in ipairs {
+      "2019-12\n2;2020-01",
+      "déc-19\n2;janv.-20",
+      "Dec-19\n2;Jan-20",
+      "DÉCEMBRE 2019\n2;January 2020",
+      "12/2019\n2;01/2020",
+    } do
+      assert.same({ "2019-12", "2020-01" }, read("a;date\n1;" .. months).date)
+    end
+    local days = "date\nJan-20\nJan-27\nFeb-03\n"
+    refuses(days, "line 2", "if it is a day")
+    assert.same({ "2020-01", "2027-01", "2003-02" }, read(days, { dates = "dmy" }).date)
+    assert.same(
+      { "2020-04-13", "2020-04-14", "2020-04-15", "1969-07-20" },
+      read("a;d\n1;lundi 13 avril 2020\n2;mar. 2020-04-14\n3;Wed, Apr 15, 2020\n4;Sunday 20 July 1969\n").d
+    )
+    refuses("d\nlundi 13 avril 2020\nlundi 14 avril 2020\n", "line 3", "not a valid date")
+  end)
+
+  it("loses no header or first row in silence", function()
+    local thousands, dates =
+      "jour cas\n1 1 234\n2 1 456\n", "date cas\n13 avril 2020 3\n14 avril 2020 4\n"
+    refuses(thousands, "line 1", "header = 1")
+    assert.same({ 1234, 1456, 987 }, read(thousands .. "3 987\n", { header = 1 }).cas)
+    helpers.fails(function() read(thousands .. "3 123 456\n", { header = 1 }) end, "line 4")
+    refuses(dates, "line 1", "header = 1")
+    assert.same({ date = "2020-04-13", cas = 3 }, read(dates, { header = 1 }):row(1))
+    refuses("day new cases\n1 2\n2 3\n", "line 1", "names = ")
+    assert.same({ 2, 3 }, read("day new cases\n1 2\n2 3\n", { names = { "day", "new" } }).new)
+    refuses("ville,taux\nParis,1,5\nLyon,2,5\n", "line 1", "quotes")
+    refuses("Nord,3\nSud,4\n", "line 1", "header = false")
+    assert.same({ 3, 4 }, read("Nord,3\nSud,4\n", { header = false }).column2)
+    assert.same({ 3, 4 }, read("region,2020\nNord,3\nSud,4\n")["2020"])
+  end)
+
   it("names the line of a stray word, a ragged row or an open quote", function()
     refuses("a,b\n1,2\n2,about 3\n3,4\n", "line 3", '"about 3"', 'column "b"')
     refuses("a,b\nabc,2\n2,3\n3,4\n", "line 2", '"abc"')
@@ -138,11 +184,31 @@ describe("epi.read", function()
       "Paramètre;Valeur;Min;Unité\nbeta;0,5;0;par jour\ngamma;0,25;0;par jour\n",
       "beta,gamma\n0.5,0.25\n",
       "beta = 0.5\ngamma = 0.25\n",
+      "gamma;1/4\nbeta;0,5\n",
+      "gamma = 1 / 4\nbeta=1,5/3\n",
+      "beta,gamma\n1/2,1/4\n",
+      "Taux du modèle\nγ;0,25;1/jour\nβ;0,5;1/jour\n",
     } do
       assert.same({ beta = 0.5, gamma = 0.25 }, read(content, { as = "values" }))
     end
     helpers.fails(function() read("beta,1\nbeta,2\n", { as = "values" }) end, "twice")
     helpers.fails(function() read("name,a,b\nbeta,1,2\n", { as = "values" }) end, 'column = "a"')
+  end)
+
+  it("names the line and the cell of a value that it cannot read", function()
+    for content, fragments in pairs {
+      ["gamma,0.25 per day\nbeta,0.5\n"] = { "line 1", '"0.25 per day"' },
+      ["gamma = 1/(7*2)\nbeta = 0.5\n"] = { "line 1", '"1/(7*2)"' },
+      ["gamma;unknown\nbeta;0,5\n"] = { "line 1", '"unknown"', "header = 1" },
+      ["gamma;\nbeta;0,5\n"] = { "line 1", "gamma" },
+      ["gamma 0.25\nbeta;0,5\nmu;0,1\n"] = { "line 1", '"gamma 0.25"' },
+      ["beta;0,5\ngamma;1/7 j\nmu;2 j\n"] = { "line 2", '"1/7 j"' },
+      ["name,value,min\nbeta,0.5 /d,0\ngamma,1 /d,0\n"] = { "line 2", '"0.5 /d"' },
+      ["name,value\ngamma,0,25\nbeta,0,5\n"] = { "line 1", "3 columns" },
+      ["beta,0.5\nmu,1/0\n"] = { "line 2", "'mu'" },
+    } do
+      helpers.fails(function() read(content, { as = "values" }) end, table.unpack(fragments))
+    end
   end)
 
   it("reads a contact matrix, and a model takes its rows and columns by their labels", function()

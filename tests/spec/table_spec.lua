@@ -57,6 +57,14 @@ describe("a table", function()
     helpers.fails(function() data:plot { "date", file = path } end, "not numbers")
   end)
 
+  it("labels an axis as the file does", function()
+    local folder <close> = helpers.folder()
+    local data = epi.read(helpers.write(folder.path .. "/a.csv", "Jour;Cas déclarés\n1;2\n2;5\n"))
+    local figure = helpers.read(data:plot { "cas_declares", x = "jour", file = folder.path .. "/a.svg" })
+    assert.matches("Cas déclarés", figure)
+    assert.matches("Jour", figure)
+  end)
+
   it("refuses unknown names and rows", function()
     helpers.fails(function() return tbl.dya end, "did you mean 'day'")
     helpers.fails(function() return tbl[1] end, "row(1)")
@@ -164,9 +172,9 @@ describe("save", function()
     local words =
       { "12", "1,5", "NA", "", " a ", "=1+1", "'=1", "'s", "'", 'a "b"', "a\r\nb", "#x", "a;b", "true" }
     table.move(
-      { "03/04/2020", "2020-04-03", "sep=;", "5 # x", "//", "Inf", "é", "-" },
+      { "03/04/2020", "2020-04-03", "sep=;", "janv-20", "2020-01", "5 # x", "//", "Inf", "é", "-" },
       1,
-      8,
+      10,
       #words + 1,
       words
     )

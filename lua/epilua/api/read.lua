@@ -6,7 +6,7 @@ local parse = require "epilua.table.parse"
 ---@field as "table"|"values"|"matrix"? a table of columns (the default), values for `m:with`, or a matrix
 ---@field separator string? one character, or " " for runs of spaces; found from the file by default
 ---@field decimal "."|","? the decimal mark; needed only if every marked number is like 1,234
----@field dates "dmy"|"mdy"? the order in a date; needed only if every date is like 03/04/2020
+---@field dates "dmy"|"mdy"|"ymd"? the order in a date; needed only if all are like 03/04/2020 or 20-04-13
 ---@field header integer|boolean? the line with the names of the columns, or false if there is none
 ---@field names string[]? names for the columns, in place of the file's
 ---@field skip integer? how many lines to leave out at the top
@@ -34,7 +34,7 @@ local SCHEMA = {
     function(value) return type(value) == "string" and value:find '^[^%w"\r\n\0\x80-\xFF]$' end
   ),
   decimal = check.that('"." or ","', function(value) return value == "." or value == "," end),
-  dates = check.one_of { "dmy", "mdy" },
+  dates = check.one_of { "dmy", "mdy", "ymd" },
   header = function(value, what) return type(value) ~= "boolean" and line_number(value, what) or value end,
   names = check.strings,
   skip = check.integer(0, math.maxinteger),
@@ -75,7 +75,7 @@ local function read(path, options)
       check.fail(
         "%s, line %d: two columns are named '%s'; rename one, or give all their names as names = { ... }",
         path,
-        parsed.header_line,
+        parsed.layout.header_line,
         name
       )
     end
@@ -85,7 +85,7 @@ local function read(path, options)
   for _, name in ipairs(options.text or {}) do
     Table.column(tbl, name)
   end
-  return shape == "values" and require "epilua.table.values"(tbl, path, options.column) or tbl
+  return shape == "values" and require "epilua.table.values"(tbl, parsed, options) or tbl
 end
 
 return read

@@ -19,6 +19,14 @@ local function is_on_bound(self, j)
 end
 
 ---@param self Study
+---@param j integer
+---@return boolean
+local function is_at_interval_end(self, j)
+  local point, low, high = self.optimum.point[j], table.unpack(self.limits[j])
+  return high - low > 1e-4 and math.min(point - low, high - point) <= 1e-6 * (high - low)
+end
+
+---@param self Study
 ---@param say Say
 local function question_unknowns(self, say)
   local redundant = {}
@@ -39,6 +47,12 @@ local function question_unknowns(self, say)
         name,
         side,
         bound
+      )
+    elseif not replaceable and is_at_interval_end(self, j) then
+      say(
+        "%s sits where the fit fails abruptly, as when the model cannot be solved beyond it; "
+          .. "its estimate and its interval are cut off there",
+        name
       )
     elseif (open_below or open_above) and not replaceable then
       say(
@@ -175,7 +189,7 @@ end
 ---@param prediction Prediction
 ---@return string[]
 return function(self, prediction)
-  local messages = {}
+  local messages = table.move(self.clock.doubts, 1, #self.clock.doubts, 1, {})
   local function say(format, ...) messages[#messages + 1] = format:format(...) end
   question_search(self, say)
   question_shape(self, prediction, say)

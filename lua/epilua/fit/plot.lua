@@ -1,5 +1,6 @@
 -- The figure of a fit: each series with its curve and band, and its residuals.
 local check = require "epilua.support.check"
+local clock = require "epilua.fit.clock"
 local figure = require "epilua.figure"
 local linspace = require "epilua.api.linspace"
 local study = require "epilua.fit.study"
@@ -11,7 +12,7 @@ local CURVE_POINTS = 201
 ---@param series MatchedSeries
 ---@return MatchedSeries
 local function densely(own, series)
-  local last = own.clock.distinct[#own.clock.distinct]
+  local last = clock.ending(own.clock, own.clock.distinct[#own.clock.distinct])
   local first = own.clock.from + (series.length or 0)
   local dense = setmetatable({ counts = {} }, { __index = series })
   local between = not own.model.discrete and (series.length or not series.beginnings) and first < last
@@ -19,8 +20,7 @@ local function densely(own, series)
   for i, time in ipairs(series.times) do
     beginning_of[time] = series.beginnings and series.beginnings[i]
   end
-  dense.times = between and linspace(first, last, CURVE_POINTS)
-    or require("epilua.fit.clock").distinct(series.times)
+  dense.times = between and linspace(first, last, CURVE_POINTS) or clock.distinct(series.times)
   dense.beginnings = series.beginnings and {}
   for i, time in ipairs(dense.times) do
     dense.counts[i] = 0
@@ -68,8 +68,12 @@ end
 ---@return string? path
 return function(own, residuals, options)
   options = figure.options(options, { residuals = check.boolean }, "plot")
-  local xlabel = figure.time_label(own.model)
-  if own.clock.origin then xlabel = { text = ("%s since %s"):format(xlabel.text, own.clock.origin) } end
+  local xlabel, name = figure.time_label(own.model), own.clock.name
+  if own.clock.origin then
+    xlabel = { text = ("%s since %s"):format(xlabel.text, own.clock.origin) }
+  elseif name ~= "t" and name ~= "time" and name ~= own.model.time_unit then
+    xlabel = { text = name }
+  end
   local panels, row = {}, 1
   for _, series in ipairs(own.series) do
     panels[#panels + 1] = fit_panel(own, series)

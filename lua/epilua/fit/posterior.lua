@@ -29,7 +29,14 @@ local SCHEMA = {
   threads = check.integer(1, 1024),
 }
 
----@type table<Posterior, { study: Study, names: string[], chains: integer }>
+---@class PosteriorOrigin
+---@field study Study
+---@field names string[]
+---@field draws number[][] in the order of `names`
+---@field chains integer
+---@field r0 number[]? its summary, once asked for
+
+---@type table<Posterior, PosteriorOrigin>
 local origins = setmetatable({}, { __mode = "k" })
 
 ---A table of draws: a column for each unknown and each dispersion, and `chain`.
@@ -59,17 +66,20 @@ function Posterior:plot(options)
 end
 
 ---@param posterior Posterior
----@return number[]
-local function r0_draws(posterior)
-  local own, values = origins[posterior].study, {}
+---@return number[] summary the mean, the sd, the median and the ends of the interval
+local function r0_summary(posterior)
+  local origin = origins[posterior]
+  if origin.r0 then return origin.r0 end
+  local own, values = origin.study, {}
   for row = 1, #posterior, math.max(#posterior // R0_DRAWS, 1) do
     local changes = {}
-    for _, unknown in ipairs(own.unknowns) do
-      changes[unknown.name] = Table.column(posterior, unknown.name)[row]
+    for j, unknown in ipairs(own.unknowns) do
+      changes[unknown.name] = origin.draws[j][row]
     end
     values[#values + 1] = model.changed(own.model, changes):r0()
   end
-  return values
+  origin.r0 = { core.summary(values, own.options.level) }
+  return origin.r0
 end
 
 ---@param posterior Posterior
@@ -87,6 +97,11 @@ local function show(posterior)
       rounded(posterior.rhat[name]),
       math.floor(posterior.ess[name]),
     }
+  end
+  local has_r0, r0 = check.attempt(r0_summary, posterior)
+  if has_r0 then
+    local interval = ("%s to %s"):format(text.number(r0[4], 4), text.number(r0[5], 4))
+    rows[#rows + 1] = { "R0", rounded(r0[3]), rounded(r0[2]), interval }
   end
   local header =
     { "", "median", "sd", ("%g%% interval"):format(100 * origin.study.options.level), "R-hat", "ESS" }
@@ -110,11 +125,8 @@ local metatable = Table.class {
   show = show,
   field = function(posterior, name)
     if name ~= "r0" and name ~= "r0_interval" or Table.find(posterior, name) then return nil end
-    local _, _, median, low, high =
-      core.summary(r0_draws(posterior), origins[posterior].study.options.level)
-    rawset(posterior, "r0_interval", { low, high })
-    if not Table.find(posterior, "r0") then posterior.r0 = median end
-    return rawget(posterior, name)
+    local r0 = r0_summary(posterior)
+    return name == "r0" and r0[3] or { r0[4], r0[5] }
   end,
 }
 
@@ -158,7 +170,7 @@ local function tabulate(own, lists, options)
   all_names[#names + 1] = columns.chain and "chain number" or "chain"
   columns[all_names[#all_names]] = chain
   local posterior = Table.new(all_names, columns, { metatable = metatable })
-  origins[posterior] = { study = own, names = names, chains = options.chains }
+  origins[posterior] = { study = own, names = names, draws = lists, chains = options.chains }
   return posterior
 end
 

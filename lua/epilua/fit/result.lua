@@ -26,6 +26,10 @@ local Fit = {}
 
 local OPTIONAL = { sigma = true, dispersion = true, r0 = true, r0_interval = true }
 local TITLES = { normal = "Least-squares", poisson = "Poisson", negbin = "Negative binomial" }
+local MOST_DISPERSION = 1e6 -- as in core/analyse/fit/likelihood.h
+local COVERS = "each count in '%s' covers its calendar %s"
+local POISSON = "so high a dispersion means Poisson: '%s' has no extra scatter, "
+  .. 'and likelihood = "poisson" will do'
 
 ---@param fit Fit
 ---@return Table
@@ -109,6 +113,18 @@ function Fit:profile(names, values) return require "epilua.fit.profile"(studies[
 ---@return Posterior
 function Fit:sample(options) return require "epilua.fit.posterior"(studies[self], options) end
 
+---Whether the dispersion is as high as the search goes, or adds under 1% to every variance.
+---@param series MatchedSeries
+---@param dispersion number
+---@return boolean
+local function is_poisson(series, dispersion)
+  local most = 0
+  for _, count in ipairs(series.counts) do
+    most = math.max(most, count)
+  end
+  return dispersion > math.min(100 * most, 0.99 * MOST_DISPERSION)
+end
+
 ---@param fit Fit
 ---@return string
 local function show(fit)
@@ -128,17 +144,20 @@ local function show(fit)
     "AIC " .. text.number(fit.aic),
     fit.sigma and "sigma " .. text.number(fit.sigma, 4),
   }
-  for _, series in ipairs(fit.dispersion and own.series or {}) do
-    facts[#facts + 1] = ("dispersion of %s %s"):format(
-      series.name,
-      text.number(fit.dispersion[series.name], 4)
-    )
+  local notes = { own.clock.origin and "time 0 is " .. own.clock.origin }
+  for _, series in ipairs(own.series) do
+    local dispersion = fit.dispersion and fit.dispersion[series.name]
+    facts[#facts + 1] = dispersion
+      and ("dispersion of %s %s"):format(series.name, text.number(dispersion, 4))
+    notes[#notes + 1] = series.period and COVERS:format(series.column, series.period)
+    notes[#notes + 1] = dispersion and is_poisson(series, dispersion) and POISSON:format(series.column)
+      or nil
   end
   local lines = {
     ("%s fit of %s to %d observations"):format(TITLES[options.likelihood], own.model.name, own.count),
     text.table({ "", "estimate", ("%g%% interval"):format(100 * options.level) }, rows, math.huge),
     table.concat(facts, ", "),
-    own.clock.origin and "time 0 is " .. own.clock.origin,
+    table.unpack(notes),
   }
   for _, message in ipairs(fit.warnings) do
     lines[#lines + 1] = "warning: " .. message

@@ -1,16 +1,20 @@
 -- The `match` option: what in the model each column of the data is compared with.
 local Table = require "epilua.table"
+local calendar = require "epilua.fit.calendar"
 local check = require "epilua.support.check"
 local clock = require "epilua.fit.clock"
+local dates = require "epilua.table.dates"
 local layout = require "epilua.model.layout"
 local text = require "epilua.support.text"
+
+---@alias Interval number|"since_last"|"month"|"quarter"|"year"
 
 ---How a column of data is compared with the model. Give one of the first three.
 ---@class Match
 ---@field prevalence string? the column, compared with the value at each time; a plain name means this
 ---@field per_interval string? the column, compared with what was added in the interval up to each time
 ---@field cumulative string? the column, compared with what was added since the start
----@field interval number|"since_last"? what a count covers; by default the spacing of the rows
+---@field interval Interval? what a count covers: a length, "since_last", "month", "quarter" or "year"
 ---@field weight number? what multiplies its squares, with the normal likelihood; 1 by default
 
 ---@class MatchedSeries
@@ -21,6 +25,7 @@ local text = require "epilua.support.text"
 ---@field accumulated integer? or the place of the accumulated column; an observed column has neither
 ---@field weight number
 ---@field length number? of every interval
+---@field period string? of the calendar, that each count covers
 ---@field times number[]
 ---@field beginnings number[]? of the intervals
 ---@field counts number[] the data, without missing cells
@@ -33,8 +38,10 @@ local SCHEMA = {
   cumulative = check.string,
   weight = check.positive,
   interval = check.that(
-    'a length above 0, or "since_last"',
-    function(value) return value == "since_last" or check.is_finite(value) and value > 0 end
+    'a length above 0, "since_last", "month", "quarter" or "year"',
+    function(value)
+      return value == "since_last" or calendar.MONTHS_IN[value] or check.is_finite(value) and value > 0
+    end
   ),
 }
 
@@ -103,6 +110,7 @@ local function take_rows(series, column, own_clock, likelihood)
         check.reject(("row %d of the column '%s'"):format(i, series.column), expected, value)
       end
       if time ~= time then check.fail("row %d has a value in '%s' but no time", i, series.column) end
+      if series.kind == "cumulative" then time = clock.ending(own_clock, time) end
       if time < own_clock.from then
         check.fail(
           "row %d is at time %s, before the model starts at %s; give an earlier 'from'",
@@ -128,21 +136,23 @@ end
 
 ---@param series MatchedSeries
 ---@param own_clock Clock
----@param interval number|"since_last"|nil
+---@param interval Interval?
 local function add_intervals(series, own_clock, interval)
-  local beginning_of
-  beginning_of, series.length = clock.beginnings(own_clock, interval, series.column)
+  local interval_of
+  interval_of, series.length, series.period = clock.intervals(own_clock, interval, series.column)
   series.beginnings = {}
   for i, time in ipairs(series.times) do
-    series.beginnings[i] = beginning_of(time)
-    if series.beginnings[i] < own_clock.from or time == own_clock.from then
+    series.beginnings[i], series.times[i] = interval_of(time)
+    if series.beginnings[i] < own_clock.from or series.times[i] == own_clock.from then
       check.fail(
         "the count in '%s' at time %s covers time before the model starts at %s; "
           .. "start it earlier, as with from = %s",
         series.column,
         text.number(time),
         text.number(own_clock.from),
-        text.number(time - (series.length or 1))
+        series.period
+            and ("%q"):format(dates.text(own_clock.zero + series.beginnings[i] * own_clock.unit))
+          or text.number(time - (series.length or 1))
       )
     end
   end
@@ -188,6 +198,7 @@ return function(form, data, own_clock, options)
     end
     series.weight = match.weight or 1
     local column = Table.column(data, series.column)
+    series.column = Table.find(data, series.column)
     if #column > #own_clock.rows then
       check.fail("the column '%s' has more rows than '%s'", series.column, own_clock.name)
     end

@@ -20,11 +20,20 @@ local MESSAGES = {
     .. 'or decimal = "$other_mark" if it counts thousands',
   ambiguous_date = '$where is ambiguous: give dates = "dmy" if the day comes first, '
     .. 'or dates = "mdy" if the month does',
+  ambiguous_year = '$where is ambiguous: give dates = "ymd" if the year comes first, '
+    .. 'dates = "dmy" if the day does, or dates = "mdy" if the month does',
+  ambiguous_month = '$where is ambiguous: give dates = "dmy" if the number is a year; '
+    .. "if it is a day, add the year, or give text = $name to keep the column as text",
+  ambiguous_century = "$where and $other_cell on line $other_line would fall in different centuries; "
+    .. "write the years in full",
   mixed_numbers = "$where and $other_cell on line $other_line use different decimal marks; "
     .. "write them all one way",
   mixed_dates = "$where and $other_cell on line $other_line put the day and the month in different orders; "
     .. "write them all one way",
 }
+
+local NOT_A_VALUE = "$where is not a number or a fraction such as 1/7; mend it, "
+  .. "or leave the line out with ignore = $line"
 
 local AGAINST_OPTION = {
   mixed_numbers = '$where is not a number with decimal = "$decimal"',
@@ -39,6 +48,10 @@ return function(fault, details, path, options)
   local message = details.other_line == 0 and AGAINST_OPTION[fault] or MESSAGES[fault]
   if fault:find "^not_a" and details.line == details.header_line + 1 then
     message = message .. ". If this line holds the names of the columns, give header = $line"
+  end
+  if fault == "not_a_number" and options.as == "values" then message = NOT_A_VALUE end
+  if fault == "ragged" and details.spaces and not options.header then
+    message = message .. ". Giving the header's line also lets a cell hold spaces, as in 1 234"
   end
   local name = details.name or ""
   local words = setmetatable({

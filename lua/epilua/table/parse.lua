@@ -24,19 +24,30 @@ local function contents(name)
   check.fail("%s is larger than %d MB, the most that epi.read takes; split it", path, MOST_MEGABYTES)
 end
 
+---@alias CellKind "number"|"date"|"text"|"missing"
+
+---@class FileLayout
+---@field header_line integer 0 if there is none
+---@field separator string
+---@field bare_row_names boolean the header lacks a name for a first column that is not in quotes
+---@field kinds CellKind[] of the columns
+---@field name_kinds CellKind[] what their names would be as cells
+---@field titles table<integer, string> the lines passed over above the table, by number
+---@field lines integer[] of each row, with as = "values"
+
 ---@class ParsedFile
 ---@field path string
 ---@field names string[] "column3" where the file has none
 ---@field header string[]? as written, if there is one
 ---@field columns any[][]
----@field header_line integer 0 if there is none
+---@field layout FileLayout
 
 ---@param path string
 ---@param options ReadOptions as checked
 ---@return ParsedFile
 return function(path, options)
   if options.ignore then table.sort(options.ignore) end
-  local header, columns, header_line = core.parse(contents(path), {
+  local header, columns, layout = core.parse(contents(path), {
     separator = options.separator,
     decimal = options.decimal,
     dates = options.dates,
@@ -45,6 +56,7 @@ return function(path, options)
     no_header = options.header == false,
     force_header = options.header == true,
     row_labels = (options.as or "table") ~= "table",
+    pairs = options.as == "values",
     skip = options.skip,
     ignore = options.ignore,
     missing = options.missing,
@@ -58,11 +70,13 @@ return function(path, options)
   for j, name in ipairs(options.names or header) do
     names[j] = name == "" and "column" .. j or name
   end
-  return {
+  local parsed = {
     path = path,
     names = names,
-    header = header_line > 0 and header or nil,
+    header = layout.header_line > 0 and header or nil,
     columns = columns,
-    header_line = header_line,
+    layout = layout,
   }
+  require "epilua.table.header"(parsed, options)
+  return parsed
 end

@@ -1,6 +1,7 @@
 -- The default figure of a table: columns against one of them.
 local Table = require "epilua.table"
 local check = require "epilua.support.check"
+local dates = require "epilua.table.dates"
 local figure = require "epilua.figure"
 local times = require "epilua.table.times"
 
@@ -10,13 +11,22 @@ local SCHEMA = {
   style = check.one_of { "line", "points", "dots", "steps", "bars" },
 }
 
+---The table's own spelling. A name such as I_H is typeset, and a header in words is left as it is.
+---@param tbl Table
+---@param name string
+---@return Label
+local function label(tbl, name)
+  local own = Table.find(tbl, name)
+  return own:find "[ \x80-\xFF]" and { text = own } or own
+end
+
 ---@param tbl Table
 ---@param name string
 ---@return number[]
 ---@return Label
 local function abscissa(tbl, name)
-  local column = Table.column(tbl, name)
-  if not times.are_dates(column) then return column, name end
+  local column = dates.expanded(Table.column(tbl, name))
+  if not times.are_dates(column) then return column, label(tbl, name) end
   local days = times.numbers(column, ("the column '%s'"):format(name))
   return days, { text = "days since " .. times.origin(column, days) }
 end
@@ -35,7 +45,7 @@ return function(tbl, options)
     local numeric = type(y[1]) == "number" and not times.are_dates(y)
     if options[1] and not numeric then check.fail("cannot draw '%s', which is not numbers", name) end
     if numeric and (options[1] or y ~= Table.column(tbl, x_name)) then
-      series[#series + 1] = { x = x, y = y, label = name, style = options.style }
+      series[#series + 1] = { x = x, y = y, label = label(tbl, name), style = options.style }
     end
   end
   if #series == 0 then check.fail("the table has no column of numbers to draw against '%s'", x_name) end

@@ -1,7 +1,7 @@
 -- Writes a table to a file.
 local Table = require "epilua.table"
 local check = require "epilua.support.check"
-local core = require "core.table"
+local core = require "core.table_text"
 local files = require "epilua.support.files"
 
 local NOT_TEXT = { xlsx = true, xls = true, ods = true, png = true, pdf = true, svg = true, json = true }

@@ -1,10 +1,35 @@
 -- A column of times: numbers as they are, and dates as the time since a first date.
 local check = require "epilua.support.check"
-local days = require("core.table").days
+local dates = require "epilua.table.dates"
+local fold = require "epilua.table.fold"
 
 local times = {}
 
 local DAYS_IN = { hour = 1 / 24, day = 1, week = 7, month = 365.25 / 12, year = 365.25 }
+
+local UNITS = {}
+for unit, words in pairs {
+  hour = "hour heure",
+  day = "day jour journee",
+  week = "week semaine",
+  month = "month mois",
+  year = "year an annee",
+} do
+  for word in words:gmatch "%a+" do
+    UNITS[word], UNITS[word .. "s"] = unit, unit
+  end
+end
+
+---The unit that a time_unit or a column is named for, in English or French: "week" for "Semaine épi".
+---@param name string?
+---@return string?
+function times.unit(name)
+  local folded = fold(name or "")
+  for word in folded:gmatch "%a+" do
+    if UNITS[word] and (word ~= "an" or folded == word) then return UNITS[word] end
+  end
+  return nil
+end
 
 ---@param column any[]
 ---@return boolean
@@ -19,13 +44,13 @@ end
 ---@param what string
 ---@return number days since 1970
 function times.day(date, what)
-  return type(date) == "string" and days(date) or check.reject(what, 'a date such as "2020-04-03"', date)
+  return dates.day(date) or check.reject(what, 'a date such as "2020-04-03"', date)
 end
 
 ---@param unit string? a model's time_unit; a day if it has none
 ---@return number
 function times.days_in(unit)
-  return DAYS_IN[(unit or "day"):lower():gsub("s$", "")]
+  return DAYS_IN[UNITS[fold(unit or "day")]]
     or check.fail(
       "dates need a time_unit of hour, day, week, month or year, but the model's is '%s'",
       unit
@@ -39,15 +64,17 @@ end
 ---@param origin string? the date of time 0; the earliest in the column by default
 ---@return number[]
 function times.numbers(column, what, unit, origin)
-  local dates, numbers, earliest = times.are_dates(column), {}, math.huge
+  column = dates.expanded(column)
+  local dated, numbers, earliest = times.are_dates(column), {}, math.huge
+  if dated then dates.period(column, what) end
   for i, value in ipairs(column) do
-    numbers[i] = dates and type(value) == "string" and days(value) or value
-    if value == value and (not check.is_finite(numbers[i]) or dates and type(value) ~= "string") then
-      check.reject(("row %d of %s"):format(i, what), dates and "a date" or "a finite number", value)
+    numbers[i] = dated and dates.day(value) or value
+    if value == value and (not check.is_finite(numbers[i]) or dated and type(value) ~= "string") then
+      check.reject(("row %d of %s"):format(i, what), dated and "a date" or "a finite number", value)
     end
     if numbers[i] < earliest then earliest = numbers[i] end
   end
-  if not dates then return numbers end
+  if not dated then return numbers end
   local zero, length = origin and times.day(origin, "the first date") or earliest, times.days_in(unit)
   for i, day in ipairs(numbers) do
     numbers[i] = (day - zero) / length
@@ -60,7 +87,7 @@ end
 ---@return string? the date of time 0
 function times.origin(column, numbers)
   for i, time in ipairs(numbers) do
-    if time == 0 then return column[i] end
+    if time == 0 then return dates.text(dates.day(column[i])) end
   end
   return nil
 end

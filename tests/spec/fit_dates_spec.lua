@@ -1,0 +1,118 @@
+local helpers = require "helpers"
+local close = helpers.close
+
+-- Arrivals at the rate a + b t, so that a t + b t^2 / 2 have come by the time t.
+local function arrivals(unit)
+  return epi.model {
+    time_unit = unit,
+    compartments = { "X" },
+    parameters = { a = 1, b = 0 },
+    dynamics = function(_ENV) inflow(X, a + b * t) end,
+  }
+end
+
+local function arrived(t) return 3 * t + t ^ 2 / 4 end
+
+local function between(edges)
+  local counts = {}
+  for i = 2, #edges do
+    counts[i - 1] = arrived(edges[i]) - arrived(edges[i - 1])
+  end
+  return counts
+end
+
+local function fit(unit, data, match, changes)
+  local options =
+    { data = data, match = { X = match }, estimate = { a = { 0, 100 }, b = { 0, 10 } }, warn = false }
+  for key, value in pairs(changes or {}) do
+    options[key] = value
+  end
+  return (arrivals(unit):fit(options))
+end
+
+local function assert_exact(found)
+  close(3, found.estimate.a, 1e-5)
+  close(0.5, found.estimate.b, 1e-5)
+end
+
+local COUNTS = { per_interval = "n" }
+local MONTHS = between { 0, 31, 60, 91, 121 } -- January to April 2020
+
+describe("counts by the calendar", function()
+  for name, case in pairs {
+    ["first days"] = { { "2020-01-01", "2020-02-01", "2020-03-01", "2020-04-01" }, MONTHS },
+    ["last days"] = { { "2020-01-31", "2020-02-29", "2020-03-31", "2020-04-30" }, MONTHS },
+    ["packed numbers"] = { { 20200101, 20200201, 20200301, 20200401 }, MONTHS },
+    ["months, one missing"] = { { "2020-04", "2020-01", "2020-02" }, { MONTHS[4], MONTHS[1], MONTHS[2] } },
+    ["quarters"] = { { "2020-03-31", "2020-06-30", "2020-09-30" }, between { 0, 91, 182, 274 } },
+    ["years"] = { { "2020-01-01", "2021-01-01", "2022-01-01" }, between { 0, 366, 731, 1096 } },
+  } do
+    it("are dated by " .. name, function()
+      local found = fit("jours", { date = case[1], n = case[2] }, COUNTS)
+      assert_exact(found)
+      assert.matches("time 0 is 2020%-01%-01\neach count in 'n' covers its calendar", tostring(found))
+    end)
+  end
+
+  it("follow ISO weeks through a year of 53", function()
+    local weeks = { "2020-W52", "2020-W53", "2021-W01", "2021-W02" }
+    local found = fit("semaine", { date = weeks, n = between { 0, 1, 2, 3, 4 } }, COUNTS)
+    assert_exact(found)
+    assert.matches("time 0 is 2020%-12%-21", tostring(found))
+    helpers.fails(
+      function() fit("week", { date = { "2021-W52", "2021-W53" }, n = { 1, 2 } }, COUNTS) end,
+      "row 2"
+    )
+  end)
+
+  it("run in the model's unit, from the date given", function()
+    local data = { date = { "2020-01", "2020-02", "2020-03" } }
+    data.n = between { 31 / 365.25, 62 / 365.25, 91 / 365.25, 122 / 365.25 }
+    assert_exact(fit("Années", data, COUNTS, { from = "2019-12-01" }))
+  end)
+
+  it("are totals at the end of their months", function()
+    local data =
+      { date = { "2020-01", "2020-02", "2020-03" }, n = { arrived(31), arrived(60), arrived(91) } }
+    assert_exact(fit("day", data, { cumulative = "n" }))
+  end)
+
+  it("ask about other days of the month, and about doubtful dates", function()
+    local data = { date = { "2020-01-15", "2020-02-15", "2020-03-15", "2020-04-15" }, n = MONTHS }
+    local monthly = { per_interval = "n", interval = "month" }
+    helpers.fails(function() fit("day", data, COUNTS) end, 'interval = "month"')
+    assert_exact(fit("day", data, monthly))
+    for fragment, dates in pairs {
+      ["the same one"] = { "2020-01-08", "2020-01-15" },
+      ["seasons"] = { "2009-10", "2010-11" },
+      ["a month like"] = { "2020-01", "2020-02-01" },
+      ["needs dates"] = { 1, 2 },
+    } do
+      helpers.fails(function() fit("day", { date = dates, n = { 1, 2 } }, monthly) end, fragment)
+    end
+  end)
+end)
+
+describe("a column of numbers as the time", function()
+  it("is dates if they are like 20200130", function()
+    local data = { date = { 20200130, 20200131, 20200201 }, n = { arrived(1), arrived(2), arrived(3) } }
+    assert_exact(fit("day", data, "n", { from = 20200129 }))
+    data.date[3] = 20200132
+    helpers.fails(function() fit("day", data, "n") end, "row 3", "a date")
+    data.date = { 202052, 202053, 202101 }
+    helpers.fails(function() fit("week", data, "n", { from = 202051 }) end, "2020-W01")
+  end)
+
+  it("is questioned if it is named for another unit, or starts again", function()
+    local function warnings(unit, name, times)
+      local found = fit(unit, { [name] = times, n = { 3, 7, 11, 16 } }, "n", { time = name, from = 0 })
+      return table.concat(found.warnings, "\n")
+    end
+    assert.matches(
+      "named for weeks, but is taken as days",
+      warnings("day", "Semaine épi", { 1, 2, 3, 4 })
+    )
+    assert.not_matches("named for", warnings("jours", "day_of_year", { 1, 2, 3, 4 }))
+    assert.matches("goes back to 1", warnings("week", "week", { 51, 52, 1, 2 }))
+  end)
+end)
