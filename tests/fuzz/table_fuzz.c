@@ -83,14 +83,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
       {.row_labels = true, .decimal = ',', .dates = DATES_MONTH_FIRST, .missing = WORDS},
       {.header_line = 2, .separator = ' ', .text = WORDS},
       {.no_header = true, .skip = 1, .comment = ""},
+      {.row_labels = true, .pairs = true, .dates = DATES_YEAR_FIRST},
   };
   static const TableMarks MARKS[] = {{',', '.'}, {'\t', '.'}, {';', ','}, {';', '.'}, {'|', ','}};
   Arena arena = {0};
   Grid grid;
   /* The size chooses among them, so that any data file serves as a seed. */
-  const TableOptions *options = &OPTIONS[size % 2 ? 0 : size / 2 % 4];
+  const TableOptions *options = &OPTIONS[size % 2 ? 0 : size / 2 % 5];
   if (read_grid((const char *)data, size, options, &grid, &arena))
-    check_round_trip(&grid, MARKS[size % 5], &arena);
+    check_round_trip(&grid, MARKS[size / 10 % 5], &arena);
   arena_free(&arena);
   return 0;
 }

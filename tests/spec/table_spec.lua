@@ -59,7 +59,7 @@ describe("a table", function()
 
   it("labels an axis as the file does", function()
     local folder <close> = helpers.folder()
-    local data = epi.read(helpers.write(folder.path .. "/a.csv", "Jour;Cas déclarés\n1;2\n2;5\n"))
+    local data = epi.read(helpers.write(folder.path .. "/a.csv", "Jour;Cas déclarés\n1;200\n2;500\n"))
     local figure = helpers.read(data:plot { "cas_declares", x = "jour", file = folder.path .. "/a.svg" })
     assert.matches("Cas déclarés", figure)
     assert.matches("Jour", figure)
