@@ -98,8 +98,10 @@ local function show(posterior)
       math.floor(posterior.ess[name]),
     }
   end
-  local has_r0, r0 = check.attempt(r0_summary, posterior)
-  if has_r0 then
+  -- A thousand periodic R0s would hold up a print for many seconds.
+  local slow = model.form(origin.study.model).period and not origin.r0
+  local has_r0, r0 = check.attempt(function() return not slow and r0_summary(posterior) end)
+  if has_r0 and r0 then
     local interval = ("%s to %s"):format(text.number(r0[4], 4), text.number(r0[5], 4))
     rows[#rows + 1] = { "R0", rounded(r0[3]), rounded(r0[2]), interval }
   end

@@ -6,13 +6,13 @@ local words = {}
 for usage, meaning in
   ([[
 infection(from, to, rate): New cases, which R0 counts. Give nil as `from` when no compartment loses them.
-flow(from, to, rate): Any other flow between two compartments. `rate` counts everyone who moves: gamma * I, not gamma.
+flow(from, to, rate): Any other flow. `rate` counts everyone who moves: gamma * I, not gamma.
 inflow(to, rate): A flow from outside, such as births.
 outflow(from, rate): A flow to the outside, such as deaths.
 deriv(X, expr): A term of dX/dt, written as a paper prints it.
 observe(name, expr): Gives each run a column that holds `expr`.
 accumulate(name, rate): Gives each run a running total of `rate`, such as all cases so far.
-lag(expr, delay, before): What `expr` was `delay` ago. `before` is its history; without it, the first value holds.
+lag(expr, delay, before): What `expr` was `delay` ago. `before` is its history, else its first value.
 sum(X): The total of a compartment or parameter over its strata.
 step(x): 1 from x = 0 on, else 0. Unlike `if`, it may be used any number of times.
 diffuse(X, d): Diffusion with the coefficient `d`, in a model with `space`.
