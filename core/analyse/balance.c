@@ -7,12 +7,13 @@
 #include "base/interrupt.h"
 
 static const double LONGEST_STEP = 2.5, CONVERGED = 1e-11, DAMPING = 1e-11, LOG_RANGE = 120;
-enum { SEARCH_ITERATIONS = 50 };
+enum { SEARCH_ITERATIONS = 50, MOST_RETREATS = 8 };
 
 struct Balancer {
   Arena arena;
   const BalanceProblem *problem;
   Frame *frame;
+  double steepest; /* the largest slope in the matrix, or 1 */
   bool pinned; /* far from a root, least squares would trade the plane for the balances */
   size_t width, *column_of; /* by state; `width` for one that is zero */
   double *parameters, *states, *outputs, *trial, *normal;
@@ -90,6 +91,10 @@ static double linearise(Balancer *b, const double *point, const double *normal) 
       b->matrix.data[(side < count ? side : side - count) * width + column] +=
           side < count ? slope : -slope;
   }
+  b->steepest = 1;
+  for (size_t i = 0; i < count; i++)
+    for (size_t j = 0; j < p->face_size; j++)
+      b->steepest = fmax(b->steepest, fabs(b->matrix.data[i * width + j]));
   for (size_t j = 0; j < width; j++) {
     b->matrix.data[count * width + j] = normal[j];
     b->matrix.data[(count + 1 + j) * width + j] =
@@ -133,6 +138,22 @@ static void find_tangent(Balancer *b, double *tangent) {
     tangent[j] = b->step.data[j] / length;
 }
 
+/* Takes the step, or a part of it if the whole ends where a balance has only one side, as it does
+ * below the threshold of max(B - c, 0). Returns the imbalance there. */
+static double advance(Balancer *b, double *point, const double *normal, double factor) {
+  double imbalance = INFINITY, move = factor;
+  for (int retreats = 0; retreats <= MOST_RETREATS && !isfinite(imbalance); retreats++) {
+    for (size_t j = 0; j < b->width; j++)
+      point[j] += move * b->step.data[j];
+    for (size_t j = 0; j + 1 < b->width; j++)
+      if (!(fabs(point[j]) < LOG_RANGE)) return INFINITY;
+    imbalance = linearise(b, point, normal);
+    factor /= 2;
+    move = -factor;
+  }
+  return imbalance;
+}
+
 bool balancer_solve(Balancer *b, double *point, const double *normal, const double *known,
                     size_t known_count, int iterations, double *tangent) {
   double previous = INFINITY, imbalance = linearise(b, point, normal);
@@ -141,16 +162,14 @@ bool balancer_solve(Balancer *b, double *point, const double *normal, const doub
     double length = solve_step(b);
     /* Polished until rounding error stops it. A step that stays long is a slide to the boundary. */
     bool stalled = imbalance < 1e-15 || imbalance > previous / 2;
-    found = imbalance < CONVERGED && (stalled || i == iterations - 1) && length < 1e-3;
+    /* Just above a threshold a balance is so steep that the point's last digit upsets it. */
+    double allowed = fmax(CONVERGED, fmin(1e-14 * b->steepest, 1e-6));
+    found = imbalance < allowed && (stalled || i == iterations - 1) && length < 1e-3;
     if (found || (b->pinned && length < 1e-9 && imbalance > 1e-6)) break;
     double factor = imbalance < 1e-6 ? 1 : deflation(b, point, known, known_count);
     if (fabs(factor) * length > LONGEST_STEP) factor = copysign(LONGEST_STEP / length, factor);
-    for (size_t j = 0; j < b->width; j++)
-      point[j] += factor * b->step.data[j];
-    for (size_t j = 0; j + 1 < b->width; j++)
-      if (!(fabs(point[j]) < LOG_RANGE)) return false;
     previous = imbalance;
-    imbalance = linearise(b, point, normal);
+    imbalance = advance(b, point, normal, factor);
   }
   if (found && tangent) find_tangent(b, tangent);
   return found;

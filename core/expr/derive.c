@@ -45,6 +45,8 @@ static Expr pull_back(Graph *g, Expr self, Adjoint up, int operand) {
   case OP_NEG: return negated(g, up.value);
   case OP_EXP: return times(g, up, self);
   case OP_LOG: return over(g, up, a);
+  case OP_EXPM1: return times(g, up, expr_unary(g, OP_EXP, a));
+  case OP_LOG1P: return over(g, up, expr_binary(g, OP_ADD, EXPR_ONE, a));
   case OP_SQRT: return over(g, up, expr_binary(g, OP_MUL, expr_constant(g, 2), self));
   case OP_SIN: return times(g, up, expr_unary(g, OP_COS, a));
   case OP_COS: return negated(g, times(g, up, expr_unary(g, OP_SIN, a)));

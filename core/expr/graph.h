@@ -28,6 +28,8 @@ typedef enum {
   OP_NEG,
   OP_EXP,
   OP_LOG,
+  OP_EXPM1, /* these two come only from expr_make_precise */
+  OP_LOG1P,
   OP_SQRT,
   OP_SIN,
   OP_COS,

@@ -30,6 +30,8 @@ static inline double op_apply(Op op, double a, double b, double c) {
   case OP_NEG: return -a;
   case OP_EXP: return exp(a);
   case OP_LOG: return log(a);
+  case OP_EXPM1: return expm1(a);
+  case OP_LOG1P: return log1p(a);
   case OP_SQRT: return sqrt(a);
   case OP_SIN: return sin(a);
   case OP_COS: return cos(a);

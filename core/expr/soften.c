@@ -1,5 +1,7 @@
 #include "expr/soften.h"
 
+#include "expr/precise.h"
+
 static Expr soften(Graph *g, Expr original, Node node, void *context) {
   (void)original, (void)context;
   bool rooted = node.op == OP_SQRT || node.op == OP_POW;
@@ -15,5 +17,6 @@ static Expr soften(Graph *g, Expr original, Node node, void *context) {
 }
 
 Status expr_soften(Graph *graph, Expr *roots, size_t count) {
-  return graph_rewrite(graph, roots, count, soften, NULL);
+  Status status = expr_make_precise(graph, roots, count);
+  return status == STATUS_OK ? graph_rewrite(graph, roots, count, soften, NULL) : status;
 }

@@ -5,5 +5,5 @@
 
 /* Rewrites `roots` in place so that, where the state is involved, 0 / 0 is 0 and a root of a
  * negative number is 0. The solver must check for itself that such a number is only rounding error.
- */
+ * It applies expr_make_precise too. */
 Status expr_soften(Graph *graph, Expr *roots, size_t count);

@@ -9,16 +9,61 @@ local transfers_of = require "epilua.analysis.transfers"
 local samples = {}
 
 local WORK = 400000 -- compartments times samples, for each question
+local MOST_RESIZINGS, MOST_TO_RESIZE = 40, 300
 
 ---@class Population: { members: integer[], size: number }
 ---@class Sample: { state: number[], time: number, inputs: number[] }
+
+---A population that is absent without the disease, as a virus is, may start at any size or at none.
+---It gets the size up to which the others, at theirs, can fill it.
+---@param m Model
+---@param populations Population[]
+---@param unsized table<Population, number> the initial size of each such population
+local function size_by_filling(m, populations, unsized)
+  local form, rates, sample = model.form(m), {}, { state = {}, time = 0, inputs = {} }
+  local function set(population, size)
+    for _, member in ipairs(population.members) do
+      sample.state[member] = size / #population.members
+    end
+  end
+  for i, population in ipairs(populations) do
+    set(population, population.size)
+    rates[i] = 0
+    for _, member in ipairs(unsized[population] and population.members or {}) do
+      local update = form.updates[member]
+      rates[i] = rates[i] + form.rhs[member] + (update and update - form.states[member] or 0)
+    end
+  end
+  local evaluate = samples.evaluator(m, rates)
+  local function fills(i, size)
+    set(populations[i], size)
+    return evaluate(sample)[i] > 0
+  end
+  -- Twice, since one may be filled by another that comes after it.
+  for k = 0, 2 * #populations - 1 do
+    local i = k % #populations + 1
+    local population = populations[i]
+    if unsized[population] then
+      local size, rising = population.size, fills(i, population.size)
+      for _ = 1, (rising or unsized[population] == 0) and MOST_RESIZINGS or 0 do
+        local next_size = rising and size * 4 or size / 4
+        if fills(i, next_size) ~= rising then
+          population.size = math.min(size, next_size)
+          break
+        end
+        size = next_size
+      end
+      set(population, population.size)
+    end
+  end
+end
 
 ---The groups of compartments between which people move, each as large as it starts or settles.
 ---@param m Model
 ---@param free number[]? the disease-free state
 ---@return Population[]
 function samples.populations(m, free)
-  local form, neighbours, seen, populations = model.form(m), {}, {}, {}
+  local form, neighbours, seen, populations, unsized = model.form(m), {}, {}, {}, {}
   for i = 1, #form.states do
     neighbours[i] = {}
   end
@@ -38,7 +83,11 @@ function samples.populations(m, free)
       end
       local size = at_rest > 0 and at_rest or at_start > 0 and at_start or 1
       populations[#populations + 1] = { members = members, size = size }
+      unsized[populations[#populations]] = at_rest == 0 and (free or at_start == 0) and at_start or nil
     end
+  end
+  if next(unsized) and #form.states <= MOST_TO_RESIZE and not (form.ages or form.space) then
+    size_by_filling(m, populations, unsized)
   end
   return populations
 end

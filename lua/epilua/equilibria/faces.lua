@@ -13,19 +13,35 @@ local function probe(setting, present, size)
   for i, scale in ipairs(setting.scales) do
     vector[i] = present[i] and scale * size * (0.5 + i * 0.618034 % 0.5) or 0
   end
+  vector[#vector + 1] = 1 -- for a setting on a switch, the odds of its two sides
   return setting.balances.sides:run(setting.values, 0, vector)
+end
+
+---The compartments that others can keep empty in spite of an inflow, as x = 1 does to S in
+---dS/dt = mu (1 - x) - mu S.
+---@param setting Setting
+---@return PositionSet
+local function find_stoppable(setting)
+  local stoppable = {}
+  for i = 1, #setting.scales do
+    local others = setmetatable({ [i] = false }, { __index = function() return true end })
+    local large = probe(setting, others, 1e3)
+    stoppable[i] = large[i] == 0 or large[setting.balances.equation_count + i] > 0 or nil
+  end
+  return stoppable
 end
 
 ---Adds all that the present ones fill at any size. What a switch fills only sometimes is left to
 ---the search, which tries it both ways.
 ---@param setting Setting
+---@param stoppable PositionSet
 ---@param present PositionSet
 ---@return integer[] face
-local function close(setting, present)
+local function close(setting, stoppable, present)
   repeat
     local small, large, grew = probe(setting, present, 1e-7), probe(setting, present, 1e3), false
     for i = 1, #setting.scales do
-      local loses = small[setting.balances.equation_count + i] > 0
+      local loses = stoppable[i] or small[setting.balances.equation_count + i] > 0
       if not present[i] and small[i] > 0 and large[i] > 0 and not loses then
         present[i], grew = true, true
       end
@@ -39,7 +55,8 @@ end
 ---@param most integer
 ---@return integer[][]? faces nil if there are more than `most`
 local function enumerate(setting, units, most)
-  local faces = { close(setting, {}) }
+  local stoppable = find_stoppable(setting)
+  local faces = { close(setting, stoppable, {}) }
   local seen = { [table.concat(faces[1], " ")] = true }
   for _, face in ipairs(faces) do
     for _, unit in ipairs(units) do
@@ -50,7 +67,7 @@ local function enumerate(setting, units, most)
         end
       end
       local unclosed = table.concat(check.keys(present), " ")
-      local larger = not seen[unclosed] and close(setting, present)
+      local larger = not seen[unclosed] and close(setting, stoppable, present)
       if larger and not seen[table.concat(larger, " ")] then
         faces[#faces + 1], seen[table.concat(larger, " ")] = larger, true
       end
