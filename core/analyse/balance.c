@@ -1,25 +1,11 @@
-#include "analyse/balance.h"
-
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
 
-#include "base/interrupt.h"
+#include "analyse/balancer.h"
 
 static const double LONGEST_STEP = 2.5, CONVERGED = 1e-11, DAMPING = 1e-11, LOG_RANGE = 120;
-enum { SEARCH_ITERATIONS = 50, MOST_RETREATS = 8 };
-
-struct Balancer {
-  Arena arena;
-  const BalanceProblem *problem;
-  Frame *frame;
-  double steepest; /* the largest slope in the matrix, or 1 */
-  bool pinned; /* far from a root, least squares would trade the plane for the balances */
-  size_t width, *column_of; /* by state; `width` for one that is zero */
-  double *parameters, *states, *outputs, *trial, *normal;
-  gsl_matrix matrix; /* the balances, the plane, then a damping row for each unknown */
-  gsl_vector right, step, tau, unexplained;
-};
+enum { MOST_RETREATS = 8 };
 
 static gsl_vector new_vector(Arena *arena, size_t size) {
   return (gsl_vector){.size = size, .stride = 1, .data = ARENA_NEW(arena, double, size)};
@@ -35,6 +21,7 @@ Status balancer_new(const BalanceProblem *p, Balancer **result) {
   b->parameters = ARENA_NEW(&b->arena, double, p->parameter_count + 1);
   b->states = ARENA_NEW(&b->arena, double, p->state_count);
   b->outputs = ARENA_NEW(&b->arena, double, kernel_shape(p->kernel).outputs);
+  b->steepness = ARENA_NEW(&b->arena, double, p->equation_count);
   b->trial = ARENA_NEW(&b->arena, double, width);
   b->normal = ARENA_NEW(&b->arena, double, width);
   b->matrix = (gsl_matrix){.size1 = height,
@@ -57,6 +44,22 @@ void balancer_free(Balancer *b) {
   if (!b) return;
   frame_free(b->frame);
   arena_free(&b->arena);
+}
+
+/* Returns the largest slope in the parameter. */
+static double measure_steepness(Balancer *b, const double *point) {
+  const BalanceProblem *p = b->problem;
+  double largest = 0, size = fabs(point[p->face_size]);
+  if (p->parameter < p->parameter_count)
+    size += fabs(p->parameters[p->parameter] / p->parameter_scale);
+  for (size_t i = 0; i < p->equation_count; i++) {
+    const double *row = b->matrix.data + i * b->width;
+    largest = fmax(largest, fabs(row[p->face_size]));
+    b->steepness[i] = fabs(row[p->face_size]) * size;
+    for (size_t j = 0; j < p->face_size; j++)
+      b->steepness[i] = fmax(b->steepness[i], fabs(row[j]));
+  }
+  return largest;
 }
 
 /* Fills the matrix and the right-hand side, and returns the largest imbalance. A balance with only
@@ -91,12 +94,10 @@ static double linearise(Balancer *b, const double *point, const double *normal) 
       b->matrix.data[(side < count ? side : side - count) * width + column] +=
           side < count ? slope : -slope;
   }
-  b->steepest = 1;
-  for (size_t i = 0; i < count; i++)
-    for (size_t j = 0; j < p->face_size; j++)
-      b->steepest = fmax(b->steepest, fabs(b->matrix.data[i * width + j]));
+  /* The plane must weigh as much as the parameter does, or the damping would move that instead. */
+  double weight = 1 + fabs(normal[width - 1]) * measure_steepness(b, point);
   for (size_t j = 0; j < width; j++) {
-    b->matrix.data[count * width + j] = normal[j];
+    b->matrix.data[count * width + j] = weight * normal[j];
     b->matrix.data[(count + 1 + j) * width + j] =
         DAMPING; /* on a continuum, take the nearest root */
   }
@@ -154,6 +155,14 @@ static double advance(Balancer *b, double *point, const double *normal, double f
   return imbalance;
 }
 
+/* Just above a threshold, a balance is so steep that the point's last digit upsets it. */
+static double allowed_imbalance(const Balancer *b) {
+  double allowed = CONVERGED;
+  for (size_t i = 0; i < b->problem->equation_count; i++)
+    allowed = fmax(allowed, fmin(1e-14 * b->steepness[i], 1e-6));
+  return allowed;
+}
+
 bool balancer_solve(Balancer *b, double *point, const double *normal, const double *known,
                     size_t known_count, int iterations, double *tangent) {
   double previous = INFINITY, imbalance = linearise(b, point, normal);
@@ -162,9 +171,7 @@ bool balancer_solve(Balancer *b, double *point, const double *normal, const doub
     double length = solve_step(b);
     /* Polished until rounding error stops it. A step that stays long is a slide to the boundary. */
     bool stalled = imbalance < 1e-15 || imbalance > previous / 2;
-    /* Just above a threshold a balance is so steep that the point's last digit upsets it. */
-    double allowed = fmax(CONVERGED, fmin(1e-14 * b->steepest, 1e-6));
-    found = imbalance < allowed && (stalled || i == iterations - 1) && length < 1e-3;
+    found = imbalance < allowed_imbalance(b) && (stalled || i == iterations - 1) && length < 1e-3;
     if (found || (b->pinned && length < 1e-9 && imbalance > 1e-6)) break;
     double factor = imbalance < 1e-6 ? 1 : deflation(b, point, known, known_count);
     if (fabs(factor) * length > LONGEST_STEP) factor = copysign(LONGEST_STEP / length, factor);
@@ -173,42 +180,4 @@ bool balancer_solve(Balancer *b, double *point, const double *normal, const doub
   }
   if (found && tangent) find_tangent(b, tangent);
   return found;
-}
-
-static double uniform(uint64_t *seed) {
-  *seed = *seed * 6364136223846793005U + 1442695040888963407U;
-  return (double)(*seed >> 11) * 0x1p-53;
-}
-
-static bool is_known(const Balancer *b, const double *point, const double *known, size_t count) {
-  for (size_t k = 0; k < count; k++) {
-    double gap = 0;
-    for (size_t j = 0; j < b->width; j++)
-      gap = fmax(gap, fabs(point[j] - known[k * b->width + j]));
-    if (gap < 1e-6) return true;
-  }
-  return false;
-}
-
-size_t balancer_search(Balancer *b, const double *scales, size_t starts, size_t most,
-                       double *roots) {
-  static const double DEPTHS[] = {1, 4, 9, 16}; /* how far below its scale a state may start */
-  uint64_t seed = 1;
-  size_t count = 0, size = b->width - 1;
-  b->normal[size] = 1;
-  b->pinned = true;
-  for (size_t start = 0; start < starts && count < most && !interrupt_requested(); start++) {
-    double shift = start % 3 == 2 ? 18 * uniform(&seed) - 9 : 0;
-    for (size_t j = 0; j < size; j++)
-      b->trial[j] = log(scales[j]) + shift - DEPTHS[start % 4] * uniform(&seed);
-    /* Each start goes on, deflated, for as long as it finds something new. */
-    for (bool plain = start % 2 == 0, fresh = true; fresh && count < most; plain = false) {
-      double *point = memcpy(roots + count * b->width, b->trial, b->width * sizeof(double));
-      fresh =
-          balancer_solve(b, point, b->normal, roots, plain ? 0 : count, SEARCH_ITERATIONS, NULL) &&
-          !is_known(b, point, roots, count);
-      count += fresh;
-    }
-  }
-  return count;
 }

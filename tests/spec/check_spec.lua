@@ -72,6 +72,23 @@ describe("m:check", function()
     end)
     expect(findings, false, "sampled", "Lyapunov function from the next-generation matrix rises")
   end)
+
+  it("passes no Lyapunov function beside an endemic state that the samples miss", function()
+    local findings = review(function(_ENV)
+      infection(S, I, (I > 300 and I < 300.001 and beta or beta / 10) * S * I / 1000)
+      flow(I, S, gamma * I)
+    end)
+    expect(findings, false, "sampled", "there is an endemic equilibrium")
+  end)
+
+  it("faults an infection that is written as a plain flow", function()
+    local findings = review(function(_ENV)
+      infection(S, I, beta * S * I / 2000)
+      flow(S, I, beta * S * I / 2000)
+      flow(I, R, gamma * I)
+    end)
+    expect(findings, false, "structure", "the flow from S to I infects")
+  end)
 end)
 
 describe("m:audit", function()
@@ -94,5 +111,33 @@ describe("m:audit", function()
     local audit = sir:audit { eigenvalues = { "0", "−0.1", "0.224" } }
     assert.same({ true, false, true }, { audit[1].ok, audit[2].ok, audit[3].ok })
     assert.matches("DIFFERS", tostring(audit))
+  end)
+
+  it("takes a pair of eigenvalues as papers print it", function()
+    local function spiral(damping)
+      return epi.model {
+        compartments = { "x", "y" },
+        initial = { x = 1 },
+        dynamics = function(_ENV)
+          deriv(x, -damping * x + 0.05821 * y)
+          deriv(y, -damping * y - 0.05821 * x)
+        end,
+      }
+    end
+    local function verdicts(damping, printed)
+      local audit = spiral(damping):audit { at = { x = 0, y = 0 }, eigenvalues = { printed } }
+      return { #audit, audit.ok }
+    end
+    for _, printed in ipairs {
+      "-0.0227 ± 0.0582i",
+      "−0.0227 +/- 0.0582 j",
+      "-2.27×10^-2 \\pm 5.82e-2i",
+    } do
+      assert.same({ 2, true }, verdicts(0.02273, printed), printed)
+    end
+    assert.same({ 2, false }, verdicts(0.02273, "-0.0227 ± 0.0583i"))
+    assert.same({ 2, true }, verdicts(0, "±0.0582i"))
+    assert.same({ 2, false }, verdicts(0.02273, "±0.0582i"))
+    helpers.fails(function() verdicts(0, "-0.0227 ± 0.0582") end, "with its i")
   end)
 end)

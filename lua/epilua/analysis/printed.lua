@@ -3,6 +3,8 @@ local check = require "epilua.support.check"
 
 local printed = {}
 
+local BOTH_SIGNS = { "\u{b1}", "\u{2213}", "%+/?%-", "\\pm" } -- patterns
+
 ---@class Printed
 ---@field text string
 ---@field re number
@@ -45,6 +47,7 @@ function printed.read(value, what)
     check.reject(what, 'a number as printed, such as "2.3141"', value)
   end
   local plain = written:gsub("\u{2212}", "-"):gsub("%s", "")
+  plain = plain:gsub("\u{d7}", "x"):gsub("[x*]10%^{?([-+]?%d+)}?", "e%1"):gsub("%*([ij])$", "%1")
   if plain:find "^[-+]?[1-9]%d?%d?,%d%d%d$" then
     check.fail(
       "%s is %q, where the comma could mark decimals or thousands; use a point, or neither",
@@ -53,10 +56,35 @@ function printed.read(value, what)
     )
   end
   local real, imaginary = plain:gsub(",", "."):match "^(.*[%d.])([-+][%d.].*)[ij]$"
-  local re, slack = parse(real or (plain:gsub(",", ".")))
+  imaginary = imaginary or plain:gsub(",", "."):match "^(.*[%d.])[ij]$"
   local im, im_slack = parse(imaginary or "0")
+  local re, slack = 0, im_slack
+  if real or not imaginary then
+    re, slack = parse(real or (plain:gsub(",", ".")))
+  end
   if not (re and im) then check.reject(what, 'a number as printed, such as "2.3141"', value) end
   return { text = written, re = re, im = im, slack = slack, im_slack = im == 0 and slack or im_slack }
+end
+
+---Reads a list in which "-0.02 ± 0.05i" or "±0.3" stands for two numbers.
+---@type Checker
+function printed.read_list(list, what)
+  local numbers = {}
+  for i, value in ipairs(check.list_of(check.any)(list, what)) do
+    local item, before, after = ("item %d of %s"):format(i, what), nil, nil
+    for _, sign in ipairs(type(value) == "string" and BOTH_SIGNS or {}) do
+      if not before then
+        before, after = value:match("^(.-)" .. sign .. "(.*)$")
+      end
+    end
+    if before and before:find "%S" and not after:find "[ij]%s*$" then
+      check.reject(item, 'a pair such as "-0.02 ± 0.05i", with its i', value)
+    end
+    for _, one in ipairs(before and { before .. "+" .. after, before .. "-" .. after } or { value }) do
+      numbers[#numbers + 1] = printed.read(one, item)
+    end
+  end
+  return numbers
 end
 
 ---In (0.9885, 0, 1), the 0 and the 1 are meant to as many places as their neighbour.

@@ -1,6 +1,7 @@
 -- Does R0 mean what it should? The conditions of van den Driessche and Watmough (2002), and for
 -- R0 < 1 the linear Lyapunov function of Shuai and van den Driessche (2013).
 local autonomous = require "epilua.analysis.autonomous"
+local check = require "epilua.support.check"
 local infected = require "epilua.analysis.infected"
 local linear = require "core.linear"
 local model = require "epilua.model"
@@ -11,7 +12,7 @@ local text = require "epilua.support.text"
 local totals = require "epilua.checks.totals"
 
 local CONDITIONS = "van den Driessche and Watmough's conditions "
-local LARGEST_SPECTRUM = 400
+local LARGEST_SPECTRUM, LARGEST_SEARCH = 400, 30
 
 ---@param review Review
 ---@return string? breach
@@ -26,9 +27,9 @@ local function breach_without_disease(review)
   for sample in samples.each(form, review.populations, samples.up_to_full) do
     for i, rate in ipairs(evaluate(sample)) do
       if math.abs(rate) > 0 then
-        return ("%s changes when no one is infected; check the compartments in its rates"):format(
-          names[problem.infected[i]]
-        )
+        return names[problem.infected[i]]
+          .. " changes when no one is infected; check the compartments in its rates, "
+          .. "and that `infected` lists every carrier"
       end
     end
   end
@@ -42,6 +43,21 @@ local function breach_without_disease(review)
     end
   end
   return nil
+end
+
+---R0 counts only the flows that are marked; another would pass for progress of the disease.
+---@param review Review
+local function review_marks(review)
+  local form, names = review.form, review.form.compartments.names
+  local is_infected = infected.set(infected.of(review.model))
+  for _, flow in ipairs(form.flows) do
+    if flow.kind == "flow" and flow.from and not is_infected[flow.from] and is_infected[flow.to] then
+      local advice =
+        "%sthe flow from %s to %s infects, but R0 would not count it; write infection(%s, %s, ...)"
+      local from, to = names[flow.from], names[flow.to]
+      review.add(false, "structure", advice:format(flow.where, from, to, from, to))
+    end
+  end
 end
 
 ---@param review Review
@@ -130,11 +146,23 @@ local function review_lyapunov(review, pair, r0)
       return review.add(false, "sampled", subject .. advice:format(samples.describe(form, sample, expr)))
     end
   end
+  -- Samples can miss a narrow region, but no such function falls at an endemic equilibrium.
+  local searched, found = false, nil
+  if #form.states <= LARGEST_SEARCH and not form.space then
+    searched, found = check.attempt(review.model.equilibria, review.model)
+  end
+  for _, equilibrium in ipairs(searched and found or {}) do
+    if equilibrium.kind == "endemic" and not equilibrium.continuum then
+      local advice = "cannot decrease everywhere, as there is an endemic equilibrium; see m:equilibria()"
+      return review.add(false, "sampled", subject .. advice)
+    end
+  end
   review.add(true, "sampled", subject .. "decreases")
 end
 
 ---@param review Review
 return function(review)
+  review_marks(review)
   if review.no_r0 then return review.add(true, "structure", "R0 was not examined: " .. review.no_r0) end
   local function breached(why) review.add(false, "sampled", CONDITIONS .. "fail: " .. why) end
   local breach = breach_without_disease(review) or review.no_free_state

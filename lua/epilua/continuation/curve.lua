@@ -1,12 +1,13 @@
 -- Follows one curve of equilibria on its face, by pseudo-arclength steps in core.balance's coordinates.
 -- The last coordinate runs from 0 to 1 over the parameter's range.
 local balance = require "core.balance"
+local ends = require "epilua.continuation.ends"
 local search = require "epilua.equilibria.search"
 local stability = require "epilua.equilibria.stability"
 
 local curve = {}
 
-local MOST_STEPS, SHORTEST_STEP, FINEST_CHANGE, VANISHED = 4000, 1e-9, 0.012, 1e-10
+local MOST_STEPS, SHORTEST_STEP, FINEST_CHANGE = 4000, 1e-9, 0.012
 
 ---@class Track
 ---@field setting Setting with the parameter at the start of its range
@@ -21,7 +22,9 @@ local MOST_STEPS, SHORTEST_STEP, FINEST_CHANGE, VANISHED = 4000, 1e-9, 0.012, 1e
 ---@field values number[] all parameters
 ---@field eigenvalues Eigenvalues?
 ---@field growing integer how many of them
+---@field at_corner boolean?
 ---@field after_corner boolean?
+---@field boundary number? the parameter at the boundary, if rounding error ends the curve short of it
 
 ---@param a number[]
 ---@param b number[]
@@ -74,10 +77,7 @@ function curve.node(track, guess, normal, iterations)
   values[parameter] = values[parameter] + point[#point] * track.width
   local node = { point = point, tangent = tangent, values = values, value = values[parameter] }
   node.vector = search.vector(setting, track.face, point)
-  node.eigenvalues = not stability.is_limit(setting, values, node.vector)
-      and stability.eigenvalues(setting, values, node.vector)
-    or nil
-  node.growing = node.eigenvalues and stability.count(setting, node.eigenvalues) or 0
+  node.eigenvalues, node.growing = stability.eigenvalues(setting, values, node.vector)
   return node
 end
 
@@ -96,7 +96,7 @@ local function round_corner(track, last)
       and dot(node.tangent, direction) > 0.999
       and math.abs(dot(direction, last.tangent)) < 1 - 1e-9
     then
-      node.after_corner = true
+      last.at_corner, node.after_corner = true, true
       return node
     end
   end
@@ -117,43 +117,23 @@ local function smooth_step(track, node, largest)
   return math.min(1, FINEST_CHANGE / speed)
 end
 
----Whether the curve has reached the boundary of its face, or runs off to infinity.
----@param track Track
----@param node Node
----@param largest number[]
----@return "range"|"boundary"|"infinity"|nil
-local function has_left(track, node, largest)
-  -- A compartment may empty just at the end of the range, as the vaccinated do with no vaccination.
-  local place, speed = node.point[#node.point], node.tangent[#node.tangent]
-  if math.abs(speed) < 1e-4 and (speed < 0 and place or 1 - place) < 1e-5 then return "range" end
-  -- The parameter has then stopped moving, which tells this from a state that is merely small.
-  if math.abs(node.tangent[#node.tangent]) > 1e-9 then return nil end
-  for j, position in ipairs(track.face) do
-    if node.tangent[j] < -0.05 and node.vector[position] < VANISHED * largest[j] then
-      return "boundary"
-    end
-    if node.tangent[j] > 0.05 and node.vector[position] > 1e6 * track.setting.scales[position] then
-      return "infinity"
-    end
-  end
-  return nil
-end
-
 ---@param track Track
 ---@param first Node whose tangent gives the direction
 ---@return Node[] nodes from `first` on
----@return "range"|"boundary"|"infinity"|"loop"|"lost" ending
+---@return Ending
 function curve.follow(track, first)
   local nodes, largest, h, size = { first }, {}, 0.01, #first.point
   while #nodes < MOST_STEPS do
     local last = nodes[#nodes]
     h = math.min(h, smooth_step(track, last, largest))
-    local ending = has_left(track, last, largest)
+    local ending = ends.reached(track, last, largest)
     if ending then return nodes, ending end
 
     local guess = curve.moved(last.point, last.tangent, h)
     local edge = guess[size] > 1 and 1 or guess[size] < 0 and 0
-    if edge and math.abs(last.point[size] - edge) < 1e-12 then return nodes, "range" end
+    if edge and math.abs(last.point[size] - edge) < 1e-12 * ends.unit(track, last) then
+      return nodes, "range"
+    end
     if edge then
       guess = curve.moved(last.point, last.tangent, (edge - last.point[size]) / last.tangent[size])
     end
@@ -161,12 +141,21 @@ function curve.follow(track, first)
       or last.tangent
     local node = curve.node(track, guess, normal)
     local slip = node and curve.moved(node.point, guess, -1)
-    local inside = node and node.point[size] > -1e-12 and node.point[size] < 1 + 1e-12
-    if
-      not (inside and dot(node.tangent, last.tangent) > 0.985 and dot(slip, slip) < 0.04 * h * h + 1e-22)
-    then
+    local good = node
+      and node.point[size] > -1e-12 * ends.unit(track, last)
+      and node.point[size] < 1 + 1e-12
+      and dot(node.tangent, last.tangent) > 0.985
+      and dot(slip, slip) < 0.04 * h * h + 1e-22
+    local boundary, noisy = not edge and ends.approached(track, last, largest), false
+    if good and boundary then
+      good, noisy = ends.compare(track, last, node, h)
+    end
+    if not good then
       node, h = h < SHORTEST_STEP and round_corner(track, last) or nil, h / 2
-      if not node and h < SHORTEST_STEP / 2 then return nodes, "lost" end
+      if not node and (h < SHORTEST_STEP / 2 or noisy and h < 0.05) then
+        last.boundary = boundary or nil
+        return nodes, boundary and "boundary" or "lost"
+      end
       h = node and 1e-4 or h
     end
     if node then

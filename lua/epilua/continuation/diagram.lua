@@ -2,10 +2,12 @@
 -- range and on both sides of each branch point, which is how branches are switched.
 local check = require "epilua.support.check"
 local curve = require "epilua.continuation.curve"
+local ends = require "epilua.continuation.ends"
 local find_specials = require "epilua.continuation.special"
 local model = require "epilua.model"
 local new_setting = require "epilua.equilibria.setting"
 local search = require "epilua.equilibria.search"
+local sliding = require "epilua.equilibria.sliding"
 
 local WHAT, MOST_CURVES, MOST_SEARCHES, BESIDE = "continuation", 200, 120, 1e-4
 local PLACES = { 0.5003, 0.0117, 0.9893, 0.2507, 0.7489, 0.1249, 0.3761, 0.6247, 0.8753, 0.0003 }
@@ -73,6 +75,28 @@ local function trace(track, seed, name)
   return traced
 end
 
+---Rounding error near a boundary can hide that a seed lies on a known curve, but its middle shows it.
+---@param curves Curve[]
+---@param traced Curve
+---@return boolean added
+local function add_if_new(curves, traced)
+  local nodes = traced.nodes
+  for i, other in ipairs(curves) do
+    local shared = 0
+    for _, share in ipairs { 0.31, 0.53, 0.77 } do
+      local point = nodes[math.ceil(share * #nodes)].point
+      shared = shared + (passes_through(other, traced.track.face, point) and 1 or 0)
+    end
+    if shared >= 2 then
+      if #traced.specials <= #other.specials and #traced.ends <= #other.ends then return false end
+      curves[i] = traced
+      return true
+    end
+  end
+  curves[#curves + 1] = traced
+  return true
+end
+
 ---@param m Model
 ---@param parameter integer
 ---@param value number
@@ -90,7 +114,7 @@ return function(m, parameter, options)
   local from, width, name = options.from, options.to - options.from, options.parameter
   local base = new_setting(variant(m, parameter, from + PLACES[1] * width), WHAT, options.time, parameter)
   base.values[parameter] = from
-  local curves, places = {}, { table.unpack(PLACES) }
+  local curves, places, slides = {}, { table.unpack(PLACES) }, false
   for count, place in ipairs(places) do
     if count > MOST_SEARCHES or #curves > MOST_CURVES then
       check.fail("the diagram has too many branches; narrow the range of %s", name)
@@ -98,6 +122,14 @@ return function(m, parameter, options)
     local here = new_setting(variant(m, parameter, from + place * width), WHAT, options.time, parameter)
     if here.signature ~= base.signature then
       check.fail("%s changes what is conserved, so equilibria cannot be followed in it", name)
+    end
+    if not slides and count <= #PLACES and #sliding.all(here, 0.3) > 0 then
+      slides = true
+      check.warn(
+        "at %s = %.7g a state rests on a switch; the diagram omits such states, so see m:equilibria()",
+        name,
+        from + place * width
+      )
     end
     for _, found in ipairs(search.all(here, 0.3)) do
       local track, point, known = { setting = base, face = found.face, width = width }, found.point, false
@@ -108,12 +140,12 @@ return function(m, parameter, options)
           or found.continuum and other.continuum == #found.face
       end
       local seed = not known and curve.node(track, point, curve.across(track), 30)
-      if seed then
-        curves[#curves + 1] = trace(track, seed, name)
-        curves[#curves].continuum = found.continuum and #found.face
-        for _, special in ipairs(curves[#curves].specials) do
-          local at = special.node.point[#point]
-          for _, beside in ipairs(special.kind == "branch" and { at - BESIDE, at + BESIDE } or {}) do
+      local traced = seed and trace(track, seed, name)
+      if traced and add_if_new(curves, traced) then
+        traced.continuum = found.continuum and #found.face
+        for _, special in ipairs(traced.specials) do
+          local at, gap = special.node.point[#point], BESIDE * ends.unit(track, special.node)
+          for _, beside in ipairs(special.kind == "branch" and { at - gap, at + gap } or {}) do
             if beside > 0 and beside < 1 then places[#places + 1] = beside end
           end
         end

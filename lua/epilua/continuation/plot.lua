@@ -19,6 +19,7 @@ local MARKERS = {
   branch = { 2, "branch point" },
   hopf = { 3, "Hopf point" },
   flip = { 4, "period doubling" },
+  kink = { 5, "kink" },
 }
 
 ---@param result Continuation

@@ -13,7 +13,7 @@ local function probe(setting, present, size)
   for i, scale in ipairs(setting.scales) do
     vector[i] = present[i] and scale * size * (0.5 + i * 0.618034 % 0.5) or 0
   end
-  vector[#vector + 1] = 1 -- for a setting on a switch, the odds of its two sides
+  if setting.always then vector[setting.always] = 1 end
   return setting.balances.sides:run(setting.values, 0, vector)
 end
 
@@ -56,7 +56,7 @@ end
 ---@return integer[][]? faces nil if there are more than `most`
 local function enumerate(setting, units, most)
   local stoppable = find_stoppable(setting)
-  local faces = { close(setting, stoppable, {}) }
+  local faces = { close(setting, stoppable, setting.always and { [setting.always] = true } or {}) }
   local seen = { [table.concat(faces[1], " ")] = true }
   for _, face in ipairs(faces) do
     for _, unit in ipairs(units) do

@@ -15,6 +15,7 @@ local MOST_ROOTS_ON_A_FACE = 40
 ---@field eigenvalues Eigenvalues
 ---@field degenerate boolean
 ---@field continuum boolean?
+---@field sliding boolean?
 
 ---@param setting Setting
 ---@param face integer[]
@@ -46,11 +47,13 @@ end
 ---@param setting Setting
 ---@param a number[]
 ---@param b number[]
+---@param left_out PositionSet?
 ---@return number
-function search.distance(setting, a, b)
+function search.distance(setting, a, b, left_out)
   local largest = 0
-  for i, scale in ipairs(setting.scales) do
-    largest = math.max(largest, math.abs(a[i] - b[i]) / math.max(scale, a[i], b[i]))
+  for i = 1, #setting.rates do
+    local gap = left_out and left_out[i] and 0 or math.abs(a[i] - b[i])
+    largest = math.max(largest, gap / math.max(setting.scales[i], a[i], b[i]))
   end
   return largest
 end
@@ -93,8 +96,8 @@ local function merge_degenerate(setting, all)
     local family = found.degenerate and within_continuum(found.face) and table.concat(strains)
     local index = family and families[family]
     if index and not repeated then
-      local nearer = search.distance(setting, found.vector, home)
-        < search.distance(setting, kept[index].vector, home)
+      local nearer = search.distance(setting, found.vector, home, setting.collects)
+        < search.distance(setting, kept[index].vector, home, setting.collects)
       kept[index] = nearer and found or kept[index]
       kept[index].continuum = true
     elseif not repeated then
@@ -131,9 +134,12 @@ end
 
 ---@param setting Setting
 ---@param effort number? a factor on the number of starts
+---@param judge (fun(vector: number[]): string, Eigenvalues, boolean)? in place of stability.judge
+---@param wanted (fun(vector: number[]): boolean)?
 ---@return Found[]
 ---@return boolean by_whole_compartments
-function search.all(setting, effort)
+function search.all(setting, effort, judge, wanted)
+  judge = judge or function(vector) return stability.judge(setting, setting.values, vector) end
   local faces, coarse = faces_of(setting)
   local all = {}
   table.sort(
@@ -146,9 +152,10 @@ function search.all(setting, effort)
     local degenerate = 0
     for _, point in ipairs(roots_on(setting, face, starts)) do
       local found = { face = face, point = point, vector = search.vector(setting, face, point) }
-      found.stability, found.eigenvalues, found.degenerate =
-        stability.judge(setting, setting.values, found.vector)
-      all[#all + 1], degenerate = found, degenerate + (found.degenerate and 1 or 0)
+      if not wanted or wanted(found.vector) then
+        found.stability, found.eigenvalues, found.degenerate = judge(found.vector)
+        all[#all + 1], degenerate = found, degenerate + (found.degenerate and 1 or 0)
+      end
       if degenerate > 4 then break end
     end
   end

@@ -1,8 +1,7 @@
--- A model's equilibria as balances of gains against losses, for core.balance.
-local apply = require("core.symbol").apply
+-- All that the search for a model's equilibria works from.
 local autonomous = require "epilua.analysis.autonomous"
+local balances_of = require "epilua.equilibria.balances"
 local check = require "epilua.support.check"
-local compile = require("core.kernel").compile
 local conserved = require "epilua.equilibria.conserved"
 local disease_free = require "epilua.analysis.disease_free"
 local infected = require "epilua.analysis.infected"
@@ -18,52 +17,15 @@ local MOST_COMPARTMENTS = 300
 ---@field rates Expr[] at that time; in discrete time, the change in a step
 ---@field totals Total[]
 ---@field start number[] which fixes the totals
----@field ignored PositionSet counters: nothing depends on them, and they are in no total
+---@field collects PositionSet no rate depends on them
+---@field ignored PositionSet counters: those of them that are in no total
 ---@field infected integer[]
 ---@field free number[]? the disease-free state, if there is one
 ---@field scales number[]
 ---@field balances table for core.balance
+---@field always integer? on a switch, the position of the odds of its sides, which every face holds
 ---@field signature string the same for settings that share their balances
 ---@field values number[] the parameters, then the totals
-
----Writes each expression as gains - losses, where both are sums of terms that are never negative.
----@param graph Graph
----@param exprs Expr[]
----@return table<Expr, Expr> gains
----@return table<Expr, Expr> losses
-local function split(graph, exprs)
-  local gains, losses = {}, {}
-  for _, part in ipairs(graph:reach(exprs)) do
-    local op, a, b, c = graph:node(part)
-    if op == "state" then
-      gains[part], losses[part] = part, 0
-    elseif not graph:uses(part, "state") then
-      op = "opaque"
-    elseif op == "neg" then
-      gains[part], losses[part] = losses[a], gains[a]
-    elseif op == "add" or op == "sub" then
-      local same, opposite = op == "add" and gains or losses, op == "add" and losses or gains
-      gains[part], losses[part] = gains[a] + same[b], losses[a] + opposite[b]
-    elseif op == "mul" or op == "div" or op == "gated_div" then
-      -- Gated, so that nothing comes of nothing even where the other factor is 0 / 0.
-      local function scaled(x, y)
-        return op == "mul" and x * y or apply("gated_div", x, apply("abs", b)) * apply("less", 0, y)
-      end
-      local up, down = gains[b], losses[b]
-      if op ~= "mul" then
-        up, down = apply("less_equal", 0, b), apply("less", b, 0)
-      end
-      gains[part] = scaled(gains[a], up) + scaled(losses[a], down)
-      losses[part] = scaled(gains[a], down) + scaled(losses[a], up)
-    elseif op == "select" then
-      gains[part], losses[part] = apply(op, a, gains[b], gains[c]), apply(op, a, losses[b], losses[c])
-    end
-    if not gains[part] then
-      gains[part], losses[part] = apply("max", part, 0), apply("max", -part, 0)
-    end
-  end
-  return gains, losses
-end
 
 ---@param form Form
 ---@param time number?
@@ -83,33 +45,6 @@ local function rates_of(form, time, what)
     rates, time = autonomous.rhs(form, what), autonomous.time(form, what, time)
   end
   return form.graph:substitute(rates, { form.time }, { time or 0 }), time or 0
-end
-
----@param setting Setting
----@param parameter integer?
----@return table
-local function compile_balances(setting, parameter)
-  local form, exprs = setting.form, {}
-  for i, rate in ipairs(require("core.system").soften(form.graph, setting.rates)) do
-    exprs[i] = setting.ignored[i] and 0 or rate
-  end
-  for k, total in ipairs(setting.totals) do
-    local gap = -form.graph:leaf("parameter", #form.defaults + k)
-    for _, position in ipairs(check.keys(total.weights)) do
-      gap = gap + total.weights[position] * form.states[position]
-    end
-    exprs[#exprs + 1] = gap
-  end
-  local gains, losses = split(form.graph, exprs)
-  local sides = {}
-  for i, expr in ipairs(exprs) do
-    sides[i], sides[#exprs + i] = gains[expr] or math.max(expr, 0), losses[expr] or math.max(-expr, 0)
-  end
-  local balances = form.graph:jacobian(sides, joined(form.states, { form.parameter_symbols[parameter] }))
-  balances.size, balances.state_count, balances.equation_count = #sides + 1, #form.states, #exprs
-  balances.parameter, balances.sides = parameter, compile(form.graph, sides)
-  balances.kernel = compile(form.graph, joined(sides, balances.values))
-  return balances
 end
 
 ---@param setting Setting
@@ -148,6 +83,10 @@ return function(m, what, time, parameter)
 
   local needed, key =
     infected.set(form.graph:reach(setting.rates, "state")), { "balances", setting.time, parameter or 0 }
+  setting.collects = {}
+  for position, state in ipairs(form.states) do
+    setting.collects[position] = not needed[state] or nil
+  end
   for _, total in ipairs(setting.totals) do
     local sum = 0
     for _, position in ipairs(check.keys(total.weights)) do
@@ -163,7 +102,7 @@ return function(m, what, time, parameter)
   setting.balances = model.cached(
     form,
     setting.signature,
-    function() return compile_balances(setting, parameter) end
+    function() return balances_of(setting, setting.rates, form.states, parameter) end
   )
   find_scales(setting)
   return setting

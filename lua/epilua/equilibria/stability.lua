@@ -2,8 +2,10 @@
 local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local follow_nudge = require "epilua.equilibria.nudge"
 local linear = require "core.linear"
 local model = require "epilua.model"
+local switches = require "epilua.equilibria.switches"
 
 local stability = {}
 
@@ -33,19 +35,50 @@ function stability.is_limit(setting, values, vector)
   return false
 end
 
----The eigenvalues within the conserved totals: the last compartment of each is put in terms of the rest.
----@param setting Setting
+---The slopes as limits from the positive side, which is how a kink at 0 is seen. That of I ^ 0.99 is
+---infinite, although it is small at any I that a number can hold.
+---@param kernel Kernel
 ---@param values number[]
 ---@param vector number[]
----@return Eigenvalues? eigenvalues nil where the Jacobian is not finite
-function stability.eigenvalues(setting, values, vector)
-  local jacobian, total_of, place, inside = jacobian_of(setting), {}, {}, {}
+---@return number[]
+local function slopes_from_above(kernel, values, vector)
+  local function at(trace)
+    local inside = {}
+    for position, value in ipairs(vector) do
+      inside[position] = value == 0 and trace or value
+    end
+    return kernel:run(values, 0, inside)
+  end
+  local slopes = at(1e-150)
+  if math.min(table.unpack(vector)) > 0 then return slopes end
+  local farther, farthest, exact = at(1e-120), at(1e-90), at(0)
+  for k, slope in ipairs(slopes) do
+    local change, before = slope - farther[k], farther[k] - farthest[k]
+    if change ~= 0 and exact[k] == exact[k] then
+      slopes[k] = exact[k]
+    elseif math.abs(change) > 1e-14 * math.abs(slope) then
+      -- 0 * inf at the state itself. For a power of the trace, Aitken's extrapolation is exact.
+      local converges = math.abs(change) < 0.999 * math.abs(before)
+      slopes[k] = converges and slope + change ^ 2 / (before - change) or change * math.huge
+    end
+  end
+  return slopes
+end
+
+---A Jacobian within the conserved totals: the last compartment of each is put in terms of the rest.
+---@param setting Setting
+---@param jacobian SparseMatrix with its `kernel`
+---@param values number[]
+---@param vector number[]
+---@return SparseMatrix? reduced nil where a slope has no value
+---@return boolean? infinite some slopes are infinitely steep, and are given as merely very steep
+function stability.linearise(setting, jacobian, values, vector)
+  local total_of, place, steepest, infinite = {}, {}, 0, false
   local reduced = { size = 0, rows = {}, columns = {}, values = {} }
   for _, total in ipairs(setting.totals) do
     total_of[total.last] = total
   end
-  for position, value in ipairs(vector) do
-    inside[position] = value == 0 and 1e-150 or value -- a kink at 0 is seen from the positive side
+  for position in ipairs(vector) do
     if not total_of[position] and not setting.ignored[position] then
       reduced.size, place[position] = reduced.size + 1, reduced.size + 1
     end
@@ -55,9 +88,16 @@ function stability.eigenvalues(setting, values, vector)
     local k = #reduced.values + 1
     reduced.rows[k], reduced.columns[k], reduced.values[k] = row, column, value
   end
-  for k, slope in ipairs(jacobian.kernel:run(values, 0, inside)) do
+  local slopes = slopes_from_above(jacobian.kernel, values, vector)
+  for _, slope in ipairs(slopes) do
+    if check.is_finite(slope) then steepest = math.max(steepest, math.abs(slope)) end
+  end
+  for k, slope in ipairs(slopes) do
     local row, column = place[jacobian.rows[k]], jacobian.columns[k]
-    if not check.is_finite(slope) then return nil end
+    if row and not check.is_finite(slope) then
+      if slope ~= slope or slope < 0 and jacobian.rows[k] == column then return nil end
+      slope, infinite = (slope > 0 and 1e8 or -1e8) * (steepest > 0 and steepest or 1), true
+    end
     if math.abs(slope) > 1e-100 then
       add(row, place[column], slope)
       for position, weight in pairs(total_of[column] and total_of[column].weights or {}) do
@@ -65,11 +105,7 @@ function stability.eigenvalues(setting, values, vector)
       end
     end
   end
-  local eigenvalues = linear.eigenvalues(reduced)
-  for _, z in ipairs(setting.form.discrete and eigenvalues or {}) do
-    z.re = z.re + 1
-  end
-  return eigenvalues
+  return reduced, infinite
 end
 
 ---How many eigenvalues grow, how many neither grow nor decay, and how many of those are at rest.
@@ -95,42 +131,24 @@ function stability.count(setting, eigenvalues)
   return growing, neutral, resting
 end
 
----A limit point has no Jacobian, so it is nudged into the empty compartments and followed.
 ---@param setting Setting
 ---@param values number[]
 ---@param vector number[]
----@return "stable"|"unstable"|"unknown"
-local function follow_nudge(setting, values, vector)
-  local form, start, slowest = setting.form, {}, math.huge
-  for position, value in ipairs(vector) do
-    start[position] = value == 0 and 1e-9 * setting.scales[position] or value
+---@return Eigenvalues? eigenvalues nil where a rate is 0 / 0, jumps, or has no finite slope
+---@return integer growing how many directions are known to grow
+---@return "limit"|"jump"|"steep"|nil obstacle why there are none
+function stability.eigenvalues(setting, values, vector)
+  if stability.is_limit(setting, values, vector) then return nil, 0, "limit" end
+  if switches.any_jumps_at(setting, values, vector) then return nil, 0, "jump" end
+  local reduced, infinite = stability.linearise(setting, jacobian_of(setting), values, vector)
+  if not reduced then return nil, 0, "steep" end
+  local eigenvalues = linear.eigenvalues(reduced)
+  for _, z in ipairs(setting.form.discrete and eigenvalues or {}) do
+    z.re = z.re + 1
   end
-  local jacobian = jacobian_of(setting)
-  for k, slope in ipairs(jacobian.kernel:run(values, 0, start)) do
-    if jacobian.rows[k] == jacobian.columns[k] and math.abs(slope) > 1e-9 then
-      slowest = math.min(slowest, math.abs(slope))
-    end
-  end
-  if form.discrete or form.space or slowest == math.huge or form.graph:uses(form.rhs, "time") then
-    return "unknown"
-  end
-  local nudged = model.new(form, table.move(values, 1, #form.defaults, 1, {}), start)
-  local ok, run = check.attempt(
-    nudged.simulate,
-    nudged,
-    { times = { 3000 / slowest }, rtol = 1e-5, max_steps = 200000 }
-  )
-  if not ok then return "unknown" end
-  for position, name in ipairs(form.compartments.names) do
-    local gap = math.abs(run[name][1] - vector[position])
-    if
-      not setting.ignored[position]
-      and gap > (vector[position] == 0 and start[position] or 1e-3 * vector[position])
-    then
-      return "unstable"
-    end
-  end
-  return "stable"
+  return not infinite and eigenvalues or nil,
+    stability.count(setting, eigenvalues),
+    infinite and "steep" or nil
 end
 
 ---@param setting Setting
@@ -140,10 +158,12 @@ end
 ---@return Eigenvalues eigenvalues empty where they would mislead
 ---@return boolean degenerate an eigenvalue is at rest, as on a continuum
 function stability.judge(setting, values, vector)
-  local eigenvalues = not stability.is_limit(setting, values, vector)
-    and stability.eigenvalues(setting, values, vector)
-  if not eigenvalues then return follow_nudge(setting, values, vector), {}, false end
-  local growing, neutral, resting = stability.count(setting, eigenvalues)
+  local eigenvalues, growing, obstacle = stability.eigenvalues(setting, values, vector)
+  if obstacle == "steep" then return growing > 0 and "unstable" or "unknown", {}, false end
+  if obstacle then
+    return follow_nudge(setting, values, vector, jacobian_of(setting), obstacle == "jump"), {}, false
+  end
+  local _, neutral, resting = stability.count(setting, eigenvalues)
   if autonomous.has_lags(setting.form) then return "unknown", {}, resting > 0 end
   -- Diffusion can unsettle a state that is stable when mixed.
   local verdict = growing > 0 and "unstable"

@@ -11,7 +11,7 @@ local text = require "epilua.support.text"
 ---@field infected string[]? the strain that `r0` is for
 ---@field equilibrium table? by name, or a list in the model's order; the nearest equilibrium is used
 ---@field scale number? the factor that the printed equilibrium is to be multiplied by
----@field eigenvalues (string|number)[]? such as "-0.022+0.018i"; each is paired with the nearest
+---@field eigenvalues (string|number)[]? such as "-0.022 ± 0.018i"; each is paired with the nearest
 ---@field at State? where the eigenvalues are; by default `equilibrium`, or else the disease-free state
 ---@field values table<string, table>? any other quantities, as `name = { printed, computed }`
 local SCHEMA = {
@@ -19,7 +19,7 @@ local SCHEMA = {
   infected = check.names,
   equilibrium = check.table,
   scale = check.positive,
-  eigenvalues = check.list_of(printed_number.read),
+  eigenvalues = printed_number.read_list,
   at = check.table,
   values = check.table,
 }

@@ -1,6 +1,7 @@
 local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local ends = require "epilua.continuation.ends"
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
 local search = require "epilua.equilibria.search"
@@ -16,7 +17,7 @@ local text = require "epilua.support.text"
 local SCHEMA = { parameter = check.string, from = check.number, to = check.number, time = check.number }
 
 ---@class BifurcationPoint
----@field kind "fold"|"branch"|"hopf"|"flip" a flip is a period doubling, in discrete time
+---@field kind "fold"|"branch"|"hopf"|"flip"|"kink" a flip doubles the period; at a kink, eigenvalues jump
 ---@field value number of the parameter
 ---@field state State
 ---@field direction "forward"|"backward"|nil where an endemic branch leaves a disease-free one
@@ -90,9 +91,7 @@ local function branch_of(setting, traced)
   end
   for i, node in ipairs(traced.nodes) do
     local verdict = node.growing > 0 and "unstable" or stability.judge(setting, node.values, node.vector)
-    local faded = verdict == "neutral"
-      and #traced.ends > 0
-      and math.abs(node.tangent[#node.tangent]) < 1e-6
+    local faded = verdict == "neutral" and #traced.ends > 0 and ends.speed(traced.track, node) < 1e-6
     verdict = faded and "stable" or verdict
     branch[i] = {
       value = node.value,
@@ -104,6 +103,22 @@ local function branch_of(setting, traced)
   return branch
 end
 
+---Where a curve that ends at `tip` meets the boundary of its face.
+---@param traced Curve
+---@param tip Node
+---@return Node
+local function on_boundary(traced, tip)
+  local vector, fastest = table.move(tip.vector, 1, #tip.vector, 1, {}), 0
+  for j in ipairs(traced.track.face) do
+    fastest = math.max(fastest, math.abs(tip.tangent[j]))
+  end
+  for j, position in ipairs(traced.track.face) do
+    local vanishes = math.abs(tip.tangent[j]) > 0.05 * fastest
+    if vanishes then vector[position] = 0.0 end
+  end
+  return setmetatable({ vector = vector, value = tip.boundary }, { __index = tip })
+end
+
 ---Backward when the endemic branch leaves towards the side where the disease cannot invade.
 ---@param special Special on a disease-free curve
 ---@param curves Curve[]
@@ -113,17 +128,15 @@ end
 local function direction_at(special, curves, coincide, setting)
   for _, traced in ipairs(curves) do
     for _, tip in ipairs(search.kind(setting, traced.nodes[1].vector) == "endemic" and traced.ends or {}) do
-      if coincide(tip, special.node) then
+      if coincide(on_boundary(traced, tip), special.node) then
         local step, i = tip == traced.nodes[1] and 1 or -1, tip == traced.nodes[1] and 1 or #traced.nodes
-        while
-          traced.nodes[i + step]
-          and math.abs(traced.nodes[i].point[#tip.point] - tip.point[#tip.point]) < 1e-7
-        do
+        local near = 1e-7 * ends.unit(traced.track, tip) * traced.track.width
+        while traced.nodes[i + step] and math.abs(traced.nodes[i].value - special.node.value) < near do
           i = i + step
         end
         local invades_above = (special.after.growing > special.before.growing)
           == (special.after.tangent[#special.after.tangent] > 0)
-        return (traced.nodes[i].value > tip.value) == invades_above and "forward" or "backward"
+        return (traced.nodes[i].value > special.node.value) == invades_above and "forward" or "backward"
       end
     end
   end
@@ -136,8 +149,8 @@ end
 ---@param width number
 local function add_points(result, curves, setting, width)
   local function coincide(a, b)
-    return math.abs(a.value - b.value) < 1e-6 * width
-      and search.distance(setting, a.vector, b.vector) < 1e-4
+    return math.abs(a.value - b.value) < 1e-6 * width * ends.unit(curves[1].track, a)
+      and search.distance(setting, a.vector, b.vector) < ((a.boundary or b.boundary) and 1e-3 or 1e-4)
   end
   local nodes = {}
   local function add(kind, node, direction)
@@ -172,10 +185,9 @@ local function add_points(result, curves, setting, width)
   for _, traced in ipairs(curves) do
     for _, tip in ipairs(traced.ends) do
       local place = tip.point[#tip.point]
-      for j, position in ipairs(traced.track.face) do
-        if math.abs(tip.tangent[j]) > 0.05 then tip.vector[position] = 0.0 end
+      if place > 1e-7 * ends.unit(traced.track, tip) and place < 1 - 1e-7 then
+        add("branch", on_boundary(traced, tip))
       end
-      if place > 1e-7 and place < 1 - 1e-7 then add("branch", tip) end
     end
   end
   table.sort(result.points, function(a, b) return a.value < b.value end)

@@ -3,6 +3,7 @@ local class = require "epilua.support.class"
 local matrix = require "epilua.analysis.matrix"
 local new_setting = require "epilua.equilibria.setting"
 local search = require "epilua.equilibria.search"
+local sliding = require "epilua.equilibria.sliding"
 local stability = require "epilua.equilibria.stability"
 local state = require "epilua.model.state"
 local text = require "epilua.support.text"
@@ -14,9 +15,10 @@ local text = require "epilua.support.text"
 ---@class Equilibrium
 ---@field state State
 ---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
----@field stability string "stable", "unstable" or "neutral"; "unknown" with a delay or diffusion
+---@field stability string "stable", "unstable" or "neutral"; "unknown" if it cannot be judged
 ---@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers
 ---@field limit boolean? a rate is 0 / 0 there, so it has no eigenvalues
+---@field sliding boolean? it rests on a switch; its eigenvalues are those along the switch
 ---@field continuum boolean? it stands for a whole line or surface of equilibria
 
 ---A list of equilibria: the disease-free first, then by their number of infected.
@@ -25,6 +27,11 @@ local Equilibria = {}
 
 ---@type table<Equilibria, { names: string[], notes: string[] }>
 local contents = setmetatable({}, { __mode = "k" })
+
+local NO_EIGENVALUES = {
+  jump = "has no eigenvalues, as a rate jumps there; it is judged by a nudged run",
+  steep = "has no eigenvalues, as a rate has no finite slope there",
+}
 
 local EQUILIBRIUM = {
   __name = "equilibrium",
@@ -62,8 +69,10 @@ local function show(self)
     end
     for i = first, math.min(first + 4, #self) do
       local each = self[i]
-      header[#header + 1] = i
-        .. (each.limit and " (limit point)" or each.continuum and " (of a continuum)" or "")
+      local remark = each.limit and "limit point"
+        or each.sliding and "on a switch"
+        or each.continuum and "of a continuum"
+      header[#header + 1] = remark and ("%d (%s)"):format(i, remark) or tostring(i)
       local cells =
         { each.kind, each.stability, each.eigenvalues[1] and text.complex(each.eigenvalues[1], 4) or "-" }
       for k, row in ipairs(rows) do
@@ -112,6 +121,8 @@ local function equilibria(m, options)
   if not form.discrete and not form.space and #form.inputs > 0 then
     require("epilua.analysis.fixed_stages").warn_of_surplus(m, require("epilua.model").start(m))
   end
+  local resting, omitted = sliding.all(setting, options.effort)
+  table.move(resting, 1, #resting, #all + 1, all)
   sort(setting, all)
   for i, found in ipairs(all) do
     list[i] = setmetatable({
@@ -120,6 +131,7 @@ local function equilibria(m, options)
       stability = found.stability,
       eigenvalues = matrix.eigenvalue_list(found.eigenvalues),
       limit = stability.is_limit(setting, setting.values, found.vector) or nil,
+      sliding = found.sliding,
       continuum = found.continuum,
     }, EQUILIBRIUM)
   end
@@ -128,6 +140,14 @@ local function equilibria(m, options)
       form.compartments.names[position]
     )
   end
+  for i, found in ipairs(all) do
+    local obstacle = not found.sliding
+      and select(3, stability.eigenvalues(setting, setting.values, found.vector))
+    local remark = found.sliding and "rests on a switch, where the rates of its two sides cancel"
+      or NO_EIGENVALUES[obstacle]
+    notes[#notes + 1] = remark and ("(state %d %s)"):format(i, remark) or nil
+  end
+  notes[#notes + 1] = omitted and ("(%s)"):format(omitted)
   notes[#notes + 1] = coarse
       and "(states in which only some strata of a compartment are empty were not all searched)"
     or nil
