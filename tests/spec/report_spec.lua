@@ -74,6 +74,32 @@ describe("m:diagram", function()
 end)
 
 describe("m:report", function()
+  it("holds rates that change at one time, and says so", function()
+    -- R0 = beta (1 + t / 100) / gamma, halved after t = 30.
+    local m = epi.model {
+      compartments = { "S", "I" },
+      parameters = { beta = 0.5, gamma = 0.25 },
+      initial = { S = 999, I = 1 },
+      dynamics = function(_ENV)
+        infection(S, I, (t > 30 and 0.5 or 1) * beta * (1 + t / 100) * S * I / (S + I))
+        flow(I, S, gamma * I)
+      end,
+    }
+    for _, case in ipairs {
+      { nil, "R0 = 2,", "500", "β = 0.25." },
+      { 60, "R0 = 1.6,", "625", "β = 0.3125." },
+    } do
+      local page, sections = report(m, { time = case[1], to = 100 })
+      assert.is_nil(page:find "Not shown")
+      for _, id in ipairs { "r0", "equilibria", "sensitivity", "bifurcation" } do
+        contains(sections[id], ("holds them at t = %d."):format(case[1] or 0))
+      end
+      contains(sections.r0, case[2])
+      contains(sections.equilibria, case[3])
+      contains(sections.bifurcation, case[4])
+    end
+  end)
+
   it("gives the known analysis of SIS", function()
     local page, sections = report(sis())
     contains(page, "<math", "<mfrac>", "<mi>β</mi>")

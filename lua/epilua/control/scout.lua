@@ -82,7 +82,10 @@ function scout.plans(problem, basins, budget, aim)
     field = table.move(mesh.distinct(problem, finished, SAME_PLAN), 1, stage.kept, 1, {})
   end
   local best = field[1]
-    or check.fail "the cost has no finite derivative; look for a root, a logarithm or a division at a count of 0"
+    or check.fail(
+      "the cost has no finite derivative; "
+        .. "look for a root, a logarithm or a division at a count of 0"
+    )
   while field[#field].cost > best.cost + CLOSE_RIVAL * best.scale do
     field[#field] = nil
   end

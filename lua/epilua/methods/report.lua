@@ -25,12 +25,14 @@ local SECTIONS = {
 ---@field file string ends in .html
 ---@field title string? the model's name by default
 ---@field to number? the end of the simulation; by default, when it has settled
+---@field time number? at which to hold rates that change; 0 by default, unless the model is seasonal
 ---@field parameter string? of the bifurcation diagram; by default one that can bring R0 to 1
 ---@field range number[]? `{ low, high }` for that parameter; by default round R0 = 1
 local SCHEMA = {
   file = check.path,
   title = check.string,
   to = check.positive,
+  time = check.number,
   parameter = check.string,
   range = check.range,
 }
@@ -47,12 +49,6 @@ local function check_choices(m, options)
   if options.range and not options.parameter then
     check.fail "'range' needs 'parameter', the one to vary"
   end
-end
-
----@param message string
----@return string sentence without advice on options that a report does not take
-local function explain(message)
-  return ("Not shown: %s."):format((message:gsub("[;,][ or]* pass time = .*", "")))
 end
 
 ---Writes the whole analysis as one web page that needs no other file: diagram, equations, parameters,
@@ -79,7 +75,7 @@ local function report(m, file, options)
     sections[i] = {
       id = id,
       heading = heading,
-      blocks = ok and result or { { absent = explain(result) } },
+      blocks = ok and result or { { absent = ("Not shown: %s."):format(result) } },
     }
   end
   for _, field in ipairs { "description", "source", "notes" } do

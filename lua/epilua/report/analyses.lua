@@ -11,14 +11,15 @@ local MOST_ROWS, EQUILIBRIA_ABREAST = 60, 4
 ---@param study Study
 ---@return Block[]
 function analyses.r0(study)
-  local m, r0 = study.model, study.model:r0()
+  local m, frozen = study.model, { time = study.time }
+  local r0, seasonal = m:r0(frozen), m.period and not study.time
   local verdict = math.abs(r0 - 1) < 1e-9 and ": the model is at the threshold."
     or r0 > 1 and ", above 1: a few cases in a population free of the disease multiply."
     or ", below 1: a few cases in a population free of the disease die out."
-  local opening = m.period and "Over the seasons, " or m.space and "In a uniform population, " or ""
+  local opening = seasonal and "Over the seasons, " or m.space and "In a uniform population, " or ""
   local blocks = { { sentence = { opening, study.R0, " = ", r0 == math.huge and "∞" or r0, verdict } } }
-  local known, free = check.attempt(m.dfe, m)
-  if known and not m.period then
+  local known, free = check.attempt(m.dfe, m, frozen)
+  if known and not seasonal then
     local sentence = { "The disease-free state has " }
     for _, name in ipairs(study:listed()) do
       if free[name] ~= 0 then
@@ -37,7 +38,7 @@ end
 ---@return Block[]
 function analyses.equilibria(study)
   study:require_small "equilibria"
-  local found, blocks = study.model:equilibria(), {}
+  local found, blocks = study.model:equilibria { time = study.time }, {}
   for first = 1, #found, EQUILIBRIA_ABREAST do
     local header, rows = { "Equilibrium" }, { { "kind" }, { "stability" }, { "leading eigenvalue" } }
     for k, name in ipairs(study.form.compartments.names) do
@@ -73,7 +74,7 @@ end
 ---@return Block[]
 function analyses.sensitivity(study)
   local m, rows = study.model, {}
-  local found = m:sensitivity()
+  local found = m:sensitivity { time = study.time }
   local order = check.keys(found)
   if not order[1] then check.fail "the model has no parameters" end
   study.elasticities = found

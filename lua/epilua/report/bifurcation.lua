@@ -15,7 +15,7 @@ local POINTS = { branch = "branch point", hopf = "Hopf point", flip = "period do
 ---@return Inline[] sentence that says what was chosen
 local function choose(study)
   local m, given = study.model, study.options
-  local options, crossing = choose_range(m, given.parameter, study.elasticities or {})
+  local options, crossing = choose_range(m, given.parameter, study.elasticities or {}, study.time)
   if given.range then
     options.from, options.to = table.unpack(given.range)
   end
@@ -23,7 +23,7 @@ local function choose(study)
   local sentence = { "No parameter was found that brings ", study.R0, " to 1 by itself. " }
   for _, preset in ipairs(check.keys(m.presets)) do
     local variant = m:with(preset)
-    local other, reached = choose_range(variant, nil, study.elasticities)
+    local other, reached = choose_range(variant, nil, study.elasticities, study.time)
     if reached then
       sentence[#sentence + 1] = ("This section therefore uses the preset “%s”. "):format(preset)
       return variant, other, reached, sentence
@@ -38,6 +38,7 @@ return function(study)
   study:require_small "continuation"
   local m, options, crossing, sentence = choose(study)
   local function say(...) table.move({ ... }, 1, select("#", ...), #sentence + 1, sentence) end
+  options.time = study.time
   local found, rows, name = m:continuation(options), {}, study:symbol(options.parameter)
   local value = model.values(m)[layout.find(study.form.parameters, options.parameter)]
   local inside = value > options.from and value < options.to

@@ -56,16 +56,20 @@ end
 ---@param m Model
 ---@param name string
 ---@param value number
+---@param time number? of the rates
 ---@return number? threshold the nearest value at which R0 = 1
-local function threshold(m, name, value)
-  local r0, most = require "epilua.analysis.varied_r0"(m, {}), ceiling(m, name, value)
-  local excess = r0.or_nan { [name] = value } - 1
+local function threshold(m, name, value, time)
+  local function excess_at(x)
+    local ok, r0 = check.attempt(m.r0, model.changed(m, { [name] = x }), { time = time })
+    return ok and r0 - 1 or 0 / 0
+  end
+  local excess, most = excess_at(value), ceiling(m, name, value)
   for doublings = 1, excess == excess and MOST_DOUBLINGS or 0 do
     for _, factor in ipairs { 0.5, 2 } do
       local near, far = value * factor ^ (doublings - 1), math.min(most, value * factor ^ doublings)
-      if near <= most and near ~= far and (r0.or_nan { [name] = far } - 1) * excess <= 0 then
-        local ok, found =
-          check.attempt(m.threshold, m, name, { math.min(near, far), math.max(near, far) })
+      if near <= most and near ~= far and excess_at(far) * excess <= 0 then
+        local between = { math.min(near, far), math.max(near, far) }
+        local ok, found = check.attempt(require "epilua.api.root", excess_at, { between = between })
         return ok and found or nil
       end
     end
@@ -90,15 +94,16 @@ end
 ---@param m Model
 ---@param chosen string? the user's parameter
 ---@param elasticities table<string, number> empty if there are none
+---@param time number? of the rates
 ---@return ContinuationOptions
 ---@return number? threshold
-return function(m, chosen, elasticities)
+return function(m, chosen, elasticities, time)
   local flat, values = model.form(m).parameters, model.values(m)
   local list = chosen and layout.select(flat, chosen) or candidates(m, elasticities)
   if not list[1] then check.fail "there is no parameter above 0 to vary" end
   for k = 1, math.min(#list, MOST_TRIED) do
     local name, value = flat.names[list[k]], values[list[k]]
-    local crossing = value > 0 and threshold(m, name, value)
+    local crossing = value > 0 and threshold(m, name, value, time)
     if crossing then return around(m, name, value, crossing), crossing end
   end
   return around(m, flat.names[list[1]], values[list[1]])

@@ -11,6 +11,7 @@ local MOST_SEARCHED, MOST_LISTED = 60, 60
 ---@field model Model
 ---@field form Form
 ---@field options ReportOptions
+---@field time number? at which the analyses hold rates that change; nil if none do, or for the seasons
 ---@field alphabet Alphabet
 ---@field elasticities table<string, number>? of R0, once they are known
 local Study = { R0 = algebra.atom { kind = "name", name = names.parse "R0" } }
@@ -42,13 +43,9 @@ end
 ---@param blocks Block[] of an analysis that assumes constant rates
 ---@return Block[]
 function Study:noting_time(blocks)
-  local form = self.form
-  if not form.period and form.graph:uses(autonomous.without_lags(form, form.rhs), "time") then
-    table.insert(
-      blocks,
-      1,
-      { sentence = { "The rates change with time. This section holds them at t = 0." } }
-    )
+  if self.time then
+    local sentence = { "The rates change with time. This section holds them at t = ", self.time, "." }
+    table.insert(blocks, 1, { sentence = sentence })
   end
   return blocks
 end
@@ -69,8 +66,10 @@ end
 ---@return Study
 return function(m, options)
   local form = model.form(m)
+  local changes = form.graph:uses(autonomous.without_lags(form, form.rhs), "time")
+  local time = changes and (options.time or not form.period and 0) or nil
   return setmetatable(
-    { model = m, form = form, options = options, alphabet = names.alphabet(form) },
+    { model = m, form = form, options = options, time = time, alphabet = names.alphabet(form) },
     Study
   )
 end
