@@ -152,8 +152,107 @@ describe("m:latex", function()
       "u_{1} X Y",
       [[a & \text{if } t > 30]],
       [[b & \text{otherwise}]],
-      [[\mathbf{1}_{t \le 30}]]
+      "u_{1} Y & u_{1} X"
     )
+  end)
+
+  it("shows a window of time in F and the Jacobian as in the equations", function()
+    local m = epi.model {
+      compartments = { "S", "I" },
+      parameters = { beta = 0.5, gamma = 0.2, a = 30, b = 10, c = 0.01 },
+      initial = { S = 2 },
+      dynamics = function(_ENV)
+        local k, g = beta, gamma
+        if t > b then g = 3 * gamma end
+        if t > a and t <= 60 then k = k / 2 end
+        flow(I, S, g * I)
+        infection(S, I, k * S * I * exp(-c * I))
+      end,
+    }
+    local window = m:latex("equations"):match "u_{%d} &= \\begin{cases}%s*\\displaystyle.-\\end{cases}"
+    contains(window, [[\frac{1}{2} & \text{if } t > a]])
+    for _, part in ipairs { "ngm", "jacobian" } do
+      local text = m:latex(part)
+      contains(text, window)
+      assert(not (text:find "mathbf{1}" or text:find "u_{3}" or text:find "u_{%d}^{%*}"), text)
+    end
+    for time, rates in pairs {
+      [5] = { 0.5, 0.2 },
+      [20] = { 0.5, 0.6 },
+      [45] = { 0.25, 0.6 },
+      [70] = { 0.5, 0.6 },
+    } do
+      local k, g = table.unpack(rates)
+      local _, entry = printed(m, nil, { S = 3, I = 7 }, time, { S = 2 })
+      helpers.close(2 * k, entry("F", 1, 1, 1), 1e-12)
+      helpers.close(g, entry("V", 1, 1, 1), 1e-12)
+      helpers.close(3 * k * math.exp(-0.07) * 0.93 - g, entry("J", 2, 2, 2), 1e-12)
+    end
+  end)
+
+  it("names the locals of a loop after their strata", function()
+    local m = epi.model {
+      strata = { group = { "child", "adult" } },
+      compartments = { "S[group]", "I[group]", "R[group]" },
+      dynamics = function(_ENV)
+        for i = 2, 1, -1 do
+          local lambda = 0
+          for j = 1, 2 do
+            local N = S[j] + I[j] + R[j]
+            lambda = lambda + (i + j) * I[j] / N
+          end
+          infection(S[i], I[i], lambda * S[i])
+        end
+      end,
+    }
+    contains(
+      m:latex "equations",
+      [[-\lambda_{\mathrm{child}} S_{\mathrm{child}}]],
+      [[\lambda_{\mathrm{child}} &= \frac{2I_{\mathrm{child}}}{N_{\mathrm{child}}}]],
+      [[N_{\mathrm{adult}} &= S_{\mathrm{adult}} +]]
+    )
+  end)
+
+  it("reads Sv, muv and eps as symbols, but not words, and keeps the name of a total", function()
+    local m = epi.model {
+      compartments = { "Sv", "Ev", "Iv", "Ih", "I_h" },
+      parameters = { eps = 1, muv = 1, taux = 1 },
+      dynamics = function(_ENV)
+        local flies = Sv + Ev + Iv
+        outflow(Sv, eps * muv * taux * Ih * I_h / flies)
+      end,
+    }
+    contains(
+      m:latex "equations",
+      [[\frac{dS_{v}}{dt}]],
+      [[\epsilon \mu_{v}\,\mathit{taux}\,\mathit{Ih}\,I_{h}]],
+      [[\mathit{flies} &= S_{v} + E_{v} + I_{v}]]
+    )
+  end)
+
+  it("breaks a product that is wider than the page", function()
+    local parameters, product = {}, 1
+    for i, word in ipairs { "biting", "survival", "contact", "reporting", "vaccine", "bed", "funeral" } do
+      parameters[word .. "_probability"], product = i + 1, product * (i + 1)
+    end
+    local m = epi.model {
+      compartments = { "X" },
+      parameters = parameters,
+      dynamics = function(_ENV)
+        local rate = X
+        for name in pairs(parameters) do
+          rate = rate * _ENV[name]
+        end
+        deriv(X, 1 - rate / 3)
+      end,
+    }
+    helpers.close(1 - 2 * product / 3, printed(m, { abbreviate = false }, { X = 2 }, 0)(1), 1e-12)
+    if select(2, helpers.shell "command -v pdflatex") ~= 0 then return end
+    local folder <close> = helpers.folder()
+    m:latex { file = folder.path .. "/a.tex", standalone = true }
+    local output, status =
+      helpers.shell(("cd %s && pdflatex a.tex < /dev/null"):format(helpers.quote(folder.path)))
+    assert(status == 0 and not output:find "Overfull", output)
   end)
 
   it("writes strata, steps, space and age", function()

@@ -43,6 +43,11 @@ local function to_latex(m, options)
   options = check.options(options, SCHEMA, "latex")
   local chosen = table.move(options, 1, #options, #(options.parts or {}) + 1, options.parts or {})
   local reader, sections = new_reader(m, options.abbreviate ~= false), {}
+  if chosen[1] and chosen[1] ~= "equations" then
+    -- Parts asked for in separate calls end up in one paper, where u_1 must mean one thing.
+    check.attempt(parts.equations, m, reader)
+    reader:forget()
+  end
   for i, name in ipairs(chosen[1] and chosen or PARTS) do
     local ok, result = check.attempt(parts[name], m, reader)
     if not ok and (chosen[1] or i == 1) then check.fail("%s", result) end

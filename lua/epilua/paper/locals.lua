@@ -28,14 +28,59 @@ local function look_at_locals(dynamics, note)
   end
 end
 
+---The strata of some compartments, as in "[child]", if they all have the same.
+---@param form Form
+---@param positions integer[]
+---@return string?
+local function strata_of(form, positions)
+  local shared
+  for _, position in ipairs(positions) do
+    local own = form.compartments.names[position]:match "%[.*"
+    if not own or own ~= (shared or own) then return nil end
+    shared = own
+  end
+  return shared
+end
+
+---Tells apart the values of one local: by the stratum that each is made of, or else that it acts on.
+---@param form Form
+---@param values Symbol[]
+---@param targets table<Symbol, integer> the compartment of the first statement that saw each
+---@return string[]? indices
+local function indices_of(form, values, targets)
+  local function made_of(value)
+    local positions = {}
+    for i, state in ipairs(form.graph:reach({ value }, "state")) do
+      positions[i] = select(2, form.graph:node(state))
+    end
+    return positions
+  end
+  for _, positions_of in ipairs { made_of, function(value) return { targets[value] } end } do
+    local indices, used = {}, {}
+    for _, value in ipairs(values) do
+      local index = strata_of(form, positions_of(value))
+      if not index or used[index] then break end
+      indices[#indices + 1], used[index] = index, true
+    end
+    if #indices == #values then return indices end
+  end
+  return nil
+end
+
 ---@param form Form
 ---@return table<Symbol, string> names a local that holds several values in turn gets an index
 return function(form)
   local dynamics, values_of, seen = form.definition.dynamics, {}, {}
+  local targets, plain, statement = {}, {}, nil
   local function note(name, value)
-    if symbol.graph_of(value) ~= form.graph or seen[value] then return end
-    if LEAVES[form.graph:node(value)] then return end
-    seen[value], values_of[name] = true, values_of[name] or {}
+    local ours = symbol.graph_of(value) == form.graph
+    if type(value) == "number" or ours and LEAVES[form.graph:node(value)] then
+      plain[name] = true
+      return
+    end
+    if not ours or seen[value] then return end
+    seen[value], values_of[name], targets[value] =
+      true, values_of[name] or {}, statement.from or statement.to
     table.insert(values_of[name], value)
   end
 
@@ -57,7 +102,10 @@ return function(form)
     -- A lag or an integral that was joined across branches; a leaf that no rate uses stands in for it.
     return form.graph:leaf("input", #form.inputs + 1)
   end
-  local words = language(spare, leaves, function() look_at_locals(dynamics, note) end, enclose)
+  local words = language(spare, leaves, function(said)
+    statement = said
+    look_at_locals(dynamics, note)
+  end, enclose)
   local environment = scope.new(spare, leaves, words)
   check.attempt(branches, form.graph, function()
     dynamics(environment())
@@ -66,8 +114,10 @@ return function(form)
 
   local names = {}
   for name, values in pairs(values_of) do
-    for i, value in ipairs(values) do
-      names[value] = #values > 1 and ("%s[%d]"):format(name, i) or name
+    local indices = #values > 1 and not name:find "%[" and indices_of(form, values, targets) or {}
+    -- After `local k = c; if t > 30 then k = c / 2 end`, to print k = c / 2 would mislead.
+    for i, value in ipairs(plain[name] and #values == 1 and {} or values) do
+      names[value] = #values > 1 and name .. (indices[i] or ("[%d]"):format(i)) or name
     end
   end
   return names

@@ -2,6 +2,7 @@
 local algebra = require "epilua.paper.algebra"
 local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
+local choices = require "epilua.paper.choices"
 local compile = require("core.kernel").compile
 local disease_free = require "epilua.analysis.disease_free"
 local model = require "epilua.model"
@@ -30,11 +31,13 @@ end
 ---@param name string
 ---@param pattern SparseMatrix
 ---@param values Expr[]
+---@param tests Expr[] the conditions of the model's own choices
 ---@return FormulaMatrix
-local function read(reader, name, pattern, values)
+local function read(reader, name, pattern, values, tests)
   if #values > MOST_ENTRIES then
     check.fail("%s has %d entries, too many to print; the limit is %d", name, #values, MOST_ENTRIES)
   end
+  values = choices.gathered(reader, tests, values)
   reader:prepare(values)
   local entries = {}
   for k, expr in ipairs(values) do
@@ -58,7 +61,8 @@ function matrices.jacobian(reader)
       and form.graph:jacobian(autonomous.without_lags(form, next_values), form.states)
     or autonomous.jacobian(form, "the Jacobian")
   jacobian.size = #form.states
-  return read(reader, "J", jacobian, jacobian.values)
+  local tests = choices.tests(form.graph, autonomous.without_lags(form, next_values))
+  return read(reader, "J", jacobian, jacobian.values, tests)
 end
 
 ---@param form Form
@@ -140,9 +144,10 @@ function matrices.next_generation(m, reader)
     end
     return emptied(form, entries, empty)
   end
+  local tests = simplest(choices.tests(form.graph, autonomous.rhs(form, "F and V")))
   return {
-    F = read(resting, "F", problem, simplest(problem.f)),
-    V = read(resting, "V", problem, simplest(problem.v)),
+    F = read(resting, "F", problem, simplest(problem.f), tests),
+    V = read(resting, "V", problem, simplest(problem.v), tests),
     infected = problem.infected,
     empty = check.keys(empty),
   }

@@ -1,4 +1,5 @@
 -- How much room formulas take, in widths of a letter: a notation whose pieces are numbers.
+local algebra = require "epilua.paper.algebra"
 local greek = require("epilua.figure.labels").greek
 local typeset = require "epilua.paper.typeset"
 
@@ -39,19 +40,48 @@ end
 ---@return number
 function measure.width(formula) return typeset.formula(widths, formula) end
 
----A formula in a notation, broken between its terms into lines that fit.
+---A term as shorter products, each of which fits a line if its factors do.
+---@param term Term
+---@param room number
+---@return Formula[]
+local function chunks_of(term, room)
+  local chunks, chunk = {}, { coefficient = math.abs(term.coefficient) }
+  for _, factor in ipairs(term) do
+    chunk[#chunk + 1] = factor
+    if #chunk > 1 and measure.width(algebra.of_terms { chunk }) > room then
+      chunk[#chunk] = nil
+      chunks[#chunks + 1], chunk = algebra.of_terms { chunk }, { coefficient = 1, factor }
+    end
+  end
+  chunks[#chunks + 1] = algebra.of_terms { chunk }
+  return chunks
+end
+
+---A formula in a notation, broken into lines that fit: between its terms, or inside a long product.
 ---@param n Notation
 ---@param formula Formula
 ---@param room number
 ---@return any[]
 function measure.lines(n, formula, room)
   local lines, used, sizes = {}, math.huge, typeset.terms(widths, formula)
-  for i, piece in ipairs(typeset.terms(n, formula)) do
-    if used + sizes[i] > room then
+  local function add(piece, size)
+    if used + size > room then
       lines[#lines + 1], used = {}, 0
     end
     table.insert(lines[#lines], piece)
-    used = used + sizes[i]
+    used = used + size
+  end
+  for i, piece in ipairs(typeset.terms(n, formula)) do
+    local term = formula.terms[i]
+    local chunks = sizes[i] > room and term and chunks_of(term, room - SIGNS["+"]) or {}
+    for k, chunk in ipairs(chunks[2] and chunks or {}) do
+      local sign = k > 1 and "times"
+        or term.coefficient < 0 and (i > 1 and "-" or "negative")
+        or i > 1 and "+"
+      local body = typeset.formula(n, chunk)
+      add(sign and n.row { n.sign(sign), body } or body, measure.width(chunk) + SIGNS["+"])
+    end
+    if not chunks[2] then add(piece, sizes[i]) end
   end
   for i, line in ipairs(lines) do
     lines[i] = n.row(line)

@@ -12,12 +12,33 @@ local names = {}
 ---@return boolean
 local function is_letter(word) return #word == 1 or greek[word] ~= nil end
 
+local SHORT_GREEK = { eps = "epsilon", lam = "lambda", lmbda = "lambda" }
+
+---What a run of letters clearly means: "Sv", "muh" or "eps". Only hosts and vectors may follow a Greek
+---letter, since "num", "pic" and "taux" are words.
+---@param word string
+---@return string? letter
+---@return string? subscript
+local function guess(word)
+  if greek[word] then return nil end
+  local head, tail = word:match "^(%l+)(%u?%a*)$"
+  if SHORT_GREEK[head] then return SHORT_GREEK[head], tail end
+  head, tail = word:match "^(%a+)(%l)$"
+  if head and (head:find "^%u$" or greek[head] and tail:find "[hv]") then return head, tail end
+  return nil
+end
+
 ---@param name string such as "beta_HL", "I1", "muH", "bhat" or "S[child]"
 ---@return Glyph
+---@return boolean guessed whether the name could also be meant as a word
 function names.parse(name)
   local stem, indices = name:match "^([^[]*)(.*)$"
   local base, rest = stem:match "^(%a+)([%w_]*)$"
   local glyph = { base = base or stem, subscripts = {} }
+  local meant, subscript = guess(base or "")
+  if meant and not rest:find "^_%l%l%l" then
+    glyph.base, rest = meant, subscript .. rest
+  end
   if base then
     local head, tail = base:match "^(%a%l*)(%u%a*)$"
     if greek[head] then
@@ -39,7 +60,7 @@ function names.parse(name)
   for index in indices:gmatch "%[(.-)%]" do
     table.insert(glyph.subscripts, index)
   end
-  return glyph
+  return glyph, meant ~= nil
 end
 
 ---@param glyph Glyph
@@ -51,6 +72,11 @@ function names.is_letter(glyph) return is_letter(glyph.base) end
 local function look(glyph)
   return ("%s %s %s"):format(glyph.base, glyph.accent, table.concat(glyph.subscripts, ","))
 end
+
+---@param a string
+---@param b string
+---@return boolean
+function names.look_alike(a, b) return look(names.parse(a)) == look(names.parse(b)) end
 
 ---Parameters are numbered by position; a reader wants the labels of their strata.
 ---@param shape Shape
@@ -105,14 +131,19 @@ function names.alphabet(form)
   end
 
   alphabet.claim "t"
-  for _, kind in ipairs { "state", "parameter" } do
-    local flat, spelt = kind == "state" and form.compartments or form.parameters, {}
-    for _, name in ipairs(flat.declared) do
-      spell(flat.shapes[name], name, spelt)
-    end
-    for i, name in ipairs(spelt) do
-      alphabet[kind][i] = alphabet.claim(name)
-      bases[alphabet[kind][i].base] = true
+  -- A guess gives way: beside S_v or epsilon, Sv and eps stay as typed.
+  for _, guesses in ipairs { false, true } do
+    for _, kind in ipairs { "state", "parameter" } do
+      local flat, spelt = kind == "state" and form.compartments or form.parameters, {}
+      for _, name in ipairs(flat.declared) do
+        spell(flat.shapes[name], name, spelt)
+      end
+      for i, name in ipairs(spelt) do
+        if select(2, names.parse(name)) == guesses then
+          alphabet[kind][i] = alphabet.claim(name)
+          bases[alphabet[kind][i].base] = true
+        end
+      end
     end
   end
   return alphabet

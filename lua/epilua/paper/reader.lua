@@ -2,12 +2,13 @@
 -- long brackets become names, whose definitions are kept for a "where" after the equations.
 local algebra = require "epilua.paper.algebra"
 local check = require "epilua.support.check"
+local measure = require "epilua.paper.measure"
 local model = require "epilua.model"
 local names = require "epilua.paper.names"
 local spell = require "epilua.paper.spell"
 
 local MOST_COMPARTMENTS, MOST_NODES, MOST_DEPTH = 500, 50000, 2000
-local LARGEST_FACTOR, LARGEST_UNNAMED_WORD = 16, 9
+local LARGEST_FACTOR, LARGEST_UNNAMED_WORD, WIDEST_BRACKET = 16, 9, 48
 local PI = algebra.atom { kind = "name", name = names.parse "pi", serial = 0.5 }
 
 ---@alias Equation { left: Formula, right: Formula }
@@ -18,6 +19,7 @@ local PI = algebra.atom { kind = "name", name = names.parse "pi", serial = 0.5 }
 ---@field given table<Symbol, string> the author's names
 ---@field glyphs table<string, Glyph> how those are drawn
 ---@field named table<string, Formula> by the key of what each stands for
+---@field reserved table<string, Glyph> the same, for names that the equations use but have not been shown
 ---@field definitions Equation[] not shown yet
 ---@field tables Formula[] functions given by a table, not mentioned yet
 ---@field resting boolean? variables carry a star
@@ -81,9 +83,12 @@ function Reader:define(formula, wish, glyph)
   if not self.named[formula.key] then
     local free = wish and self.alphabet.is_free(wish)
     glyph = glyph
+      or self.reserved[formula.key]
       or free and self.alphabet.claim(wish)
-      or self.alphabet.fresh(wish == "N" and { "N" } or { "u", "w", "z", "h" })
-    local name = self:variant({ delay = false }):name(glyph, formula.varies)
+      or self.alphabet.fresh(wish and wish:find "^N%f[%A]" and { "N" } or { "u", "w", "z", "h" })
+    -- What changes with the time alone is the same at rest.
+    local starred = formula.key:find("<star", 1, true) ~= nil
+    local name = self:variant({ delay = false, resting = starred }):name(glyph, formula.varies)
     self.named[formula.key] = name
     table.insert(self.definitions, { left = name, right = formula })
   end
@@ -101,13 +106,43 @@ local function is_total(formula)
   return #formula.terms >= 3
 end
 
+---The subscripts that all the members of a total end in, as in "[h]".
+---@param total Formula
+---@return string
+local function shared_subscripts(total)
+  local suffix = ""
+  for back = 0, math.maxinteger do
+    local shared
+    for _, term in ipairs(total.terms) do
+      local glyph = term[1].base.name
+      local own = type(glyph) == "table" and glyph.subscripts[#glyph.subscripts - back]
+      if not own or own ~= (shared or own) then return suffix end
+      shared = own
+    end
+    suffix = "[" .. shared .. "]" .. suffix
+  end
+end
+
+---N with its members' subscripts, unless the author means something else by that.
+---@param total Formula
+---@return Formula
+function Reader:define_total(total)
+  if self.named[total.key] then return self.named[total.key] end
+  local wish = "N" .. shared_subscripts(total)
+  for _, name in pairs(self.given) do
+    if names.look_alike(name, wish) then wish = "N" end
+  end
+  return self:define(total, wish)
+end
+
 ---An expression that is a factor or an argument of another.
 ---@param expr Expr
 ---@return Formula
 function Reader:operand(expr)
   local formula = self:read(expr)
-  if self.abbreviates and is_total(formula) then return self:define(formula, "N") end
+  if self.abbreviates and is_total(formula) then return self:define_total(formula) end
   local long = formula.size > LARGEST_FACTOR * (#formula.terms > 1 and 1 or 2)
+    or #formula.terms > 1 and measure.width(formula) > WIDEST_BRACKET
   return long and self:define(formula) or formula
 end
 
@@ -133,8 +168,8 @@ function Reader:read_named(expr, wish)
   local present = self.delay and algebra.lone(self.present:read(expr))
   if present and present.kind == "name" then return self:name(present.name, present.varies) end
   local formula = spell(self, expr)
-  -- A letter stands for anything but a single name; a word only for what is long.
-  local least = names.is_letter(names.parse(wish)) and 1 or LARGEST_UNNAMED_WORD
+  -- A letter stands for anything but a single name; a word only for a total or what is long.
+  local least = (names.is_letter(names.parse(wish)) or is_total(formula)) and 1 or LARGEST_UNNAMED_WORD
   if self.delay or formula.size <= least then return formula end
   local name = self:define(formula, wish, self.resting and formula.varies and self.glyphs[wish])
   if not self.resting and formula.varies then self.glyphs[wish] = algebra.lone(name).name end
@@ -152,6 +187,14 @@ function Reader:read(expr)
   self.known[expr] = wish and self:read_named(expr, wish) or spell(self, expr)
   depth.now = depth.now - 1
   return self.known[expr]
+end
+
+---Keeps the names given so far for the same things, to be defined again when they next come up.
+function Reader:forget()
+  for key, name in pairs(self.named) do
+    self.reserved[key] = algebra.lone(name).name
+  end
+  self.named, self.definitions, self.tables, self.known = {}, {}, {}, {}
 end
 
 ---Refuses what is too large to print, and notes the sums that are used twice, to read each once.
@@ -182,7 +225,7 @@ return function(m, abbreviates)
   local self = { form = form, alphabet = names.alphabet(form), abbreviates = abbreviates }
   self.given = abbreviates and model.cached(form, "locals", require "epilua.paper.locals") or {}
   self.named, self.definitions, self.tables, self.known, self.shared = {}, {}, {}, {}, {}
-  self.glyphs = {}
+  self.glyphs, self.reserved = {}, {}
   self.serials, self.depth, self.axes = { count = 0 }, { now = 0 }, { t = names.parse "t" }
   return setmetatable(self, Reader)
 end

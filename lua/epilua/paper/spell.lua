@@ -1,5 +1,6 @@
 -- The formula for each operation of the graph.
 local algebra = require "epilua.paper.algebra"
+local name_cases = require "epilua.paper.cases"
 local patterns = require "epilua.paper.patterns"
 
 local MOST_POWER = 64
@@ -71,40 +72,20 @@ end
 
 function RULES.less(reader, expr) return algebra.atom { kind = "indicator", condition_of(reader, expr) } end
 
----The factors that all the values have, so that the cases show only what differs.
----@param values Formula[]
----@return Formula
-local function common_factor(values)
-  local counts, common = {}, { coefficient = 1 }
-  for _, value in ipairs(values) do
-    for _, factor in ipairs(#value.terms == 1 and value.terms[1] or {}) do
-      local key = factor.base.key .. factor.power
-      counts[key] = (counts[key] or 0) + 1
-      common[#common + 1] = counts[key] == #values and factor or nil
-    end
-  end
-  return algebra.of_terms { common }
-end
-
 function RULES.select(reader, expr, test, if_true, if_false)
   if type(if_true) == "number" and type(if_false) == "number" and (if_true == 0 or if_false == 0) then
     local indicator = algebra.atom { kind = "indicator", condition_of(reader, test, if_true == 0) }
     return algebra.product(reader:read(if_true + if_false), indicator)
   end
-  local cases, values, atom = patterns.cases(reader.form.graph, expr), {}, { kind = "cases" }
+  local cases, conditions = patterns.cases(reader.form.graph, expr), {}
   for i, case in ipairs(cases) do
-    values[i] = reader:operand(case.value)
-  end
-  local common = common_factor(values)
-  for i, case in ipairs(cases) do
-    local conditions = { kind = "all" }
+    local all = { kind = "all" }
     for k, condition in ipairs(case.conditions) do
-      conditions[k] = condition_of(reader, condition)
+      all[k] = condition_of(reader, condition)
     end
-    atom[2 * i - 1] = algebra.sum { algebra.product(values[i], algebra.power(common, -1)) }
-    atom[2 * i] = algebra.atom(conditions)
+    conditions[i] = algebra.atom(all)
   end
-  return algebra.product(reader:define(algebra.atom(atom)), common)
+  return name_cases(reader, cases, conditions)
 end
 
 RULES.sub, RULES.gated_mul, RULES.gated_div, RULES.less_equal =
@@ -119,7 +100,8 @@ return function(reader, expr)
   local argument, identity = patterns.table(graph, expr)
   if argument then
     if not reader.named[identity] then
-      reader.named[identity] = reader:name(reader.alphabet.fresh { "g", "h", "w" })
+      reader.named[identity] =
+        reader:name(reader.reserved[identity] or reader.alphabet.fresh { "g", "h", "w" })
       table.insert(reader.tables, reader.named[identity])
     end
     return algebra.atom { kind = "apply", reader.named[identity], reader:operand(argument) }
