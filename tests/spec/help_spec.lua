@@ -10,6 +10,15 @@ local function help_on(code) return (terminal.run(".", "-e", code)) end
 describe("help", function()
   it("lists the functions", function() shows(help_on "help()", "epi.load", "m:r0", "Table") end)
 
+  it("fits the width of the terminal", function()
+    for _, columns in ipairs { 70, 90 } do
+      local command = "COLUMNS=%d %s -e 'help() help [[plot]] help [[compare]] help [[dynamics]]'"
+      for line in helpers.shell(command:format(columns, helpers.quote(helpers.binary))):gmatch "[^\n]+" do
+        assert(utf8.len(line) < columns, line)
+      end
+    end
+  end)
+
   it("explains a name", function()
     shows(help_on "help 'r0'", "m:r0(options?) -> number", "epi.r0(F, V)", "infected (", "Example:")
     assert.is_nil(help_on("help 'epi.r0'"):find("m:r0(", 1, true))

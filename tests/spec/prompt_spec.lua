@@ -32,6 +32,13 @@ describe("the prompt, on a terminal", function()
     shows(output, "\n42\n", "\n123\n", "\n25\n")
   end)
 
+  it("takes help without quotes", function()
+    shows(converse { "help fit" }, "m:fit(options)")
+    shows(converse { "help epi.linspace" }, "epi.linspace(from")
+    shows(converse { "local sir = epi.load 'sir'", "help sir" }, "The methods of")
+    shows(converse { "help linspase" }, "did you mean 'linspace'")
+  end)
+
   it("keeps locals, shared with the functions that use them", function()
     local output = converse {
       "local step <const>, count = 5, 100; local function bump() count = count + step end",

@@ -4,7 +4,11 @@ local text = require "epilua.support.text"
 
 local render = {}
 
-local WIDTH, SUMMARY_WIDTH = 96, 76
+---At the prompt, readline keeps COLUMNS up to date.
+---@return integer
+local function width()
+  return math.min(math.max(math.tointeger(tonumber(os.getenv "COLUMNS" or "")) or 80, 40), 100) - 1
+end
 
 ---@param words string
 ---@param indent string
@@ -13,7 +17,7 @@ local WIDTH, SUMMARY_WIDTH = 96, 76
 function render.wrap(words, indent, hanging)
   local lines = {}
   for word in words:gmatch "%S+" do
-    if lines[1] and #lines[#lines] + #word < WIDTH then
+    if lines[1] and #lines[#lines] + #word < width() then
       lines[#lines] = lines[#lines] .. " " .. word
     else
       lines[#lines + 1] = (lines[1] and hanging or indent) .. word
@@ -47,12 +51,13 @@ end
 ---@param entries Entry[]
 ---@return string
 function render.summaries(entries)
-  local rows = {}
+  local rows, room = {}, width()
+  for _, entry in ipairs(entries) do
+    room = math.min(room, width() - #render.name(entry) - 2)
+  end
   for i, entry in ipairs(entries) do
     local sentence = (entry.text:gsub("%s+", " ") .. " "):match "^(.-)%. " or entry.text
-    if #sentence > SUMMARY_WIDTH then
-      sentence = sentence:sub(1, SUMMARY_WIDTH):gsub("[,:;]?%s+%S*$", "") .. " ..."
-    end
+    if #sentence > room then sentence = sentence:sub(1, room - 3):gsub("[,:;]?%s+%S*$", "") .. " ..." end
     rows[i] = { render.name(entry), sentence }
   end
   return text.table(nil, rows, math.huge)
@@ -67,10 +72,30 @@ local function add_tag(lines, label, tag, indent)
   lines[#lines + 1] = render.wrap(words, indent, indent .. "    ")
 end
 
+---Breaks long lines of code at spaces outside strings and comments, so that they still run.
+---@param code string
+---@param indent string
+---@return string
+local function wrap_code(code, indent)
+  local lines = {}
+  for line in (code .. "\n"):gmatch "(.-)\n" do
+    local hanging = indent .. line:match "^ *" .. "  "
+    line = indent .. line
+    while #line > width() do
+      local masked = line:gsub('%b""', function(quoted) return ("x"):rep(#quoted) end)
+      local cut = masked:gsub("%-%-.*", ""):sub(1, width() + 1):match "^ *%S.*() %S"
+      if not cut or cut <= #hanging then break end
+      lines[#lines + 1], line = line:sub(1, cut - 1), hanging .. line:sub(cut + 1)
+    end
+    lines[#lines + 1] = line
+  end
+  return table.concat(lines, "\n")
+end
+
 ---@param entry Entry
 ---@return string
 function render.page(entry)
-  local lines = { render.signature(entry) }
+  local lines = { render.wrap(render.signature(entry), "", "    ") }
   for paragraph in (entry.text .. "\n\n"):gmatch "(.-)\n\n+" do
     lines[#lines + 1] = render.wrap(paragraph, "  ") .. "\n"
   end
@@ -87,7 +112,7 @@ function render.page(entry)
       add_tag(lines, field.name, field, "    ")
     end
   end
-  if entry.example then lines[#lines + 1] = "\n  Example:\n    " .. entry.example:gsub("\n", "\n    ") end
+  if entry.example then lines[#lines + 1] = "\n  Example:\n" .. wrap_code(entry.example, "    ") end
   return table.concat(lines, "\n")
 end
 

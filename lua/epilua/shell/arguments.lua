@@ -7,6 +7,7 @@ local MOST_THREADS, MOST_SHARDS = 1024, 1000000
 ---@field code string[] given with -e
 ---@field script string? a path, a scenario's name, or "-"
 ---@field script_at integer? its place on the command line
+---@field misplaced string? the first of our options that stands after the script
 ---@field bundled boolean? the script is a bundled scenario, whatever files there are
 ---@field interactive boolean?
 ---@field action "help"|"version"|"list"|"copy"|nil done instead of running anything
@@ -109,5 +110,9 @@ return function(argv)
   end
   if request.shard and request.merge then check.fail "run --merge after the shares, without --shard" end
   request.script_at = request.script and at
+  for i = #argv, at + 1, -1 do
+    local name = argv[i]:match "^[^=]*"
+    if OPTIONS[SHORT[name] or name] then request.misplaced = name end
+  end
   return request
 end

@@ -3,7 +3,6 @@ local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local manual = require "epilua.manual"
 local render = require "epilua.manual.render"
-local text = require "epilua.support.text"
 local words = require "epilua.manual.words"
 
 local START = [[
@@ -23,12 +22,15 @@ local function overview()
       for i, entry in ipairs(group.entries) do
         names[i] = entry.name
       end
-      results[#results + 1] = { group.owner, table.concat(names, " ") }
+      results[#results + 1] =
+        render.wrap(table.concat(names, " "), ("%-20s "):format(group.owner), (" "):rep(21))
     end
   end
-  parts[#parts + 1] = "Methods of results:\n" .. text.table(nil, results, math.huge) .. "\n"
-  parts[#parts + 1] =
-    'help "r0" explains a function, help "dynamics" the model language, and help(x) an object.'
+  parts[#parts + 1] = "Methods of results:\n" .. table.concat(results, "\n") .. "\n"
+  parts[#parts + 1] = render.wrap(
+    'help "r0" explains a function, help "dynamics" the model language, and help(x) an object.',
+    ""
+  )
   return table.concat(parts, "\n")
 end
 

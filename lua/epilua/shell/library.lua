@@ -84,6 +84,17 @@ function library.script(path)
   return source.load_file(path)
 end
 
+---Whether a script is known to mention neither `arg` nor `...`.
+---@param path string or the name of a scenario
+---@return boolean
+function library.ignores_arguments(path)
+  -- Anything else may be a pipe, which cannot be read twice.
+  local file <close> = path:find "%.lua$" and io.open(path, "rb") or nil
+  local text = file and file:read "a" or read("scripts", path)
+  text = text and text:gsub("%z", "") -- of UTF-16
+  return text ~= nil and not (text:find "%f[%w_]arg%f[^%w_]" or text:find("...", 1, true))
+end
+
 ---Writes the model or scenario of this name, or both, as files to edit.
 ---@param name string
 ---@return string report

@@ -43,9 +43,16 @@ local function run(request, argv)
     if not chunk then error(message, 0) end
     chunk()
   end
-  if request.script then
-    script_of(request)(table.unpack(argv, request.script_at and at + 1 or #argv + 1))
+  if not request.script then return end
+  local script = script_of(request)
+  if request.misplaced and require("epilua.shell.library").ignores_arguments(request.script) then
+    check.warn(
+      "%s goes to %s, which reads no arguments; put epilua's options before the script",
+      request.misplaced,
+      request.script
+    )
   end
+  script(table.unpack(argv, request.script_at and at + 1 or #argv + 1))
 end
 
 ---@param argv string[] the command line, with the program at index 0

@@ -60,6 +60,19 @@ local function evaluate(chunk)
   if outcome ~= "ok" then complain((message:gsub("^prompt:1: ", ""))) end
 end
 
+---Takes `help fit` as `help "fit"`, and `help m` as `help(m)` if that is only a variable.
+---@param session Session
+---@param input string
+---@return string
+local function with_help_spelt_out(session, input)
+  if input:find "^%s*help%s*$" then return "help()" end
+  local topic = input:match "^%s*help%s+([%a_][%w_.:]*)[%s()]*$"
+  if not topic then return input end
+  local value = session.lookup(topic)
+  local is_object = type(value) == "table" and not require("epilua.manual").find(topic)[1]
+  return (is_object and "help(%s)" or "help %q"):format(topic)
+end
+
 ---Reads until the input is whole, and runs it.
 ---@param session Session
 ---@param read fun(prompt: string): string|false|nil
@@ -73,6 +86,7 @@ local function converse(session, read)
   then
     return false
   end
+  input = with_help_spelt_out(session, input)
   local chunk, message = session.compile(input)
   while not chunk and message:find "<eof>$" do
     local line = read(CONTINUED)
