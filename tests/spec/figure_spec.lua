@@ -20,7 +20,97 @@ local function in_process(folder, script, stand_in)
   )
 end
 
+--- The gnuplot script that a plot makes.
+local function script_of(draw, options)
+  local folder <close> = helpers.folder()
+  options.file = folder.path .. "/a.gp"
+  return helpers.read(type(draw) == "function" and draw(options) or draw:plot(options))
+end
+
 describe("a figure", function()
+  it("gives each scenario's interventions a row in its colour", function()
+    local compared = epi.load("sir"):compare {
+      to = 200,
+      scenarios = {
+        lockdown = { interventions = { { from = 50, to = 100, scale = { beta = 0.5 } } } },
+        pulse = { interventions = { { at = 20, every = 100, move = { "S", "R", fraction = 0.2 } } } },
+      },
+    }
+    local script = script_of(compared, { "I" })
+    for name, shape in pairs { lockdown = "0.25000, [^,]* to graph 0.50000,", pulse = "0.60000," } do
+      local colour = script:match('linecolor rgb "(#%x+)" title "' .. name)
+      assert.matches("polygon from graph " .. shape .. "[^\n]*" .. colour, script)
+      assert.matches('set label "' .. name, script)
+    end
+    assert.is_nil(script:find "set arrow" or script:find "rectangle")
+  end)
+
+  it("names a panel once, and does not turn a short name", function()
+    local m = epi.model { compartments = { "S", "I" }, dynamics = function(_ENV) inflow(I, 1) end }
+    local own = m:simulate { to = 1 }
+    assert.is_nil(script_of(own, { panels = true }):find "set ylabel")
+    assert.matches('set ylabel "I" +norotate', script_of(own, { "I" }))
+  end)
+
+  it("draws a long phase plot round", function()
+    -- On the unit circle, a chord of length c sags by c ^ 2 / 8.
+    local m = epi.model {
+      compartments = { "X", "Y" },
+      initial = { X = 1 },
+      dynamics = function(_ENV)
+        deriv(X, -Y)
+        deriv(Y, X)
+      end,
+    }
+    local data = script_of(m:simulate { to = 3000 }, { x = "X", y = "Y" }):match "END\n(.-)END"
+    local last_x, last_y = 1, 0
+    for x, y in data:gmatch "(%S+) (%S+)" do
+      assert(((x - last_x) ^ 2 + (y - last_y) ^ 2) / 8 < 0.002)
+      last_x, last_y = x, y
+    end
+  end)
+
+  it("keeps the labels of close lines apart", function()
+    local lines = { { 0.5, label = "low" }, { 0.51, label = "high" } }
+    local script = script_of(epi.plot, { y = { 0, 1 }, yrange = { 0, 1 }, hlines = lines })
+    local function height(label) return tonumber(script:match(label .. '"[^,]*, graph (%S+)')) end
+    assert(height "low" < 0.48 and height "high" > 0.53)
+  end)
+
+  it("counts dates in days from the earliest", function()
+    local script = script_of(epi.plot, {
+      { x = { "2020-03-01", "2020-03-08" }, y = { 5, 6 } },
+      { x = { "2020-02-28", "2021-02-28" }, y = { 7, 8 } },
+    })
+    assert.matches("2 5\n9 6\n.*0 7\n366 8\n.*days since 2020%-02%-28", script)
+    fails(function() epi.plot { x = { "2020-03-01", "soon" }, y = { 1, 2 } } end, "row 2", "a date")
+    fails(function() epi.plot { { x = { "2020-03-01" }, y = { 1 } }, { y = { 1 } } } end, "same kind")
+  end)
+
+  it("takes a lone name as a column, and spaces a legend in text", function()
+    local folder <close> = helpers.folder()
+    local output = in_process(folder, 'local run = epi.load "sir":simulate { to = 160 } run:plot "I"')
+    assert.matches("I %(infected", output)
+    assert.is_nil(output:find "susceptible")
+    assert.matches("a  +#+ ?b", (in_process(folder, "epi.plot { y = { a = { 1, 2 }, b = { 2, 1 } } }")))
+  end)
+
+  it("as LaTeX fits a plain article", function()
+    if select(2, helpers.shell "command -v pdflatex") ~= 0 then
+      return pending "pdflatex is not installed"
+    end
+    local folder <close> = helpers.folder()
+    helpers.write(
+      folder.path .. "/paper.tex",
+      "\\documentclass{article}\\usepackage{graphicx,color}"
+        .. "\\begin{document}\\input{a}\n\n\\input{b}\\end{document}"
+    )
+    run:plot { "I_H", file = folder.path .. "/a.tex" }
+    run:plot { panels = true, file = folder.path .. "/b.tex" }
+    local output, status = helpers.shell("cd " .. folder.path .. " && pdflatex paper.tex < /dev/null")
+    assert(status == 0 and not output:find "Overfull", output)
+  end)
+
   it("is complete in the format of its extension", function()
     local folder <close> = helpers.folder()
     local patterns = {

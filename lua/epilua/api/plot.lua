@@ -2,11 +2,12 @@ local Table = require "epilua.table"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
 local given = require "epilua.figure.options"
+local times = require "epilua.table.times"
 
 ---Each unnamed item is a series: `{ x =, y =, z =, low =, high =, label =, style =, colour =, dashed = }`,
 ---or with `data`, a column's name. Every option of a figure applies too.
 ---@class PlotOptions: FigureOptions
----@field x number[]|string? shared by the series; 1, 2, 3, ... by default
+---@field x number[]|string[]|string? numbers or dates, shared by the series; 1, 2, 3, ... by default
 ---@field y table|string? one list, or a table of named lists; with `data`, names
 ---@field z number[]|string? draws in three dimensions
 ---@field data Table? a run, or any table of columns, that names refer to
@@ -15,6 +16,12 @@ local given = require "epilua.figure.options"
 
 ---@type Checker
 local function column(value, what) return type(value) == "string" and value or given.values(value, what) end
+
+---@type Checker
+local function abscissa(value, what)
+  return type(value) == "table" and not Table.is(value) and times.are_dates(value) and value
+    or column(value, what)
+end
 
 local style = check.one_of { "line", "steps", "points", "dots", "bars", "band", "errorbars" }
 local colour = check.that(
@@ -25,7 +32,7 @@ local colour = check.that(
   end
 )
 local SERIES = {
-  x = column,
+  x = abscissa,
   y = column,
   z = column,
   low = column,
@@ -46,7 +53,7 @@ end
 
 local SCHEMA = {
   one_series,
-  x = column,
+  x = abscissa,
   y = check.any,
   z = column,
   data = check.that("a run or a table of columns", Table.is),
@@ -97,6 +104,28 @@ local function resolve(curve, options)
   curve.x = curve.x or require "epilua.api.linspace"(1, count, count)
 end
 
+---Turns dates into days since the earliest of all.
+---@param all Series[]
+---@return Label? xlabel
+local function count_days(all)
+  local origin, dated = nil, 0
+  for _, curve in ipairs(all) do
+    if times.are_dates(curve.x) then
+      local first = times.origin(curve.x, times.numbers(curve.x, "'x'"))
+      origin = origin and times.day(origin, "'x'") < times.day(first, "'x'") and origin or first
+      dated = dated + 1
+    end
+  end
+  if not origin then return nil end
+  if dated < #all then
+    check.fail "some series have dates for x and some numbers; give all the same kind"
+  end
+  for _, curve in ipairs(all) do
+    curve.x = times.numbers(curve.x, "'x'", nil, origin)
+  end
+  return { text = "days since " .. origin }
+end
+
 ---Draws any columns of numbers.
 ---
 ---    local x = epi.linspace(0, 3, 4)
@@ -112,12 +141,13 @@ local function plot(options)
   end
   local xlabel, zlabel =
     type(options.x) == "string" and options.x or nil, type(options.z) == "string" and options.z or nil
-  for i, curve in ipairs(all) do
+  for _, curve in ipairs(all) do
     resolve(curve, options)
-    if options.panels then
-      panels[i], curve.label =
-        { series = { curve }, xlabel = xlabel, zlabel = zlabel, title = curve.label }, nil
-    end
+  end
+  xlabel = count_days(all) or xlabel
+  for i, curve in ipairs(options.panels and all or {}) do
+    panels[i], curve.label =
+      { series = { curve }, xlabel = xlabel, zlabel = zlabel, title = curve.label }, nil
   end
   panels[1] = panels[1] or { series = all, xlabel = xlabel, zlabel = zlabel }
   return figure.draw({ panels = panels }, options)

@@ -7,8 +7,11 @@ local labels = require "epilua.figure.labels"
 local formats = {}
 
 local PNG_DPI, SCREEN_DPI = 150, 96
+-- gnuplot's text changes category codes, so it cannot be the argument of a macro.
+local SCALED = "\\begingroup\\setbox8\\hbox{%%\n%s}%%\n\\resizebox{%gin}{!}{\\copy8}\\endgroup\n"
 
 ---@class Page: { width: number, height: number } in inches
+---@field scaled_to number? the width at which LaTeX is to show it
 ---@alias Scripter fun(markup: Markup): string
 
 ---@param terminal string
@@ -86,6 +89,7 @@ local function write_latex(file, page, script)
   if not (text and picture and picture:find "%%%%EOF%s*$" and text:find "\\endgroup%s*$") then
     check.fail("gnuplot could not write the figure; check that %s has room", folder:match "^.*/")
   end
+  if page.scaled_to then text = SCALED:format(text:match "^(.*%S)", page.scaled_to) end
   files.write(graphic, picture)
   return files.write(
     file,

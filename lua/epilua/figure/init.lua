@@ -2,6 +2,7 @@
 local axes = require "epilua.figure.axes"
 local check = require "epilua.support.check"
 local formats = require "epilua.figure.formats"
+local labels = require "epilua.figure.labels"
 local page = require "epilua.figure.page"
 
 local figure = {}
@@ -37,6 +38,7 @@ local MOST_PANELS, MOST_POINTS = 64, 5000000
 ---@field yrange number[]?
 ---@field zrange number[]? give maps the same one, to put them on one colour scale
 ---@field shade number[][]? each `{ from, to }`
+---@field timeline Track[]? rows of windows and moments, above the axes
 ---@field hlines (number|{ [1]: number, label: Label })[]?
 ---@field vlines (number|{ [1]: number, label: Label })[]?
 ---@field marks { x: number, y: number, label: Label }[]? text beside a place
@@ -55,7 +57,7 @@ local MOST_PANELS, MOST_POINTS = 64, 5000000
 
 figure.schema = require("epilua.figure.options").schema
 
----Checks the options of a `:plot`: those of every figure, and its own.
+---Checks the options of a `:plot`: those of every figure, and its own. A string is a file or a column.
 ---@param given table?
 ---@param own table<string|integer, Checker>?
 ---@param what string
@@ -67,7 +69,10 @@ function figure.options(given, own, what)
       schema[key] = checker
     end
   end
-  return check.options(type(given) == "string" and { file = given } or given, schema, what)
+  if type(given) == "string" then
+    given = schema[1] and not given:find "%.%w+$" and { given } or { file = given }
+  end
+  return check.options(given, schema, what)
 end
 
 ---@param m Model
@@ -155,6 +160,10 @@ end
 ---@return Panel
 local function complete(given, index, options)
   local spec = copy(given)
+  if spec.title and type(spec.ylabel) == "string" then
+    local title = labels.plain(spec.title)
+    if title == spec.ylabel or title:match "^(.-) %(" == spec.ylabel then spec.ylabel = nil end
+  end
   for _, field in ipairs { "xlabel", "ylabel", "zlabel", "log", "xrange", "yrange", "zrange" } do
     spec[field] = options[field] or spec[field]
   end

@@ -142,6 +142,14 @@ function labels.width(label)
   return widest
 end
 
+---Whether a label is better left unturned: on its side, I reads as a dash and N as Z.
+---@param label Label
+---@return boolean
+function labels.is_short(label)
+  return labels.width(label) <= 2
+    or labels.width(label) == 3 and labels.markup(label, "enhanced"):find "_{" ~= nil
+end
+
 ---Breaks a label into lines of about `width` characters.
 ---@param label Label
 ---@param width number

@@ -1,5 +1,7 @@
 -- Lays panels out on a page. A legend has its own strip below the axes, so it never hides data.
+local arrange = require "epilua.figure.arrange"
 local axes = require "epilua.figure.axes"
+local guides = require "epilua.figure.guides"
 local labels = require "epilua.figure.labels"
 local panel = require "epilua.figure.panel"
 
@@ -60,14 +62,14 @@ local function margins_of(panels, scales, cell_width)
       tick_width = math.max(tick_width, labels.width(name))
     end
     local label_lines = spec.ylabel and select(2, labels.wrap(spec.ylabel, #panels > 1 and 22 or 40)) or 0
-    need("left", math.min(cell_width / 2, 0.25 + tick_width * KEY_CHARACTER + label_lines * LINE))
+    local label_width = spec.ylabel and labels.is_short(spec.ylabel) and 0.3 or label_lines * LINE
+    need("left", math.min(cell_width / 2, 0.25 + tick_width * KEY_CHARACTER + label_width))
     if spec.xlabel then need("bottom", 0.6) end
     if spec.heatmap then
       need("right", 0.55 + axes.label_width(scales[i].cb) * KEY_CHARACTER + (spec.zlabel and 0.3 or 0))
     end
-    if spec.title then
-      need("top", 0.15 + LINE * select(2, labels.wrap(spec.title, cell_width / CHARACTER - 8)))
-    end
+    local title_lines = spec.title and select(2, labels.wrap(spec.title, cell_width / CHARACTER - 8)) or 0
+    need("top", 0.15 + LINE * title_lines + guides.headroom(spec))
   end
   return margins
 end
@@ -91,15 +93,10 @@ function page.lay_out(panels, options, title)
   for i, spec in ipairs(panels) do
     scales[i] = panel.scales(spec)
   end
-  local columns =
-    math.min(count, options.columns or (count == 4 or count == 2) and 2 or count <= 9 and 3 or 4)
-  local rows, width =
-    math.ceil(count / columns),
-    options.size and options.size[1] or math.max(
-      panels[1].categories and 7.5 or 6,
-      columns == 2 and 7.6 or 3.3 * columns
-    )
+  local columns, width, scaled_to = arrange(panels, options)
+  local rows = math.ceil(count / columns)
   local layout = { width = width, columns = columns, scales = scales, shared = share_legend(panels) }
+  layout.scaled_to = scaled_to
   local margins = margins_of(panels, scales, width / columns)
 
   layout.header, layout.legend_rows = 0, 0
@@ -124,7 +121,7 @@ function page.lay_out(panels, options, title)
       math.max(0.3, (scales[1].y.high - scales[1].y.low) / (scales[1].x.high - scales[1].x.low))
     )
     or panel.is_3d(first) and 0.62 * width / columns
-    or count == 1 and 2.9
+    or count == 1 and 2.9 * math.min(1, width / 6)
     or 1.75
   local cell_height = plot_height + margins.top + margins.bottom + margins.legend
   layout.height = options.size and options.size[2] or layout.header + rows * cell_height + footer
@@ -196,7 +193,7 @@ end
 ---@return { width: number, height: number } box
 local function place_as_text(layout, spec, i)
   local title = spec.title or i == 1 and layout.title or ""
-  local key = #legend_of(spec) > 0 and "set key below" or "unset key"
+  local key = #legend_of(spec) > 0 and "set key below Left reverse samplen 1 width 2" or "unset key"
   local ylabel = spec.ylabel and not spec.title and ": " .. labels.plain(spec.ylabel) or ""
   title = { text = (labels.plain(title) .. ylabel):gsub("^: ", "") }
   return ("%s\nunset ylabel\nset tics scale 0\nset title %s"):format(key, labels.render(title, "plain")),

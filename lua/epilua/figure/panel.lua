@@ -1,5 +1,6 @@
 -- One set of axes, as gnuplot commands.
 local axes = require "epilua.figure.axes"
+local guides = require "epilua.figure.guides"
 local labels = require "epilua.figure.labels"
 local series = require "epilua.figure.series"
 
@@ -12,16 +13,6 @@ local PALETTE = 'set palette defined (0 "#440154", 1 "#46327e", 2 "#365c8d", 3 "
 ---@param spec Panel
 ---@return boolean
 function panel.is_3d(spec) return spec.surface ~= nil or spec.series[1] ~= nil and spec.series[1].z ~= nil end
-
----@param lines (number|{ [1]: number })[]?
----@return number[]
-local function positions(lines)
-  local at = {}
-  for i, line in ipairs(lines or {}) do
-    at[i] = type(line) == "table" and line[1] or line
-  end
-  return at
-end
 
 ---@param spec Panel
 ---@return table<string, Extent>
@@ -51,7 +42,7 @@ local function extents_of(spec)
     end
     extents.z = extents.cb
   else
-    axes.include(extents.y, positions(spec.hlines))
+    axes.include(extents.y, guides.positions(spec.hlines))
   end
   return extents
 end
@@ -76,64 +67,6 @@ function panel.scales(spec)
     scales[name] = { low = low, high = high, log = extents[name].log }
   end
   return scales
-end
-
----@param spec Panel
----@param scales table<string, Extent>
----@param markup Markup
----@param say fun(format: string, ...: any)
-local function annotate(spec, scales, markup, say)
-  for _, window in ipairs(markup ~= "plain" and spec.shade or {}) do
-    local from, to = math.max(window[1], scales.x.low), math.min(window[2], scales.x.high)
-    local fill = 'behind fillcolor rgb "#808080" fillstyle transparent solid 0.16 noborder'
-    if from < to then
-      say("set object rectangle from %.12g, graph 0 to %.12g, graph 1 %s", from, to, fill)
-    end
-  end
-  local shapes = {
-    hlines = {
-      scales.y,
-      "graph 0, first %.12g to graph 1, first %.12g",
-      "graph 1, first %.12g right offset -0.5,0.6",
-    },
-    vlines = {
-      scales.x,
-      "first %.12g, graph 0 to first %.12g, graph 1",
-      "first %.12g, graph 1 left offset 0.5,-0.6",
-    },
-  }
-  for _, field in ipairs { "hlines", "vlines" } do
-    local scale, ends, anchor = table.unpack(shapes[field])
-    for i, at in ipairs(positions(spec[field])) do
-      local label = type(spec[field][i]) == "table" and spec[field][i].label
-      if at >= scale.low and at <= scale.high then
-        say(
-          'set arrow from %s nohead dashtype (3,4) linewidth 1.2 linecolor rgb "#555555"',
-          ends:format(at, at)
-        )
-        if label then
-          say(
-            'set label %s at %s textcolor rgb "#444444" front',
-            labels.render(label, markup),
-            anchor:format(at)
-          )
-        end
-      end
-    end
-  end
-  for _, mark in ipairs(spec.marks or {}) do
-    local on_right = not scales.x.log and mark.x > 0.2 * scales.x.low + 0.8 * scales.x.high
-    local placing = mark.boxed and "center boxed"
-      or on_right and "right offset -0.8,0.7"
-      or "left offset 0.8,0.7"
-    say(
-      "set label %s at %.12g,%.12g %s front",
-      labels.render(mark.label, markup),
-      mark.x,
-      mark.y,
-      placing
-    )
-  end
 end
 
 ---@param spec Panel
@@ -181,7 +114,9 @@ local function set_axes(spec, scales, box, markup, say)
     if label and scales[axis] then
       local upright = name ~= "x" and not in_3d
       label = upright and labels.wrap(label, box.height / 0.07) or label
-      say("set %slabel %s %s", axis, labels.render(label, markup), placings[name] or "")
+      local placing = placings[name] or ""
+      if labels.is_short(label) then placing = placing:gsub("rotate parallel", "") .. " norotate" end
+      say("set %slabel %s %s", axis, labels.render(label, markup), placing)
     end
   end
 end
@@ -204,7 +139,7 @@ function panel.commands(spec, scales, context)
 
   set_axes(spec, scales, context.box, markup, say)
   say("%s\nset style textbox opaque noborder margins 0.5,0.5", context.placement)
-  if not panel.is_3d(spec) then annotate(spec, scales, markup, say) end
+  if not panel.is_3d(spec) then guides.draw(spec, scales, context, say) end
   table.move(context.raw, 1, #context.raw, #lines + 1, lines)
 
   if scales.cb then add(series.draw_grid(spec.heatmap or spec.surface, scales, spec.surface ~= nil)) end

@@ -29,7 +29,7 @@ local Comparison = {}
 ---@type table<Comparison, { scenarios: Scenario[], runs: table, note: string }>
 local contents = setmetatable({}, { __mode = "k" })
 
----Draws a panel for each named column, or each compartment, with the windows of interventions shaded.
+---Draws a panel for each named column, or each compartment, and shows when each scenario intervenes.
 ---
 ---    epi.load "sir":compare { to = 160, vary = { beta = { 0.3, 0.2 } } }:plot { "I", file = "compared.png" }
 ---@param options FigureOptions?
@@ -37,19 +37,19 @@ local contents = setmetatable({}, { __mode = "k" })
 function Comparison:plot(options)
   local curves, figure = require "epilua.simulate.curves", require "epilua.figure"
   options = figure.options(options, { check.string }, "plot")
-  local own, panels, drawn = contents[self], {}, {}
+  local own, panels, drawn, labels = contents[self], {}, {}, {}
   local m = own.scenarios[1].model
-  for i, name in ipairs(options[1] and options or curves.default_names(model.form(m))) do
+  local names = options[1] and options or curves.default_names(model.form(m))
+  for i, name in ipairs(names) do
     local panel = { series = {}, title = figure.name_label(m, name), xlabel = figure.time_label(m) }
-    panel.ylabel = m.units[name] and { text = m.units[name] } or name
+    panel.ylabel = m.units[name] and { text = m.units[name] } or nil
     for k, run in ipairs(own.runs) do
-      drawn[k] = drawn[k] or curves.smooth(run)
-      panel.series[k] =
-        { x = drawn[k].t, y = Table.column(drawn[k], name), label = own.scenarios[k].label }
+      drawn[k], labels[k] = drawn[k] or curves.smooth(run), own.scenarios[k].label
+      panel.series[k] = { x = drawn[k].t, y = Table.column(drawn[k], name), label = labels[k] }
       -- Scenarios coincide until they part, and dashes let each show through the next.
       panel.series[k].dashed = k > 2 and k - 2
     end
-    panels[i] = curves.mark_interventions(panel, own.runs)
+    panels[i] = require "epilua.figure.interventions"(panel, own.runs, #names == 1 and labels or nil)
   end
   return figure.draw({ panels = panels }, options)
 end

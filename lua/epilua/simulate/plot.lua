@@ -3,7 +3,9 @@ local Table = require "epilua.table"
 local check = require "epilua.support.check"
 local curves = require "epilua.simulate.curves"
 local figure = require "epilua.figure"
+local mark_interventions = require "epilua.figure.interventions"
 local model = require "epilua.model"
+local refine = require "epilua.figure.refine"
 local runs = require "epilua.simulate.run"
 
 ---@type Checker
@@ -35,6 +37,19 @@ local SCHEMA = {
   mark = check.table,
 }
 
+---@param names string[] along x, y and z
+---@param options RunPlotOptions
+---@return Coordinate[]
+local function coordinates(names, options)
+  local list = {}
+  for k, name in ipairs(names) do
+    local axis = ("xyz"):sub(k, k)
+    list[k] =
+      { name = name, log = (options.log or ""):find(axis) ~= nil, range = options[axis .. "range"] }
+  end
+  return list
+end
+
 ---@param run Run
 ---@param names string[]
 ---@param options RunPlotOptions
@@ -64,7 +79,7 @@ local function phase_figure(run, names, options)
     ) or "marked state",
   }
   for i, each in ipairs(list) do
-    local drawn, curve = curves.smooth(each), { dashed = false }
+    local drawn, curve = refine(each, coordinates(names, options)), { dashed = false }
     for k, name in ipairs(names) do
       local axis = axes[k]
       curve[axis], starts[axis] = Table.column(drawn, name), starts[axis] or {}
@@ -84,12 +99,14 @@ end
 ---@return Figure
 local function time_figure(run, groups, options)
   local m, panels = runs.source(run).model, {}
-  local drawn = curves.smooth(run, options.log and options.log:find "x" ~= nil)
+  local log_time = (options.log or ""):find "x" ~= nil
+  -- A narrow window of a long run has few of its outputs.
+  local drawn = options.xrange and refine(run, coordinates({ "t", groups[1][1] }, options), log_time)
+    or curves.smooth(run, log_time)
   for i, names in ipairs(groups) do
     local alone = #groups > 1 and #names == 1 and not names.title
     local panel = { series = {}, xlabel = figure.time_label(m), ylabel = curves.unit_label(m, names) }
     panel.title = alone and figure.name_label(m, names[1]) or names.title and { text = names.title }
-    if alone and type(panel.ylabel) == "string" then panel.ylabel = names[1] end
     for k, name in ipairs(names) do
       panel.series[k] = {
         x = drawn.t,
@@ -97,7 +114,7 @@ local function time_figure(run, groups, options)
         label = not alone and figure.name_label(m, name) or nil,
       }
     end
-    panels[i] = curves.mark_interventions(panel, { run })
+    panels[i] = mark_interventions(panel, { run })
   end
   return { panels = panels }
 end
