@@ -1,6 +1,8 @@
 -- What `compare` reports of each run.
 local check = require "epilua.support.check"
+local hosts = require "epilua.compare.hosts"
 local infected = require "epilua.analysis.infected"
+local joined = require("epilua.simulate.system").joined
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
 local request = require "epilua.simulate.request"
@@ -15,31 +17,17 @@ local measures = {}
 ---@field column string? or else the accumulated column that counts them
 ---@field note string
 
----The compartments of the first infected one's kind: hosts, and not vectors with them.
----@param m Model
----@param first integer
----@return PositionSet
-local function population_of(m, first)
-  local form, members, names = model.form(m), {}, {}
-  for _, population in ipairs(require("epilua.checks.samples").populations(m)) do
-    for _, member in ipairs(infected.set(population.members)[first] and population.members or {}) do
-      names[form.compartments.owner[member]] = true
-    end
-  end
-  for position, name in ipairs(form.compartments.owner) do
-    members[position] = names[name]
-  end
-  return members
-end
-
 ---@param m Model
 ---@param options CompareOptions
 ---@return Focus
 function measures.focus(m, options)
   local form, carriers = model.form(m), infected.of(m)
-  local shape = options.peak and layout.find(form.compartments, options.peak[1])
-  local focus, seen = { peak = options.peak or {} }, {}
-  focus.counted = population_of(m, shape and layout.positions(shape)[1] or carriers[1] or 1)
+  local focus, seen, followed = { peak = options.peak or {} }, {}, {}
+  for _, name in ipairs(focus.peak) do
+    local shape = layout.find(form.compartments, name)
+    followed[#followed + 1] = shape and layout.positions(shape)[1]
+  end
+  focus.counted = followed[1] and hosts.group_of(m, followed) or hosts.first(m, carriers)
   for _, position in ipairs(not options.peak and (carriers[1] and carriers or { 1 }) or {}) do
     local name = form.compartments.owner[position]
     if focus.counted[position] and not seen[name] then
@@ -59,10 +47,10 @@ function measures.focus(m, options)
       entered[form.compartments.owner[flow.to]] = true
     end
   end
-  local by_grid = form.space or form.ages or form.discrete
+  local by_grid = form.space or form.ages
   if by_grid or not next(entered) then focus.counted = nil end
   if by_grid and #focus.peak > 1 then
-    if options.peak then check.fail "with space, age or discrete time, 'peak' takes one name" end
+    if options.peak then check.fail "with space or age, 'peak' takes one name" end
     focus.peak = { focus.peak[#focus.peak] }
   end
   local cases = focus.column and "the column " .. focus.column
@@ -70,6 +58,29 @@ function measures.focus(m, options)
     or 'not counted; add accumulate("cases", rate) to the model'
   focus.note = ("peak: of %s; cases: %s"):format(table.concat(focus.peak, " + "), cases)
   return focus
+end
+
+---Runs a discrete model again, with two more columns.
+---@param source RunSource
+---@param total Expr
+---@param incidence Expr
+---@return number peak
+---@return number time
+---@return number cases
+local function measure_steps(source, total, incidence)
+  local m, form = source.model, model.form(source.model)
+  local changed = {
+    cache = {},
+    observed = joined(form.observed, { { kind = "observe", name = "the total", value = total } }),
+    accumulated = joined(
+      form.accumulated,
+      { { kind = "accumulate", name = "the cases", value = incidence } }
+    ),
+  }
+  local wider = model.new(setmetatable(changed, { __index = form }), model.values(m), model.start(m))
+  local run = wider:simulate(source.options)
+  local peak, time = run:peak "the total"
+  return peak, time, run:final()["the cases"]
 end
 
 ---@param run Run
@@ -80,7 +91,7 @@ end
 function measures.of(run, focus)
   local source = runs.source(run)
   local form, cases = model.form(source.model), focus.column and run:final()[focus.column]
-  if form.space or form.ages or form.discrete then
+  if form.space or form.ages then
     local peak, time = run:peak(focus.peak[1])
     return peak, time, cases or 0 / 0
   end
@@ -91,6 +102,10 @@ function measures.of(run, focus)
   for _, flow in ipairs(focus.counted and form.flows or {}) do
     local is_new = flow.kind == "infection" and not (carrier[flow.from] and focus.counted[flow.from])
     if is_new and focus.counted[flow.to] then incidence = incidence + flow.value end
+  end
+  if form.discrete then
+    local peak, time, counted = measure_steps(source, total, incidence)
+    return peak, time, cases or focus.counted and counted or 0 / 0
   end
   local asked = request.changed(
     source.request,
