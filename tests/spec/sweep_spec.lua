@@ -129,6 +129,16 @@ describe("global sensitivity", function()
     end
   end)
 
+  it("does not rank rounding errors", function()
+    local m, ranges =
+      formula({ a = 0 }, function(_ENV) return sin(a) ^ 2 + cos(a) ^ 2 end), { a = { 0, 9 } }
+    fails(
+      function() m:sobol_indices { ranges = ranges, measure = "final(y)", samples = 64, to = 1 } end,
+      "does not vary"
+    )
+    fails(function() m:sweep({ lhs = ranges, samples = 64, to = 1 }):prcc() end, "does not vary")
+  end)
+
   it("gives the partial rank correlations of a sum of two uniforms", function()
     -- Each term's rank correlation with the sum is 0.7, so its partial one is 0.7 / sqrt(1 - 0.49).
     local m = formula({ a = 0, b = 0, c = 0 }, function(_ENV) return a - b + 0 * c end)

@@ -1,12 +1,14 @@
 -- Tables that rank the varied names by their influence, with confidence intervals.
 local Table = require "epilua.table"
 local check = require "epilua.support.check"
+local extent = require("core.lists").extent
 local figure = require "epilua.figure"
 local influence = require "core.influence"
 
 local ranking = {}
 
 local NORMAL_95 = 1.959963984540054
+local NOISE = 1e-9 -- the relative error that a run may have
 
 ---A table with a row for each varied name, and estimates with the ends of their 95% intervals.
 ---@class Ranking: Table
@@ -44,6 +46,17 @@ end
 
 local metatable = Table.class { name = "ranking", methods = Ranking }
 
+---Ranks and shares of the variance have no scale, so they would rank the noise.
+---@param outputs number[]
+---@param measure string
+---@param what string
+local function check_varies(outputs, measure, what)
+  local least, most = extent(outputs)
+  if most - least <= NOISE * math.abs(most) and most < math.huge then
+    check.fail("%s does not vary beyond rounding, so it has no %s", measure, what)
+  end
+end
+
 ---@param names string[]
 ---@param columns number[][] their values, then the output's
 ---@param measure string
@@ -51,6 +64,7 @@ local metatable = Table.class { name = "ranking", methods = Ranking }
 function ranking.prcc(names, columns, measure)
   local freedom = #columns[1] - #names - 2
   if freedom < 1 then check.fail("PRCC needs more members than %d that did not fail", #names + 2) end
+  check_varies(columns[#columns], measure, "PRCC")
   local found = influence.prcc(columns)
     or check.fail(
       "PRCC needs %s and each varied name to vary, and the names to vary independently",
@@ -78,6 +92,7 @@ end
 ---@param measure string
 ---@return Ranking
 function ranking.sobol(names, outputs, measure)
+  check_varies(outputs, measure, "Sobol indices")
   local found, order = influence.sobol(outputs, #names), { "parameter" }
   if found[1][1] ~= found[1][1] then
     check.fail("%s does not vary, so it has no Sobol indices", measure)
