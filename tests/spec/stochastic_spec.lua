@@ -273,3 +273,24 @@ describe("accumulated and observed columns", function()
 
   it("observe each output", function() close(e:at("D", 3)[5] / 50 + 3, e:at("share", 3)[5], 1e-15) end)
 end)
+
+describe("a random run that starts late", function()
+  it("keeps only the earlier changes to parameters", function()
+    local earlier = { { at = 1, set = { mu = 0 }, move = { "X", "Y", fraction = 1 } } }
+    assert.same(
+      { 40, 40 },
+      death:stochastic({ from = 5, to = 10, runs = 2, interventions = earlier }):final "X"
+    )
+  end)
+end)
+
+describe("a flow written as an outflow and an inflow", function()
+  it("gets a warning", function()
+    local script = [[epi.model {
+      compartments = { "S", "I" }, initial = { S = 100, I = 1 },
+      dynamics = function(_ENV) outflow(S, S * I / 200) infection(nil, I, S * I / 200) end,
+    }:stochastic { to = 1 }]]
+    local output = helpers.shell(helpers.quote(helpers.binary) .. " -e " .. helpers.quote(script))
+    assert.matches("write infection(S, I, rate)", output, 1, true)
+  end)
+end)

@@ -8,6 +8,8 @@ static uint32_t place(Circuit *circuit, Node node, const uint32_t *slot_of) {
   if (node.op == OP_STATE) return node.index;
   if (node.op == OP_TIME) return (uint32_t)circuit->time;
   if (node.op == OP_PARAMETER) return (uint32_t)circuit->first_parameter + node.index;
+  if (node.op == OP_INPUT) return (uint32_t)circuit->first_input + node.index;
+  if (node.uses & USES_INPUT) node.uses |= USES_TIME;
   uint32_t slot = (uint32_t)circuit->slot_count++, operands[3] = {slot, slot, slot};
   circuit->uses[slot] = node.uses;
   if (node.op == OP_CONST) {
@@ -34,8 +36,8 @@ static Indices select_gates(const Circuit *circuit, Arena *arena, unsigned any, 
 }
 
 Status circuit_build(Circuit *circuit, Arena *arena, Graph *graph, size_t states, size_t parameters,
-                     const Expr *outputs, size_t count) {
-  size_t reached, leaves = states + 2 + parameters;
+                     size_t inputs, const Expr *outputs, size_t count) {
+  size_t reached, leaves = states + 2 + parameters + inputs;
   Expr *exprs = graph_reach(graph, outputs, count, &reached);
   if (!exprs) return STATUS_NO_MEMORY;
   *circuit = (Circuit){.graph = graph,
@@ -43,6 +45,7 @@ Status circuit_build(Circuit *circuit, Arena *arena, Graph *graph, size_t states
                        .outside = states,
                        .time = states + 1,
                        .first_parameter = states + 2,
+                       .first_input = states + 2 + parameters,
                        .blank = ARENA_NEW(arena, double, leaves + reached),
                        .uses = ARENA_NEW(arena, uint8_t, leaves + reached),
                        .gates = ARENA_NEW(arena, Gate, reached),
@@ -51,6 +54,8 @@ Status circuit_build(Circuit *circuit, Arena *arena, Graph *graph, size_t states
   if (!arena->failed) {
     for (size_t i = 0; i < states; i++)
       circuit->uses[i] = USES_STATE;
+    for (size_t i = 0; i < inputs; i++)
+      circuit->uses[circuit->first_input + i] = USES_INPUT | USES_TIME;
     circuit->uses[circuit->time] = USES_TIME;
     circuit->blank[circuit->outside] = INFINITY;
     for (size_t i = 0; i < reached; i++)

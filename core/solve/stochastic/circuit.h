@@ -1,8 +1,9 @@
 /* Expressions laid out so that a part of them can be brought up to date. Unlike a kernel, a circuit
  * keeps every intermediate value, and it can bound its outputs as well as compute them.
  *
- * Values live in numbered slots: the counts, the outside world, the time, the parameters, then
- * constants and results. A product or quotient with a factor of 0 is 0, even 0 / 0. */
+ * Values live in numbered slots: the counts, the outside world, the time, the parameters, the
+ * inputs, then constants and results. An input has a range whenever the time has. A product or
+ * quotient with a factor of 0 is 0, even 0 / 0. */
 #pragma once
 
 #include "base/arena.h"
@@ -21,7 +22,7 @@ typedef struct {
 
 typedef struct {
   const Graph *graph;
-  size_t slot_count, outside, time, first_parameter;
+  size_t slot_count, outside, time, first_parameter, first_input;
   double *blank;                   /* slots that hold the constants */
   uint8_t *uses;                   /* by slot */
   Gate *gates;                     /* operands first */
@@ -32,7 +33,7 @@ typedef struct {
 
 /* The circuit lives in `arena`. */
 Status circuit_build(Circuit *circuit, Arena *arena, Graph *graph, size_t states, size_t parameters,
-                     const Expr *outputs, size_t count);
+                     size_t inputs, const Expr *outputs, size_t count);
 
 void circuit_evaluate(const Circuit *circuit, Indices gates, double *values);
 

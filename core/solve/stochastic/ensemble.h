@@ -24,7 +24,8 @@ typedef struct {
   size_t states, parameters;
   const double *start, *values; /* whole counts; parameters */
   const Flow *flows;
-  const Expr *exprs; /* the flows' rates, the integrals' rates, then the triggers */
+  const Expr *exprs; /* the flows' rates, the integrals' rates, then the triggers, whose inputs are
+                        the counters */
   size_t flow_count, integral_count, trigger_count;
   const Counter *counters;
   size_t counter_count;

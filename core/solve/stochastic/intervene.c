@@ -52,6 +52,8 @@ static void refresh(Path *path) {
 
 void path_reset_interventions(Path *path) {
   agenda_begin(&path->agenda, path->process->model.values);
+  /* What came before the run leaves its mark on the parameters alone. */
+  agenda_run_due(&path->agenda, nextafter(path->time, -INFINITY), NULL);
   refresh(path);
   for (size_t k = 0; k < path->process->model.trigger_count; k++)
     path->watches[k] = (Watch){.level = path->values[path->process->triggers[k]]};
@@ -98,6 +100,7 @@ static Status run_due(Path *path, bool *changed) {
 Status path_intervene(Path *path) {
   const Circuit *circuit = &path->process->circuit;
   path->values[circuit->time] = path->time;
+  if (path->process->tallied) path_read_tallies(path, path->values + circuit->first_input);
   circuit_evaluate(circuit, circuit->varying, path->values);
   bool changed = false;
   Status status = fire_triggers(path, &changed);
@@ -113,6 +116,7 @@ Status path_intervene(Path *path) {
 
 bool path_triggers_are_quiet(const Path *path, unsigned loose) {
   const Process *process = path->process;
+  if (process->tallied) path_bound_tallies(path, loose);
   for (size_t k = 0; k < process->model.trigger_count; k++) {
     Interval level =
         circuit_range(&process->circuit, process->triggers[k], loose, path->values, path->ranges);

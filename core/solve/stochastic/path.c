@@ -83,15 +83,10 @@ bool path_is_over(const Path *path) {
 
 static void record_row(Path *path) {
   const JumpModel *model = &path->process->model;
-  const double *integral = path->integrals;
   for (size_t i = 0; i < model->states; i++)
     *path->record++ = path->values[i];
-  for (const Counter *c = model->counters; c < model->counters + model->counter_count; c++) {
-    double total = c->count == 0 ? *integral++ : 0;
-    for (size_t i = 0; i < c->count; i++)
-      total += path->fired[c->flows[i]];
-    *path->record++ = total;
-  }
+  path_read_tallies(path, path->record);
+  path->record += model->counter_count;
   size_t observed = kernel_shape(model->observed).outputs;
   if (observed > 0) {
     frame_prepare(path->observer, path->values + path->process->circuit.first_parameter);

@@ -56,6 +56,13 @@ Status path_fail(Path *path, FaultKind kind, size_t index, double value);
 /* integrals.c: moves the time on with the counts fixed. */
 void path_integrate(Path *path, double until);
 
+/* tallies.c */
+/* The present value of each accumulated column. */
+void path_read_tallies(const Path *path, double *tallies);
+/* Sets their ranges up to the end of the time's range, and then those of what reads them. Unless
+ * the counts are loose, that holds only until the next event. */
+void path_bound_tallies(const Path *path, unsigned loose);
+
 /* intervene.c */
 void path_reset_interventions(Path *path);
 /* Makes those that are due, and sets `stop`. The circuit is up to date afterwards. */

@@ -8,9 +8,9 @@
 /* Lanes compute every rate after every event, which pays only for a small model. */
 enum { MOST_LANE_FLOWS = 32, MOST_LANE_OPERATIONS = 400, FEWEST_LANE_RUNS = 12 };
 
-static bool any_uses_time(const Process *process, const uint32_t *slots, size_t count) {
+static bool any_uses(const Process *process, const uint32_t *slots, size_t count, unsigned kind) {
   for (size_t i = 0; i < count; i++)
-    if (process->circuit.uses[slots[i]] & USES_TIME) return true;
+    if (process->circuit.uses[slots[i]] & kind) return true;
   return false;
 }
 
@@ -39,15 +39,17 @@ Status process_init(Process *process, const JumpModel *model, size_t runs) {
   Status status = rates_reshape(model->graph, exprs, count);
   if (status == STATUS_OK)
     status = circuit_build(&process->circuit, &process->arena, model->graph, model->states,
-                           model->parameters, exprs, count);
+                           model->parameters, model->counter_count, exprs, count);
   if (status != STATUS_OK) return status;
 
   process->rates = process->circuit.outputs;
   process->integrands = process->rates + model->flow_count;
   process->triggers = process->integrands + model->integral_count;
-  process->timed = any_uses_time(process, process->rates, model->flow_count) ||
-                   any_uses_time(process, process->triggers, model->trigger_count);
-  process->timed_integrals = any_uses_time(process, process->integrands, model->integral_count);
+  process->timed = any_uses(process, process->rates, model->flow_count, USES_TIME) ||
+                   any_uses(process, process->triggers, model->trigger_count, USES_TIME);
+  process->tallied = any_uses(process, process->triggers, model->trigger_count, USES_INPUT);
+  process->timed_integrals =
+      any_uses(process, process->integrands, model->integral_count, USES_TIME);
   if (suits_lanes(process, runs)) {
     process->rate_kernel = kernel_compile(model->graph, exprs, model->flow_count);
     if (!process->rate_kernel) return STATUS_NO_MEMORY;

@@ -19,6 +19,7 @@ typedef struct {
   size_t leaves;                                 /* a power of 2, no less than the flows */
   bool timed,
       timed_integrals; /* whether a rate or trigger uses the time; whether an integral does */
+  bool tallied;        /* whether a trigger reads an accumulated column */
   double span;
   double instant;         /* the shortest time worth telling apart */
   double negligible_rate; /* one that would cause no event in any number of runs */

@@ -210,7 +210,7 @@ function interventions.plan(m, list, from, to)
     plan.actions[i] = { changes = changes, once = item.once }
     if item.when then
       plan.triggers[#plan.triggers + 1] =
-        { action = i, value = scope.trace(form, item.when, "'when'", nil, { condition = true }) }
+        { action = i, value = require "epilua.simulate.trigger"(form, item.when) }
     else
       add_occurrences(plan, item, from, to)
     end

@@ -63,9 +63,35 @@ local function whole(value, what)
   return nearest
 end
 
+---In equations, an outflow and an inflow at the same rate are one flow. Here they are two events.
+---@param form Form
+local function warn_if_split(form)
+  local leaving, names = {}, form.compartments.names
+  for _, flow in ipairs(form.flows) do
+    if flow.from and not flow.to then leaving[flow.value] = flow.from end
+  end
+  for _, flow in ipairs(form.flows) do
+    local from = not flow.from and type(flow.value) ~= "number" and leaving[flow.value]
+    if from and from ~= flow.to then
+      local source, target = names[from], names[flow.to]
+      check.warn(
+        "the outflow from %s and the inflow to %s have the same rate, but are independent events here; "
+          .. "if they are one, write %s(%s, %s, rate)",
+        source,
+        target,
+        flow.kind,
+        source,
+        target
+      )
+      return
+    end
+  end
+end
+
 ---@param form Form
 ---@return table
 local function structure(form)
+  warn_if_split(form)
   local made = { graph = form.graph, ends = {}, exprs = {}, counters = {}, counted = {}, integrated = {} }
   for j, flow in ipairs(form.flows) do
     made.ends[2 * j - 1], made.ends[2 * j] = flow.from or #form.states + 1, flow.to or #form.states + 1
@@ -100,6 +126,18 @@ function job.new(m)
   return made
 end
 
+---The core takes the accumulated columns as inputs.
+---@param form Form
+---@param expr Expr
+---@return Expr
+local function with_tallies(form, expr)
+  local columns, inputs = {}, {}
+  for k = 1, #form.accumulated do
+    columns[k], inputs[k] = form.graph:leaf("state", #form.states + k), form.graph:leaf("input", k)
+  end
+  return form.graph:substitute({ expr }, columns, inputs)[1]
+end
+
 ---@param made StochasticJob with its times
 ---@param m Model
 ---@param interventions Intervention[]?
@@ -109,7 +147,8 @@ function job.add_plan(made, m, interventions)
   made.plan = plan or { actions = {}, occurrences = {}, triggers = {}, windows = {}, moments = {} }
   made.exprs, made.trigger_actions = table.move(made.exprs, 1, #made.exprs, 1, {}), {}
   for k, trigger in ipairs(made.plan.triggers) do
-    made.exprs[#made.exprs + 1], made.trigger_actions[k] = trigger.value, trigger.action
+    made.exprs[#made.exprs + 1], made.trigger_actions[k] =
+      with_tallies(model.form(m), trigger.value), trigger.action
   end
   for _, action in ipairs(made.plan.actions) do
     for _, change in ipairs(action.changes) do
