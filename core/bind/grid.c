@@ -5,6 +5,38 @@
 #include "bind/support/solving.h"
 #include "bind/support/symbols.h"
 #include "solve/grid/evolve.h"
+#include "solve/grid/narrow.h"
+
+#define BOUNDS_TYPE "epilua.bounds"
+
+typedef struct {
+  Bounds bounds; /* first, so that a pointer to this is one to it */
+  Arena arena;
+} OwnedBounds;
+
+static int l_free_bounds(lua_State *L) {
+  arena_free(&((OwnedBounds *)lua_touserdata(L, 1))->arena);
+  return 0;
+}
+
+/* bounds(graph, list) -> the expressions, ready for interval arithmetic */
+static int l_bounds(lua_State *L) {
+  size_t count;
+  Graph *graph = bind_graph(L, 1);
+  const Expr *exprs = bind_exprs(L, 2, graph, &count);
+  OwnedBounds *owned = lua_newuserdatauv(L, sizeof *owned, 1);
+  *owned = (OwnedBounds){0};
+  if (luaL_newmetatable(L, BOUNDS_TYPE)) {
+    lua_pushcfunction(L, l_free_bounds);
+    lua_setfield(L, -2, "__gc");
+  }
+  lua_setmetatable(L, -2);
+  lua_pushvalue(L, 1); /* its tables stay in the graph */
+  lua_setiuservalue(L, -2, 1);
+  owned->bounds = bounds_compile(&owned->arena, graph, exprs, count);
+  if (owned->arena.failed) bind_check(L, STATUS_NO_MEMORY);
+  return 1;
+}
 
 static Axis read_axis(lua_State *L, int list, lua_Integer position) {
   if (lua_geti(L, list, position) == LUA_TNIL)
@@ -28,12 +60,13 @@ static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
 }
 
 static Grid read_grid(lua_State *L) {
-  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius"};
+  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius", "outcomes"};
   Grid grid = {.ages = bind_field_flag(L, 1, "ages"),
                .state_count = bind_field_size(L, 1, "state_count", 0),
                .parameter_count = bind_field_size(L, 1, "parameter_count", 0),
                .input_count = bind_field_size(L, 1, "input_count", 0),
-               .column_count = bind_field_size(L, 1, "column_count", 0)};
+               .column_count = bind_field_size(L, 1, "column_count", 0),
+               .switch_count = bind_field_size(L, 1, "switch_count", 0)};
   grid.spread = bind_field_flags(L, 1, "spread", grid.state_count);
   grid.is_count = bind_field_flags(L, 1, "is_count", grid.state_count);
   grid.moves = bind_field_flags(L, 1, "moves", grid.state_count);
@@ -55,6 +88,8 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
   job.clock = bind_system(L, -1);
   lua_getfield(L, 1, "modes");
   job.modes = bind_kernel(L, -1);
+  lua_getfield(L, 1, "moving");
+  job.moving = *(const Bounds *)luaL_checkudata(L, -1, BOUNDS_TYPE);
   System shape = {.state_count = grid->state_count,
                   .observed_count = grid->column_count - grid->state_count,
                   .parameter_count = job.clock->parameter_count};
@@ -109,5 +144,21 @@ static int l_run(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg functions[] = {{"run", l_run}, {NULL, NULL}};
+/* narrow(equations, conditions, parameters) -> the coordinates of a point in a region that the
+ * conditions mark out and no cell sees, or nothing */
+static int l_narrow(lua_State *L) {
+  lua_settop(L, 3);
+  luaL_checkstack(L, 100, NULL);
+  Grid grid = read_grid(L);
+  const Bounds *conditions = luaL_checkudata(L, 2, BOUNDS_TYPE);
+  const double *parameters = bind_numbers(L, 3, &(size_t){0});
+  bool found = false;
+  double place[2];
+  bind_check(L, narrow_find(&grid, conditions, parameters, &found, place));
+  if (found) bind_push_numbers(L, place, 2, 1);
+  return found;
+}
+
+static const luaL_Reg functions[] = {
+    {"narrow", l_narrow}, {"bounds", l_bounds}, {"run", l_run}, {NULL, NULL}};
 BIND_MODULE(grid, functions)

@@ -92,7 +92,8 @@ Bounds bounds_compile(Arena *arena, Graph *graph, const Expr *roots, size_t coun
   return bounds;
 }
 
-void bounds_run(const Bounds *bounds, Interval time, const double *parameters, Interval *ranges) {
+void bounds_run_over(const Bounds *bounds, Interval time, const double *parameters,
+                     const Interval *inputs, Interval *ranges) {
   for (size_t i = 0; i < bounds->node_count; i++) {
     const Node *node = &bounds->nodes[i];
     const Expr *operands = node->operands;
@@ -102,8 +103,8 @@ void bounds_run(const Bounds *bounds, Interval time, const double *parameters, I
     case OP_PARAMETER:
       ranges[i] = (Interval){parameters[node->index], parameters[node->index]};
       break;
-    case OP_STATE:
-    case OP_INPUT: ranges[i] = EVERYTHING; break;
+    case OP_STATE: ranges[i] = EVERYTHING; break;
+    case OP_INPUT: ranges[i] = inputs ? inputs[node->index] : EVERYTHING; break;
     case OP_SEGMENT:
     case OP_LOOKUP:
       ranges[i] = interval_read_table(node->op, bounds->tables[i], ranges[operands[0]]);
@@ -113,4 +114,8 @@ void bounds_run(const Bounds *bounds, Interval time, const double *parameters, I
           interval_apply(node->op, ranges[operands[0]], ranges[operands[1]], ranges[operands[2]]);
     }
   }
+}
+
+void bounds_run(const Bounds *bounds, Interval time, const double *parameters, Interval *ranges) {
+  bounds_run_over(bounds, time, parameters, NULL, ranges);
 }

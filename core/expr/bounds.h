@@ -26,3 +26,6 @@ typedef struct {
 Bounds bounds_compile(Arena *arena, Graph *graph, const Expr *roots, size_t count);
 /* Fills `ranges`, which has node_count items; root i is ranges[bounds->roots[i]]. */
 void bounds_run(const Bounds *bounds, Interval time, const double *parameters, Interval *ranges);
+/* The same for expressions that also use inputs, such as a position. */
+void bounds_run_over(const Bounds *bounds, Interval time, const double *parameters,
+                     const Interval *inputs, Interval *ranges);

@@ -108,6 +108,9 @@ void events_handle(Solver *s) {
   Step *step = &s->march.step;
   double t = step->t;
   s->dynamics.step_start = t;
+  /* A multistep method leaves a count just below zero, which is no intervention's fault. */
+  for (size_t i = 0; s->march.steppers[0]->multistep && i < s->system->state_count; i++)
+    if (s->system->is_count[i] && step->y[i] < 0) step->y[i] = 0;
   memcpy(s->old_modes, solver_modes(s, 0), s->system->switch_count * sizeof(double));
   sliding_end_spent(s);
   events_set_modes(s, t, step->y);

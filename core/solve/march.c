@@ -12,8 +12,8 @@ Status march_init(March *m, Ode ode, const bool *is_count, MarchOptions options)
   *m = (March){.options = options, .is_count = is_count, .horizon = INFINITY};
   Step *step = &m->step;
   *step = (Step){.ode = ode, .rtol = options.rtol, .segment.size = ode.size};
-  double **arrays[] = {&step->atol,   &step->y,     &step->f,       &step->next,
-                       &step->next_f, &step->error, &step->damping, &m->earlier};
+  double **arrays[] = {&step->atol,  &step->y,       &step->f,    &step->next,  &step->next_f,
+                       &step->error, &step->damping, &m->earlier, &m->overdrawn};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
     *arrays[i] = ARENA_NEW(&m->arena, double, ode.size);
   step->segment.terms = ARENA_NEW(&m->arena, double, (SEGMENT_TERMS * ode.size));
@@ -32,10 +32,6 @@ void march_free(March *m) {
   arena_free(&m->arena);
 }
 
-static void fail(March *m, FailureKind kind, size_t index, double time) {
-  if (m->failure.kind == FAILURE_NONE) m->failure = (Failure){kind, index, time};
-}
-
 static void refresh(March *m) {
   Step *step = &m->step;
   step->ode.rates(step->ode.context, step->t, step->y, step->f);
@@ -46,6 +42,7 @@ static void refresh(March *m) {
 void march_begin(March *m) {
   m->steps = 0;
   m->turned_implicit = false;
+  memset(m->overdrawn, 0, m->step.ode.size * sizeof(double));
   scales_begin(&m->scales, m->step.y);
 }
 
@@ -59,7 +56,7 @@ void march_restart(March *m, double t) {
   /* A hundredth of the quickest doubling time; the control of the error soon corrects it. */
   m->h = (m->options.to - m->options.from) / 1000;
   for (size_t i = 0; i < step->ode.size; i++) {
-    if (!isfinite(step->f[i])) fail(m, FAILURE_UNDEFINED, i, t);
+    if (!isfinite(step->f[i])) march_fail(m, FAILURE_UNDEFINED, i, t);
     m->scales.peak[i] = fmax(m->scales.peak[i], fabs(step->y[i]));
     double size = fmax(m->scales.peak[i], m->scales.smallest);
     if (m->h * fabs(step->f[i]) > size / 100) m->h = size / 100 / fabs(step->f[i]);
@@ -108,7 +105,7 @@ static void consider_turning(March *m) {
   m->stiff_steps = stiff ? m->stiff_steps + 1 : m->stiff_steps - (m->stiff_steps > 0);
   if (m->stiff_steps < STIFF_VOTES || m->options.to - m->end < 500 * m->h) return;
   if (m->options.stop_if_stiff) {
-    fail(m, FAILURE_STIFF, 0, m->end);
+    march_fail(m, FAILURE_STIFF, 0, m->end);
     return;
   }
   if (!m->states[1] && stepper_ndf.create(&m->arena, &m->step, &m->states[1]) != STATUS_OK) {
@@ -128,7 +125,7 @@ static void take_fixed_step(March *m, double limit) {
   m->end = next < limit - 1e-6 * o->dt ? next : limit;
   size_t culprit = 0;
   if (isinf(try_step(m, m->end - step->t, &culprit)))
-    fail(m, FAILURE_STEP_TOO_LARGE, culprit, step->t);
+    march_fail(m, FAILURE_STEP_TOO_LARGE, culprit, step->t);
 }
 
 static size_t fastest_component(const Step *step) {
@@ -140,17 +137,30 @@ static size_t fastest_component(const Step *step) {
   return fastest;
 }
 
+static double shortest_step(const March *m) {
+  return fmax(8 * DBL_EPSILON * fabs(m->step.t), 1e-100 * (m->options.to - m->options.from));
+}
+
+/* Two even steps at the end, as a sliver would spoil the next step's interpolation. */
+static double end_of_try(double t, double h, double limit, double shortest) {
+  double left = limit - t;
+  return h >= left ? limit : t + (2 * h > left && left > 4 * shortest ? left / 2 : h);
+}
+
+double march_step_end(const March *m, double h, double limit) {
+  double shortest = shortest_step(m);
+  return end_of_try(m->step.t, fmax(h, shortest), limit, shortest);
+}
+
 /* Returns the accepted step's error ratio. */
 static double take_adaptive_step(March *m, double limit) {
   Step *step = &m->step;
   const Stepper *stepper = m->steppers[m->implicit];
-  double shortest =
-      fmax(8 * DBL_EPSILON * fabs(step->t), 1e-100 * (m->options.to - m->options.from));
+  double shortest = shortest_step(m);
   for (size_t culprit = SIZE_MAX;;) {
-    double h = fmax(stepper->multistep ? fmin(m->h, m->horizon) : m->h, shortest),
-           left = limit - step->t;
-    /* Two even steps at the end, as a sliver would spoil the next step's interpolation. */
-    m->end = h >= left ? limit : step->t + (2 * h > left && left > 4 * shortest ? left / 2 : h);
+    double h = fmax(stepper->multistep ? fmin(m->h, m->horizon) : m->h, shortest);
+    m->end = end_of_try(step->t, h, limit, shortest);
+    if (m->foresee) m->end = m->foresee(m->seer, step->t, m->end);
     double ratio = try_step(m, m->end - step->t, &culprit);
     if (ratio <= 1) return ratio;
     h = m->end - step->t;
@@ -159,29 +169,10 @@ static double take_adaptive_step(March *m, double limit) {
     if (culprit == SIZE_MAX) culprit = fastest_component(step);
     if (m->options.atol >= 0 || !scales_relax(&m->scales, step, culprit)) {
       bool undefined = isinf(ratio) && fabs(step->y[culprit]) < 1e100;
-      fail(m, undefined ? FAILURE_UNDEFINED : FAILURE_DIVERGES, culprit, step->t);
+      march_fail(m, undefined ? FAILURE_UNDEFINED : FAILURE_DIVERGES, culprit, step->t);
       return ratio;
     }
     scales_apply(&m->scales, step, h);
-  }
-}
-
-/* A count below zero is the solver's error if it would not go on falling from zero. */
-void march_check_counts(March *m) {
-  Step *step = &m->step;
-  bool fixed = m->steppers[0]->fixed;
-  for (size_t i = 0; m->is_count && i < step->ode.size; i++) {
-    if (!m->is_count[i] || step->next[i] >= 0) continue;
-    double size = fmax(m->scales.peak[i], m->scales.smallest), below = step->next[i];
-    if (-below <= 1e-14 * size + (fixed ? 1e-9 * size : 0)) continue;
-    for (size_t j = 0; j < step->ode.size; j++)
-      m->earlier[j] = m->is_count[j] ? fmax(step->next[j], 0) : step->next[j];
-    step->ode.rates(step->ode.context, m->end, m->earlier, step->error);
-    double crossing = step->t + (m->end - step->t) * step->y[i] / (step->y[i] - below);
-    if (step->error[i] < 0)
-      fail(m, FAILURE_NEGATIVE, i, crossing);
-    else if (fixed && -below > 1e-6 * size)
-      fail(m, FAILURE_STEP_TOO_LARGE, i, crossing);
   }
 }
 
@@ -189,7 +180,7 @@ Status march_step(March *m, double limit) {
   Step *step = &m->step;
   if (interrupt_requested()) return STATUS_INTERRUPTED;
   if (++m->steps > m->options.max_steps)
-    fail(m, FAILURE_TOO_MANY_STEPS, fastest_component(step), step->t);
+    march_fail(m, FAILURE_TOO_MANY_STEPS, fastest_component(step), step->t);
   if (m->failure.kind != FAILURE_NONE) return STATUS_OK;
   if (m->options.atol < 0) {
     if (m->steps % NOISE_INTERVAL == 0) scales_measure_noise(&m->scales, step);
@@ -226,9 +217,11 @@ void march_advance(March *m) {
   for (size_t i = 0; i < step->ode.size; i++) {
     double size = fabs(step->y[i]);
     if (size > m->scales.peak[i]) m->scales.peak[i] = size;
-    /* Subnormal numbers are slow, and have lost their digits. */
-    bool underflows = size < 1e-305 && size > 0 && !stepper->multistep;
+    /* Nearer the least tolerance, a decay would stall, and later come back too soon. */
+    bool underflows = size < 1e-295 && size > 0 && !stepper->multistep;
     if (!underflows && !(m->is_count && m->is_count[i] && step->y[i] < 0)) continue;
+    /* A multistep method would start afresh at every step. */
+    if (stepper->multistep && (step->f[i] < 0 || m->overdrawn[i] > 0)) continue;
     step->y[i] = 0;
     if (stepper->zeroed) stepper->zeroed(m->states[m->implicit], i);
     changed = true;

@@ -27,6 +27,9 @@ typedef struct {
    * the step is repeated until it settles. */
   double horizon;
   bool (*revise)(void *context);
+  /* May be NULL. Is asked before each try of an adaptive step, and may give it an earlier end. */
+  double (*foresee)(void *seer, double from, double to);
+  void *seer;
 
   Arena arena;
   Scales scales;
@@ -34,8 +37,14 @@ typedef struct {
   void *states[2];
   bool implicit, cannot_turn;
   double h, *earlier;
+  double *overdrawn; /* by count: what it has lost since it reached zero */
   int stiff_steps;
 } March;
+
+/* Only the first failure is kept. */
+static inline void march_fail(March *march, FailureKind kind, size_t index, double time) {
+  if (march->failure.kind == FAILURE_NONE) march->failure = (Failure){kind, index, time};
+}
 
 /* `is_count` may be NULL. Call march_free whatever this returns; the March must not move. */
 Status march_init(March *march, Ode ode, const bool *is_count, MarchOptions options);
@@ -45,6 +54,8 @@ void march_free(March *march);
 void march_begin(March *march);
 /* After a jump in `step.y` or in the rates, goes on from time `t`. */
 void march_restart(March *march, double t);
+/* Where a try of about `h` from `step.t` ends, not past `limit`. */
+double march_step_end(const March *march, double h, double limit);
 /* One step, not past `limit`. On a failure it sets `failure` and returns STATUS_OK. */
 Status march_step(March *march, double limit);
 /* Sets `failure` if a count in `step.next`, at the time `end`, is truly negative. An event may

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solve/dynamics.h"
+#include "solve/forcing.h"
 #include "solve/solver.h"
 
 /* A time at which a derivative of the solution may jump, and which one. */
@@ -23,7 +24,8 @@ struct Solver {
   double *point, *row, *guards, *root_sizes, *old_modes, *lag_work;
   size_t *side_of; /* by switch: the side on which it has its other mode while it slides, or 0 */
   double *other_modes;
-  Interval *ranges, *forcing_ends;
+  Interval *ranges;
+  Lookout lookout;
   double next_timer;
   size_t next_output, quick_events;
   double last_event;
@@ -37,7 +39,7 @@ static inline double *solver_modes(Solver *s, size_t side) {
 }
 
 static inline void solver_fail(Solver *s, FailureKind kind, size_t index, double time) {
-  if (s->march.failure.kind == FAILURE_NONE) s->march.failure = (Failure){kind, index, time};
+  march_fail(&s->march, kind, index, time);
 }
 
 /* solver.c: the parts of solver_run, for the lanes, which take the steps themselves. */
@@ -45,7 +47,7 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
 /* The next intervention, switch in time or kink, or the end of the run. */
 double solver_next_stop(const Solver *s);
 /* How far the next step may go. */
-double solver_step_limit(Solver *s, double stop);
+double solver_step_limit(const Solver *s, double stop);
 /* The events, outputs and peaks of the step in the march, whose end then becomes the present. */
 void solver_conclude_step(Solver *s, double stop);
 

@@ -26,12 +26,15 @@ static void callback_rates(void *solver, double t, const double *y, double *f) {
     f[i] = NAN;
 }
 
+static double foresee(void *lookout, double from, double to) {
+  return lookout_limit(lookout, from, to);
+}
+
 Status solver_new(const System *system, const Request *request, Solver **result) {
   Arena arena = {0};
   Solver *s = *result = ARENA_NEW(&arena, Solver, 1);
   if (!s) return STATUS_NO_MEMORY;
   *s = (Solver){.arena = arena, .system = system, .request = *request};
-  size_t nodes = system->timers.node_count + system->forcings.node_count;
   s->agenda = agenda_new(&s->arena, &s->request.schedule, system->parameter_count);
   s->point = ARENA_NEW(&s->arena, double, system->state_count);
   s->row = ARENA_NEW(&s->arena, double, system->state_count + system->observed_count);
@@ -41,13 +44,16 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   s->other_modes = ARENA_NEW(&s->arena, double, system->switch_count);
   s->side_of = ARENA_NEW(&s->arena, size_t, system->switch_count);
   s->lag_work = ARENA_NEW(&s->arena, double, ((SEGMENT_TERMS + 1) * system->lag_count));
-  s->ranges = ARENA_NEW(&s->arena, Interval, nodes);
-  s->forcing_ends = ARENA_NEW(&s->arena, Interval, system->forcings.root_count);
+  s->ranges = ARENA_NEW(&s->arena, Interval, system->timers.node_count);
+  s->lookout = lookout_new(&s->arena, &system->forcings, request->march.to - request->march.from);
   Status status = s->arena.failed ? STATUS_NO_MEMORY : dynamics_init(&s->dynamics, system);
   Ode ode = {system->state_count, request->rates ? callback_rates : kernel_rates,
              system->kernels[PART_JACOBIAN] ? kernel_jacobian : NULL, system->jacobian, s};
   if (status == STATUS_OK) status = march_init(&s->march, ode, system->is_count, request->march);
+  s->lookout.parameters = s->dynamics.sides[0].parameters;
   s->march.revise = delays_record;
+  s->march.foresee = system->forcings.root_count > 0 ? foresee : NULL;
+  s->march.seer = &s->lookout;
   return status;
 }
 
@@ -111,19 +117,13 @@ double solver_next_stop(const Solver *s) {
   return fmin(fmin(next_event(s), delays_next_kink(s)), s->march.options.to);
 }
 
-double solver_step_limit(Solver *s, double stop) {
+double solver_step_limit(const Solver *s, double stop) {
   const March *m = &s->march;
   const System *system = s->system;
   double t = m->step.t, span = m->options.to - m->options.from, limit = stop;
   if (m->steppers[0]->fixed) return stop;
   if (s->request.rates || system->switch_count > system->timer_count)
     limit = t + span / LEAST_BLIND_STEPS;
-  if (system->forcings.root_count > 0) {
-    double reach = fmin(stop, t + m->h);
-    double allowed = forcings_limit(system, s->dynamics.sides[0].parameters, t, reach, 1e-7 * span,
-                                    s->ranges, s->forcing_ends);
-    if (allowed < reach) limit = fmin(limit, allowed);
-  }
   return limit > t && limit < stop - 1e-3 * (limit - t) ? limit : stop;
 }
 

@@ -38,33 +38,3 @@ double timers_next(const System *s, const double *parameters, double from, doubl
   }
   return to;
 }
-
-static bool leaps(const System *s, const double *parameters, Interval time, Interval *ranges,
-                  Interval *ends) {
-  const Bounds *bounds = &s->forcings;
-  for (int side = 0; side < 2; side++) {
-    double t = side ? time.high : time.low;
-    bounds_run(bounds, (Interval){t, t}, parameters, ranges);
-    for (size_t k = 0; k < bounds->root_count; k++) {
-      Interval value = ranges[bounds->roots[k]];
-      ends[k] =
-          side ? (Interval){fmin(ends[k].low, value.low), fmax(ends[k].high, value.high)} : value;
-    }
-  }
-  bounds_run(bounds, time, parameters, ranges);
-  for (size_t k = 0; k < bounds->root_count; k++) {
-    Interval whole = ranges[bounds->roots[k]];
-    double unseen = (whole.high - whole.low) - (ends[k].high - ends[k].low);
-    double seen =
-        4 * (ends[k].high - ends[k].low) + 0.02 * fmax(fabs(ends[k].low), fabs(ends[k].high));
-    if (unseen > seen) return true;
-  }
-  return false;
-}
-
-double forcings_limit(const System *s, const double *parameters, double from, double to,
-                      double shortest, Interval *ranges, Interval *ends) {
-  while (to - from > shortest && leaps(s, parameters, (Interval){from, to}, ranges, ends))
-    to = from + (to - from) / 2;
-  return to;
-}

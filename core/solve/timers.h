@@ -8,7 +8,3 @@
  * may also return an earlier time, up to which none does. */
 double timers_next(const System *system, const double *parameters, double from, double to,
                    Interval *ranges);
-
-/* An end for a step from `from`, at most `to`, that leaps over no peak or dip of a forcing. */
-double forcings_limit(const System *system, const double *parameters, double from, double to,
-                      double shortest, Interval *ranges, Interval *ends);

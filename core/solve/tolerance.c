@@ -2,10 +2,7 @@
 
 #include <float.h>
 
-/* Following every decay to the smallest number costs up to 30,000 steps, which only a small model
- * can afford. A large one follows it for 30 decades below its peak. */
-enum { LARGEST_FOLLOWED_TO_UNDERFLOW = 100 };
-static const double SMALLEST_FOLLOWED = 1e-300, SHALLOW_DEPTH = 1e-40;
+static const double SMALLEST_FOLLOWED = 1e-300;
 /* What starts at zero has no relative error at first, until it reaches this share of the smallest
  * initial value. */
 static const double ARRIVED = 1e-15;
@@ -38,10 +35,9 @@ void scales_measure_noise(Scales *s, Step *step) {
 }
 
 void scales_apply(const Scales *s, Step *step, double h) {
-  double depth = s->size > LARGEST_FOLLOWED_TO_UNDERFLOW ? SHALLOW_DEPTH : 0;
   double arrived = ARRIVED * s->smallest;
   for (size_t i = 0; i < s->size; i++) {
-    double peak = s->peak[i], floor = peak < arrived ? arrived * step->rtol : depth * peak;
+    double peak = s->peak[i], floor = peak < arrived ? arrived * step->rtol : 0;
     /* Noise adds up over a step, or only for as long as the component remembers it. */
     double noise = s->noise[i] * (h * step->damping[i] > 1 ? 1 / step->damping[i] : h),
            cap = 1e-13 * (peak < 1e-9 * s->largest ? s->largest : peak);

@@ -128,3 +128,79 @@ describe("an input from a table", function()
     fails(function() epi.input { t = { 0, 0 }, values = { 1, 2 } } end, "must rise")
   end)
 end)
+
+describe("a trigger on an accumulated column", function()
+  local function arrivals(more)
+    more.compartments, more.parameters = { "X" }, { k = 50 }
+    function more.dynamics(_ENV)
+      inflow(X, k)
+      accumulate("cases", k)
+      accumulate("days", X)
+    end
+    return epi.model(more)
+  end
+  local m = arrivals {}
+  local function stop_at(when) return { { when = when, set = { k = 0 } } } end
+  local at_1000 = stop_at(function(_ENV) return cases - 1000 end)
+
+  it("fires in a run, a sweep, on a grid and in steps", function()
+    local options = { to = 100, interventions = at_1000 }
+    close(1000, m:simulate(options):final().X, 1e-9)
+    close(
+      1000,
+      m:sweep({ grid = { k = { 30 } }, to = 100, interventions = at_1000 })["final(X)"][1],
+      1e-9
+    )
+    close(1050, arrivals({ discrete = true }):simulate(options):final().X, 1e-9)
+    local line = arrivals { space = { x = { 0, 2, cells = 4 } } }
+    -- The total of X is 100 t, and its integral 50 t ^ 2.
+    local last =
+      line:simulate({ to = 100, interventions = stop_at(function(_ENV) return days - 200 end) }):final()
+    close(200, last.X, 1e-6)
+  end)
+
+  it("fires at the very event in random runs", function()
+    for _, method in ipairs { "exact", "tau" } do
+      local e = m:stochastic {
+        to = 100,
+        step = 100,
+        runs = 50,
+        seed = 1,
+        method = method,
+        interventions = at_1000,
+      }
+      for _, count in ipairs(e:final "X") do
+        assert.equal(1000, count)
+      end
+    end
+  end)
+
+  it("fires between events if the column is an integral", function()
+    local cleared = { { when = function(_ENV) return days - 500 end, set = { k = 0, X = 0 } } }
+    for _, method in ipairs { "exact", "tau" } do
+      local e = m:stochastic {
+        to = 100,
+        step = 100,
+        runs = 20,
+        seed = 1,
+        method = method,
+        interventions = cleared,
+      }
+      for _, days in ipairs(e:final "days") do
+        close(500, days, 1e-9)
+      end
+    end
+  end)
+
+  it("says what it cannot read", function()
+    local lagged = stop_at(function(_ENV) return lag(X, 1) - 2 end)
+    fails(function() m:simulate { to = 9, interventions = lagged } end, "lag cannot be used in 'when'")
+    local data = { t = { 1, 2 }, X = { 50, 100 } }
+    fails(
+      function()
+        m:fit { data = data, match = { X = "X" }, estimate = { k = { 1, 99 } }, interventions = at_1000 }
+      end,
+      "cannot read the column cases"
+    )
+  end)
+end)

@@ -2,6 +2,13 @@
 #include "solve/grid/voyage.h"
 #include "solve/timers.h"
 
+/* What moves from all ages to a compartment that has none arrives as its integral. */
+static bool gathers(const Voyage *v, const Change *change) {
+  const bool *spread = v->job->grid->spread;
+  bool moves = change->kind == CHANGE_MOVE_FRACTION || change->kind == CHANGE_MOVE_AMOUNT;
+  return moves && spread[change->target] && !spread[change->to];
+}
+
 static void change_cells(Voyage *v, size_t index) {
   Action action = v->job->request.schedule.actions[index];
   const size_t *offsets = v->field.offsets;
@@ -12,7 +19,15 @@ static void change_cells(Voyage *v, size_t index) {
     for (size_t i = first; i < offsets[change->target + 1]; i++) {
       Change in_cell = *change;
       in_cell.target = i, in_cell.to = offsets[change->to] + i - first;
-      change_apply(&in_cell, step->y);
+      if (gathers(v, change)) {
+        double pair[2] = {step->y[i], 0};
+        in_cell.target = 0, in_cell.to = 1;
+        change_apply(&in_cell, pair);
+        step->y[i] = pair[0];
+        step->y[offsets[change->to]] += pair[1] * v->job->grid->axes[0].width;
+      } else {
+        change_apply(&in_cell, step->y);
+      }
       if (!isfinite(step->y[i]) || (v->is_count[i] && step->y[i] < 0))
         v->march.failure = (Failure){FAILURE_INTERVENTION, i, step->t};
     }

@@ -4,13 +4,8 @@
 #include "solve/grid/chebyshev.h"
 #include "solve/grid/line.h"
 #include "solve/grid/voyage.h"
-#include "solve/timers.h"
 
 enum { REVIEW_INTERVAL = 8 };
-/* A cell below this share of its compartment's largest is held to an absolute error. */
-static const double FAINT = 1e-2;
-/* A compartment that starts empty has no relative error until it has this share of the largest. */
-static const double ARRIVED = 1e-9;
 /* Steps times equations: below this, the more accurate explicit pair is quick enough. */
 static const double WORTH_STABILISING = 5e6;
 
@@ -21,18 +16,19 @@ static void allocate(Voyage *v) {
   const GridJob *job = v->job;
   const Grid *grid = job->grid;
   Arena *arena = &v->arena;
-  size_t nodes = job->clock->timers.node_count + job->clock->forcings.node_count;
   field_init(&v->field, arena, grid);
   v->agenda = agenda_new(arena, &job->request.schedule, job->clock->parameter_count);
   v->modes = frame_new(job->modes, 1);
-  v->ranges = ARENA_NEW(arena, Interval, nodes);
-  v->ends = ARENA_NEW(arena, Interval, job->clock->forcings.root_count);
+  v->ranges = ARENA_NEW(arena, Interval, job->clock->timers.node_count);
   v->parameters = ARENA_NEW(arena, double, grid->parameter_count);
   v->point = ARENA_NEW(arena, double, v->field.size);
   v->peaks = ARENA_NEW(arena, double, grid->state_count);
   v->is_count = ARENA_NEW(arena, bool, v->field.size);
+  v->has_been_negative = ARENA_NEW(arena, bool, grid->state_count);
   v->above = ARENA_NEW(arena, bool, job->trigger_count);
   v->columns = ARENA_NEW(arena, Span, grid->column_count + job->trigger_count);
+  foresee_init(v);
+  chatter_init(v);
   if (!v->modes) arena->failed = true;
   if (arena->failed) return;
   for (size_t k = 0; k < grid->column_count + job->trigger_count; k++) {
@@ -48,7 +44,7 @@ static Status begin_march(Voyage *v, const Stepper *stepper, double t, const dou
   MarchOptions options = v->job->request.march;
   options.stepper = stepper;
   if (stepper == &stepper_chebyshev) options.rtol = v->job->chebyshev_rtol;
-  options.atol = fmax(options.atol, 0); /* the default is set_tolerances */
+  options.atol = fmax(options.atol, 0); /* the default is in tolerances.c */
   Ode ode = {.size = v->field.size, .rates = field_rates, .context = &v->field};
   if (stepper == &stepper_ndf) ode = line_ode(&v->arena, &v->field);
   if (v->arena.failed) return STATUS_NO_MEMORY;
@@ -56,28 +52,12 @@ static Status begin_march(Voyage *v, const Stepper *stepper, double t, const dou
   if (status != STATUS_OK) return status;
   memcpy(v->march.step.y, y, ode.size * sizeof *y);
   v->march.step.t = t;
+  v->march.foresee = foresee_end;
+  v->march.seer = v;
   v->outcome->stabilised = stepper == &stepper_chebyshev || stepper == &stepper_ndf;
   march_begin(&v->march);
-  /* The far tail of a profile must not decide the first step. */
-  v->march.scales.smallest = FAINT * v->march.scales.largest;
+  tolerances_begin(v);
   return STATUS_OK;
-}
-
-static void set_tolerances(Voyage *v) {
-  Step *step = &v->march.step;
-  const size_t *offsets = v->field.offsets;
-  double scale = v->march.scales.largest;
-  for (size_t k = 0; k < v->job->grid->state_count; k++) {
-    double largest = 0;
-    for (size_t i = offsets[k]; i < offsets[k + 1]; i++)
-      if (fabs(step->y[i]) > largest) largest = fabs(step->y[i]);
-    v->peaks[k] = fmax(v->peaks[k], largest);
-    /* What changes sign passes through zero, where no error is relatively small. */
-    double depth = v->job->grid->is_count[k] ? 1e-30 : 1e-9;
-    double least = v->peaks[k] < ARRIVED * scale ? ARRIVED * scale : depth * v->peaks[k];
-    for (size_t i = offsets[k]; i < offsets[k + 1]; i++)
-      step->atol[i] = step->rtol * (FAINT * largest + least);
-  }
 }
 
 /* Turns to the stabilised method when stability limits the step, with much work still to do. */
@@ -130,25 +110,16 @@ static void check_direction(Voyage *v) {
   v->march.failure = (Failure){FAILURE_NEGATIVE, v->field.offsets[state], v->march.step.t};
 }
 
-static double step_limit(Voyage *v, double stop) {
-  const GridJob *job = v->job;
-  March *march = &v->march;
-  if (march->steppers[0]->fixed) return stop;
-  /* The limited flux keeps its promises only if nobody skips a cell. */
-  if (job->grid->ages) march->h = fmin(march->h, job->grid->axes[0].width / 2);
-  if (job->clock->forcings.root_count == 0) return stop;
-  double t = march->step.t, reach = fmin(stop, t + march->h);
-  double shortest = 1e-6 * (march->options.to - march->options.from);
-  double end = forcings_limit(job->clock, v->parameters, t, reach, shortest, v->ranges, v->ends);
-  if (end < reach) march->h = end - t;
-  return stop;
-}
-
 static Status take_step(Voyage *v) {
   March *march = &v->march;
   double stop = fmin(fmin(march->options.to, v->next_timer), agenda_next_time(&v->agenda));
-  if (v->job->request.march.atol < 0) set_tolerances(v);
-  Status status = march_step(march, step_limit(v, stop));
+  tolerances_set(v);
+  /* The limited flux keeps its promises only if nobody skips a cell. */
+  if (v->job->grid->ages) march->h = fmin(march->h, v->job->grid->axes[0].width / 2);
+  Status status = march_step(march, stop);
+  while (status == STATUS_OK && tolerances_relax(v))
+    status = march_step(march, stop);
+  if (status == STATUS_OK) chatter_review(v);
   if (status != STATUS_OK || march->failure.kind != FAILURE_NONE) return status;
   bool triggered = readings_find_trigger(v);
   check_signs(v);
@@ -177,7 +148,8 @@ static Status travel(Voyage *v, const double *parameters, const double *start) {
   }
   v->outcome->steps = v->march.steps;
   v->outcome->failure = v->march.failure;
-  v->outcome->failure.index = field_owner(&v->field, v->march.failure.index);
+  if (v->march.failure.kind != FAILURE_CHATTER)
+    v->outcome->failure.index = field_owner(&v->field, v->march.failure.index);
   return status;
 }
 

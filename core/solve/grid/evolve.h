@@ -9,6 +9,7 @@ typedef struct {
   /* Holds only the switches in time, whose modes follow the parameters; `modes` computes them. */
   const System *clock;
   const Kernel *modes;
+  Bounds moving;   /* the forcings that depend on the position too */
   Request request; /* its peak columns are added up into one */
   bool chebyshev;  /* from the start; otherwise a request with no stepper turns to it when stiff */
   double chebyshev_rtol;
@@ -23,7 +24,7 @@ typedef struct {
   double *rows, *profiles; /* the caller's; a row holds the integral of each column */
   Peak peak;               /* the best of three samples a step */
   double peak_step;        /* how far from it the true peak may lie */
-  Failure failure;         /* its index is a state */
+  Failure failure;         /* its index is a state, or a switch that chatters */
   bool backward;           /* the failure is a negative diffusivity or birth rate */
   size_t steps;
   bool stabilised;

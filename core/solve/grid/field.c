@@ -78,8 +78,7 @@ static void load_positions(Field *f, size_t first, size_t count) {
   for (size_t lane = 0; lane < count; lane++) {
     for (size_t a = 0; a < 2; a++)
       if (axes[a].input != SIZE_MAX)
-        f->inputs[axes[a].input * LANES + lane] =
-            axes[a].low + ((double)place[a] + 0.5) * axes[a].width;
+        f->inputs[axes[a].input * LANES + lane] = axis_centre(axes[a], place[a]);
     if (++place[0] == axes[0].cells) place[0] = 0, place[1]++;
   }
 }
@@ -125,6 +124,7 @@ void field_evaluate(Field *f, FormulaKind kind, double t, const double *y, const
 void field_rates(void *field, double t, const double *y, double *rates) {
   Field *f = field;
   const Grid *grid = f->grid;
+  if (f->watch) f->watch(f->watcher, t, y);
   for (size_t i = 0; i < grid->state_count; i++)
     f->rates[i].values = rates + f->offsets[i];
   field_evaluate(f, FORMULA_RATES, t, y, f->rates);

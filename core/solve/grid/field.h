@@ -13,6 +13,10 @@ typedef struct {
   size_t input; /* the input that holds the coordinate, or SIZE_MAX */
 } Axis;
 
+static inline double axis_centre(Axis axis, size_t cell) {
+  return axis.low + ((double)cell + 0.5) * axis.width;
+}
+
 /* Every kernel but the last gives an integrand, whose integral becomes the input `inputs[k]`. */
 typedef struct {
   size_t count;
@@ -21,9 +25,10 @@ typedef struct {
 } Formula;
 
 typedef enum {
-  FORMULA_RATES,   /* each state's local rate; then the births or diffusivity of each that moves */
-  FORMULA_COLUMNS, /* the columns, then the value of each trigger */
-  FORMULA_RADIUS,  /* a bound on the eigenvalues of the local rates */
+  FORMULA_RATES,    /* each state's local rate; then the births or diffusivity of each that moves */
+  FORMULA_COLUMNS,  /* the columns, then the value of each trigger */
+  FORMULA_RADIUS,   /* a bound on the eigenvalues of the local rates */
+  FORMULA_SWITCHES, /* the outcome of each switch on the state */
   FORMULA_COUNT
 } FormulaKind;
 
@@ -31,7 +36,7 @@ typedef enum {
 typedef struct {
   Axis axes[2];
   bool ages;
-  size_t state_count, parameter_count, input_count, column_count;
+  size_t state_count, parameter_count, input_count, column_count, switch_count;
   const bool *spread, *is_count, *moves; /* by state; `spread` ones have a number for each cell */
   const bool *harmonic;                  /* by state: its diffusivity depends on no state */
   const bool *column_spread;
@@ -56,6 +61,8 @@ typedef struct {
   double *parameters, *time, *states, *inputs, *outputs; /* lanes */
   Span scratch;                                          /* one number a cell */
   Span *rates;
+  void (*watch)(void *watcher, double t, const double *y); /* may be NULL; sees each field_rates */
+  void *watcher;
 } Field;
 
 /* Test `arena->failed`, and call field_free in any case. */

@@ -1,7 +1,21 @@
 /* The inside of grid_evolve, for the files that make it up. */
 #pragma once
 
+#include "solve/forcing.h"
 #include "solve/grid/evolve.h"
+
+/* One switch in one cell: in how many of the watched steps it flipped. */
+typedef struct {
+  double outcome;
+  size_t steps, last_step;
+} Flips;
+
+typedef struct {
+  size_t count, steps; /* switches times cells; steps so far */
+  double *outcomes, since, wasted;
+  Span *spans;
+  Flips *seen;
+} Chatter;
 
 typedef struct {
   Arena arena;
@@ -11,10 +25,13 @@ typedef struct {
   March march;
   Agenda agenda;
   Frame *modes;
-  Interval *ranges, *ends;
+  Interval *ranges;
+  Lookout in_time, in_place;
   double *parameters, *point, *peaks;
-  bool *is_count, *above; /* by item of the state vector; by trigger */
-  Span *columns;          /* then the triggers */
+  bool *is_count, *above;  /* by item of the state vector; by trigger */
+  bool *has_been_negative; /* by state */
+  Chatter chatter;
+  Span *columns; /* then the triggers */
   size_t next_output, next_kept;
   double next_timer;
 } Voyage;
@@ -26,6 +43,26 @@ void readings_of_step(Voyage *v);
 void readings_of_point(Voyage *v);
 /* If a trigger rises within the step just taken, ends the step there and returns true. */
 bool readings_find_trigger(Voyage *v);
+
+/* tolerances.c */
+void tolerances_begin(Voyage *v);
+/* Before each step. */
+void tolerances_set(Voyage *v);
+/* No step crosses a jump in the rate of an empty cell with a small relative error. If that is why
+ * the step failed, clears the failure and widens the tolerance for this step alone. */
+bool tolerances_relax(Voyage *v);
+
+/* chatter.c */
+/* Test `arena.failed`. */
+void chatter_init(Voyage *v);
+/* After each step; may set the march's failure. */
+void chatter_review(Voyage *v);
+
+/* foresee.c */
+/* Test `arena.failed`. */
+void foresee_init(Voyage *v);
+/* For the march. */
+double foresee_end(void *voyage, double from, double to);
 
 /* changes.c */
 /* At the march's present point: interventions, modes and triggers; then restarts the march. */

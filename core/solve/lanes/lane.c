@@ -19,6 +19,10 @@ void lane_look_ahead(Lane *lane) {
   s->march.step.t = c->t[lane->index];
   s->march.h = c->h[lane->index];
   c->limit[lane->index] = solver_step_limit(s, lane->stop);
+  if (s->system->forcings.root_count == 0) return;
+  double end = march_step_end(&s->march, s->march.h, c->limit[lane->index]);
+  double safe = lookout_limit(&s->lookout, s->march.step.t, end);
+  if (safe < end) c->limit[lane->index] = safe;
 }
 
 void lane_idle(Lane *lane) {

@@ -3,7 +3,7 @@
 #include "solve/lanes/pack.h"
 
 /* March rounds anything smaller to zero. */
-static const double SMALLEST_KEPT = 1e-305;
+static const double SMALLEST_KEPT = 1e-295;
 
 #define ISA_BODY "solve/lanes/step_body.h"
 #include "kernel/each_isa.h"

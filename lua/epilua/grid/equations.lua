@@ -3,7 +3,10 @@
 local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local compile_bounds = require("core.grid").bounds
+local forcings = require "epilua.simulate.forcings"
 local soften = require("core.system").soften
+local switches = require "epilua.grid.switches"
 local system = require "epilua.simulate.system"
 
 local joined = system.joined
@@ -11,6 +14,8 @@ local joined = system.joined
 ---@class GridEquations core/bind/grid.c reads its other fields
 ---@field spread boolean[] by state: it has cells
 ---@field column_spread boolean[]
+---@field switches Symbol[] those on the state
+---@field conditions userdata? the bounds of the comparisons of position
 ---@field state_names string[]
 ---@field positions table<string, integer> the input of each coordinate
 
@@ -92,7 +97,10 @@ end
 ---@return Expr
 local function over_totals(draft, value)
   local form, parts, totals = draft.form, {}, {}
-  local candidates = joined(form.states)
+  local candidates = {}
+  for i = 1, #draft.spread do
+    candidates[i] = form.graph:leaf("state", i)
+  end
   for _, column in ipairs(form.observed) do
     candidates[#candidates + 1] = column.value
   end
@@ -217,9 +225,17 @@ return function(form, triggers)
   end
   made.input_count = #draft.inputs
 
-  local freeze = add_clock(draft, made, joined(rates, causes, columns))
+  local freeze, exprs = add_clock(draft, made, joined(rates, causes, columns)), joined(rates, causes)
+  for _, input in ipairs(draft.inputs) do
+    exprs[#exprs + 1] = input.value
+  end
   made.rates = formula_of(draft, joined(rates, causes), freeze)
   made.columns = formula_of(draft, columns, freeze)
+  made.moving = compile_bounds(form.graph, freeze(forcings.moving(form, draft.inputs, exprs)))
+  local on_state, on_position = switches.find(form, draft.inputs, exprs)
+  made.switches, made.switch_count = on_state, #on_state
+  made.outcomes = formula_of(draft, on_state, freeze)
+  made.conditions = on_position[1] and compile_bounds(form.graph, on_position)
   made.radius = formula_of(draft, { radius_of(form, rates) }, freeze)
   return made
 end

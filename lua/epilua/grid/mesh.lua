@@ -1,6 +1,7 @@
 -- The cells of a model with space or ages, and the initial values in them.
 local check = require "epilua.support.check"
 local model = require "epilua.model"
+local warn_once = require("epilua.simulate.warnings").once
 
 local meshes = {}
 
@@ -83,6 +84,7 @@ function meshes.start(m, mesh, spread)
         name
       )
     end
+    local is_empty = type(given) == "function"
     for cell = 0, has_cells and mesh.cells - 1 or 0 do
       local value, x, y = given, xs[cell % #xs + 1], ys[cell // #xs + 1]
       if type(given) == "function" then value = given(x, y) end
@@ -91,7 +93,12 @@ function meshes.start(m, mesh, spread)
         local expected = form.nonnegative[state] and "a number, 0 or more" or "a finite number"
         check.reject(("the initial value of %s at %s"):format(name, place), expected, value)
       end
-      vector[#vector + 1] = value
+      vector[#vector + 1], is_empty = value, is_empty and value == 0
+    end
+    if is_empty then
+      local message =
+        "the initial function of %s is 0 at the centre of every cell; widen it, or use more cells"
+      warn_once(form, "empty " .. name, message, name)
     end
   end
   return vector

@@ -8,6 +8,8 @@ local meshes = require "epilua.grid.mesh"
 local model = require "epilua.model"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
+local switches = require "epilua.grid.switches"
+local warnings = require "epilua.simulate.warnings"
 
 -- A grid's own error is seldom below 1e-4, so a tighter tolerance would buy nothing.
 local DEFAULT_RTOL, DEFAULT_CHEBYSHEV_RTOL = 1e-6, 1e-5
@@ -59,8 +61,16 @@ end
 local function check_moves(form, plan)
   for _, action in ipairs(plan and plan.actions or {}) do
     for _, change in ipairs(action.changes) do
-      if change.to and form.aged[change.to] ~= form.aged[change.target] then
-        check.fail "a move needs two compartments with age, or two without"
+      if change.to and form.aged[change.to] and not form.aged[change.target] then
+        check.fail(
+          "a move from %s, which has no age, cannot tell at what age it arrives",
+          form.compartments.names[change.target]
+        )
+      elseif change.kind == "move_amount" and form.aged[change.target] and not form.aged[change.to] then
+        check.fail(
+          "%s has ages, so an amount is ambiguous; move a fraction",
+          form.compartments.names[change.target]
+        )
       end
     end
   end
@@ -80,6 +90,7 @@ local function solver_of(m, asked, mesh)
     grid.axes[i] = request.changed(axis, { input = equations.positions[axis.name] })
   end
   local start = meshes.start(m, mesh, equations.spread)
+  switches.warn_if_narrow(m, grid, mesh)
   local function solve(changes)
     changes.kept_rows, changes.kept_columns = changes.kept_rows or {}, changes.kept_columns or {}
     changes.chebyshev = asked.method == "rkc"
@@ -89,6 +100,7 @@ local function solver_of(m, asked, mesh)
       local what, name = form.ages and "birth rate" or "diffusivity", equations.state_names[failure.index]
       check.fail("the %s of %s is negative at t = %g; it must be 0 or more", what, name, failure.time)
     end
+    if failure and failure.kind == "chatter" then switches.fail_for_chatter(form, grid, failure) end
     return solution
       or check.fail("%s", require "epilua.simulate.failure"(form, {}, failure, equations.state_names))
   end
@@ -196,5 +208,7 @@ return function(m, options)
   if form.ages and asked.dt and asked.dt > mesh[1].width / 2 then
     check.fail("ageing needs a dt of at most half a cell, which is %g", mesh[1].width / 2)
   end
-  return runs.new(source_of(m, asked, mesh), grid_runs.metatable)
+  local source = source_of(m, asked, mesh)
+  warnings.if_lost(m, asked, source.final())
+  return runs.new(source, grid_runs.metatable)
 end

@@ -1,10 +1,10 @@
 -- Runs of differential equations. The steps do not depend on the outputs, so a value between two
 -- outputs, or a peak, comes from solving again: the same solution, with no steps kept in memory.
-local check = require "epilua.support.check"
 local model = require "epilua.model"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
 local solve = require "epilua.simulate.solve"
+local warnings = require "epilua.simulate.warnings"
 
 local ode = {}
 
@@ -64,29 +64,6 @@ local function ends_on_output(asked)
   return asked.times.count ~= nil or asked.times[#asked.times] == asked.to
 end
 
----A trough deeper than the smallest number ends an epidemic that the equations would bring back.
----@param m Model
----@param final number[]
----@param time number
-local function warn_if_lost(m, final, time)
-  local form, start, lost = model.form(m), model.start(m), false
-  for position, value in ipairs(start) do
-    lost = lost or value > 0 and final[position] == 0
-  end
-  local carriers = lost and #start <= 100 and require("epilua.analysis.infected").of(m) or {}
-  lost = false
-  for _, position in ipairs(carriers) do
-    if final[position] > 1e-290 then return end
-    lost = lost or start[position] > 0
-  end
-  if not lost then return end
-  local ok, number =
-    check.attempt(m.re, m, require("epilua.model.state").new(form, final), { time = time })
-  if ok and number > 1 then
-    check.warn "the infected fell below 1e-300 and became 0, so a later epidemic may be missing; add imports"
-  end
-end
-
 ---@param m Model
 ---@param options SimulateOptions checked
 ---@return Run
@@ -94,7 +71,7 @@ function ode.simulate(m, options)
   local function solve_with(asked, extras) return solve.run(m, asked, extras) end
   local asked = solve.request(m, options, "simulate")
   local source = ode.source(m, asked, solve_with)
-  if not asked.plan and ends_on_output(asked) then warn_if_lost(m, source.final(), asked.to) end
+  if ends_on_output(asked) then warnings.if_lost(m, asked, source.final()) end
   return runs.new(source)
 end
 

@@ -148,37 +148,6 @@ local function freeze(graph, lists, switches, parameter_count)
   end
 end
 
----The largest parts of the rates that depend on the time and not on the state.
----@param form Form
----@param rates Expr[]
----@return Expr[]
-local function find_forcings(form, rates)
-  local graph, found, seen = form.graph, {}, { [form.time] = true }
-  local function consider(expr)
-    if
-      type(expr) ~= "userdata"
-      or seen[expr]
-      or follows_state(graph, expr)
-      or not graph:uses(expr, "time")
-    then
-      return
-    end
-    found[#found + 1], seen[expr] = expr, true
-  end
-  for _, part in ipairs(graph:uses(rates, "time") and graph:reach(rates) or {}) do
-    if follows_state(graph, part) then
-      local _, a, b, c = graph:node(part)
-      consider(a)
-      consider(b)
-      consider(c)
-    end
-  end
-  for _, rate in ipairs(rates) do
-    consider(rate)
-  end
-  return found
-end
-
 ---Numbers the switches on the state so that those with the same two sides get the same number.
 ---@param lists table<string, Expr[]>
 ---@param timer_count integer
@@ -208,6 +177,21 @@ local function approach_of(form, gaps, states, rates)
     speeds[row] = speeds[row] + slopes.values[k] * (rates[slopes.columns[k]] or 1)
   end
   return speeds
+end
+
+---@param form Form
+---@param lists table<string, Expr[]> frozen
+---@param before Expr[]
+---@param timer_count integer
+---@return Expr[]
+local function forcings_of(form, lists, before, timer_count)
+  local exprs = system.joined(lists.rates, lists.lagged, before)
+  table.move(lists.gaps, timer_count + 1, #lists.gaps, #exprs + 1, exprs)
+  for _, lag in ipairs(form.inputs) do
+    -- What is lagged forces the rates when it returns.
+    exprs[#exprs + 1] = form.graph:substitute({ lag.value }, { form.time }, { form.time - lag.delay })[1]
+  end
+  return form.graph:uses(exprs, "time") and require("epilua.simulate.forcings").in_time(form, exprs) or {}
 end
 
 ---@param form Form
@@ -270,8 +254,8 @@ function system.build(form, equations)
     kernels[name] = (#exprs > 0 or name == "slopes") and compile(graph, exprs) or nil
     description[name] = kernels[name]
   end
-  description.timers, description.forcings =
-    table.move(lists.guards, 1, timer_count, 1, {}), find_forcings(form, lists.rates)
+  description.timers = table.move(lists.guards, 1, timer_count, 1, {})
+  description.forcings = forcings_of(form, lists, before, timer_count)
   description.surfaces = surfaces_of(lists, timer_count)
   description.observed_count, description.root_count = #lists.observed, #roots
   description.switch_count, description.has_before = #switches, has_before

@@ -1,0 +1,96 @@
+#include "solve/forcing.h"
+
+#include <math.h>
+
+enum { CORNER_HALVINGS = 30 };
+/* Of the whole run. */
+static const double NARROWEST_PULSE = 1e-7;
+
+static bool is_corner(const Node *node) {
+  bool bends = node->op == OP_MIN || node->op == OP_MAX || node->op == OP_ABS;
+  return bends && (node->uses & (USES_TIME | USES_INPUT)) == USES_TIME;
+}
+
+Lookout lookout_new(Arena *arena, const Bounds *forcings, double span) {
+  size_t corners = 0;
+  for (size_t i = 0; i < forcings->node_count; i++)
+    corners += is_corner(&forcings->nodes[i]);
+  return (Lookout){.bounds = forcings,
+                   .ranges = ARENA_NEW(arena, Interval, forcings->node_count),
+                   .first = ARENA_NEW(arena, Interval, forcings->node_count),
+                   .last = ARENA_NEW(arena, Interval, forcings->node_count),
+                   .has_corners = corners > 0,
+                   .shortest = NARROWEST_PULSE * span};
+}
+
+static void read_at(const Lookout *l, double t, Interval *values) {
+  bounds_run_over(l->bounds, (Interval){t, t}, l->parameters, l->inputs, values);
+}
+
+static double gap_of(const Node *node, const Interval *values) {
+  return values[node->operands[0]].low - (node->op == OP_ABS ? 0 : values[node->operands[1]].low);
+}
+
+/* Whether a min, max or abs has changed sides since `first`. */
+static bool has_turned(const Lookout *l, const Interval *values) {
+  for (size_t i = 0; i < l->bounds->node_count; i++) {
+    const Node *node = &l->bounds->nodes[i];
+    if (is_corner(node) && gap_of(node, l->first) * gap_of(node, values) < 0) return true;
+  }
+  return false;
+}
+
+/* An estimate of the error is unreliable across a corner, so the step ends just past it. */
+static double find_corner(const Lookout *l, double from, double to) {
+  double before = from;
+  for (int halving = 0; halving < CORNER_HALVINGS; halving++) {
+    double middle = before + (to - before) / 2;
+    read_at(l, middle, l->ranges);
+    *(has_turned(l, l->ranges) ? &to : &before) = middle;
+  }
+  return to;
+}
+
+/* Ends that differ say nothing about the cycles between them. */
+static bool spans_a_wave(const Lookout *l) {
+  for (const Node *node = l->bounds->nodes; node < l->bounds->nodes + l->bounds->node_count;
+       node++) {
+    if (node->op != OP_SIN && node->op != OP_COS) continue;
+    Interval phase = l->ranges[node->operands[0]];
+    bool of_time_alone = !(node->uses & USES_INPUT);
+    if (of_time_alone && phase.high - phase.low > M_PI / 2 && isfinite(phase.high - phase.low))
+      return true;
+  }
+  return false;
+}
+
+static bool leaps(const Lookout *l, Interval time) {
+  bounds_run_over(l->bounds, time, l->parameters, l->inputs, l->ranges);
+  bool varies = false;
+  for (size_t k = 0; k < l->bounds->root_count; k++) {
+    size_t root = l->bounds->roots[k];
+    Interval whole = l->ranges[root], first = l->first[root], last = l->last[root];
+    Interval ends = {fmin(first.low, last.low), fmax(first.high, last.high)};
+    double seen = ends.high - ends.low, unseen = (whole.high - whole.low) - seen;
+    if (unseen > 4 * seen + 0.02 * fmax(fabs(ends.low), fabs(ends.high))) return true;
+    varies |= whole.high > whole.low;
+  }
+  return varies && spans_a_wave(l);
+}
+
+double lookout_limit(const Lookout *l, double from, double to) {
+  /* Far from t = 0, a half may round to nothing. */
+  double shortest = fmax(l->shortest, 1e-14 * fabs(from));
+  read_at(l, from, l->first);
+  while (to - from > shortest) {
+    read_at(l, to, l->last);
+    if (leaps(l, (Interval){from, to})) {
+      to = from + (to - from) / 2;
+      continue;
+    }
+    double corner = l->has_corners && has_turned(l, l->last) ? find_corner(l, from, to) : to;
+    if (corner >= to - shortest || corner <= from + shortest) break;
+    to = corner;
+  }
+  return to;
+}

@@ -1,0 +1,59 @@
+-- The switches of a grid on which the solver does not land: those on the state, and on the position.
+local check = require "epilua.support.check"
+local core = require "core.grid"
+local forcings = require "epilua.simulate.forcings"
+local model = require "epilua.model"
+local warn_once = require("epilua.simulate.warnings").once
+
+local switches = {}
+
+-- Each one watched takes memory in every cell.
+local MOST_WATCHED = 64
+
+---@param form Form
+---@param inputs Input[]
+---@param exprs Expr[]
+---@return Symbol[] on_state
+---@return Symbol[] on_position comparisons of the position and the parameters alone
+function switches.find(form, inputs, exprs)
+  local graph, on_state, on_position = form.graph, {}, {}
+  for _, op in ipairs { "less", "less_equal", "floor", "segment" } do
+    for _, switch in ipairs(graph:reach(exprs, op)) do
+      if not forcings.is_given(graph, inputs, switch) then
+        on_state[#on_state + 1] = #on_state < MOST_WATCHED and switch or nil
+      elseif op:find "^less" and graph:uses(switch, "input") and not graph:uses(switch, "time") then
+        on_position[#on_position + 1] = switch
+      end
+    end
+  end
+  return on_state, on_position
+end
+
+---@param m Model
+---@param grid GridEquations with its axes
+---@param mesh Mesh
+function switches.warn_if_narrow(m, grid, mesh)
+  local place = grid.conditions and core.narrow(grid, grid.conditions, model.values(m))
+  if not place then return end
+  warn_once(
+    model.form(m),
+    "narrow " .. mesh.cells,
+    "a condition near %s marks out less than a cell, and no cell's centre meets it; use more cells",
+    ("%s = %.4g%s"):format(mesh[1].name, place[1], mesh[2] and (", y = %.4g"):format(place[2]) or "")
+  )
+end
+
+---@param form Form
+---@param grid GridEquations
+---@param failure Failure
+function switches.fail_for_chatter(form, grid, failure)
+  check.fail(
+    "the switch %s flips without end at t = %.6g, and a grid cannot slide along it; smooth it: "
+      .. "for X > c, multiply by (1 + tanh((X - c) / w)) / 2, "
+      .. "or for X > 0 by tanh(X / w), with a small width w",
+    require "epilua.model.print"(form, grid.switches[failure.index]),
+    failure.time
+  )
+end
+
+return switches
