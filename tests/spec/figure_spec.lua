@@ -33,7 +33,7 @@ describe("a figure", function()
       to = 200,
       scenarios = {
         lockdown = { interventions = { { from = 50, to = 100, scale = { beta = 0.5 } } } },
-        pulse = { interventions = { { at = 20, every = 100, move = { "S", "R", fraction = 0.2 } } } },
+        pulse = { interventions = { { at = 20, every = 10, move = { "S", "R", fraction = 0.2 } } } },
       },
     }
     local script = script_of(compared, { "I" })

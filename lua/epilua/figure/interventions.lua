@@ -1,7 +1,23 @@
 -- Shows on a panel when runs were intervened in.
+local axes = require "epilua.figure.axes"
 local curves = require "epilua.simulate.curves"
+local source_of = require("epilua.simulate.run").source
 
-local MOST_TRACKS = 8
+local MOST_TRACKS, MOST_MOMENTS = 8, 40
+
+---A row must not be left out for having too many moments, so those become one bar.
+---@param run Run
+---@return Panel marks
+local function marks_of(run)
+  local marks, plan = curves.mark_interventions({}, { run }), source_of(run).request.plan
+  if not marks.vlines then
+    local extent = axes.empty()
+    axes.include(extent, plan.moments)
+    marks.vlines = #plan.moments <= MOST_MOMENTS and plan.moments or nil
+    marks.shade[#marks.shade + 1] = not marks.vlines and { extent.low, extent.high } or nil
+  end
+  return marks
+end
 
 ---@param marks Panel
 ---@return string the same for the same times
@@ -21,7 +37,7 @@ end
 return function(panel, runs, names)
   local tracks, first, differ = {}, nil, false
   for i, run in ipairs(runs) do
-    local own = curves.mark_interventions({}, { run })
+    local own = marks_of(run)
     if timing(own) ~= "" then
       tracks[#tracks + 1] =
         { windows = own.shade, moments = own.vlines, colour = i, label = names and names[i] }
