@@ -1,5 +1,4 @@
 -- Equilibria and continuation with rates that cancel, have thresholds, jump, or are infinitely steep.
-local check = require "epilua.support.check"
 local close = require("helpers").close
 
 local function sis(rate, options)
@@ -41,12 +40,12 @@ local function verdicts(list)
   return table.concat(words, " ")
 end
 
-local warn, warnings = check.warn, nil
+local stderr, warnings = io.stderr, nil
 before_each(function()
   warnings = {}
-  check.warn = function(format, ...) warnings[#warnings + 1] = format:format(...) end
+  rawset(io, "stderr", { write = function(_, ...) warnings[#warnings + 1] = table.concat { ... } end })
 end)
-after_each(function() check.warn = warn end)
+after_each(function() rawset(io, "stderr", stderr) end)
 
 describe("a force of infection that cancels at tiny I", function()
   -- Each is concave with slope b at 0, so the only bifurcation is a forward one at b = g.

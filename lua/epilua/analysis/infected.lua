@@ -1,109 +1,17 @@
 -- Infers the infected compartments: those that new infections enter, and those that they lead to and
 -- from which more infections come. The rates are probed at points in general position.
-local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
+local new_probe = require "epilua.analysis.probe"
 local transfers_of = require "epilua.analysis.transfers"
 
 local infected = {}
 
+local PAST_ANY_THRESHOLD = 1e30
+
 ---@alias PositionSet table<integer, true>
-
----A number from 0.8 to 1 that is unlikely to satisfy any equation by chance.
----@param i integer
----@return number
-local function irregular(i) return 0.8 + 0.2 * (i * 0.6180339887 % 1) end
-
----The expressions with both sides of every switch active, and 0 / 0 as 0.
----@param graph Graph
----@param exprs Expr[]
----@return Expr[]
-local function with_all_branches(graph, exprs)
-  local apply, rebuilt = require("core.symbol").apply, {}
-  local function new(expr) return rebuilt[expr] or expr end
-  for _, expr in ipairs(graph:reach(exprs)) do
-    local op, a, b, c = graph:node(expr)
-    if op == "select" then
-      rebuilt[expr] = 0.4 * new(b) + 0.6 * new(c)
-    elseif op == "less" or op == "less_equal" then
-      rebuilt[expr] = 0.4
-    elseif op == "div" or rebuilt[a] or rebuilt[b] then
-      local is_table = op == "segment" or op == "lookup"
-      rebuilt[expr] = is_table and graph:read_table(op, b, new(a))
-        or apply(op == "div" and "gated_div" or op, new(a), b and new(b))
-    end
-  end
-  local result = {}
-  for i, expr in ipairs(exprs) do
-    result[i] = new(expr)
-  end
-  return result
-end
-
----The expressions with each lag as a share of its present value, so that it cancels no inflow. One that
----ends a stage of fixed length also carries those in the stage.
----@param form Form
----@param exprs Expr[]
----@return Expr[]
-local function with_open_stages(form, exprs)
-  if not autonomous.has_lags(form) then return exprs end
-  local stages = {}
-  for _, echo in ipairs(require("epilua.analysis.fixed_stages").echoes(form)) do
-    for _, part in ipairs { echo, table.unpack(require("epilua.analysis.delayed").arrivals(form, echo)) } do
-      for _, lag in ipairs(part.lags) do
-        stages[lag] = form.states[echo.position]
-      end
-    end
-  end
-  for i = #form.inputs, 1, -1 do
-    local input = form.inputs[i]
-    local value = input.kind == "lag" and 0.37 * input.value + (stages[input] or 0) or input.symbol
-    exprs = form.graph:substitute(exprs, { input.symbol }, { value })
-  end
-  return exprs
-end
-
----@class Probe
----@field form Form
----@field rhs Expr[]
----@field infections Statement[]
----@field rates fun(present: PositionSet): number[] those of the compartments, then of the infections
----@field point fun(present: PositionSet): number[]
----@field parameters number[] none of them zero
-
----@param m Model
----@return Probe
-local function new_probe(m)
-  local form = model.form(m)
-  local probe = { form = form, infections = {}, parameters = {} }
-  local exprs = table.move(form.rhs, 1, #form.rhs, 1, {})
-  for _, flow in ipairs(form.flows) do
-    if flow.kind == "infection" then
-      probe.infections[#probe.infections + 1], exprs[#exprs + 1] = flow, flow.value
-    end
-  end
-  exprs = with_all_branches(form.graph, with_open_stages(form, exprs))
-  probe.rhs = table.move(exprs, 1, #form.rhs, 1, {})
-  for i, value in ipairs(model.values(m)) do
-    probe.parameters[i] = (value == 0 and 0.01 or value) * irregular(i)
-  end
-  function probe.point(present)
-    local vector = {}
-    for i = 1, #form.states do
-      vector[i] = present[i] and 0.1 * irregular(7 * i) or 0
-    end
-    return vector
-  end
-  local kernel, inputs = compile(form.graph, exprs), {}
-  for i = 1, #form.inputs do
-    inputs[i] = irregular(i)
-  end
-  probe.inputs = inputs
-  function probe.rates(present) return kernel:run(probe.parameters, 0.37, probe.point(present), inputs) end
-  return probe
-end
 
 ---The sources of infections that are not carriers themselves, as a carrier of another strain is.
 ---@param probe Probe
@@ -178,6 +86,28 @@ local function downstream(probe, entered, susceptible)
   return found
 end
 
+---Adds what infects only above a threshold, as in max(B - c, 0), and so has no slope at zero.
+---@param probe Probe
+---@param healthy PositionSet
+---@param sources PositionSet
+local function add_thresholds(probe, healthy, sources)
+  local form, before = probe.form, probe.rates(healthy, PAST_ANY_THRESHOLD)
+  for _, name in ipairs(form.compartments.declared) do
+    local present = {}
+    for _, position in ipairs(layout.positions(form.compartments.shapes[name])) do
+      present[position] = not healthy[position] or nil
+    end
+    local rates, infects =
+      probe.rates(setmetatable(present, { __index = healthy }), PAST_ANY_THRESHOLD), false
+    for k = #form.states + 1, #rates do
+      infects = infects or rates[k] > 0 and before[k] == 0
+    end
+    for position in pairs(infects and present or {}) do
+      sources[position] = true
+    end
+  end
+end
+
 ---@param m Model
 ---@return integer[]
 local function infer(m)
@@ -213,6 +143,7 @@ local function infer(m)
       table.insert(feeders[row], column)
     end
   end
+  if #form.graph:reach(probe.rhs, "max") > 0 then add_thresholds(probe, healthy, entered) end
   return check.keys(infected.closure(entered, feeders))
 end
 

@@ -26,12 +26,8 @@ return function(setting, values, vector, jacobian, on_jump)
     times[#times + 1] = 3000 / slowest * 2 ^ k
   end
   local nudged = model.new(form, table.move(values, 1, #form.defaults, 1, {}), start)
-  -- The run is not the user's, so neither are its warnings.
-  local warn = check.warn
-  local _ <close> = setmetatable({}, { __close = function() check.warn = warn end })
-  check.warn = function() end
   local ok, run =
-    check.attempt(nudged.simulate, nudged, { times = times, rtol = 1e-5, max_steps = 200000 })
+    check.quietly(nudged.simulate, nudged, { times = times, rtol = 1e-5, max_steps = 200000 })
   if not ok then return "unknown" end
 
   local verdict = "stable"

@@ -47,8 +47,9 @@ end
 ---
 ---    epi.load "sir":audit { r0 = "3.00" }:save "audit.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function Audit:save(file)
+function Audit:save(file, options)
   local header, rows = as_rows(self)
   local columns = {}
   for j, name in ipairs(header) do
@@ -57,7 +58,7 @@ function Audit:save(file)
       columns[name][i] = row[j]
     end
   end
-  return require("epilua.table").new(header, columns):save(file)
+  return require("epilua.table").new(header, columns):save(file, options)
 end
 
 local metatable = class.new {

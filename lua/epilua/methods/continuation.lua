@@ -9,6 +9,8 @@ local stability = require "epilua.equilibria.stability"
 local state = require "epilua.model.state"
 local text = require "epilua.support.text"
 
+local MOST_SHOWN = 6
+
 ---@class ContinuationOptions
 ---@field parameter string
 ---@field from number
@@ -45,8 +47,9 @@ function Continuation:plot(options) return require "epilua.continuation.plot"(se
 ---
 ---    epi.load "hepatitis_c":continuation { parameter = "beta", from = 0.1, to = 1 }:save "branches.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function Continuation:save(file)
+function Continuation:save(file, options)
   local names, columns =
     { "branch", self.parameter, "stability", table.unpack(models[self].compartments) }, {}
   for k, name in ipairs(names) do
@@ -57,14 +60,27 @@ function Continuation:save(file)
       end
     end
   end
-  return require("epilua.table").new(names, columns):save(file)
+  return require("epilua.table").new(names, columns):save(file, options)
+end
+
+---As many as fit on a line; if not all do, the infected.
+---@param m Model
+---@return string[]
+local function shown_compartments(m)
+  local flat, shown = model.form(m).compartments, {}
+  for _, position in
+    ipairs(#flat.declared > MOST_SHOWN and require("epilua.analysis.infected").of(m) or {})
+  do
+    shown[#shown + 1] = shown[#shown] ~= flat.owner[position] and flat.owner[position] or nil
+  end
+  return table.move(#shown > 0 and shown or flat.declared, 1, MOST_SHOWN, 1, {})
 end
 
 ---@param self Continuation
 ---@return string
 local function show(self)
   local rows, flat = {}, model.form(models[self]).compartments
-  local shown = table.move(flat.declared, 1, math.min(#flat.declared, 6), 1, {})
+  local shown = shown_compartments(models[self])
   for i, point in ipairs(self.points) do
     rows[i] =
       { point.kind .. (point.direction and ", " .. point.direction or ""), text.number(point.value, 9) }
@@ -75,7 +91,9 @@ local function show(self)
   local lines = { ("%d branch(es) of equilibria in %s"):format(#self.branches, self.parameter) }
   lines[2] = #rows > 0 and text.table({ "point", self.parameter, table.unpack(shown) }, rows)
     or "no bifurcation in this range"
-  lines[3] = self.direction and ("The bifurcation at R0 = 1 is %s."):format(self.direction)
+  lines[3] = #rows > 0 and #shown < #flat.declared and "(the other compartments are in points[i].state)"
+    or nil
+  lines[#lines + 1] = self.direction and ("The bifurcation at R0 = 1 is %s."):format(self.direction)
   return table.concat(lines, "\n")
 end
 

@@ -45,8 +45,9 @@ local EQUILIBRIUM = {
 ---
 ---    epi.load "hepatitis_c":equilibria():save "equilibria.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function Equilibria:save(file)
+function Equilibria:save(file, options)
   local names, columns = { "kind", "stability", table.unpack(contents[self].names) }, {}
   for k, name in ipairs(names) do
     columns[name] = {}
@@ -54,7 +55,7 @@ function Equilibria:save(file)
       columns[name][i] = (k <= 2 and equilibrium or equilibrium.state)[name]
     end
   end
-  return require("epilua.table").new(names, columns):save(file)
+  return require("epilua.table").new(names, columns):save(file, options)
 end
 
 ---One column an equilibrium, as there are usually fewer of them than compartments.

@@ -14,6 +14,9 @@ local WHAT = "the sensitivity of an equilibrium"
 local function only_stable_state(m)
   local stable = {}
   for _, equilibrium in ipairs(m:equilibria()) do
+    if equilibrium.stability == "stable" and equilibrium.sliding then
+      check.fail "a stable state rests on a switch; choose one with at = ..., or follow a run with to = ..."
+    end
     if equilibrium.stability == "stable" then stable[#stable + 1] = equilibrium.state end
   end
   if #stable ~= 1 then

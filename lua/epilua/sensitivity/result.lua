@@ -47,13 +47,14 @@ end
 ---
 ---    epi.load "sir":sensitivity():save "elasticities.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function Elasticities:save(file)
+function Elasticities:save(file, options)
   local columns = { parameter = by_size(self), elasticity = {} }
   for i, name in ipairs(columns.parameter) do
     columns.elasticity[i] = self[name]
   end
-  return require("epilua.table").new({ "parameter", "elasticity" }, columns):save(file)
+  return require("epilua.table").new({ "parameter", "elasticity" }, columns):save(file, options)
 end
 
 local metatable = class.new {

@@ -7,6 +7,8 @@ local check = {}
 
 local MOST_NAMES_LISTED = 30
 
+local quiet = false
+
 ---@alias Checker fun(value: any, what: string): any
 
 ---Raises an error at the line of the user's script that led here.
@@ -32,8 +34,21 @@ end
 ---@param format string
 ---@param ... any
 function check.warn(format, ...)
+  if quiet then return end
   io.stdout:flush()
   io.stderr:write("epilua: ", where(), "warning: ", format:format(...), "\n")
+end
+
+---Like `attempt`, for work that is not the user's own, and whose warnings are therefore not for them.
+---@param action function
+---@param ... any
+---@return boolean ok
+---@return any result or the message
+function check.quietly(action, ...)
+  local before = quiet
+  local _ <close> = setmetatable({}, { __close = function() quiet = before end })
+  quiet = true
+  return check.attempt(action, ...)
 end
 
 ---A value as an error message shows it.

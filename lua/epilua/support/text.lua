@@ -19,14 +19,13 @@ end
 function text.complex(z, digits)
   if z.im == 0 then return text.number(z.re, digits) end
   local sign = z.im < 0 and "-" or "+"
-  return ("%s %s %si"):format(text.number(z.re, digits), sign, text.number(math.abs(z.im), digits))
+  local re = math.abs(z.re) < 1e-14 * math.abs(z.im) and 0 or z.re -- rounding error
+  return ("%s %s %si"):format(text.number(re, digits), sign, text.number(math.abs(z.im), digits))
 end
 
 ---@param cell string
 ---@return integer
-local function width(cell)
-  return utf8.len(cell) or #cell
-end
+local function width(cell) return utf8.len(cell) or #cell end
 
 ---Aligns a table: columns of numbers to the right, others to the left. A long one is cut short, and
 ---only the rows shown are asked for.
