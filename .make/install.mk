@@ -15,7 +15,9 @@ install: $(EPILUA) $(BUILD)/epilua.d.lua
 	install -D -m 755 $(EPILUA) "$(ROOT)/bin/epilua"
 	install -D -m 644 docs/epilua.1 "$(ROOT)/share/man/man1/epilua.1"
 	install -D -m 644 $(BUILD)/epilua.d.lua "$(ROOT)/share/epilua/epilua.d.lua"
-	install -D -m 644 -t "$(ROOT)/share/doc/epilua" $(wildcard README.md LICENSE*) docs/*.md
+	install -D -m 644 -t "$(ROOT)/share/doc/epilua" $(wildcard README.md LICENSE*)
+	install -D -m 644 -t "$(ROOT)/share/doc/epilua/docs" docs/*.md
+	install -D -m 644 -t "$(ROOT)/share/doc/epilua/plots" plots/*
 
 uninstall:
 	rm -f "$(ROOT)/bin/epilua" "$(ROOT)/share/man/man1/epilua.1"

@@ -42,9 +42,22 @@ static int open_temporary(const char *target, char name[PATH_MAX]) {
   }
 }
 
+static bool is_open_as(const struct stat *file, int fd) {
+  struct stat open_file;
+  return fstat(fd, &open_file) == 0 && open_file.st_dev == file->st_dev &&
+         open_file.st_ino == file->st_ino;
+}
+
 int file_replace(const char *path, const char *data, size_t size) {
   struct stat old;
   bool exists = stat(path, &old) == 0;
+  /* /dev/stdout may lead to a file that holds other output, before and after. */
+  for (int fd = STDOUT_FILENO; exists && fd <= STDERR_FILENO; fd++) {
+    if (!is_open_as(&old, fd)) continue;
+    (void)fflush(NULL);
+    int copy = dup(fd);
+    return copy < 0 ? errno : write_and_close(copy, data, size);
+  }
   if (exists && !S_ISREG(old.st_mode)) {
     int device = open(path, O_WRONLY | O_CLOEXEC);
     return device < 0 ? errno : write_and_close(device, data, size);

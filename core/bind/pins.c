@@ -17,15 +17,21 @@ static bool keeps_whole(Op op) {
   return op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_NEG;
 }
 
-/* whole(graph, first) -> the symbols past the first so many that are floors or remainders, or sums
- * and products with one; and the set of those that nothing is built from */
+static bool is_test(Op op) {
+  return op == OP_LESS || op == OP_LESS_EQUAL;
+}
+
+/* whole(graph, first, with_unused) -> the symbols past the first so many that are floors, steps or
+ * remainders, or sums and products with one, and if asked all that nothing is built from; then the
+ * set of those that are both, less the comparisons */
 static int l_whole(lua_State *L) {
   const Graph *graph = bind_graph(L, 1);
   size_t size = graph_size(graph), first = (size_t)luaL_checkinteger(L, 2);
+  bool with_unused = lua_toboolean(L, 3);
   bool *whole = bind_scratch(L, size, sizeof *whole), *used = bind_scratch(L, size, sizeof *used);
   for (size_t i = first; i < size; i++) {
     Node node = graph_node(graph, (Expr)i);
-    whole[i] = node.op == OP_FLOOR;
+    whole[i] = node.op == OP_FLOOR || is_test(node.op);
     for (int k = 0; k < op_arity(node.op); k++) {
       Expr operand = node.operands[k];
       used[operand] = true;
@@ -37,11 +43,12 @@ static int l_whole(lua_State *L) {
   lua_newtable(L);
   lua_Integer count = 0;
   for (size_t i = first; i < size; i++) {
-    if (!whole[i]) continue;
+    Op op = graph_node(graph, (Expr)i).op;
+    if (!whole[i] && !(with_unused && !used[i] && op_arity(op) > 0)) continue;
     bind_push_expr(L, 1, (Expr)i);
     lua_pushvalue(L, -1);
     lua_rawseti(L, -4, ++count);
-    lua_pushboolean(L, !used[i]);
+    lua_pushboolean(L, whole[i] && !used[i] && !is_test(op));
     lua_rawset(L, -3);
   }
   return 2;

@@ -61,6 +61,12 @@ static int l_equal(lua_State *L) {
   return 0;
 }
 
+static int l_call(lua_State *L) {
+  bind_error(L, "a name of the model is not a function; write * to multiply, as in "
+                "beta * (1 - x), and lag(X, tau) for an earlier value");
+  return 0;
+}
+
 /* apply(name, ...) -> the operation of that name in expr/ops.c, such as "min", "less" or "select"
  */
 static int l_apply(lua_State *L) {
@@ -107,8 +113,11 @@ static void register_symbol_type(lua_State *L) {
       {"__pow", l_operator, OP_POW}, {"__unm", l_operator, OP_NEG},
       {"__lt", l_compare, OP_LESS},  {"__le", l_compare, OP_LESS_EQUAL},
   };
-  static const luaL_Reg others[] = {
-      {"__idiv", l_floor_divide}, {"__mod", l_modulo}, {"__eq", l_equal}, {NULL, NULL}};
+  static const luaL_Reg others[] = {{"__idiv", l_floor_divide},
+                                    {"__mod", l_modulo},
+                                    {"__eq", l_equal},
+                                    {"__call", l_call},
+                                    {NULL, NULL}};
   luaL_newmetatable(L, SYMBOL_TYPE);
   for (size_t i = 0; i < sizeof operators / sizeof *operators; i++) {
     lua_pushinteger(L, operators[i].op);

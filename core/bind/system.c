@@ -2,6 +2,7 @@
 #include "bind/support/matrices.h"
 #include "bind/support/solving.h"
 #include "bind/support/symbols.h"
+#include "expr/precise.h"
 #include "expr/soften.h"
 
 typedef struct {
@@ -79,15 +80,25 @@ static int l_new(lua_State *L) {
   return 1;
 }
 
-/* soften(graph, list) -> the list, made safe near zero; see expr/soften.h */
-static int l_soften(lua_State *L) {
+static int push_rewritten(lua_State *L, Status (*rewrite)(Graph *, Expr *, size_t)) {
   size_t count;
   Graph *graph = bind_graph(L, 1);
   Expr *exprs = bind_exprs(L, 2, graph, &count);
-  bind_check(L, expr_soften(graph, exprs, count));
+  bind_check(L, rewrite(graph, exprs, count));
   bind_push_exprs(L, 1, exprs, count);
   return 1;
 }
 
-static const luaL_Reg functions[] = {{"new", l_new}, {"soften", l_soften}, {NULL, NULL}};
+/* soften(graph, list) -> the list, made safe near zero; see expr/soften.h */
+static int l_soften(lua_State *L) {
+  return push_rewritten(L, expr_soften);
+}
+
+/* precise(graph, list) -> the list as expr_make_precise rewrites it */
+static int l_precise(lua_State *L) {
+  return push_rewritten(L, expr_make_precise);
+}
+
+static const luaL_Reg functions[] = {
+    {"new", l_new}, {"soften", l_soften}, {"precise", l_precise}, {NULL, NULL}};
 BIND_MODULE(system, functions)

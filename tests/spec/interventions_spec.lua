@@ -159,6 +159,25 @@ describe("a trigger on an accumulated column", function()
     close(200, last.X, 1e-6)
   end)
 
+  it("fires in a fit", function()
+    local data = { t = { 10, 20, 50 }, X = { 300, 600, 1000 } }
+    local fit = m:fit {
+      data = data,
+      match = { X = "X" },
+      estimate = { k = { 1, 99 } },
+      interventions = at_1000,
+      warn = false,
+    }
+    close(30, fit.estimate.k, 1e-7)
+  end)
+
+  it("shows in a comparison's last values", function()
+    local compared =
+      m:compare { to = 100, final = "X", scenarios = { capped = { interventions = at_1000 } } }
+    close(5000, compared["final(X)"][1], 1e-9)
+    close(1000, compared["final(X)"][2], 1e-9)
+  end)
+
   it("fires at the very event in random runs", function()
     for _, method in ipairs { "exact", "tau" } do
       local e = m:stochastic {
@@ -195,12 +214,5 @@ describe("a trigger on an accumulated column", function()
   it("says what it cannot read", function()
     local lagged = stop_at(function(_ENV) return lag(X, 1) - 2 end)
     fails(function() m:simulate { to = 9, interventions = lagged } end, "lag cannot be used in 'when'")
-    local data = { t = { 1, 2 }, X = { 50, 100 } }
-    fails(
-      function()
-        m:fit { data = data, match = { X = "X" }, estimate = { k = { 1, 99 } }, interventions = at_1000 }
-      end,
-      "cannot read the column cases"
-    )
   end)
 end)

@@ -44,11 +44,14 @@ local function same_matrix(expected, entry, name)
 end
 
 local function one_equation(rate, parameters)
-  return epi.model {
+  -- Quietly, as most rates use only some of the names that are read for them.
+  local ok, m = require("epilua.support.check").quietly(epi.model, {
     compartments = { "X", "Y" },
     parameters = parameters or { a = 0.7, b = 1.9 },
     dynamics = function(_ENV) deriv(X, rate(X, Y, a, b, t)) end,
-  }
+  })
+  assert(ok, m)
+  return m
 end
 
 describe("m:latex", function()

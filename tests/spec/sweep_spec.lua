@@ -141,7 +141,7 @@ describe("global sensitivity", function()
 
   it("gives the partial rank correlations of a sum of two uniforms", function()
     -- Each term's rank correlation with the sum is 0.7, so its partial one is 0.7 / sqrt(1 - 0.49).
-    local m = formula({ a = 0, b = 0, c = 0 }, function(_ENV) return a - b + 0 * c end)
+    local m = formula({ a = 0, b = 0, c = 0 }, function(_ENV) return a - b + 1e-300 * c end)
     local found = m:sweep({ lhs = { a = { 0, 1 }, b = { 0, 1 }, c = { 0, 1 } }, samples = 20000, to = 1 })
       :prcc()
     close(0.7 / math.sqrt(0.51), found.prcc[1], 2e-3)

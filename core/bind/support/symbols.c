@@ -14,6 +14,8 @@ Expr bind_expr(lua_State *L, int index, Graph *graph) {
   if (!symbol) {
     /* A list of strata has its own message for being used as one number. */
     luaL_callmeta(L, index, "__unm");
+    if (lua_isboolean(L, index))
+      bind_error(L, "a comparison is not a number; write (t > 3 and 1 or 0), or step(t - 3)");
     bind_error(L, "expected a number or an expression of the model, got %s",
                luaL_typename(L, index));
   }

@@ -4,6 +4,7 @@
 
 #include "base/arena.h"
 #include "expr/ops.h"
+#include "expr/precise.h"
 
 /* All by position among the nodes reached. */
 typedef struct {
@@ -60,6 +61,8 @@ static void reshape(const Reshaper *r, size_t reached, Expr *roots, size_t count
 }
 
 Status rates_reshape(Graph *graph, Expr *roots, size_t count) {
+  Status precise = expr_make_precise(graph, roots, count);
+  if (precise != STATUS_OK) return precise;
   size_t reached;
   Expr *exprs = graph_reach(graph, roots, count, &reached);
   if (!exprs) return STATUS_NO_MEMORY;

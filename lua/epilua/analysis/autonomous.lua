@@ -85,7 +85,7 @@ end
 function autonomous.evaluate(m, key, exprs, vector, time)
   local form = model.form(m)
   local kernels = model.cached(form, "kernels", function() return {} end)
-  kernels[key] = kernels[key] or compile(form.graph, exprs)
+  kernels[key] = kernels[key] or compile(form.graph, require("core.system").precise(form.graph, exprs))
   return kernels[key]:run(model.values(m), time, vector)
 end
 

@@ -15,6 +15,7 @@ local next_generation = {}
 ---@field size integer
 ---@field rows integer[]
 ---@field columns integer[]
+---@field new_cases Expr[] by row; F holds their slopes
 ---@field f Expr[]
 ---@field v Expr[]
 ---@field home integer[]
@@ -47,6 +48,28 @@ function next_generation.explain(form, kind, position)
   return FAULTS[kind]:format(form.compartments.names[position])
 end
 
+---@param form Form
+---@param positions integer[]
+local function warn_of_unmarked(form, positions)
+  local is_infected = infected.set(infected.of(model.new(form, form.defaults, {})))
+  local chosen = infected.set(positions)
+  for _, flow in ipairs(form.cache.warned_of_unmarked and {} or form.flows) do
+    if flow.kind == "flow" and flow.from and chosen[flow.to] and not is_infected[flow.from] then
+      for _, state in ipairs(form.graph:reach({ flow.value }, "state")) do
+        if chosen[select(2, form.graph:node(state))] and not form.cache.warned_of_unmarked then
+          local names = form.compartments.names
+          form.cache.warned_of_unmarked = true
+          check.warn(
+            "R0 does not count the flow from %s to %s as new cases; if it is, write it with `infection`",
+            names[flow.from],
+            names[flow.to]
+          )
+        end
+      end
+    end
+  end
+end
+
 ---What enters each of `positions` by new infection, and what leaves it otherwise. An infection
 ---between two of them is a transition: the person carried the disease already.
 ---@param form Form
@@ -69,6 +92,7 @@ local function split(form, positions, what)
     end
   end
   autonomous.rhs(form, what)
+  warn_of_unmarked(form, positions)
   if not autonomous.has_lags(form) then return new_cases, net_loss end
 
   local late_lags = require "epilua.analysis.late_cases"(form, positions, new_cases, net_loss)
@@ -113,6 +137,7 @@ local function build(form, positions, what)
   end
   local problem = { infected = positions, size = #positions, rows = {}, columns = {}, f = {}, v = {} }
   local new_cases, net_loss = split(form, positions, what)
+  problem.new_cases = new_cases
   share_pattern(
     problem,
     { f = graph:jacobian(new_cases, symbols), v = graph:jacobian(net_loss, symbols) }

@@ -2,17 +2,20 @@
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local graphs = require "core.graph"
+local outside = require "epilua.model.outside"
 
 local plain = {}
 
 local MOST_UNKNOWNS = 2000
 
 ---@class PlainFunction
+---@field user_function function
 ---@field start number[]
 ---@field names string[]? when the argument is a table of names
 ---@field pack fun(x: Expr[]): any the argument as the user's function takes it
 ---@field call fun(x: Expr[]): Expr[] unchecked
 ---@field evaluate fun(x: number[]): number[]
+---@field venture fun(x: number[]): number[]? at a point of our own choosing, where it may fail
 
 ---@param user_function function
 ---@param given number|table
@@ -20,7 +23,7 @@ local MOST_UNKNOWNS = 2000
 ---@return PlainFunction
 function plain.wrap(user_function, given, what)
   check.func(user_function, "the first argument of " .. what)
-  local wrapped, scalar = { start = {} }, type(given) ~= "table"
+  local wrapped, scalar = { start = {}, user_function = user_function }, type(given) ~= "table"
   local keys = scalar and { 1 } or check.keys(given)
   if #keys == 0 or #keys > MOST_UNKNOWNS then
     check.fail("%s takes 1 to %d unknowns", what, MOST_UNKNOWNS)
@@ -43,8 +46,14 @@ function plain.wrap(user_function, given, what)
   end
 
   function wrapped.call(x)
-    local result = user_function(wrapped.pack(x))
+    local result, more = user_function(wrapped.pack(x))
+    if type(result) ~= "table" and more ~= nil and not scalar then
+      check.fail "the function must return its values in one list, as in return { a, b }"
+    end
     if type(result) ~= "table" then return { result } end
+    if wrapped.names and #result > 1 and what == "epi.ode" then
+      check.fail("names have no order, so return the rates by name, as in { %s = ... }", keys[1])
+    end
     if not wrapped.names or #result > 0 then return result end
     local list = {}
     for i, name in ipairs(keys) do
@@ -55,6 +64,10 @@ function plain.wrap(user_function, given, what)
 
   local any_number = check.that("a number", function(value) return type(value) == "number" end)
   function wrapped.evaluate(x) return check.list_of(any_number)(wrapped.call(x), "the function's result") end
+  function wrapped.venture(x)
+    local ok, values = check.quietly(wrapped.evaluate, x)
+    return ok and values or nil
+  end
   return wrapped
 end
 
@@ -69,11 +82,13 @@ local function traced_jacobian(wrapped, x, f)
     symbols[i] = graph:leaf("state", i)
   end
   graph:set_decider(function(condition) return compile(graph, { condition }):run({}, 0, x)[1] ~= 0 end)
+  local before = outside.snapshot(wrapped.user_function)
   local ok, outputs, equalities = pcall(
     require("epilua.model.equality").watch,
     function() return wrapped.call(symbols) end
   )
   graph:set_decider(nil)
+  outside.restore(before)
   -- An == with a symbol is false whatever the point, so the trace may have gone the wrong way.
   if not ok or #equalities > 0 or #outputs ~= #f then return nil end
   local rows, values = {}, compile(graph, outputs):run({}, 0, x)
@@ -103,12 +118,18 @@ local function differenced_jacobian(wrapped, x, f)
   end
   for j, centre in ipairs(x) do
     local slopes, estimates, doubts = {}, {}, {}
-    for level = 0, 14 do
-      local step = (centre == 0 and 1 or math.abs(centre)) * 0.02 / 2 ^ level
+    -- Steps in proportion to a tiny value may be lost in a larger sum, so larger ones are tried too.
+    local sizes = (centre == 0 or math.abs(centre) > 1e-3) and 1 or 2
+    for level = 0, 15 * sizes - 1 do
+      if level == 15 then
+        slopes, estimates = {}, {}
+      end
+      local step = ((centre == 0 or level >= 15) and 1 or math.abs(centre)) * 0.02 / 2 ^ (level % 15)
       moved[j] = centre + step
-      local above = wrapped.evaluate(moved)
+      local evaluate = level < 15 and wrapped.evaluate or wrapped.venture
+      local above = evaluate(moved)
       moved[j] = centre - step
-      for i, below in ipairs(wrapped.evaluate(moved)) do
+      for i, below in ipairs(above and evaluate(moved) or {}) do
         local slope = (above[i] - below) / (2 * step)
         local estimate = slopes[i] and (4 * slope - slopes[i]) / 3
         local doubt = estimates[i] and math.abs(estimate - estimates[i]) + 1e-16 * math.abs(f[i]) / step

@@ -41,11 +41,11 @@ end
 ---@return Expr[]
 local function with_open_stages(form, exprs)
   if not autonomous.has_lags(form) then return exprs end
-  local stages = {}
-  for _, echo in ipairs(require("epilua.analysis.fixed_stages").echoes(form)) do
-    for _, part in ipairs { echo, table.unpack(require("epilua.analysis.delayed").arrivals(form, echo)) } do
-      for _, lag in ipairs(part.lags) do
-        stages[lag] = form.states[echo.position]
+  local delayed, stages = require "epilua.analysis.delayed", {}
+  for _, exit in ipairs(delayed.parts(form)) do
+    for _, arrival in ipairs(exit.leaves and delayed.arrivals(form, exit) or {}) do
+      for _, lag in ipairs(arrival.lags) do
+        stages[lag] = form.states[exit.position]
       end
     end
   end
@@ -61,8 +61,8 @@ end
 ---@field form Form
 ---@field rhs Expr[]
 ---@field infections Statement[]
----@field rates fun(present: PositionSet, size: number?): number[] those of the compartments, then of the infections
----@field point fun(present: PositionSet, size: number?): number[] each present one near `size`, or 0.1
+---@field rates fun(present: PositionSet, size: number?): number[] of compartments, then of infections
+---@field point fun(present: PositionSet, size: number?): number[] near `size`, or 0.1
 ---@field parameters number[] none of them zero
 
 ---@param m Model

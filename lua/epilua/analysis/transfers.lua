@@ -54,6 +54,13 @@ local function find(form)
     incomplete = incomplete or infection and not flow.from
   end
   if incomplete then add_matched_terms(form, transfers) end
+  -- Without its lag, such a term may cancel the one that it echoes.
+  local delayed = incomplete and autonomous.has_lags(form) and require "epilua.analysis.delayed"
+  for _, exit in ipairs(delayed and delayed.parts(form) or {}) do
+    for _, arrival in ipairs(exit.leaves and delayed.arrivals(form, exit) or {}) do
+      transfers[#transfers + 1] = { from = exit.position, to = arrival.position }
+    end
+  end
   return transfers
 end
 

@@ -1,6 +1,7 @@
 local check = require "epilua.support.check"
 local model = require "epilua.model"
 local ode = require "epilua.simulate.ode"
+local outside = require "epilua.model.outside"
 local plain = require "epilua.analysis.plain"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
@@ -27,10 +28,12 @@ end
 ---switches in time, so that the solver can land there.
 ---@param form Form
 ---@param call fun(t: Expr, y: Expr[]): Expr[]
+---@param snapshot Snapshot of what the function sees, which these runs must not change
 ---@return Expr[]
-local function traced_rates(form, call)
+local function traced_rates(form, call, snapshot)
   local apply, expression = require("core.symbol").apply, require("epilua.model.scope").expression
   local function run()
+    outside.restore(snapshot)
     local rates, given = {}, call(form.time, form.states)
     for i = 1, #form.states do
       rates[i] = expression(given[i], "a rate")
@@ -44,12 +47,18 @@ local function traced_rates(form, call)
     return a
   end
   local ok, rates = check.attempt(require "epilua.model.branches", form.graph, run, join)
-  return ok and rates or form.rhs
+  outside.restore(snapshot)
+  rates = ok and rates or system.joined(form.rhs)
+  -- A floor(t) that went into == or an index left no mark on the rates, but they jump with it.
+  for _, whole in ipairs(require("core.pins").whole(form.graph, 0)) do
+    rates[1] = rates[1] + whole
+  end
+  return rates
 end
 
 ---Solves y' = f(t, y) for a plain function, with the options of `m:simulate` but interventions. The
 ---columns of the run are `y1`, `y2`, ..., also `run[1]`; or the names of `start`, if it has names.
----The function may be called again by `at`, `peak` and `plot`, so it should only compute.
+---`at`, `peak` and `plot` call the function again, with its outer variables as they were.
 ---`max_steps` is 500,000 by default.
 ---
 ---    local run = epi.ode(function(t, y) return { y[2], -y[1] } end, { 1, 0 }, { to = math.pi })
@@ -84,9 +93,28 @@ local function solve_plain(f, start, options)
     end
     return result
   end
-  local built = system.build(form, { rates = traced_rates(form, call), by_callback = true })
+  -- The root of a count that has overshot zero by the solver's error is zero.
+  local function rates_near_zero(y, t)
+    local result, clamped = rates(y, t), false
+    for _, rate in ipairs(result) do
+      for i = 1, rate ~= rate and #y or 0 do
+        if y[i] < 0 and y[i] > -1e-6 * wrapped.start[i] then
+          y[i], clamped = 0.0, true
+        end
+      end
+    end
+    return clamped and rates(y, t) or result
+  end
+  local snapshot, is_first = outside.snapshot(f), true
+  local built = system.build(form, { rates = traced_rates(form, call, snapshot), by_callback = true })
+  local function solve(each) return solver.run(built.handle, each, {}, wrapped.start, rates_near_zero) end
   local source = ode.source(m, asked, function(each)
-    local solution, details = solver.run(built.handle, each, {}, wrapped.start, rates)
+    local solution, details
+    if is_first then
+      is_first, solution, details = false, solve(each)
+    else
+      solution, details = outside.as_then(snapshot, solve, each)
+    end
     if not solution then
       check.fail("%s", require "epilua.simulate.failure"(form, built, details, names))
     end

@@ -18,7 +18,17 @@ local function r0(F, V)
   if radius ~= radius then
     check.fail "V has an eigenvalue with a negative real part; write departures as positive"
   end
-  if radius == math.huge then check.fail "V is singular, so R0 is infinite: some cases are never removed" end
+  if radius == math.huge then
+    check.fail "V is singular, so R0 is infinite: some cases are never removed"
+  end
+  for k, row in ipairs(pair.rows) do
+    local column = pair.columns[k]
+    if pair.f[k] < 0 or pair.v[k] > 0 and row ~= column then
+      local doubt = pair.f[k] < 0 and "F[%d][%d] is negative" or "V[%d][%d] is positive"
+      check.warn("%s, so the result may be no threshold; check the signs", doubt:format(row, column))
+      break
+    end
+  end
   return radius
 end
 

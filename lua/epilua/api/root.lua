@@ -31,11 +31,60 @@ local function between(f, range)
   if low ~= low or high ~= high or low * high > 0 then
     check.fail("the function is %g and %g at the ends of 'between'; they must differ in sign", low, high)
   end
-  local x = roots.between(wrapped.evaluate, range[1], range[2])
-  if math.abs(wrapped.evaluate({ x })[1]) > 1e-6 * math.max(math.abs(low), math.abs(high)) then
+  local function bounded(x) return { math.max(-1e300, math.min(wrapped.evaluate(x)[1], 1e300)) } end
+  local x, size = roots.between(bounded, range[1], range[2]), 0
+  for _, value in ipairs { low, high } do
+    size = math.max(size, check.is_finite(value) and math.abs(value) or 1)
+  end
+  local left = wrapped.evaluate({ x })[1]
+  if left ~= left or math.abs(left) > 1e-6 * size then
     check.fail("the function jumps across 0 at %.10g, and has no root there", x)
   end
   return x
+end
+
+---@param wrapped PlainFunction
+---@return number[]? root
+local function search_from_start(wrapped)
+  local x = wrapped.start
+  local function evaluate(point)
+    for _, value in ipairs(point) do
+      if not check.is_finite(value) then return point end
+    end
+    return wrapped.evaluate(point)
+  end
+  for attempt = 1, RESTARTS do
+    x = roots.near(evaluate, x)
+    if not check.is_finite(x[1]) then return nil end
+    if is_root(wrapped, x) then return x end
+    -- The search may sit on a flat spot, as x ^ 2 - 1 has at 0.
+    for i, value in ipairs(attempt > 1 and x or {}) do
+      x[i] = value + 0.1 * (math.abs(value) + 1) / i
+    end
+  end
+  return nil
+end
+
+---For one unknown: looks for a change of sign ever further out, and ever nearer to zero.
+---@param wrapped PlainFunction
+---@return number[]? root
+local function search_outwards(wrapped)
+  local start = wrapped.start[1]
+  local function value_at(x) return (wrapped.venture { x } or { 0 / 0 })[1] end
+  local size, last = start ~= 0 and math.abs(start) or 1, {}
+  for power = -4, 64 do
+    local reach = 2.0 ^ power
+    for side, x in ipairs { start + size * reach, start / (1 + reach), start - size * reach } do
+      local before, value = last[side] or { start, value_at(start) }, value_at(x)
+      last[side] = value ~= 0 and { x, value } or before -- a zero may be only an underflow
+      if before[2] < 0 and value > 0 or before[2] > 0 and value < 0 then
+        local range = { math.min(x, before[1]), math.max(x, before[1]) }
+        local ok, found = check.quietly(between, value_at, range)
+        if ok then return { found } end
+      end
+    end
+  end
+  return nil
 end
 
 ---A point where a plain function is zero, in the shape of the starting point: a number, a list or a
@@ -54,14 +103,11 @@ local function root(f, start)
   if count ~= #x then
     check.fail("the function must return %d value(s), one an unknown, not %d", #x, count)
   end
-  for attempt = 1, RESTARTS do
-    x = roots.near(wrapped.evaluate, x)
-    if is_root(wrapped, x) then return wrapped.pack(x) end
-    -- The search may sit on a flat spot, as x ^ 2 - 1 has at 0.
-    for i, value in ipairs(attempt > 1 and x or {}) do
-      x[i] = value + 0.1 * (math.abs(value) + 1) / i
-    end
-  end
+  local ok, found = pcall(search_from_start, wrapped)
+  local interrupted = not ok and (type(found) ~= "string" or found:find "interrupted!?$")
+  local other = not (ok and found or interrupted) and #x == 1 and search_outwards(wrapped)
+  if other or ok and found then return wrapped.pack(other or found) end
+  if not ok then error(found, 0) end
   check.fail "found no root near the starting point; try another, or { between = { low, high } }"
 end
 

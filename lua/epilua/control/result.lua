@@ -30,8 +30,9 @@ local problems = setmetatable({}, { __mode = "k" })
 ---      controls = { u = { 0, 0.9 } }, cost = function(_ENV) return 0.1 * I + u ^ 2 end, to = 20 }
 ---    best:save "vaccination.csv"
 ---@param file string
+---@param options SaveOptions?
 ---@return string path
-function OptimalControl:save(file) return self.run:save(file) end
+function OptimalControl:save(file, options) return self.run:save(file, options) end
 
 ---The infected compartments, or else all, with strata added up.
 ---@param m Model

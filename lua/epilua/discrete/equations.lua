@@ -36,7 +36,9 @@ function equations.build(form, triggers)
     outputs[#outputs + 1], made.trigger_actions[k] = trigger.value, trigger.action
   end
   made.kernel, made.is_count, made.parameter_count =
-    compile(form.graph, outputs), form.nonnegative, #form.defaults
+    compile(form.graph, require("core.system").precise(form.graph, outputs)),
+    form.nonnegative,
+    #form.defaults
   return made
 end
 

@@ -104,7 +104,7 @@ local function by_solver(own, all)
     { from = own.clock.from, times = made.times, interventions = own.options.interventions },
     "fit"
   )
-  local plain = equations.plain(form, all)
+  local plain = equations.plain(form, all, asked.plan ~= nil and asked.plan.triggers[1] ~= nil)
   local sensitive = equations.sensitive(own, plain)
   plain.triggers, plain.jacobian = asked.plan and asked.plan.triggers, solve.has_sparse_jacobian(form)
   if not plain.jacobian then asked.method = "rk45" end

@@ -38,12 +38,14 @@ end
 
 ---@param form Form
 ---@param all MatchedSeries[]
+---@param has_triggers boolean they may read the accumulated columns, which must then be in their places
 ---@return Equations whose observed columns are the series
-function equations.plain(form, all)
-  local rates, observed = system.joined(form.rhs), {}
+function equations.plain(form, all, has_triggers)
+  local solve = require "epilua.simulate.solve"
+  local rates, observed = has_triggers and solve.rates(form) or system.joined(form.rhs), {}
   for s, series in ipairs(all) do
     if series.kind == "prevalence" then
-      observed[s] = require("epilua.simulate.solve").column(form, series.name)
+      observed[s] = solve.column(form, series.name)
     else
       rates[#rates + 1] = series.accumulated and form.accumulated[series.accumulated].value
         or entry_rate(form, series)

@@ -97,6 +97,14 @@ end
 ---@return Optimum
 local function polish(self, point)
   local optimum = core.polish(self.problem, point)
+  -- The rough search may end a hair past the values at which the model can be solved precisely.
+  for j = 1, self.minima.objectives[1] < math.huge and #self.unknowns or 0 do
+    for _, nudge in ipairs { 1e-7, -1e-7 } do
+      local beside = table.move(point, 1, #point, 1, {})
+      beside[j] = math.max(0, math.min(point[j] + nudge, 1))
+      optimum = optimum or core.polish(self.problem, beside)
+    end
+  end
   if optimum then return optimum end
   local _, reason = check.attempt(design.simulate, self, study.model_at(self, point), self.clock.distinct)
   check.fail(

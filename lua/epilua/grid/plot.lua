@@ -44,7 +44,11 @@ end
 ---@param scene Scene
 ---@param i integer
 ---@return string
-local function moment(scene, i) return ("t = %.6g"):format(scene.times[i]) end
+local function moment(scene, i)
+  local unit = figure.time_label(scene.source.model).text:match "%((.*)%)$"
+  unit = scene.times[i] == 1 and scene.source.model.time_unit or unit
+  return ("t = %.6g%s"):format(scene.times[i], unit and " " .. unit or "")
+end
 
 ---Means of blocks of cells, so that a fine grid draws quickly and nothing narrow is skipped.
 ---@param values number[]

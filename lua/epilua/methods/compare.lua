@@ -12,12 +12,14 @@ local scenarios = require "epilua.compare.scenarios"
 ---@field baseline string? by default the scenario named so or with no changes, or else the model itself
 ---@field peak string|string[]? what to follow; by default the infected of the first host
 ---@field cases string? an accumulated column, or the compartment whose new infections count
+---@field final string|string[]? columns whose last values to add, as `final(X)`
 local OWN = {
   vary = check.table,
   scenarios = check.table,
   baseline = check.string,
   peak = check.names,
   cases = check.string,
+  final = check.names,
 }
 local SCHEMA = request.schema_with(request.changed(OWN, {}))
 
@@ -84,6 +86,7 @@ local function compare(m, options)
   local list = options.vary and scenarios.varied(m, options.vary)
     or scenarios.named(m, options.scenarios, options.baseline)
   local focus, own, no_r0 = measures.focus(m, options), { scenarios = list, runs = {} }, nil
+  local intervenes = false
   local names = { "scenario", "r0", "peak", "peak_time", "cases", "averted" }
   local columns = { scenario = {}, r0 = {}, peak = {}, peak_time = {}, cases = {}, averted = {} }
   for i, scenario in ipairs(list) do
@@ -99,7 +102,15 @@ local function compare(m, options)
     own.runs[i], own.runs[scenario.name], no_r0 = run, run, no_r0 or not has_r0 and r0
     columns.scenario[i], columns.r0[i] = scenario.name, has_r0 and r0 or 0 / 0
     columns.peak[i], columns.peak_time[i], columns.cases[i] = measures.of(run, focus)
+    intervenes = intervenes or next(for_run.interventions or {}) ~= nil
     columns.averted[i] = columns.cases[1] - columns.cases[i]
+  end
+  for _, name in ipairs(options.final or {}) do
+    local heading = ("final(%s)"):format(name)
+    names[#names + 1], columns[heading] = not columns[heading] and heading or nil, {}
+    for i, run in ipairs(own.runs) do
+      columns[heading][i] = run:final()[name] or Table.column(run, name)[#run]
+    end
   end
   for name in pairs(options.vary or {}) do
     for i, scenario in ipairs(not columns[name] and list or {}) do
@@ -107,7 +118,8 @@ local function compare(m, options)
       columns[name][i] = scenario.varied[name]
     end
   end
-  own.note = ("(%s)%s"):format(focus.note, no_r0 and "\n(no R0: " .. no_r0 .. ")" or "")
+  local caveat = intervenes and not no_r0 and "; r0 is from before any intervention" or ""
+  own.note = ("(%s%s)%s"):format(focus.note, caveat, no_r0 and "\n(no R0: " .. no_r0 .. ")" or "")
   local comparison = Table.new(names, columns, { metatable = metatable })
   contents[comparison] = own
   return comparison

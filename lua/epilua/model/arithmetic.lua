@@ -1,5 +1,6 @@
 -- Functions of numbers and symbols alike. Loading this teaches Lua's `math` to take symbols, so that
 -- helper functions written outside `dynamics` work too.
+local check = require "epilua.support.check"
 local symbol = require "core.symbol"
 
 local apply = symbol.apply
@@ -29,7 +30,11 @@ function arithmetic.log(x, base) return base and apply("log", x) / apply("log", 
 
 function arithmetic.atan(y, x)
   if not x then return apply("atan", y) end
-  return 2 * apply("atan", y / (apply("sqrt", x * x + y * y) + x))
+  -- The half-angle formula, in whichever form has no cancellation; the angle of (-1, 0) is pi.
+  local radius = apply("sqrt", x * x + y * y)
+  local behind = 2 * apply("atan", (radius - x) / apply("abs", y))
+  behind = apply("select", apply("less", y, 0), -behind, behind)
+  return apply("select", apply("less", x, 0), behind, 2 * apply("atan", y / (radius + x)))
 end
 
 function arithmetic.fmod(a, b)
@@ -59,6 +64,19 @@ end
 -- luacheck: pop
 
 ---1 from x = 0 on, else 0. Unlike `if`, it costs nothing to use many times.
-function arithmetic.step(x) return apply("less_equal", 0, x) end
+function arithmetic.step(x, ...)
+  if ... ~= nil or type(x) ~= "number" and not symbol.graph_of(x) then
+    check.fail "step takes one number; for 1 from t = 30 on, write step(t - 30)"
+  end
+  return apply("less_equal", 0, x)
+end
+
+for _, name in ipairs { "min", "max" } do
+  local of_numbers = arithmetic[name]
+  arithmetic[name] = function(first, ...)
+    if type(first) == "table" and ... == nil then return of_numbers(table.unpack(first)) end
+    return of_numbers(first, ...)
+  end
+end
 
 return arithmetic

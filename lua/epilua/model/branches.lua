@@ -11,6 +11,7 @@ local SAMPLED_PATHS, TOO_MANY = 64, {}
 ---@class Log
 ---@field take fun(): any
 ---@field put fun(outcome: any)
+---@field unpruned boolean? no comparison settles another, not even itself
 ---@field agree fun(joined: any, single: any, settle: Settle): boolean
 
 ---@class Tracing
@@ -26,7 +27,7 @@ local SAMPLED_PATHS, TOO_MANY = 64, {}
 ---@param tracing Tracing
 ---@param most_runs integer
 local function allow(tracing, most_runs)
-  local runs, graph = 0, tracing.graph
+  local runs, graph, unpruned = 0, tracing.graph, tracing.log and tracing.log.unpruned
   function tracing.follow(decide)
     runs = runs + 1
     -- A large model would take minutes to reach the limit on runs.
@@ -34,7 +35,7 @@ local function allow(tracing, most_runs)
     local comparisons, seen = 0, {}
     graph:set_decider(function(condition)
       if type(condition) == "number" then return condition ~= 0 end
-      comparisons, seen[condition] = comparisons + (seen[condition] and 0 or 1), true
+      comparisons, seen[condition] = comparisons + (seen[condition] and not unpruned and 0 or 1), true
       if comparisons > MOST_COMPARISONS then error(TOO_MANY) end
       return decide(condition) -- a tail call, so that `decide` is next to the user's function
     end)
@@ -49,7 +50,7 @@ end
 ---@return any outcome
 ---@return table<Symbol, boolean> answers to all its comparisons
 local function one_path(tracing, choose)
-  local answers, implied, learn = {}, knowledge(tracing.graph)
+  local answers, implied, learn = {}, knowledge(tracing.graph, tracing.log)
   local outcome = tracing.follow(function(condition)
     local answer = implied(condition)
     if answer == nil then
@@ -110,9 +111,11 @@ local function rejoined(tracing)
   local samples, random = {}, 1
   local function take_samples()
     for i = 1, SAMPLED_PATHS do
-      local function choose()
+      local drawn = {}
+      local function choose(condition)
         random = random * 48271 % 0x7fffffff
-        return random / 0x7fffffff < (i - 1) / (SAMPLED_PATHS - 1)
+        drawn[condition] = drawn[condition] or random / 0x7fffffff
+        return drawn[condition] < (i - 1) / (SAMPLED_PATHS - 1)
       end
       samples[i] = { one_path(tracing, choose) }
     end

@@ -13,6 +13,7 @@ local enclosed = {}
 ---@field calls table<string, integer> by place, on its path
 ---@field joined boolean? it differs between paths
 ---@field before Expr? a lag's value before the start, which is joined too
+---@field conditional boolean? some path does not reach it
 ---@field uneven boolean? the joined paths passed its place a different number of times
 
 ---@param level integer as the caller counts it
@@ -81,6 +82,7 @@ function enclosed.join(condition, if_true, if_false)
   local same = rawequal(if_true.value, if_false.value) and rawequal(if_true.before, if_false.before)
   local as_often = if_true.calls[if_true.place] == if_false.calls[if_false.place]
   if_true.joined = if_true.joined or if_false.joined or not same
+  if_true.conditional = if_true.conditional or if_false.conditional
   if_true.uneven = if_true.uneven or if_false.uneven or not as_often
   if_true.before = if_true.before and symbol.apply("select", condition, if_true.before, if_false.before)
 end

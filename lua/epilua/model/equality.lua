@@ -45,16 +45,15 @@ end
 ---@param equalities Equality[]
 ---@param name string
 ---@param number number?
----@param margin string? "1e-9" by default
-local function complain(equalities, name, number, margin)
+local function complain(equalities, name, number)
   local culprit = equalities[1]
   for i = #equalities, 1, -1 do
     if equalities[i].number == number then culprit = equalities[i] end
   end
   local shown = name:find " " and "x" or name
   local advice = "%s:%d: == and ~= cannot test %s, which is a symbol here and equals no number; "
-    .. "write a comparison with < or >, such as abs(%s - %.14g) < %s"
-  error(advice:format(culprit.file, culprit.line, name, shown, number or 1, margin or "1e-9"), 0)
+    .. "write a comparison with < or >, such as abs(%s - %.14g) < 1e-9"
+  error(advice:format(culprit.file, culprit.line, name, shown, number or 1), 0)
 end
 
 ---Each way to make one name a number, with the parameters at `values`.
@@ -89,32 +88,35 @@ end
 
 ---@param form Form
 ---@param traced Expr[]
----@param unused table<Symbol, boolean> by other nodes; those that the model keeps are taken out
-local function forget_kept(form, traced, unused)
+---@return table<Expr, true> kept what the model keeps, though no other node may use it
+local function kept_by(form, traced)
+  local kept = {}
   for _, expr in ipairs(traced) do
-    unused[expr] = nil
+    kept[expr == expr and expr or 0] = true
   end
   for _, input in ipairs(form.inputs) do
-    unused[input.value or 0], unused[input.delay or 0], unused[input.before or 0] = nil, nil, nil
+    kept[input.value or 0], kept[input.delay or 0], kept[input.before or 0] = true, true, true
   end
+  return kept
 end
 
----Tries numbers in place of each result of `floor` or `%`, as in `floor(t) % 7 == 6`.
+---Tries numbers in place of the results that may have been tested, as in `floor(t) % 7 == 6`.
 ---@param form Form
 ---@param first integer the size of the graph before the trace
 ---@param traced Expr[]
 ---@param found { equalities: Equality[], numbers: number[] }
----@param matters fun(whole: Symbol, number: number): boolean
-local function guard_whole_numbers(form, first, traced, found, matters)
-  local wholes, unused = pins.whole(form.graph, first)
+---@param matters fun(result: Symbol, number: number): boolean
+local function guard_results(form, first, traced, found, matters)
+  local wholes, unused = pins.whole(form.graph, first, #found.equalities > 0)
   if #wholes == 0 then return end
-  forget_kept(form, traced, unused)
-  local allowed = PROBE_BUDGET // form.graph:size()
-  for _, whole in ipairs(#found.equalities > 0 and wholes or {}) do
-    for _, number in ipairs(found.numbers) do
+  local allowed, kept = PROBE_BUDGET // (2 * form.graph:size()), kept_by(form, traced)
+  for _, result in ipairs(wholes) do
+    unused[result] = unused[result] and not kept[result]
+    local is_plain_output = kept[result] and #form.graph:reach({ result }, "floor") == 0
+    for _, number in ipairs(#found.equalities > 0 and not is_plain_output and found.numbers or {}) do
       allowed = allowed - 1
-      if allowed >= 0 and matters(whole, number) then
-        complain(found.equalities, "a result of floor or %", number, "0.5")
+      if allowed >= 0 and matters(result, number) then
+        complain(found.equalities, "a computed value", number)
       end
     end
   end
@@ -126,7 +128,7 @@ local function guard_whole_numbers(form, first, traced, found, matters)
     end
     -- The graph drops a minus sign that it can fold into a sum.
     if unused[whole] and form.graph:node(whole) ~= "neg" then
-      return check.warn("a result of floor or %% is computed but has no effect; %s", advice)
+      return check.warn("a result of floor, %% or step is computed but has no effect; %s", advice)
     end
   end
 end
@@ -141,7 +143,7 @@ function equality.guard(form, trace, values)
   local symbols = { time = form.time, states = form.states, parameters = form.parameter_symbols }
   local first = form.graph:size()
   local traced, equalities, numbers = equality.watch(function() return trace(symbols) end)
-  guard_whole_numbers(
+  guard_results(
     form,
     first,
     traced,

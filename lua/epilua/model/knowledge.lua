@@ -21,9 +21,10 @@ end
 ---What one path has learnt so far: for each pair of expressions, a bound on their difference. With
 ---it, `t < 10` settles `t < 20`, and a loop over twenty pulses takes 41 paths instead of billions.
 ---@param graph Graph
+---@param log Log?
 ---@return fun(condition: Symbol): boolean? implied
 ---@return fun(condition: Symbol, outcome: boolean) learn
-local function knowledge(graph)
+local function knowledge(graph, log)
   local upper, known = {}, {}
 
   ---The claim as: a - b < limit, or <= limit when not strict.
@@ -49,6 +50,7 @@ local function knowledge(graph)
   end
 
   local function learn(condition, outcome)
+    if log and log.unpruned then return end
     local a, b, limit, strict = as_bound(condition, outcome)
     upper[a] = upper[a] or {}
     upper[a][b] = { limit = limit, strict = strict }

@@ -49,7 +49,7 @@ end
 ---@param pauses_at fun(condition: Symbol, settled: boolean): boolean
 ---@return Pause
 local function replay(tracing, route, goal, pauses_at)
-  local pause, number, implied, learn = { route = copy(route) }, 0, knowledge(tracing.graph)
+  local pause, number, implied, learn = { route = copy(route) }, 0, knowledge(tracing.graph, tracing.log)
   for _, assumption in ipairs(route.assumed) do
     learn(assumption.condition, assumption.outcome)
   end

@@ -3,69 +3,11 @@ local arithmetic = require "epilua.model.arithmetic"
 local branches = require "epilua.model.branches"
 local check = require "epilua.support.check"
 local layout = require "epilua.model.layout"
+local strata_lists = require "epilua.model.strata_lists"
 local symbol = require "core.symbol"
+local watch_helpers = require "epilua.model.helpers"
 
 local scope = {}
-
----@param name string
----@param shape Shape
----@return table metatable
-local function list_metatable(name, shape)
-  local function not_a_number()
-    check.fail("%s has several parts: write %s[i] for one, or sum(%s) for their total", name, name, name)
-  end
-  local metatable = { __name = "list of strata" }
-  for _, event in ipairs { "add", "sub", "mul", "div", "pow", "mod", "idiv", "unm", "lt", "le" } do
-    metatable["__" .. event] = not_a_number
-  end
-  function metatable.__index(list, key)
-    local position = shape.stratum and shape.stratum.position[key]
-    if position then return list[position] end
-    -- `ipairs` reads one past the end, and a sparse list has gaps; anything else is a slip.
-    local sparse = shape.keys[#shape.keys] ~= #shape.keys
-    if math.type(key) == "integer" and (sparse or debug.getinfo(2, "S").what == "C") then return nil end
-    if type(key) == "string" and shape.stratum then
-      check.unknown("label of " .. name, key, shape.stratum.labels)
-    end
-    if symbol.graph_of(key) then
-      check.fail(
-        "an index of %s must be a plain number; for values that change with time use epi.input",
-        name
-      )
-    end
-    check.fail("%s has no part %s; its indices run from 1 to %d", name, check.describe(key), #shape.keys)
-  end
-  return metatable
-end
-
----@param name string
----@param shape Shape
----@param values Expr[]
----@return Expr|table
-local function nest(name, shape, values)
-  if type(shape) ~= "table" then return values[shape] end
-  local list = {}
-  for _, key in ipairs(shape.keys) do
-    local part = shape.parts[key]
-    list[key] = type(part) == "table" and nest(("%s[%d]"):format(name, key), part, values) or values[part]
-  end
-  return setmetatable(list, list_metatable(name, shape))
-end
-
----@param value Expr|table
----@return Expr
-local function sum(value)
-  if type(value) ~= "table" then return value end
-  local total, count = 0, 0
-  for _ in pairs(value) do
-    count = count + 1
-  end
-  local keys = count ~= #value and check.keys(value) -- sorting is slow, and a plain list needs none
-  for i = 1, count do
-    total = total + sum(value[keys and keys[i] or i])
-  end
-  return total
-end
 
 ---@param value any
 ---@param what string
@@ -82,7 +24,10 @@ end
 ---@return function
 function scope.check_function(user_function, what)
   local info = debug.getinfo(check.func(user_function, what), "u")
-  if info.nparams == 0 and not info.isvararg then
+  if
+    info.nparams == 0 and not info.isvararg
+    or info.nparams > 1 and debug.getlocal(user_function, 1) == "t"
+  then
     check.fail("%s must be written function(_ENV) ... end, so that it sees the model's names", what)
   end
   return user_function
@@ -90,44 +35,86 @@ end
 
 ---@class Leaves: { time: Expr, states: Expr[], parameters: Expr[] }
 
----Returns a maker of fresh environments, one for each run of the user's function.
+-- What other languages call things.
+local FOREIGN = {
+  ln = "log(x)",
+  e = "exp(1)",
+  mod = "a % b",
+  sign = "x > 0 and 1 or -1",
+  ifelse = "test and a or b",
+  heaviside = "step(x)",
+  round = "floor(x + 0.5)",
+  length = "#X",
+  len = "#X",
+}
+
+---@param form Form
+---@param name any
+---@param ... table more names that it could have meant
+local function refuse_name(form, name, ...)
+  local known = layout.known(form.compartments, form.parameters)
+  for _, others in ipairs { ... } do
+    local keys = check.keys(others)
+    table.move(keys, 1, #keys, #known + 1, known)
+  end
+  local nearest = require "epilua.support.suggest"(tostring(name), known)
+  local advice = FOREIGN[name] and ("declare it in `parameters`, or write %s"):format(FOREIGN[name])
+    or nearest and ("did you mean '%s'?"):format(nearest)
+    or "declare it in `parameters` or `compartments`, or define it with `local`"
+  check.fail("unknown name '%s'; %s", name, advice)
+end
+
+---@param name string
+local function refuse_assignment(name)
+  check.fail("the compartment %s cannot be assigned to; change it with flow, inflow or deriv", name)
+end
+
 ---@param form Form
 ---@param leaves Leaves what the names stand for
 ---@param words table<string, any> more built-ins
----@return fun(): table
+---@return fun(user_function: function): any call runs it with a fresh `_ENV`
+---@return table<string, true> read the names that those runs have read
 function scope.new(form, leaves, words)
-  local names = { t = leaves.time, pi = math.pi, sum = sum }
+  local names, read, has_run, watch =
+    { t = leaves.time, pi = math.pi, sum = strata_lists.sum }, {}, false, nil
   for _, built_in in ipairs { arithmetic, words } do
     for name, value in pairs(built_in) do
       names[name] = value
     end
   end
-  for flat, values in pairs { [form.compartments] = leaves.states, [form.parameters] = leaves.parameters } do
+  local function add(flat, values)
     for name, shape in pairs(flat.shapes) do
-      names[name] = nest(name, shape, values)
+      names[name] = strata_lists.nest(name, shape, values)
     end
   end
+  add(form.compartments, leaves.states)
+  add(form.parameters, leaves.parameters)
 
   local metatable = {}
   function metatable.__index(environment, name)
     local value = names[name] or rawget(_G, name)
-    if value ~= nil then return value end
-    local known = layout.known(form.compartments, form.parameters)
-    for _, others in ipairs { check.keys(environment), check.keys(names) } do
-      table.move(others, 1, #others, #known + 1, known)
-    end
-    local nearest = require "epilua.support.suggest"(tostring(name), known)
-    local advice = nearest and ("did you mean '%s'?"):format(nearest)
-      or "declare it in `parameters` or `compartments`, or define it with `local`"
-    check.fail("unknown name '%s'; %s", name, advice)
+    if value == nil then refuse_name(form, name, environment, names) end
+    read[name] = true
+    return value
   end
   function metatable.__newindex(environment, name, value)
-    if form.compartments.shapes[name] then
-      check.fail("the compartment %s cannot be assigned to; change it with flow, inflow or deriv", name)
-    end
+    if form.compartments.shapes[name] then refuse_assignment(name) end
+    watch.hide(name)
     rawset(environment, name, value)
   end
-  return function() return setmetatable({}, metatable) end
+
+  local function call(user_function)
+    -- An earlier run may have assigned to an item, as in C[1][1] = 0.
+    if has_run then add(form.parameters, leaves.parameters) end
+    local watching <close> = watch_helpers(form, names, user_function)
+    has_run, watch = true, watching
+    local result = user_function(setmetatable({}, metatable))
+    for name, shape in pairs(form.compartments.shapes) do
+      if not strata_lists.is_intact(names[name], shape, leaves.states) then refuse_assignment(name) end
+    end
+    return result
+  end
+  return call, read
 end
 
 ---Traces a function of `_ENV` that returns one expression, such as a cost or a trigger. It sees the
@@ -149,9 +136,9 @@ function scope.trace(form, user_function, what, words, options)
     visible[name] = value
   end
   local function trace(leaves)
-    local environment = scope.new(form, leaves, visible)
+    local call = scope.new(form, leaves, visible)
     local function run()
-      local result = user_function(environment())
+      local result = call(user_function)
       -- `return I > 100` is as natural for a trigger as `return I - 100`.
       if type(result) == "boolean" and options.condition then result = result and 1 or -1 end
       return scope.expression(result, "the result of " .. what)

@@ -26,6 +26,17 @@ local function metatable_for(form)
     return total
   end
 
+  function metatable.__newindex(self, name, value)
+    if type(flat.shapes[name]) == "table" then
+      check.fail(
+        '%s is the total over its strata; set one, as in state["%s"] = ...',
+        name,
+        flat.names[layout.positions(flat.shapes[name])[1]]
+      )
+    end
+    rawset(self, name, value)
+  end
+
   function metatable.__tostring(self)
     local rows = {}
     for i, name in ipairs(flat.names) do

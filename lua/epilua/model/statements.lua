@@ -57,6 +57,7 @@ function statement_lists.rules(leaves)
       if other and other.kind == "enclosed" then
         require("epilua.model.enclosed").join(condition, statement, other)
       end
+      statement.conditional = statement.conditional or not other
       statement.value =
         symbol.apply("select", condition, statement.value, other and other.value or unsaid(statement))
       unmatched[key] = nil
@@ -64,7 +65,7 @@ function statement_lists.rules(leaves)
     for i, statement in ipairs(if_false) do
       if unmatched[false_keys[i]] then
         statement.value = symbol.apply("select", condition, unsaid(statement), statement.value)
-        if_true[#if_true + 1] = statement
+        if_true[#if_true + 1], statement.conditional = statement, true
       end
     end
     return if_true

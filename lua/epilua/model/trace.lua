@@ -1,38 +1,8 @@
--- Runs `dynamics` on symbols, and fills in the form from what it said.
-local branches = require "epilua.model.branches"
+-- Fills in a form from what `dynamics` says.
 local check = require "epilua.support.check"
 local equality = require "epilua.model.equality"
-local language = require "epilua.model.language"
-local scope = require "epilua.model.scope"
-local statement_lists = require "epilua.model.statements"
-
----@param form Form
----@param dynamics function
----@param leaves Leaves
----@return Statement[]
-local function statements_of(form, dynamics, leaves)
-  local statements, calls
-  local function record(statement) statements[#statements + 1] = statement end
-  local function enclose(input)
-    local tracer = debug.getinfo(1, "S").source
-    record(require("epilua.model.enclosed").statement(form, input, calls, tracer))
-    return statements[#statements].input.symbol
-  end
-  local words = language(form, leaves, record, enclose)
-  local environment = scope.new(form, leaves, words)
-  local function run()
-    statements, calls = {}, {}
-    dynamics(environment())
-    return statements
-  end
-  local join, agree = statement_lists.rules(leaves)
-  local joined = branches(form.graph, run, join, {
-    take = function() return statements end,
-    put = function(so_far) statements = statement_lists.copy(so_far) end,
-    agree = agree,
-  })
-  return #form.inputs > 0 and require("epilua.model.enclosed").settle(joined) or joined
-end
+local outside = require "epilua.model.outside"
+local statements_of = require "epilua.model.listen"
 
 ---@param form Form
 ---@param statement Statement
@@ -119,13 +89,45 @@ local function summary(form, statements, reference)
   return list
 end
 
+---A symbol is true in `if lockdown then`, and is no table's index, so such a use leaves no trace.
+---@param form Form
+---@param traced Expr[]
+---@param read table<string, true>
+local function warn_of_lost_names(form, traced, read)
+  local exprs, used = table.move(traced, 1, #traced, 1, {}), {}
+  for _, input in ipairs(form.inputs) do
+    table.move({ input.value or 0, input.delay or 0, input.before or 0 }, 1, 3, #exprs + 1, exprs)
+  end
+  for _, symbol in ipairs(form.graph:reach(exprs, "parameter")) do
+    used[form.parameters.owner[select(2, form.graph:node(symbol))]] = true
+  end
+  used.t = form.graph:uses(exprs, "time")
+  for _, name in ipairs(check.keys(read)) do
+    if (name == "t" or form.parameters.shapes[name]) and not used[name] then
+      check.warn(
+        "`dynamics` reads %s, but no rate depends on it; a symbol is always true in an `if`, "
+          .. "and is no index, so write a comparison such as %s > 0.5",
+        name,
+        name
+      )
+    end
+  end
+end
+
 ---@param form Form
 ---@param dynamics function
 return function(form, dynamics)
-  local _, recheck = equality.guard(form, function(leaves, probe)
-    local statements = statements_of(probe or form, dynamics, leaves)
-    return summary(probe or form, statements, form)
-  end, form.defaults)
+  local at_first, read = outside.snapshot(dynamics), nil
+  local function trace(leaves, probe)
+    if probe then
+      return summary(probe, outside.as_then(at_first, statements_of, probe, dynamics, leaves), form)
+    end
+    local statements
+    statements, read = statements_of(form, dynamics, leaves, at_first)
+    return summary(form, statements, form)
+  end
+  local traced, recheck = equality.guard(form, trace, form.defaults)
+  warn_of_lost_names(form, traced, read)
   form.recheck = recheck
   if
     #form.flows == 0

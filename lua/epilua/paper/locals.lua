@@ -106,9 +106,9 @@ return function(form)
     statement = said
     look_at_locals(dynamics, note)
   end, enclose)
-  local environment = scope.new(spare, leaves, words)
+  local call = scope.new(spare, leaves, words)
   check.attempt(branches, form.graph, function()
-    dynamics(environment())
+    call(dynamics)
     return true
   end, function() return true end)
 

@@ -3,7 +3,7 @@ local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local text = require "epilua.support.text"
 
-local MOST_DRAWN = 30
+local MOST_DRAWN, LONGEST_LABEL = 30, 60
 
 ---@class Elasticities: table<string, number>
 local Elasticities = {}
@@ -37,7 +37,7 @@ function Elasticities:plot(options)
     local side = self[name] < 0 and lowering or raising
     local label = figure.name_label(subjects[self].model, name)
     panel.categories[i], side.x[#side.x + 1], side.y[#side.y + 1] =
-      #label <= 44 and label or name, self[name], i
+      #label <= LONGEST_LABEL and label or name, self[name], i
   end
   panel.series = { raising, lowering }
   return figure.draw({ panels = { panel } }, figure.options(options, nil, "plot"))

@@ -14,6 +14,7 @@ function curves.smooth(run, log_time)
   local source = runs.source(run)
   local asked = source.request
   if not (source.resample and asked.automatic_times) or #source.names > 300 then return run end
+  if require("epilua.table").changed(run) then return run end -- solving again would lose the user's columns
   local steps, span = source.fields and source.fields.steps or 0, asked.to - asked.from
   if not log_time and not asked.plan and steps < source.count then return run end
   local count = log_time and 1000 or math.min(MOST_POINTS, math.max(1000, steps))

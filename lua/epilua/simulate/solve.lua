@@ -172,18 +172,6 @@ function solve.request(m, options, what)
     asked.plan =
       require("epilua.simulate.interventions").plan(m, options.interventions, asked.from, asked.to)
   end
-  -- A fit has states of its own in the places of the accumulated columns.
-  for _, trigger in ipairs(what == "fit" and asked.plan and asked.plan.triggers or {}) do
-    for _, state in ipairs(form.graph:reach({ trigger.value }, "state")) do
-      local column = form.accumulated[select(2, form.graph:node(state)) - #form.states]
-      if column then
-        check.fail(
-          "in a fit, 'when' cannot read the column %s; make it a compartment, with inflow",
-          column.name
-        )
-      end
-    end
-  end
   return asked
 end
 

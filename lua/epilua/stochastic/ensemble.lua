@@ -179,7 +179,7 @@ function Ensemble:summary(names)
   return Table.new(header, made)
 end
 
----@class EnsembleSaveOptions
+---@class EnsembleSaveOptions: SaveOptions
 ---@field rows "summary"|"final"|"all"? `e:summary()` (the default), each run's end, or every output
 
 ---Writes the summary by time, or the runs themselves, as CSV.
@@ -191,10 +191,16 @@ end
 ---@param options EnsembleSaveOptions?
 ---@return string path
 function Ensemble:save(file, options)
-  local rows = check.options(options, { rows = check.one_of { "summary", "final", "all" } }, "save").rows
-    or "summary"
-  if rows == "summary" then return self:summary():save(file) end
-  return require "epilua.stochastic.long_table"(contents[self], rows == "final"):save(file)
+  local schema = {
+    rows = check.one_of { "summary", "final", "all" },
+    separator = check.string,
+    decimal = check.string,
+  }
+  options = check.options(options, schema, "save")
+  local rows, layout =
+    options.rows or "summary", { separator = options.separator, decimal = options.decimal }
+  if rows == "summary" then return self:summary():save(file, layout) end
+  return require "epilua.stochastic.long_table"(contents[self], rows == "final"):save(file, layout)
 end
 
 ---Draws one panel for each name: a fan of the runs over time, some single runs, or a histogram.

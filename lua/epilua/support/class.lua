@@ -61,7 +61,14 @@ function class.new(spec)
     if guarded[key] then return guarded[key] end
     local method = type(key) == "string" and find_method(spec, key)
     if not method then return spec.field and spec.field(self, key) end
+    local info = debug.getinfo(method, "u")
     guarded[key] = entry(function(object, ...)
+      if not info.isvararg and info.nparams > 0 and type((select(info.nparams, ...))) == "table" then
+        check.fail(
+          "%s got a table too many; its options go in one, and parameters in m:with { ... }",
+          key
+        )
+      end
       if not class.is(object, metatable) then
         check.fail("%s is a method of a %s: call it with a colon, as in x:%s(...)", key, spec.name, key)
       end

@@ -16,7 +16,8 @@ function source.compile(text, chunk_name, ...)
   if chunk then return chunk end
   local line, problem = message:match ":(%d+): (.*)"
   if not line then return nil, ("%s: %s; split long expressions"):format(chunk_name:sub(2), message) end
-  problem = require "epilua.shell.pasted"(text, tonumber(line), problem) or problem
+  problem = require "epilua.shell.pasted"(text, tonumber(line), problem)
+    or require "epilua.shell.habits"(text, tonumber(line), problem)
   return nil, ("%s:%d: %s"):format(chunk_name:sub(2), line, problem)
 end
 

@@ -44,7 +44,11 @@ function Ranking:plot(options)
   return figure.draw({ panels = { panel } }, figure.options(options, nil, "plot"))
 end
 
-local metatable = Table.class { name = "ranking", methods = Ranking }
+local metatable = Table.class {
+  name = "ranking",
+  methods = Ranking,
+  show = function(self) return contents[self].xlabel .. "\n" .. Table.show(self) end,
+}
 
 ---Ranks and shares of the variance have no scale, so they would rank the noise.
 ---@param outputs number[]

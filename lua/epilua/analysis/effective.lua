@@ -1,0 +1,157 @@
+-- The reproduction number at any state: how many one of the present cases infects.
+local apply = require("core.symbol").apply
+local autonomous = require "epilua.analysis.autonomous"
+local compile = require("core.kernel").compile
+local infected = require "epilua.analysis.infected"
+local model = require "epilua.model"
+
+---The sums and differences that multiply the rate of an infection.
+---@param form Form
+---@return table<Symbol, true>
+local function factors_of_infections(form)
+  local factors, pending = {}, {}
+  for _, flow in ipairs(form.flows) do
+    pending[#pending + 1] = flow.kind == "infection" and flow.value or nil
+  end
+  pending = autonomous.without_lags(form, pending)
+  for _, expr in ipairs(pending) do
+    if type(expr) ~= "number" and not factors[expr] then
+      local op, a, b, c = form.graph:node(expr)
+      local parts = (op == "mul" or op == "add") and { a, b }
+        or op == "div" and { a }
+        or op == "select" and { b, c }
+      factors[expr] = true
+      table.move(parts or {}, 1, 2, #pending + 1, pending)
+    end
+  end
+  return factors
+end
+
+---F is taken with the infected as they are, so that they count in the population; but per case, so
+---that it is the number that one of them infects.
+---@param form Form
+---@param problem ReproductionProblem
+---@return userdata kernel of F's entries, then V's, at the states given as inputs
+local function per_case_kernel(form, problem)
+  local graph, from, to = form.graph, {}, {}
+  local is_infected, entries =
+    infected.set(problem.infected), require("epilua.simulate.system").joined(problem.f, problem.v)
+  -- The infected stay in a sum with uninfected compartments, such as N, and in a factor such as N - I
+  -- that stands for the susceptibles.
+  local mixed, factors = {}, factors_of_infections(form)
+  local function fixed(expr)
+    return not graph:uses(expr, "state") and { has_others = true, value = expr } or nil
+  end
+  for _, part in ipairs(graph:reach(entries)) do
+    local op, a, b = graph:node(part)
+    if op == "state" then
+      mixed[part] = { has_others = not is_infected[a], value = graph:leaf("input", a) }
+    elseif op == "add" and mixed[a] and mixed[b] then
+      mixed[part] = {
+        has_others = mixed[a].has_others or mixed[b].has_others,
+        value = mixed[a].value + mixed[b].value,
+      }
+    elseif op == "sub" and mixed[b] and (mixed[a] or fixed(a)) then
+      local whole = mixed[a] or fixed(a)
+      mixed[part] = { has_others = whole.has_others, value = whole.value - mixed[b].value }
+    elseif
+      (op == "div" or op == "mul") and mixed[a] and fixed(b) or op == "mul" and mixed[b] and fixed(a)
+    then
+      local counted, scale = mixed[a] or mixed[b], mixed[a] and b or a
+      mixed[part] = { has_others = counted.has_others, value = apply(op, counted.value, scale) }
+    elseif op == "div" and mixed[a] and mixed[b] and mixed[b].has_others then
+      mixed[part] = { has_others = mixed[a].has_others, value = mixed[a].value / mixed[b].value }
+    end
+    if mixed[part] and mixed[part].has_others and (op == "add" or op == "sub" and factors[part]) then
+      from[#from + 1], to[#to + 1] = part, mixed[part].value
+    end
+  end
+  -- A switch stands as the state has it.
+  local inputs = {}
+  for i in ipairs(form.states) do
+    inputs[i] = graph:leaf("input", i)
+  end
+  for _, op in ipairs { "less", "less_equal" } do
+    local switches = graph:reach(entries, op)
+    table.move(switches, 1, #switches, #from + 1, from)
+    table.move(graph:substitute(switches, form.states, inputs), 1, #switches, #to + 1, to)
+  end
+  return compile(graph, graph:substitute(entries, from, to))
+end
+
+---Scales each row of F so that the present cases cause just the present infections, which differs from
+---its slope at zero where incidence saturates or has a threshold.
+---@param problem ReproductionProblem
+---@param f number[] changed in place
+---@param vector number[]
+---@param caused number[] by row
+---@param slopes_now fun(): number[]
+local function match_incidence(problem, f, vector, caused, slopes_now)
+  local function linear_part(slopes)
+    local sums = {}
+    for k, row in ipairs(problem.rows) do
+      sums[row] = (sums[row] or 0) + slopes[k] * vector[problem.infected[problem.columns[k]]]
+    end
+    return sums
+  end
+  local sums, slopes, other_sums = linear_part(f), nil, nil
+  for k, row in ipairs(problem.rows) do
+    if caused[row] > 1e-280 and sums[row] < 1e-30 * caused[row] then
+      slopes = slopes or slopes_now()
+      other_sums = other_sums or linear_part(slopes)
+      f[k] = other_sums[row] > 0 and slopes[k] * caused[row] / other_sums[row] or f[k]
+    elseif caused[row] >= 0 and sums[row] > 1e-280 and math.abs(caused[row] / sums[row] - 1) > 1e-9 then
+      f[k] = f[k] * caused[row] / sums[row]
+    end
+  end
+end
+
+---@param form Form
+---@param problem ReproductionProblem
+---@return userdata kernel of the new cases in each row, less the imported ones
+local function incidence_kernel(form, problem)
+  local symbols, zeros, caused = {}, {}, {}
+  for row, position in ipairs(problem.infected) do
+    symbols[row], zeros[row] = form.states[position], 0
+  end
+  for row, imported in ipairs(form.graph:substitute(problem.new_cases, symbols, zeros)) do
+    caused[row] = problem.new_cases[row] - imported
+  end
+  return compile(form.graph, require("core.system").soften(form.graph, caused))
+end
+
+---@param m Model
+---@param problem ReproductionProblem
+---@return fun(values: number[], time: number, vector: number[]): number
+return function(m, problem)
+  local kernel = model.cached(
+    model.form(m),
+    problem.columns,
+    function(form) return per_case_kernel(form, problem) end
+  )
+  local incidence = model.cached(
+    model.form(m),
+    problem.new_cases,
+    function(form) return incidence_kernel(form, problem) end
+  )
+  return function(values, time, vector)
+    local few, count = table.move(vector, 1, #vector, 1, {}), #problem.rows
+    for _, position in ipairs(problem.infected) do
+      few[position] = 1e-100
+    end
+    local entries = kernel:run(values, time, few, vector)
+    for _, entry in ipairs(entries) do
+      if entry ~= entry or math.abs(entry) > 1e50 then return 0 / 0 end
+    end
+    local f, v = table.move(entries, 1, count, 1, {}), table.move(entries, count + 1, 2 * count, 1, {})
+    local function slopes_now() return kernel:run(values, time, vector, vector) end
+    match_incidence(problem, f, vector, incidence:run(values, time, vector), slopes_now)
+    return require("core.linear").spectral_radius {
+      size = problem.size,
+      rows = problem.rows,
+      columns = problem.columns,
+      f = f,
+      v = v,
+    }
+  end
+end

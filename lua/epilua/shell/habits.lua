@@ -1,0 +1,33 @@
+-- Says how Lua writes what a user of R, MATLAB, Python or C has typed.
+
+-- A pattern in the line's code, and what to write.
+local HABITS = {
+  { "^%s*[#%%]", "start a comment with --" },
+  { "^%s*//", "start a comment with --" },
+  { "!=", "write ~= for !=" },
+  { "%*%*", "write ^ for **" },
+  { "&&", "write `and` for &&" },
+  { "||", "write `or` for ||" },
+  { "[+*/-]=", "write x = x + 1 for x += 1" },
+  { "[%w_]%s*<%-", "write = for <-" },
+  { "%.[*/^]", "write *, / and ^ with no dot" },
+  { "for%s.*%d%s*:%s*[%w#(]", "write for i = 1, n do ... end" },
+  { "[=(,]%s*%[[^[=]", "write a list in braces, as in { 1, 2 }" },
+  { "%s[#%%]%s+%a+%s+%a", "start a comment with --" },
+}
+
+---@param text string the code
+---@param line_number integer
+---@param problem string Lua's own message
+---@return string message with advice, if there is any
+return function(text, line_number, problem)
+  local number = 0
+  for line in (text .. "\n"):gmatch "(.-)\n" do
+    number = number + 1
+    local code = number == line_number and line:gsub('%b""', ""):gsub("%b''", ""):gsub("%-%-.*", "")
+    for _, habit in ipairs(code and not problem:find "<eof>$" and HABITS or {}) do
+      if code:find(habit[1]) then return ("%s; %s"):format(problem, habit[2]) end
+    end
+  end
+  return problem
+end
