@@ -198,3 +198,14 @@ describe("a figure", function()
     fails(function() run:plot { "I_X" } end, "did you mean")
   end)
 end)
+
+describe("the left margin", function()
+  it("leaves room for the label, whatever the ticks", function()
+    local folder <close> = helpers.folder()
+    for _, top in ipairs { 3, 5, 9, 5e5 } do
+      local path =
+        epi.plot { x = { 1, 2 }, y = { 2, top }, ylabel = "cases", file = folder.path .. "/a.svg" }
+      assert.matches("cases", helpers.read(path))
+    end
+  end)
+end)

@@ -1,7 +1,7 @@
 -- Ranges and ticks.
 local check = require "epilua.support.check"
 
-local axes = {}
+local axes = { MOST_Y_TICKS = 7 }
 
 ---@class Extent: { low: number, high: number, log: boolean? }
 
@@ -111,7 +111,8 @@ end
 function axes.label_width(scale)
   if scale.log then return 5 end
   local step, size =
-    axes.step(scale.high - scale.low, 6), math.max(math.abs(scale.low), math.abs(scale.high))
+    axes.step(scale.high - scale.low, axes.MOST_Y_TICKS),
+    math.max(math.abs(scale.low), math.abs(scale.high))
   if size >= 1e6 or step < 1e-4 then return scale.high - scale.low < 0.1 * size and 10 or 6.5 end
   local decimals = math.max(0, -math.floor(math.log(step, 10) + 1e-9))
   return #("%." .. decimals .. "f"):format(size) + (scale.low < 0 and 1 or 0)

@@ -85,7 +85,7 @@ local function set_axes(spec, scales, box, markup, say)
   local x_ticks = math.min(8, box.width / (0.085 * axes.label_width(scales.x) + 0.25))
   local counts = {
     x = in_3d and 4 or math.max(x_ticks, 3),
-    y = in_3d and 4 or math.max(4, math.min(7, box.height / 0.3)),
+    y = in_3d and 4 or math.max(4, math.min(axes.MOST_Y_TICKS, box.height / 0.3)),
     z = 5,
     cb = 6,
   }
