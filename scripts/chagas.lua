@@ -11,13 +11,45 @@ local studies = {
 for _, study in ipairs(studies) do
   local name, m = study[1], chagas:with(study[2])
   print(("== %s\n%s\n\n%s\n"):format(name, m:equilibria(), m:audit(study[3])))
-  m:simulate({ to = 100 }):plot { panels = panels, log = m:r0() < 1, file = "chagas_" .. name .. ".png" }
+  -- With R0 just below 1, the disease is slow to end.
+  local ends = m:r0() < 1
+  m:simulate({ to = ends and 4000 or 100 })
+    :plot { panels = panels, log = ends, file = "chagas_" .. name .. ".png" }
 end
 
 print "== Below the Allee threshold, the bugs die out"
 local allee = chagas:with "allee"
 print(allee:audit { equilibrium = { S_v = "120.49" } })
-allee:with({ S_v = 99 }):simulate({ to = 300 }):plot { panels = panels, file = "chagas_extinction.png" }
+local few = allee:with { S_v = 99 }
+local fading = few:simulate { to = 400 }
+fading:plot {
+  panels = panels,
+  title = "In the equations, a fraction of a bug keeps the hosts infected",
+  file = "chagas_extinction.png",
+}
+
+local last_bug = { when = function(_ENV) return 1 - S_v - I_v end, set = { S_v = 0, I_v = 0 } }
+local gone = few:simulate { to = 400, interventions = { last_bug } }
+gone:plot {
+  panels = panels,
+  title = "The bugs are removed when fewer than one is left",
+  file = "chagas_last_bug.png",
+}
+
+local left = fading:final()
+print(
+  ([[
+
+E0 = (0, 0, 100, 0) attracts the bugs, but the hosts return to it only once the last bug is gone:
+bites infect them through the share of bugs infected, however few the bugs are. At t = 400,
+  in the equations, N_v = %.1e, I_v / N_v = %.4f and I_h = %.4f;
+  with the bugs removed when fewer than one is left, I_h = %.4f, and falling.]]):format(
+    left.N_v,
+    left.I_v / left.N_v,
+    left.I_h,
+    gone:final().I_h
+  )
+)
 
 local diagram = chagas:continuation { parameter = "H", from = 4, to = 8 }
 print(("\n%s\n"):format(diagram))

@@ -2,6 +2,13 @@
 local endemic = epi.load "leishmaniasis"
 print(endemic:check())
 
+local function stable(equilibria, kind)
+  for _, equilibrium in ipairs(equilibria) do
+    if equilibrium.kind == kind and equilibrium.stability == "stable" then return equilibrium end
+  end
+  error("no " .. kind .. " equilibrium is stable")
+end
+
 local hosts = {
   { "S_H", "E_H", "I_H", "R_H", title = "humans" },
   { "S_C", "E_C", "I_C", title = "dogs" },
@@ -17,23 +24,26 @@ for _, study in ipairs(studies) do
   local equilibria = m:equilibria()
   print(("\n== %s\n%s\n\n%s"):format(name, m:audit { r0 = printed_r0 }, equilibria))
 
-  m:simulate({ to = 1000 }):plot {
+  -- Infected dogs outlast the other cases by decades, so only a log axis of time shows them all ending.
+  local run, ends = m:simulate { to = to_rest }, name == "disease_free"
+  run:plot {
     panels = hosts,
-    log = name == "disease_free",
-    yrange = name == "disease_free" and { 1e-5, 2 } or nil,
+    log = ends and "x",
+    xrange = { ends and 1 or 0, to_rest },
     file = "leishmaniasis_" .. name .. ".png",
   }
-  m:simulate({ to = to_rest }):plot {
+  run:plot {
     phase = { "I_H", "I_C", "I_M" },
     starts = starts,
-    mark = equilibria[#equilibria],
+    mark = stable(equilibria, ends and "disease-free" or "endemic"),
     file = "leishmaniasis_" .. name .. "_3d.png",
   }
 end
 
 print [[
 
-The thesis prints no values for B_HM, beta_HM, B_CM and beta_CM, so its R0 cannot be recomputed.
-Ours lie on the same sides of 1. It gives six zero eigenvalues at the endemic point; none is zero:]]
-print(endemic:equilibria()[2].eigenvalues)
+Both R0 differ because B_HM, beta_HM, B_CM and beta_CM are missing from the thesis, and ours are
+illustrative. Each pair lies on the same side of 1.
+The thesis gives six zero eigenvalues at the endemic point; none is zero:]]
+print(stable(endemic:equilibria(), "endemic").eigenvalues)
 endemic:sensitivity():plot { file = "leishmaniasis_sensitivity.png" }

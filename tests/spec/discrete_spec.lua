@@ -67,5 +67,14 @@ describe("a discrete model", function()
     close(1000 * (4.2 + math.sqrt(2.2 ^ 2 - 4)) / 4.4, math.max(P[5], P[6]), 1e-12)
     close(P[5], P[7], 1e-12)
     assert.is_true(math.abs(P[9] - P[11]) > 1)
+
+    -- Close on either side of sqrt(6) = 2.4495, where orbits are slow to settle.
+    P =
+      verhulst:orbits({ parameter = "r", from = 2.44, to = 2.46, count = 2, discard = 5000, keep = 8 }).P
+    close(1000 * (4.44 + math.sqrt(2.44 ^ 2 - 4)) / 4.88, math.max(P[1], P[2]), 1e-12)
+    close(1000 * (4.44 - math.sqrt(2.44 ^ 2 - 4)) / 4.88, math.min(P[1], P[2]), 1e-12)
+    close(P[1], P[3], 1e-12)
+    assert.is_true(math.abs(P[9] - P[11]) > 1)
+    close(P[9], P[13], 1e-12)
   end)
 end)

@@ -61,3 +61,34 @@ describe("the bundled model", function()
     end)
   end
 end)
+
+describe("chagas below the Allee threshold", function()
+  local few = epi.load("chagas"):with("allee", { S_v = 99 })
+  local p = few.parameters
+
+  -- As N_v tends to 0, the shares x = I_v / N_v and y = I_h / N_h follow
+  -- x' = beta_v y (1 - x) - r_v x and y' = beta x (1 - y) - mu_h y.
+  it("keeps its hosts infected while any fraction of a bug is left", function()
+    local final, excess = few:simulate({ to = 600 }):final(), p.beta * p.beta_v - p.mu_h * p.r_v
+    assert.is_true(final.N_v < 1e-10)
+    helpers.close(excess / (p.beta * (p.beta_v + p.r_v)), final.I_v / final.N_v, 1e-6)
+    helpers.close(p.N_h * excess / (p.beta_v * (p.beta + p.mu_h)), final.I_h, 1e-8)
+  end)
+
+  it("returns to E0 at the hosts' death rate once the last bug is removed", function()
+    local last_bug = { when = function(_ENV) return 1 - S_v - I_v end, set = { S_v = 0, I_v = 0 } }
+    local run = few:simulate { times = { 200, 400, 2000 }, interventions = { last_bug } }
+    assert.same({ 0, 0, 0 }, run.N_v)
+    helpers.close(math.exp(-200 * p.mu_h), run.I_h[2] / run.I_h[1], 1e-7)
+    helpers.close(p.N_h, run.S_h[3], 1e-9)
+  end)
+end)
+
+describe("lotka_mckendrick", function()
+  it("just replaces itself when fertility is divided by the net reproduction, 1.27233967", function()
+    local m = epi.load "lotka_mckendrick"
+    local P = m:with({ fertility = m.parameters.fertility / 1.27233967 })
+      :simulate({ times = { 500, 600 } }).P
+    helpers.close(P[1], P[2], 1e-5)
+  end)
+end)
