@@ -2,18 +2,20 @@
 local m = epi.load "leishmaniasis"
 
 local sharing = m:compare { to = 365, vary = { B_HH = { 0.13, 0.05, 0.001 } }, peak = "I_H" }
-print(sharing)
+print(("%s\n"):format(sharing))
 sharing:plot { "S_H", "E_H", "I_H", "R_H", file = "syringe_sharing_rates.png" }
 
+local clean = { B_HH = 0.001 }
 local programmes = m:compare {
   to = 730,
   peak = "I_H",
   scenarios = {
-    ["from day 120"] = { interventions = { { at = 120, set = { B_HH = 0.001 } } } },
-    ["days 120 to 400"] = { interventions = { { from = 120, to = 400, set = { B_HH = 0.001 } } } },
+    ["from day 120"] = { interventions = { { at = 120, set = clean } } },
+    ["days 120 to 400"] = { interventions = { { from = 120, to = 400, set = clean } } },
   },
 }
 print(programmes)
+print(("While a programme runs, R0 = %.4f."):format(m:with(clean):r0()))
 programmes:plot { "E_H", "I_H", file = "syringe_sharing_programme.png" }
 
 print(

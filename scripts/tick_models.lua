@@ -29,10 +29,18 @@ for _, each in ipairs(shown) do
 end
 
 -- Bouzid: the seasons raise R0 above that of the average year.
-epi
-  .load("babesiosis_bouzid")
-  :r0_curve({ parameter = "amplitude", from = 0, to = 1, points = 21 })
-  :plot { file = "tick_models_seasons.png" }
+local bouzid = epi.load "babesiosis_bouzid"
+local averaged = bouzid:with({ amplitude = 0 }):r0()
+print(("\nBouzid: periodic R0 = %.4f; that of the averaged model = %.4f"):format(bouzid:r0(), averaged))
+local curve = bouzid:r0_curve { parameter = "amplitude", from = 0, to = 1, points = 21 }
+epi.plot {
+  { x = curve.amplitude, y = curve.r0, label = "periodic" },
+  { x = { 0, 1 }, y = { averaged, averaged }, label = "averaged model", dashed = true },
+  title = bouzid.name,
+  xlabel = "amplitude of the season",
+  ylabel = "R₀",
+  file = "tick_models_seasons.png",
+}
 
 -- Sun: each pathogen invades the other's equilibrium, so the two coexist.
 local sun = epi.load "tick_sun"
