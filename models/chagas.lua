@@ -14,7 +14,7 @@ return epi.model {
     beta_v = { 0.3, unit = "1/time", description = "infection of bugs" },
     H = { 5, unit = "1/time", description = "most bugs that a host eats" },
     A = { 800, unit = "bugs", description = "density at which a host eats half of H" },
-    rho = { 0.5, unit = "dimensionless", description = "chance of infection from eating an infected bug" },
+    rho = { 0.5, unit = "dimensionless", description = "chance that an infected bug infects its eater" },
     N_h = { 100, unit = "hosts", description = "number of hosts" },
   },
   initial = { I_h = 1, I_v = 1, S_h = 99, S_v = 199 },

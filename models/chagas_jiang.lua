@@ -16,7 +16,7 @@ return epi.model {
     c = { 0.01, unit = "dimensionless", description = "chance that a bite infects a host" },
     m = { 5, unit = "1/time", description = "most bugs that a host eats" },
     n = { 800, unit = "bugs", description = "density at which a host eats half of m" },
-    p = { 0.5, unit = "dimensionless", description = "chance of infection from eating an infected bug" },
+    p = { 0.5, unit = "dimensionless", description = "chance that an infected bug infects its eater" },
   },
   initial = { S_v = 999, I_v = 1, S_h = 99, I_h = 1 },
   descriptions = {

@@ -1,10 +1,10 @@
 return epi.model {
   name = "Hepatitis C (Pitcher)",
-  description = "A fixed number of people who inject drugs is treated each year",
+  description = "Hepatitis C among drug injectors, with a yearly cap on treatment",
   source = "Pitcher et al. (2019)",
   notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: "
-    .. "recruitment (theta) and the number treated (phi) are two parameters. The paper's pi is "
-    .. "called beta. Treatment saturates, so the disease persists with R0 < 1, and no Lyapunov "
+    .. "theta, the inflow, is kept apart from phi, the yearly treatments. Our beta stands for pi in "
+    .. "the paper. Treatment saturates, so the disease persists with R0 < 1, and no Lyapunov "
     .. "function can exist.",
   time_unit = "year",
   compartments = { "S", "C", "T", "Z" },

@@ -2,8 +2,9 @@ return epi.model {
   name = "Hepatitis C (Shen)",
   description = "Antiviral treatment of hepatitis C in China",
   source = "Shen et al. (2015)",
-  notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: the "
-    .. "equation for T, by mass balance. The paper's pi is called treat.",
+  notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: T "
+    .. "gains and loses just what the other classes pass to it and take from it. Our treat stands for "
+    .. "pi in the paper.",
   time_unit = "year",
   compartments = { "S", "E", "A", "C", "T", "R" },
   infected = { "E", "A", "C", "T" },

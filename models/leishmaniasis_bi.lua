@@ -102,5 +102,6 @@ return epi.model {
     for _, X in ipairs { S_M, E_M, I_M } do
       outflow(X, (mu_M + m_M + spray) * X)
     end
+    observe("humans", S_H + E_H + I_H + H_H + R_H)
   end,
 }

@@ -1,6 +1,6 @@
 return epi.model {
   name = "Leishmaniasis (Burattini)",
-  description = "Humans, dogs and sandflies, with a fixed delay in the fly",
+  description = "Humans, dogs, and sandflies that turn infectious after a set time",
   source = "Burattini et al. (1998)",
   notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: the "
     .. "signs of the infection and birth terms. The delayed flow leads from hosts straight to I_M, "

@@ -2,7 +2,7 @@ return epi.model {
   name = "Leishmaniasis (Elmojtaba)",
   description = "Leishmaniasis in Sudan, with its dermal sequel (PKDL)",
   source = "Elmojtaba et al. (2010)",
-  notes = "The rates are those of a public COPASI version of the paper. Recruitment, alpha1 and the "
+  notes = "A public COPASI file of this model supplies the rates. Recruitment, alpha1 and the "
     .. "initial state are illustrative. Known through a review in a master's thesis. Corrected: two "
     .. "signs and a repeated factor.",
   time_unit = "day",

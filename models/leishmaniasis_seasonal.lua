@@ -2,8 +2,8 @@ return epi.model {
   name = "Seasonal leishmaniasis",
   description = "Leishmaniasis with seasonal sandflies",
   source = "A master's thesis, author not named, after N. Bacaër",
-  notes = "All values are illustrative. Corrected: the printed equation for i repeats terms from the "
-    .. "one for S.",
+  notes = "All values are illustrative. Corrected: in the source, terms that belong to dS/dt appear "
+    .. "again in di/dt.",
   time_unit = "year",
   period = 1,
   compartments = { "s", "i", "S", "I", "R" },

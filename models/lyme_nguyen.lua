@@ -2,8 +2,8 @@ return epi.model {
   name = "Lyme disease (Nguyen)",
   description = "Lyme disease in three tick stages, mice and deer",
   source = "Nguyen, Mahaffy and Vaidya (2019)",
-  notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: the "
-    .. "equations of infected mice and deer, by mass balance, and adults have their own death rate."
+  notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: "
+    .. "infection conserves the numbers of mice and of deer, and adult ticks die at a separate rate."
     .. " The birth rate turns negative when adults outnumber what their hosts can carry, so from"
     .. " such a state the larvae could fall below zero.",
   time_unit = "day",

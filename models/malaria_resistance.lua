@@ -2,8 +2,8 @@ return epi.model {
   name = "Malaria with drug resistance",
   description = "A drug-resistant strain of malaria against a sensitive one",
   source = "A master's thesis, author not named, after N. Bacaër and C. Sokhna (2005)",
-  notes = "All values are illustrative. Corrected: the sign of the outflow from J, and S and s each "
-    .. "complete their own population.",
+  notes = "All values are illustrative. Corrected: the sign of the outflow from J, and the totals, so "
+    .. "that S is the rest of the humans and s the rest of the mosquitoes.",
   time_unit = "day",
   compartments = { "S", "I1", "I2", "R", "J", "s", "i1", "i2" },
   infected = { "I1", "I2", "i1", "i2" },

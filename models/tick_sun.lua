@@ -1,6 +1,6 @@
 return epi.model {
   name = "Two tick-borne pathogens (Sun)",
-  description = "Two pathogens, where the co-infected may pass on just one",
+  description = "Two pathogens, which a carrier of both transmits singly or together",
   source = "Sun et al. (2020)",
   notes = "All values are illustrative. Known through a review in a master's thesis. Corrected: "
     .. "subscripts, by mass balance.",

@@ -14,7 +14,9 @@ end
 local natural, spared = life_expectancy(with.P), life_expectancy(without.P)
 print(("Life expectancy is %.2f years with smallpox and %.2f without."):format(natural, spared))
 print "Bernoulli gives 26 years 7 months and 29 years 8 months."
-print(("Inoculation pays while its own risk is below %.1f%%."):format(100 * (1 - natural / spared)))
+print(
+  ("Inoculation gains years of life if it kills fewer than %.1f%%."):format(100 * (1 - natural / spared))
+)
 
 epi.plot {
   { y = with.P, label = "with smallpox (Halley's table)" },
