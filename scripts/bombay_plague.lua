@@ -14,9 +14,9 @@ local plague = epi.model {
 }
 
 -- Each row counts the week that ends at its time, so the model starts a week before the first.
-local function fit_with(unknowns)
+local function fit_with(m, unknowns)
   local match = { D = { per_interval = "deaths" } }
-  return plague:fit {
+  return m:fit {
     data = data,
     time = "week",
     from = -1,
@@ -26,13 +26,20 @@ local function fit_with(unknowns)
   }
 end
 
--- One bell-shaped curve fixes three numbers, not four: with gamma unknown too, the fit runs to a bound.
+-- One bell-shaped curve fixes three numbers, not four.
+print "== With the length of the illness unknown too, the fit gives no R0 worth printing:"
 local unknowns = { beta = { 0.1, 20 }, gamma = { 0.1, 20 }, S = { 1e3, 1e6 }, I = { 0.01, 1000 } }
-print(fit_with(unknowns), "\n")
+print(table.concat(fit_with(plague, unknowns).warnings, "\n"))
 
--- So assume that the illness lasts a week. R0 rests on that assumption.
+print "\n== So R0 rests on the length that we assume\ndays ill     R0  sum of squares"
 unknowns.gamma = nil
-local fit = fit_with(unknowns)
+for _, days in ipairs { 14, 7, 3, 1 } do
+  local trial = fit_with(plague:with { gamma = 7 / days }, unknowns)
+  print(("%8d %6.2f %15.0f"):format(days, trial.r0, trial.loss))
+end
+
+print "\n== Assuming one week; the intervals leave out the doubt about that"
+local fit = fit_with(plague, unknowns)
 print(fit)
 fit:plot { file = "bombay_plague_fit.png" }
 

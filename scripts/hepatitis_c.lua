@@ -3,14 +3,22 @@ local endemic = epi.load "hepatitis_c"
 print(endemic, "\n")
 print(endemic:check())
 
+local function stable(equilibria, kind)
+  for _, equilibrium in ipairs(equilibria) do
+    if equilibrium.kind == kind and equilibrium.stability == "stable" then return equilibrium end
+  end
+  error("no " .. kind .. " equilibrium is stable")
+end
+
 local starts = {
   { S = 70000, I = 1000, Q = 0, R = 7000 },
   { S = 8000, I = 60000, Q = 2000 },
   { S = 20000, I = 30000, Q = 20000 },
 }
+local printed_e1 = { "0.4307", "0.4854", "0.0219", "0.0605", "0.0014" }
 local studies = {
   { "disease_free", endemic:with "disease_free", "0.4756", { "0.9885", "0", "0", "0", "0.0115" } },
-  { "endemic", endemic, "2.3141", { "0.4307", "0.4854", "0.0219", "0.0605", "0.0014" } },
+  { "endemic", endemic, "2.3141", printed_e1 },
 }
 for _, study in ipairs(studies) do
   local name, m, printed_r0, printed_state = table.unpack(study)
@@ -20,13 +28,14 @@ for _, study in ipairs(studies) do
 
   m:simulate({ to = 50 }):plot { panels = true, file = "hepatitis_c_" .. name .. ".png" }
   m:simulate({ to = 150 }):plot {
-    phase = { "S", "I", "Q" },
+    phase = { "S", "Q", "I" },
     starts = starts,
-    mark = equilibria[#equilibria],
+    mark = stable(equilibria, m:r0() < 1 and "disease-free" or "endemic"),
     file = "hepatitis_c_" .. name .. "_3d.png",
   }
 end
 
-print "\nThe thesis's table says epsilon = 0.9, but its R0 is that of epsilon = 0.8:"
-print(endemic:with({ epsilon = 0.8 }):audit { r0 = "2.3141" })
+print "\n== The thesis's table says epsilon = 0.9, but its R0 is that of epsilon = 0.8:"
+print(endemic:with({ epsilon = 0.8 }):audit { r0 = "2.3141", equilibrium = printed_e1, scale = 78040 })
+print "Its E1 is much closer too: off by at most 0.0004, not 0.002. We cannot account for the rest."
 endemic:sensitivity():plot { file = "hepatitis_c_sensitivity.png" }

@@ -20,18 +20,34 @@ end
 
 -- Miller-Dickson: cleaning needles faster spares the susceptible, but barely lowers the infected.
 local needles = epi.load "hepatitis_c_miller"
-local slow, fast =
-  needles:with({ epsilon = 0.33 }):equilibria()[2].state,
-  needles:with({ epsilon = 2 }):equilibria()[2].state
+local function endemic_state(epsilon)
+  for _, equilibrium in ipairs(needles:with({ epsilon = epsilon }):equilibria()) do
+    if equilibrium.kind == "endemic" and equilibrium.stability == "stable" then
+      return equilibrium.state
+    end
+  end
+end
+local slow, fast = endemic_state(0.33), endemic_state(2)
 print(
-  ("From epsilon = 0.33 to 2, S grows %.1f-fold and A + C falls to %.0f%%.\n"):format(
+  ("From epsilon = 0.33 to 2, S grows %.1f-fold and A + C falls to %.0f%%."):format(
     fast.S / slow.S,
     100 * (fast.A + fast.C) / (slow.A + slow.C)
   )
 )
-needles
-  :continuation({ parameter = "epsilon", from = 0.33, to = 20 })
-  :plot { "S", "C", title = needles.name, file = "hepatitis_c_models_needles.png" }
+print(("R0 falls to 1 only at epsilon = %.1f.\n"):format(needles:threshold("epsilon", { 2, 100 })))
+local rates, spared, infected = epi.linspace(0.33, 2, 8), {}, {}
+for i, epsilon in ipairs(rates) do
+  local state = endemic_state(epsilon)
+  spared[i], infected[i] = state.S / slow.S, (state.A + state.C) / (slow.A + slow.C)
+end
+epi.plot {
+  x = rates,
+  y = { susceptible = spared, infected = infected },
+  title = needles.name,
+  xlabel = "ε, clearing of infected needles (a day)",
+  ylabel = "at equilibrium, relative to ε = 0.33",
+  file = "hepatitis_c_models_needles.png",
+}
 
 -- Pitcher: with a fixed number treated each year, the disease persists although R0 < 1.
 local scarce = epi.load "hepatitis_c_pitcher"

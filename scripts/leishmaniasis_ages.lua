@@ -1,7 +1,7 @@
 -- Leishmaniasis by age (Bi et al., 2020). Incubation ends twice as fast below age 20, so the young fall ill
 -- sooner. Without that difference, the totals are those of Zhao's model. All values are illustrative.
 local m = epi.load "leishmaniasis_bi"
-local by_age = m:simulate { to = 2000 }
+local by_age = m:simulate { to = 2000, cells = 3200 } -- cells of 23 days resolve the dip at age 20
 local alike = m:with({ youth = 0 }):simulate { to = 2000 }
 local zhao = epi.load("leishmaniasis_zhao"):simulate { to = 2000, step = 50 }
 
@@ -17,20 +17,16 @@ epi.plot {
   file = "leishmaniasis_ages_totals.png",
 }
 
+print "The share dips just past age 20: onset halves at once, and the exposed take months to build up."
 local shares = {
   xlabel = "age (years)",
   ylabel = "infectious, per 1,000 of that age",
-  xrange = { 0, 60 },
+  xrange = { 0, 30 },
   file = "leishmaniasis_ages_profiles.png",
 }
 for k, day in ipairs { 200, 400, 2000 } do
   local infectious, ages = by_age:profile("I_H", day)
-  local everyone, years, share = {}, {}, {}
-  for _, name in ipairs { "S_H", "E_H", "I_H", "H_H", "R_H" } do
-    for i, density in ipairs((by_age:profile(name, day))) do
-      everyone[i] = (everyone[i] or 0) + density
-    end
-  end
+  local everyone, years, share = by_age:profile("humans", day), {}, {}
   for i, age in ipairs(ages) do
     years[i], share[i] = age / 365, 1000 * infectious[i] / everyone[i]
   end

@@ -9,30 +9,24 @@ local b2 = p.b + p.c + p.mu + p.nu
 local alpha2 = p.a2 * p.am2 / (b2 * p.bm2)
 local function alpha1(f) return p.a1 * p.am1 / ((b2 + f * (p.bhat - p.b)) * p.bm1) end
 local least = epi.root(function(f) return alpha1(f) - alpha2 end, 0.1)
-print(
-  ("alpha1 = %.4f, alpha2 = %.4f; resistance invades for f > %.4f"):format(alpha1(p.f), alpha2, least)
-)
-
-local run = m:simulate { to = 1000 }
-run:plot {
+print(("alpha1 = %.4f, alpha2 = %.4f"):format(alpha1(p.f), alpha2))
+print(("Resistance invades for f > %.4f\n"):format(least))
+m:simulate({ to = 1000 }):plot {
   panels = { { "S", "I1", "I2", "R", "J", title = "humans" }, { "s", "i1", "i2", title = "mosquitoes" } },
   file = "malaria_resistance_takeover.png",
 }
 
--- Three methods of fourth order: halving the step divides the error by about 16.
+print "Halving the step from 1 day to 1/8 divides the error by these ratios; at fourth order they tend to 16:"
 local exact = m:simulate({ to = 200, rtol = 1e-13 }):final().I2
-local errors = {
-  log = "xy",
-  xlabel = "step (days)",
-  ylabel = "error in I2 on day 200",
-  file = "malaria_resistance_methods.png",
-}
+local errors = { x = { 1, 1 / 2, 1 / 4, 1 / 8 }, log = "xy", file = "malaria_resistance_methods.png" }
+errors.xlabel, errors.ylabel = "step (days)", "error in resistant cases on day 200"
 for k, method in ipairs { "rk4", "rk4imp", "abm4" } do
-  errors[k] = { x = { 0.25, 0.5, 1, 2 }, y = {}, label = method }
-  for i, dt in ipairs(errors[k].x) do
-    errors[k].y[i] = math.abs(m:simulate({ to = 200, method = method, dt = dt }):final().I2 - exact)
+  local e = {}
+  for i, dt in ipairs(errors.x) do
+    e[i] = math.abs(m:simulate({ to = 200, method = method, dt = dt }):final().I2 - exact)
   end
-  print(("%-7s error %.1e with dt = 1"):format(method, errors[k].y[3]))
+  errors[k] = { y = e, label = ({ "explicit RK4", "implicit RK4", "Adams-Bashforth-Moulton" })[k] }
+  print(("%-24s %3.0f %3.0f %3.0f"):format(errors[k].label, e[1] / e[2], e[2] / e[3], e[3] / e[4]))
 end
 epi.plot(errors)
 
@@ -49,29 +43,20 @@ local function wave_speed(f)
   return math.sqrt(p.bm2 * spatial.parameters.d * epi.root(cubic, 10))
 end
 
-local wave = spatial:simulate { to = 5000 }
+local wave = spatial:simulate { to = 5000, cells = 800 }
 wave:plot { "I2", times = { 1000, 2000, 3000, 4000, 5000 }, file = "malaria_resistance_profiles.png" }
 wave:plot { "I1", "I2", kind = "map", file = "malaria_resistance_map.png" }
-print(
-  ("wave speed: %.4f km a day simulated, %.4f by formula"):format(
-    wave:front_speed("I2", { from = 3000 }),
-    wave_speed(p.f)
-  )
-)
+local speed = wave:front_speed("I2", { from = 3000 })
+print(("\nThe wave moves %.4f km a day, on its way to the formula's %.4f"):format(speed, wave_speed(p.f)))
 
 local formula = { x = epi.linspace(least + 0.001, 1, 100), y = {}, label = "formula" }
 for i, f in ipairs(formula.x) do
   formula.y[i] = wave_speed(f)
 end
-local simulated = { x = { 0.2, 0.4, 0.6, 0.8, 1 }, y = {}, label = "simulated", style = "points" }
-for i, f in ipairs(simulated.x) do
-  local trial = spatial:with({ f = f }):simulate { to = 2500, cells = 800 }
+local simulated = { x = { p.f, 0.2, 0.7, 1 }, y = { speed }, label = "simulated", style = "points" }
+for i = 2, #simulated.x do
+  local trial = spatial:with({ f = simulated.x[i] }):simulate { to = 2500, cells = 800 }
   simulated.y[i] = trial:front_speed("I2", { from = 1500 })
 end
-epi.plot {
-  formula,
-  simulated,
-  xlabel = "share of cases treated, f",
-  ylabel = "wave speed (km a day)",
-  file = "malaria_resistance_speed.png",
-}
+local xlabel, ylabel = "share of cases treated, f", "wave speed (km a day)"
+epi.plot { formula, simulated, xlabel = xlabel, ylabel = ylabel, file = "malaria_resistance_speed.png" }

@@ -9,7 +9,9 @@ print(("R0 = %g; %.1f are infected at the peak, on day %.1f"):format(sir:r0(), r
 run:plot { file = "sir_epidemic.png" }
 
 local grid = { beta = epi.linspace(0.1, 0.6, 60), gamma = epi.linspace(0.05, 0.3, 60) }
-sir:sweep({ grid = grid, measure = "peak(I)", to = 600 }):plot { file = "sir_peaks.png" }
+sir
+  :sweep({ grid = grid, measure = "peak(I)", to = 600 })
+  :plot { zlabel = "infected at the peak", file = "sir_peaks.png" }
 
 local ranges = { beta = { 0.25, 0.35 }, gamma = { 0.08, 0.12 }, I = { 1, 10 } }
 local sample = sir:sweep { lhs = ranges, samples = 1000, measure = "peak_time(I)", bands = "I", to = 160 }
@@ -17,4 +19,4 @@ sample:plot { "I", file = "sir_fan.png" }
 print(sample:prcc())
 sir
   :sobol_indices({ ranges = ranges, measure = "peak_time(I)", samples = 1024, to = 160 })
-  :plot { file = "sir_sobol.png" }
+  :plot { xlabel = "share of the variance in the day of the peak", file = "sir_sobol.png" }

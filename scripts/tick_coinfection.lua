@@ -6,6 +6,14 @@ local panels = {
   { "S_T", "I_TL", "I_TB", "I_TBL", title = "ticks" },
 }
 
+-- The stable equilibrium in which these hosts are present.
+local function stable(m, hosts)
+  for _, equilibrium in ipairs(m:equilibria()) do
+    if equilibrium.stability == "stable" and equilibrium.state[hosts] > 0 then return equilibrium end
+  end
+  error("no stable equilibrium has " .. hosts)
+end
+
 local studies = {
   { "disease_free", "disease_free", { R_L = "0.5914", R_B = "0.1241", R_BL = "0.1019" }, { "-0.0300" } },
   { "lyme", {}, { R_L = "6.9417", R_B = "0.2313", R_BL = "0.0492" } },
@@ -17,53 +25,33 @@ for _, study in ipairs(studies) do
   for strain, printed in pairs(study[3]) do
     values[strain] = { printed, m:r0 { infected = strains[strain] } }
   end
-  local equilibria = m:equilibria()
-  print(
-    ("== %s\n%s\n"):format(
-      name,
-      m:audit { values = values, eigenvalues = study[4], at = equilibria[#equilibria] }
-    )
-  )
+  local audit = m:audit { values = values, eigenvalues = study[4], at = stable(m, "S_H") }
+  print(("\n== %s\n%s"):format(name, audit))
+  if study[4] then
+    print "The eigenvalue differs: the printed Jacobian lacks an entry or has a wrong sign."
+  end
   m:simulate({ to = name == "coinfection" and 50 or 1000 })
     :plot { panels = panels, file = "tick_coinfection_" .. name .. ".png" }
 end
 
-local with_babesiosis, with_lyme =
-  { "I_HB", "I_HBL", "I_TB", "I_TBL" }, { "I_HL", "I_HBL", "I_TL", "I_TBL" }
-local lyme_only, babesiosis_only = ticks:equilibria()[2], ticks:with("babesiosis"):equilibria()[2]
+local function babesiosis_into_lyme(m)
+  return m:invasion { invader = { "I_HB", "I_HBL", "I_TB", "I_TBL" }, at = stable(m, "I_HL") }
+end
+local function lyme_into_babesiosis(m)
+  return m:invasion { invader = { "I_HL", "I_HBL", "I_TL", "I_TBL" }, at = stable(m, "I_HB") }
+end
+print "\n== invasion numbers"
 print(ticks:audit {
   values = {
-    ["babesiosis into Lyme"] = { "0.0492", ticks:invasion { invader = with_babesiosis, at = lyme_only } },
-    ["Lyme into babesiosis"] = {
-      "0.0492",
-      ticks:with("babesiosis"):invasion { invader = with_lyme, at = babesiosis_only },
-    },
+    ["babesiosis into Lyme"] = { "0.0492", babesiosis_into_lyme(ticks) },
+    ["Lyme into babesiosis"] = { "0.0492", lyme_into_babesiosis(ticks:with "babesiosis") },
   },
 })
-print "The printed 81.4211 and 526.7423 are taken at resident equilibria that do not exist.\n"
+print "The printed 81.4211 and 526.7423 are taken at resident equilibria that do not exist."
 
 local bistable = ticks:with "bistable"
-local equilibria = bistable:equilibria()
-print(
-  ("== bistable: the state with both diseases is a saddle, and neither invades the other\n%s"):format(
-    equilibria
-  )
-)
-print("babesiosis into Lyme", bistable:invasion { invader = with_babesiosis, at = lyme_only })
-print("Lyme into babesiosis", bistable:invasion { invader = with_lyme, at = babesiosis_only })
+print "\n== bistable: the state with both diseases is a saddle, which the scenario tick_exclusion draws"
+print(bistable:equilibria())
+print(("Babesiosis cannot invade Lyme: its number is %.4f."):format(babesiosis_into_lyme(bistable)))
+print(("Lyme cannot invade babesiosis: its number is %.4f."):format(lyme_into_babesiosis(bistable)))
 print(("\n== seven_equilibria\n%s"):format(ticks:with("seven_equilibria"):equilibria()))
-
-local starts, saddle = {}, nil
-for _, equilibrium in ipairs(equilibria) do
-  if equilibrium.state.I_HBL > 0 then saddle = equilibrium end
-end
-for i, share in ipairs { 0.05, 0.15, 0.25, 0.29 } do
-  starts[i] = { I_HL = share, I_HB = 0.3 - share, I_HBL = 0, I_TL = share, I_TB = 0.3 - share, I_TBL = 0 }
-end
-bistable:simulate({ to = 4000 }):plot {
-  x = "I_HL",
-  y = "I_HB",
-  starts = starts,
-  mark = saddle,
-  file = "tick_coinfection_exclusion.png",
-}

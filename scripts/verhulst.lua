@@ -21,7 +21,11 @@ for i, r in ipairs { 1.8, 2.2, 2.5, 2.9 } do
 end
 epi.plot(regimes)
 
-print(stepped:orbits { parameter = "r", from = 1.9, to = 2.5, count = 3, keep = 4 })
+print "The population in four successive years, once it has settled:"
+for _, regime in ipairs { { 1.9, "steady" }, { 2.2, "period 2" }, { 2.5, "period 4" } } do
+  local P = stepped:with({ r = regime[1] }):simulate({ times = { 1000, 1001, 1002, 1003 } }).P
+  print(("r = %.1f, %-8s %7.1f %7.1f %7.1f %7.1f"):format(regime[1], regime[2], table.unpack(P)))
+end
 stepped:orbits({ parameter = "r", from = 1.8, to = 3 }):plot {
   vlines = { 2, math.sqrt(6) },
   file = "verhulst_orbits.png",
