@@ -3,13 +3,6 @@ local endemic = epi.load "hepatitis_c"
 print(endemic, "\n")
 print(endemic:check())
 
-local function stable(equilibria, kind)
-  for _, equilibrium in ipairs(equilibria) do
-    if equilibrium.kind == kind and equilibrium.stability == "stable" then return equilibrium end
-  end
-  error("no " .. kind .. " equilibrium is stable")
-end
-
 local starts = {
   { S = 70000, I = 1000, Q = 0, R = 7000 },
   { S = 8000, I = 60000, Q = 2000 },
@@ -30,7 +23,7 @@ for _, study in ipairs(studies) do
   m:simulate({ to = 150 }):plot {
     phase = { "S", "Q", "I" },
     starts = starts,
-    mark = stable(equilibria, m:r0() < 1 and "disease-free" or "endemic"),
+    mark = equilibria:find { kind = m:r0() < 1 and "disease-free" or "endemic", stability = "stable" },
     file = "hepatitis_c_" .. name .. "_3d.png",
   }
 end

@@ -1,11 +1,8 @@
 -- Hepatitis C: how much isolation does it take, and what if it starts late?
 local m = epi.load "hepatitis_c"
 
-local rates = m:compare { to = 50, vary = { beta = { 0.04, 0.25, 0.5 } }, peak = "I" }
+local rates = m:compare { to = 50, vary = { beta = { 0.04, 0.25, 0.5 } }, peak = "I", final = "I" }
 print(rates)
-for i, run in ipairs(rates.runs) do
-  print(("%s: I(50) = %.6g"):format(rates.scenario[i], run:final().I))
-end
 rates:plot { file = "isolation_rates.png" }
 print(("R0 = 1 at beta = %.4f\n"):format(m:threshold("beta", { 0, 1 })))
 

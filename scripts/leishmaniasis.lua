@@ -2,13 +2,6 @@
 local endemic = epi.load "leishmaniasis"
 print(endemic:check())
 
-local function stable(equilibria, kind)
-  for _, equilibrium in ipairs(equilibria) do
-    if equilibrium.kind == kind and equilibrium.stability == "stable" then return equilibrium end
-  end
-  error("no " .. kind .. " equilibrium is stable")
-end
-
 local hosts = {
   { "S_H", "E_H", "I_H", "R_H", title = "humans" },
   { "S_C", "E_C", "I_C", title = "dogs" },
@@ -35,7 +28,7 @@ for _, study in ipairs(studies) do
   run:plot {
     phase = { "I_H", "I_C", "I_M" },
     starts = starts,
-    mark = stable(equilibria, ends and "disease-free" or "endemic"),
+    mark = equilibria:find { kind = ends and "disease-free" or "endemic", stability = "stable" },
     file = "leishmaniasis_" .. name .. "_3d.png",
   }
 end
@@ -45,5 +38,5 @@ print [[
 Both R0 differ because B_HM, beta_HM, B_CM and beta_CM are missing from the thesis, and ours are
 illustrative. Each pair lies on the same side of 1.
 The thesis gives six zero eigenvalues at the endemic point; none is zero:]]
-print(stable(endemic:equilibria(), "endemic").eigenvalues)
+print(endemic:equilibria():find({ stability = "stable" }).eigenvalues)
 endemic:sensitivity():plot { file = "leishmaniasis_sensitivity.png" }

@@ -16,9 +16,4 @@ local isolation, vaccination = { 0, 0.5 }, { 0, 0.7 }
 local both = best("Isolation and vaccination together", { beta = isolation, nu = vaccination })
 best("Isolation alone, with vaccination as it is today", { beta = isolation })
 best("Vaccination alone, with isolation as it is today", { nu = vaccination })
-both:plot {
-  "I",
-  "V",
-  title = "Controls are rates a year; I and V are people",
-  file = "optimal_hepatitis_c_both.png",
-}
+both:plot { "I", "V", file = "optimal_hepatitis_c_both.png" }

@@ -1,7 +1,6 @@
 -- Visceral leishmaniasis (Zhao et al., 2016): culling infected dogs and spraying sandflies for two years.
 -- The cost weights are illustrative: a day of human illness costs 1.
 local m = epi.load "leishmaniasis_zhao"
-local units = "Controls are rates a day; cases are individuals"
 
 print "== If effort costs its square, both measures start high and taper off"
 local tapered = m:optimize {
@@ -25,7 +24,7 @@ print(
 print(
   ("The cheapest plan for two years does not end it, and afterwards R0 is %.2f again.\n"):format(m:r0())
 )
-tapered:plot { "I_H", "I_R", title = units, file = "optimal_leishmaniasis_tapered.png" }
+tapered:plot { "I_H", "I_R", file = "optimal_leishmaniasis_tapered.png" }
 
 print "== With small teams at a fixed price a day, each should work at full strength, and then stop"
 local campaign = m:optimize {
@@ -35,4 +34,4 @@ local campaign = m:optimize {
 }
 print(campaign)
 print(("Even at full strength, R0 = %.2f."):format(m:with({ cull = 0.01, spray = 0.03 }):r0()))
-campaign:plot { "I_H", "I_R", title = units, file = "optimal_leishmaniasis_campaign.png" }
+campaign:plot { "I_H", "I_R", file = "optimal_leishmaniasis_campaign.png" }

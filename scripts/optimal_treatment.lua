@@ -13,9 +13,4 @@ local best = endemic:optimize {
   to = 20,
 }
 print(best)
-best:plot {
-  "A",
-  "C",
-  title = "Controls are rates a year; cases are people",
-  file = "optimal_treatment_plan.png",
-}
+best:plot { "A", "C", file = "optimal_treatment_plan.png" }

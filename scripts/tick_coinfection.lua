@@ -6,13 +6,7 @@ local panels = {
   { "S_T", "I_TL", "I_TB", "I_TBL", title = "ticks" },
 }
 
--- The stable equilibrium in which these hosts are present.
-local function stable(m, hosts)
-  for _, equilibrium in ipairs(m:equilibria()) do
-    if equilibrium.stability == "stable" and equilibrium.state[hosts] > 0 then return equilibrium end
-  end
-  error("no stable equilibrium has " .. hosts)
-end
+local function stable(m, hosts) return m:equilibria():find { stability = "stable", present = hosts } end
 
 local studies = {
   { "disease_free", "disease_free", { R_L = "0.5914", R_B = "0.1241", R_BL = "0.1019" }, { "-0.0300" } },

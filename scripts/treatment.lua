@@ -2,11 +2,9 @@
 local leishmaniasis = epi.load "leishmaniasis"
 
 print "== Leishmaniasis: three rates of treatment (0.05 is published; 0.2 and 0.5 are illustrative)"
-local rates = leishmaniasis:compare { to = 365, vary = { r_H = { 0.05, 0.2, 0.5 } }, peak = "I_H" }
+local rates =
+  leishmaniasis:compare { to = 365, vary = { r_H = { 0.05, 0.2, 0.5 } }, peak = "I_H", final = "I_H" }
 print(rates)
-for i, run in ipairs(rates.runs) do
-  print(("%s: I_H(365) = %.6g"):format(rates.scenario[i], run:final().I_H))
-end
 rates:plot { "S_H", "E_H", "I_H", "R_H", file = "treatment_leishmaniasis.png" }
 
 -- Treating humans leaves the cycle in dogs and sandflies, so that must be cut too.

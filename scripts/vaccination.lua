@@ -1,11 +1,8 @@
 -- Hepatitis C: vaccination at three rates, and a programme that starts part-way.
 local m = epi.load("hepatitis_c"):with "vaccination"
 
-local rates = m:compare { to = 50, vary = { nu = { 0.001, 0.2, 0.7 } }, peak = "I" }
+local rates = m:compare { to = 50, vary = { nu = { 0.001, 0.2, 0.7 } }, peak = "I", final = "I" }
 print(rates)
-for i, run in ipairs(rates.runs) do
-  print(("%s: I(50) = %.6g"):format(rates.scenario[i], run:final().I))
-end
 rates:plot { file = "vaccination_rates.png" }
 print(("R0 = 1 at nu = %.4f\n"):format(m:threshold("nu", { 0, 1 })))
 m:r0_map({ x = { "nu", 0, 0.7 }, y = { "psi", 0.4, 1 } }):plot { file = "vaccination_map.png" }

@@ -65,6 +65,14 @@ describe("m:equilibria", function()
     assert.equal(5, #epi.load("chagas"):with("allee"):equilibria())
   end)
 
+  it("finds the one that fits a description", function()
+    local list = epi.load("chagas"):with("allee"):equilibria()
+    close(99.1148775, list:find({ kind = "endemic", stability = "stable" }).state.I_h, 1e-8)
+    close(98.1288792, list:find({ present = "I_v", stability = "unstable" }).state.I_h, 1e-8)
+    fails(function() list:find { kind = "endemic" } end, "2 of the 5")
+    assert.matches("wholly gone", tostring(list))
+  end)
+
   it("keeps a conserved total, and leaves out its zero", function()
     local list = sis():equilibria()
     assert.same(

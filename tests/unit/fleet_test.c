@@ -36,8 +36,9 @@ static void solve(Chain *chain, Schedule schedule, size_t chunk) {
   Graph *g = graph_new();
   Expr flow = expr_binary(g, OP_MUL, expr_leaf(g, OP_PARAMETER, 0), expr_leaf(g, OP_STATE, 0));
   Expr loss = expr_binary(g, OP_ADD, expr_leaf(g, OP_PARAMETER, 1), expr_leaf(g, OP_STATE, 1));
-  Kernel *rates = kernel_compile(
-      g, (Expr[]){expr_unary(g, OP_NEG, flow), expr_binary(g, OP_SUB, flow, loss)}, 2);
+  /* A trickle keeps the first state from reaching 0, where a fast decay is no longer stiff. */
+  Expr first_rate = expr_binary(g, OP_SUB, expr_constant(g, 1e-100), flow);
+  Kernel *rates = kernel_compile(g, (Expr[]){first_rate, expr_binary(g, OP_SUB, flow, loss)}, 2);
   System system = {.state_count = 2,
                    .parameter_count = 2,
                    .is_count = (bool[]){true, true},

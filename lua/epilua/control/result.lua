@@ -87,6 +87,7 @@ function OptimalControl:plot(options)
     panels[#panels + 1] = {
       xlabel = figure.time_label(self.model),
       title = figure.name_label(self.model, name),
+      ylabel = self.model.units[name] and { text = self.model.units[name] } or nil,
       series = series,
       yrange = yrange,
     }

@@ -138,6 +138,9 @@ local function show(fit)
     add(unknown.name, fit.estimate[unknown.name], fit.interval[unknown.name])
   end
   if fit.r0 then add("R0", fit.r0, fit.r0_interval) end
+  if fit.r0 and fit.warnings[1] then
+    rows[#rows][3] = rows[#rows][3] .. " (in doubt: see the warnings)"
+  end
   local facts = {
     (options.likelihood == "normal" and "sum of squares " or "minus log-likelihood ")
       .. text.number(fit.loss),

@@ -30,6 +30,7 @@ local contents = setmetatable({}, { __mode = "k" })
 
 local NO_EIGENVALUES = {
   jump = "has no eigenvalues, as a rate jumps there; it is judged by a nudged run",
+  limit = "attracts once what dies out there is wholly gone; until then a ratio of its parts may act",
   steep = "has no eigenvalues, as a rate has no finite slope there",
 }
 
@@ -40,6 +41,39 @@ local EQUILIBRIUM = {
     return ("%s, %s\n%s%s"):format(self.kind, self.stability, self.state, spectrum)
   end,
 }
+
+---@class FindOptions
+---@field kind "disease-free"|"endemic"|"boundary"|"interior"|nil
+---@field stability "stable"|"unstable"|"neutral"|"unknown"|nil
+---@field present string? a compartment that is not empty there
+local FIND = {
+  kind = check.one_of { "disease-free", "endemic", "boundary", "interior" },
+  stability = check.one_of { "stable", "unstable", "neutral", "unknown" },
+  present = check.string,
+}
+
+---The one equilibrium that fits a description. It is an error if none does, or several do.
+---
+---    print(epi.load "hepatitis_c":equilibria():find { kind = "endemic", stability = "stable" })
+---@param wanted FindOptions
+---@return Equilibrium
+function Equilibria:find(wanted)
+  wanted = check.options(wanted, FIND, "find")
+  local found = {}
+  for _, each in ipairs(self) do
+    local size = wanted.present
+      and (
+        each.state[wanted.present] or check.unknown("compartment", wanted.present, contents[self].names)
+      )
+    local fits = (wanted.kind or each.kind) == each.kind
+      and (wanted.stability or each.stability) == each.stability
+    found[#found + 1] = fits and size ~= 0 and each or nil
+  end
+  if #found ~= 1 then
+    check.fail("%d of the %d equilibria fit that; print the list to see them", #found, #self)
+  end
+  return found[1]
+end
 
 ---Writes one row for each equilibrium.
 ---
@@ -145,7 +179,7 @@ local function equilibria(m, options)
     local obstacle = not found.sliding
       and select(3, stability.eigenvalues(setting, setting.values, found.vector))
     local remark = found.sliding and "rests on a switch, where the rates of its two sides cancel"
-      or NO_EIGENVALUES[obstacle]
+      or NO_EIGENVALUES[obstacle or list[i].limit and found.stability == "stable" and "limit"]
     notes[#notes + 1] = remark and ("(state %d %s)"):format(i, remark) or nil
   end
   notes[#notes + 1] = omitted and ("(%s)"):format(omitted)
