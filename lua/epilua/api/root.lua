@@ -104,7 +104,7 @@ local function root(f, start)
     check.fail("the function must return %d value(s), one an unknown, not %d", #x, count)
   end
   local ok, found = pcall(search_from_start, wrapped)
-  local interrupted = not ok and (type(found) ~= "string" or found:find "interrupted!?$")
+  local interrupted = not ok and not check.is_message(found)
   local other = not (ok and found or interrupted) and #x == 1 and search_outwards(wrapped)
   if other or ok and found then return wrapped.pack(other or found) end
   if not ok then error(found, 0) end

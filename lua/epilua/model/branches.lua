@@ -121,8 +121,7 @@ local function rejoined(tracing)
     end
   end
   tracing.has_equalities = #select(2, require("epilua.model.equality").watch(take_samples)) > 0
-  local ok, outcome = pcall(require "epilua.model.rejoin", tracing)
-  if not ok and type(outcome) == "string" and outcome:find "interrupted!?$" then error(outcome, 0) end
+  local ok, outcome = check.attempt(require "epilua.model.rejoin", tracing)
   for _, sample in ipairs(samples) do
     ok = ok and tracing.log.agree(outcome, sample[1], settler(tracing.graph, sample[2]))
   end

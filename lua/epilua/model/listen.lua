@@ -47,8 +47,7 @@ return function(form, dynamics, leaves, snapshot)
       return statements
     end
     -- A path that no state can take may well fail.
-    local ok, problem = pcall(call, dynamics)
-    if not ok and (type(problem) ~= "string" or problem:find "interrupted!?$") then error(problem, 0) end
+    check.attempt(call, dynamics)
     return statements
   end
   local join, agree = statement_lists.rules(leaves)

@@ -16,6 +16,11 @@ local quiet = false
 ---@param ... any
 function check.fail(format, ...) error(where() .. format:format(...), 0) end
 
+---Whether a caught error is an ordinary one, and not Ctrl-C or a signal of our own that must pass.
+---@param problem any
+---@return boolean
+function check.is_message(problem) return type(problem) == "string" and not problem:find "interrupted!?$" end
+
 ---Like pcall, for work whose failure is itself a result. The message comes without the user's line,
 ---and Ctrl-C passes through.
 ---@param action function
@@ -25,7 +30,7 @@ function check.fail(format, ...) error(where() .. format:format(...), 0) end
 function check.attempt(action, ...)
   local ok, result = pcall(action, ...)
   if ok then return true, result end
-  if type(result) ~= "string" or result:find "interrupted!?$" then error(result, 0) end
+  if not check.is_message(result) then error(result, 0) end
   local place = where()
   return false, result:sub(1, #place) == place and result:sub(#place + 1) or result
 end
