@@ -97,6 +97,42 @@ describe("the periodic R0", function()
     }
   end
 
+  it("exists when births balance deaths only over the year", function()
+    local m = epi.model {
+      compartments = { "S", "I" },
+      initial = { S = 999, I = 1 },
+      period = 365,
+      dynamics = function(_ENV)
+        inflow(S, 0.01 * (S + I) * (1 + sin(2 * pi * t / 365)))
+        outflow(S, 0.01 * S)
+        infection(S, I, 0.3 * S * I / (S + I))
+        outflow(I, 0.11 * I)
+      end,
+    }
+    close(0.3 / 0.11, m:r0(), 1e-8)
+  end)
+
+  it("is one group's for ten that mix alike, and moves with the disease-free solution", function()
+    local m = epi.model {
+      strata = { group = 10 },
+      compartments = { "S[group]", "I[group]" },
+      parameters = { births = 1, beta = 0.003 },
+      initial = { S = 50 },
+      period = 365,
+      dynamics = function(_ENV)
+        for i = 1, 10 do
+          inflow(S[i], births - 0.1 * S[i])
+          infection(S[i], I[i], beta * (1 + 0.5 * cos(2 * pi * t / 365)) * S[i] * sum(I))
+          outflow(I[i], 0.2 * I[i])
+        end
+      end,
+    }
+    local elasticities = m:sensitivity()
+    close(0.003 * 100 / 0.2, m:r0(), 1e-8)
+    close(1, elasticities.births, 1e-6)
+    close(1, elasticities.beta, 1e-6)
+  end)
+
   it("is the mean rate's for one infected compartment, with switches and slow births", function()
     close(2, school_terms(365):r0(), 1e-8)
     close(0.6, school_terms(365):sensitivity().beta, 1e-6)

@@ -28,7 +28,7 @@ end
 
 describe("an assignment under an `if`", function()
   it("does not reach the other branch", function()
-    local rate, settings = 2, { rate = 2 }
+    local rate, settings = 2, setmetatable({ rate = 2 }, {})
     for _, dynamics in ipairs {
       function(_ENV)
         if t > 30 then b[1] = b[1] / 2 end
@@ -116,6 +116,15 @@ describe("a name that does not reach the rates", function()
       warnings_of(function()
         build(function(_ENV) inflow(X, flag and 1 or 2) end)
       end)
+    )
+  end)
+
+  it("is warned of when a local hides it in a trigger", function()
+    local m, t = build(function(_ENV) inflow(X, 1) end), 5
+    local late = { { when = function(_ENV) return t + X - 20 end, set = { A = 0 } } }
+    assert.matches(
+      "local 't' hides",
+      warnings_of(function() m:simulate { to = 1, interventions = late } end)
     )
   end)
 

@@ -27,6 +27,44 @@ local function factors_of_infections(form)
   return factors
 end
 
+---V with each flow out of an infected compartment at its present rate per head, as where treatment
+---saturates or reinfection speeds the disease.
+---@param form Form
+---@param problem ReproductionProblem
+---@return Expr[] entries of the states, and of the present state as inputs
+local function present_transitions(form, problem)
+  if autonomous.has_lags(form) then return problem.v end
+  local graph, row_of, symbols, losses, present = form.graph, {}, {}, {}, {}
+  for i in ipairs(form.states) do
+    present[i] = graph:leaf("input", i)
+  end
+  for row, position in ipairs(problem.infected) do
+    row_of[position], symbols[row], losses[row] =
+      row, form.states[position], -(form.derivs[position] or 0)
+    present[position] = apply("max", present[position], 1e-100)
+  end
+  local per_head = {}
+  for k, flow in ipairs(form.flows) do
+    per_head[k] = row_of[flow.from] and flow.value / form.states[flow.from] or 0
+  end
+  per_head = graph:substitute(per_head, form.states, present)
+  for k, flow in ipairs(form.flows) do
+    local from, to = row_of[flow.from], row_of[flow.to]
+    local rate = from and per_head[k] * symbols[from] or flow.value
+    if from then losses[from] = losses[from] + rate end
+    if to and (from or flow.kind ~= "infection") then losses[to] = losses[to] - rate end
+  end
+  local slopes, by_place, entries = graph:jacobian(losses, symbols), {}, {}
+  for k, slope in ipairs(slopes.values) do
+    by_place[slopes.rows[k] * problem.size + slopes.columns[k]] = slope
+  end
+  for k, row in ipairs(problem.rows) do
+    local place = row * problem.size + problem.columns[k]
+    entries[k], by_place[place] = by_place[place] or 0, nil
+  end
+  return next(by_place) == nil and entries or problem.v
+end
+
 ---F is taken with the infected as they are, so that they count in the population; but per case, so
 ---that it is the number that one of them infects.
 ---@param form Form
@@ -35,7 +73,8 @@ end
 local function per_case_kernel(form, problem)
   local graph, from, to = form.graph, {}, {}
   local is_infected, entries =
-    infected.set(problem.infected), require("epilua.simulate.system").joined(problem.f, problem.v)
+    infected.set(problem.infected),
+    require("epilua.simulate.system").joined(problem.f, present_transitions(form, problem))
   -- The infected stay in a sum with uninfected compartments, such as N, and in a factor such as N - I
   -- that stands for the susceptibles.
   local mixed, factors = {}, factors_of_infections(form)

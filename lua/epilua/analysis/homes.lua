@@ -12,7 +12,7 @@ return function(form, is_infected)
     local from = transfer.from
     if from and transfer.infection and not is_infected[from] then
       is_source[from], entries[#entries + 1] = true, { transfer.to, from }
-    elseif from then
+    elseif from and not (transfer.feeds and not is_infected[transfer.to]) then
       successors[from] = successors[from] or {}
       table.insert(successors[from], transfer.to)
     end

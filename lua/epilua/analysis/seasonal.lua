@@ -1,12 +1,8 @@
--- R0 in a periodic environment (Bacaër and Guernaoui, 2006; Wang and Zhao, 2008): the r for which
--- x' = (F(t) / r - V(t)) x has a largest Floquet multiplier of 1, along the periodic disease-free solution.
-local apply = require("core.symbol").apply
+-- The periodic disease-free solution of a seasonal model.
 local autonomous = require "epilua.analysis.autonomous"
 local check = require "epilua.support.check"
 local disease_free = require "epilua.analysis.disease_free"
-local layout = require "epilua.model.layout"
 local linear = require "core.linear"
-local matrix = require "epilua.analysis.matrix"
 local model = require "epilua.model"
 local next_generation = require "epilua.analysis.next_generation"
 local request = require "epilua.simulate.request"
@@ -21,7 +17,7 @@ local WHAT, MOST_COMPARTMENTS, MOST_ROUNDS, PLAIN_ROUNDS = "the periodic R0", 12
 ---@param form Form
 ---@param equations Equations with no lags
 ---@return System
-local function build(form, equations)
+function seasonal.build(form, equations)
   return system.build(setmetatable({ inputs = {} }, { __index = form }), equations)
 end
 
@@ -31,7 +27,7 @@ end
 ---@param start number[]
 ---@param to number
 ---@return number[]
-local function integrate(form, built, values, start, to)
+function seasonal.integrate(form, built, values, start, to)
   local asked = request.new({ times = { to }, rtol = 1e-11 }, #start, WHAT)
   local solution, failure = solver.run(built.handle, asked, values, start)
   if not solution then
@@ -93,7 +89,7 @@ end
 ---@param problem ReproductionProblem
 ---@param start number[] of the model
 ---@return number[]
-local function periodic_start(m, problem, start)
+function seasonal.periodic_start(m, problem, start)
   local form, rest, returned = model.form(m), problem.resting, {}
   local n, values = rest.size, model.values(m)
   if #form.states > MOST_COMPARTMENTS then
@@ -104,13 +100,13 @@ local function periodic_start(m, problem, start)
     returned[position] = returned[position] or 0
     returned[home] = (returned[home] or 0) + start[position]
   end
-  local x, shift, culprit = resting.gather(rest, returned), 1, 1
+  local x, shift, culprit, repeating = resting.gather(rest, returned), 1, 1, nil
   local shooting = model.cached(form, rest.rhs, function()
     local directions = {}
     for i = 1, n do
       directions[i] = false
     end
-    return build(
+    return seasonal.build(
       form,
       { rates = require("epilua.analysis.variational").build(form.graph, rest.rhs, directions).rhs }
     )
@@ -121,12 +117,19 @@ local function periodic_start(m, problem, start)
     for k = 1, n * n do
       extended[n + k] = k % (n + 1) == 1 % (n + 1) and 1 or 0
     end
-    local after = integrate(form, shooting, values, extended, form.period)
+    local after = seasonal.integrate(form, shooting, values, extended, form.period)
     local moved = round <= PLAIN_ROUNDS and table.move(after, 1, n, 1, {})
       or shoot(x, after, rest.is_counter, shift)
     for i = 1, n do
       largest = math.max(largest, math.abs(x[i]))
     end
+    local repeats = true
+    for i = 1, n do
+      repeats = repeats
+        and (rest.is_counter[i] or math.abs(after[i] - x[i]) <= 1e-9 * (math.abs(x[i]) + 1e-9 * largest))
+    end
+    if repeats and round == 1 then return x end
+    repeating = repeating or repeats and x
     for i = 1, n do
       local change = rest.is_counter[i] and 0
         or math.abs(moved[i] - x[i]) / (math.abs(x[i]) + 1e-9 * largest + 1e-300)
@@ -137,6 +140,8 @@ local function periodic_start(m, problem, start)
     if worst < 1e-9 and (shift < 1e-3 or worst == 0) then return moved end
     x, shift = moved, round > PLAIN_ROUNDS and math.max(worst < 0.2 and shift / 5 or shift, 1e-5) or shift
   end
+  -- Where births balance deaths over the year, Newton's steps only wander among periodic solutions.
+  if repeating then return repeating end
   if n > 0 then check.fail("%s", next_generation.explain(form, "restless", rest.positions[culprit])) end
   return x
 end
@@ -144,7 +149,7 @@ end
 ---@param problem ReproductionProblem
 ---@param x number[] of its resting system
 ---@return number[]
-local function scatter(problem, x)
+function seasonal.scatter(problem, x)
   local vector = {}
   for position in ipairs(problem.home) do
     vector[position] = 0.0
@@ -161,112 +166,17 @@ end
 ---@return number[]
 function seasonal.disease_free(m, time)
   local form, problem = model.form(m), next_generation.problem(m, WHAT)
-  local x = periodic_start(m, problem, disease_free.start(m))
+  local x = seasonal.periodic_start(m, problem, disease_free.start(m))
   if time % form.period > 0 and #x > 0 then
-    x = integrate(
+    x = seasonal.integrate(
       form,
-      build(form, { rates = problem.resting.rhs }),
+      seasonal.build(form, { rates = problem.resting.rhs }),
       model.values(m),
       x,
       time % form.period
     )
   end
-  return scatter(problem, x)
-end
-
----The disease-free states, then x scaled to sum to 1, then the logarithm of that scale. The last
----parameter is 1 / r.
----@param form Form
----@param rest RestingSystem
----@param problem ReproductionProblem
----@return System
-local function floquet_system(form, rest, problem)
-  local graph, renamed, count = form.graph, {}, #problem.rows
-  for position in ipairs(form.states) do
-    renamed[position] = 1e-100
-  end
-  for i, position in ipairs(rest.positions) do
-    renamed[position] = form.states[i]
-  end
-  local entries = graph:substitute(system.joined(problem.f, problem.v), form.states, renamed)
-  local inverse_r, changes, growth, total = graph:leaf("parameter", #form.defaults + 1), {}, 0, 0
-  local function x(i) return graph:leaf("state", rest.size + i) end
-  for k, row in ipairs(problem.rows) do
-    changes[row] = (changes[row] or 0)
-      + (entries[k] * inverse_r - entries[count + k]) * x(problem.columns[k])
-  end
-  for i = 1, problem.size do
-    growth, total = growth + (changes[i] or 0), total + x(i)
-  end
-  growth = apply("div", growth, total)
-  local rates = system.joined(rest.rhs)
-  for i = 1, problem.size do
-    rates[rest.size + i] = (changes[i] or 0) - growth * x(i)
-  end
-  rates[#rates + 1] = growth
-  return build(form, { rates = rates, parameter_count = #form.defaults + 1 })
-end
-
----@param m Model
----@param built System
----@param size integer
----@param free number[]
----@param inverse_r number
----@return number exponent the logarithm of the largest multiplier
-local function floquet_exponent(m, built, size, free, inverse_r)
-  local form, values, columns, largest =
-    model.form(m), system.joined(model.values(m), { inverse_r }), {}, -math.huge
-  for j = 1, size do
-    local start = system.joined(free)
-    for i = 1, size + 1 do
-      start[#free + i] = i == j and 1 or 0
-    end
-    columns[j] = table.move(integrate(form, built, values, start, form.period), #free + 1, #start, 1, {})
-    largest = math.max(largest, columns[j][size + 1])
-  end
-  for _, column in ipairs(columns) do
-    local scale = math.exp(table.remove(column) - largest)
-    for i, value in ipairs(column) do
-      column[i] = value * scale
-    end
-  end
-  return largest
-    + math.log(math.max(linear.eigenvalues(matrix.read(columns, "the monodromy matrix"))[1].re, 1e-300))
-end
-
----@param m Model
----@param options R0Options checked
----@return number
-function seasonal.r0(m, options)
-  local form = model.form(m)
-  if autonomous.has_lags(form) then check.fail("%s does not apply to a model with a delay", WHAT) end
-  next_generation.require_infection(form, WHAT)
-  local whole = next_generation.problem(m, WHAT)
-  local start = options.at and require("epilua.model.state").read(form, options.at, "'at'")
-    or disease_free.start(m)
-  local free = periodic_start(m, whole, start)
-  local problem = options.infected
-      and next_generation.problem(m, WHAT, layout.select(form.compartments, options.infected))
-    or whole
-  local vector = scatter(whole, free)
-  next_generation.matrices(m, problem, 0, vector)
-  disease_free.require_whole_cycle(m, problem.infected, 0, vector, WHAT)
-  local built = model.cached(
-    form,
-    problem.rows,
-    function() return floquet_system(form, whole.resting, problem) end
-  )
-  local function exponent(u) return { floquet_exponent(m, built, problem.size, free, u[1]) } end
-
-  local unaided = exponent({ 0 })[1]
-  if unaided > 1e-9 then check.fail("%s", next_generation.explain(form, "multiplies", 1)) end
-  if unaided > -1e-12 then return math.huge end
-  local low, high = 0, 0.5
-  while exponent({ high })[1] < 0 do
-    low, high = high, 3 * high
-    if high > 1e15 then return 0.0 end
-  end
-  return 1 / require("core.roots").between(exponent, low, high)
+  return seasonal.scatter(problem, x)
 end
 
 return seasonal

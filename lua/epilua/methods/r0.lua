@@ -13,7 +13,7 @@ local next_generation = require "epilua.analysis.next_generation"
 local function r0(m, options)
   options = check.options(options, disease_free.schema, "r0")
   if model.form(m).period and not options.time then
-    return require("epilua.analysis.seasonal").r0(m, options)
+    return require("epilua.analysis.floquet").r0(m, options)
   end
   return (next_generation.call("number", m, disease_free.setting(m, options, "R0")))
 end

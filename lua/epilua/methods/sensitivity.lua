@@ -18,21 +18,6 @@ local SCHEMA = request.schema_with {
   time = check.number,
 }
 
----@param m Model
----@param options SensitivityOptions
----@param parameters integer[]
----@return number[]
-local function of_periodic_r0(m, options, parameters)
-  local elasticities = {}
-  local function measure(variant)
-    return { math.log(variant:r0 { infected = options.infected, at = options.at }) }
-  end
-  for _, parameter in ipairs(parameters) do
-    elasticities[parameter] = require "epilua.sensitivity.differences"(m, parameter, measure)[1]
-  end
-  return elasticities
-end
-
 ---Elasticities: the percentage change in R0 for a 1% change in each parameter, with the disease-free
 ---state moving too. With `of`, those of a compartment at an equilibrium; with `of` and `to`, along a run.
 ---
@@ -62,7 +47,7 @@ local function sensitivity(m, options)
       options
     )
   elseif form.period and not options.time then
-    elasticities, reasons = of_periodic_r0(m, options, parameters), {}
+    elasticities, reasons = require("epilua.analysis.floquet").elasticities(m, options, parameters), {}
   else
     elasticities, reasons = require "epilua.sensitivity.r0"(m, options)
   end

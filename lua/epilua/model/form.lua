@@ -149,20 +149,15 @@ local function check_described_names(form)
   end
 end
 
----Lua prefers a local of the script to a name in `_ENV`, which would freeze a parameter unnoticed.
 ---@param form Form
 local function find_hidden_names(form)
-  local dynamics = form.definition.dynamics
   form.hidden = {}
-  for i = 1, debug.getinfo(dynamics, "u").nups do
-    local name = debug.getupvalue(dynamics, i)
-    if form.parameters.shapes[name] or form.compartments.shapes[name] or name == "t" then
-      form.hidden[name] = ("the local '%s' hides the model's %s in `dynamics`; rename the local"):format(
-        name,
-        name
-      )
-      check.warn("%s", form.hidden[name])
-    end
+  for _, name in ipairs(check.keys(scope.hidden_names(form, form.definition.dynamics))) do
+    form.hidden[name] = ("the local '%s' hides the model's %s in `dynamics`; rename the local"):format(
+      name,
+      name
+    )
+    check.warn("%s", form.hidden[name])
   end
 end
 

@@ -1,36 +1,46 @@
--- What a user's function sees outside itself: upvalues, globals and plain tables. epilua calls such a
+-- What a user's function sees outside itself: upvalues, globals and tables. epilua calls such a
 -- function more often, and later, than the user expects, and each call must find them the same.
 local outside = {}
 
 local INTERNAL_SOURCE = "=[epilua] "
-local LARGEST_TABLE, MOST_ITEMS = 1000, 5000 -- more is data, which nobody changes in passing
+-- Items kept of what the function's upvalues lead to, and of what only the globals do; more is data.
+local MOST_NEAR, MOST_FAR = 200000, 5000
 
 ---@class Snapshot
 ---@field cells { owner: function, index: integer, value: any }[]
 ---@field tables table<table, table> each with a copy
 
 ---@param original table
----@return table? copy
+---@param room integer
+---@return table? copy nil if it does not fit
 ---@return integer size
-local function copy_of(original)
+local function copy_of(original, room)
+  if rawlen(original) > room then return nil, 0 end
   local copy, size = {}, 0
   for key, value in next, original do
     copy[key], size = value, size + 1
-    if size > LARGEST_TABLE then return nil, 0 end
+    if size > room then return nil, 0 end
   end
   return copy, size
 end
 
----@param user_function function
----@return Snapshot
-function outside.snapshot(user_function)
-  local snapshot, pending, seen, items = { cells = {}, tables = {} }, { user_function, _G }, {}, 0
-  for _, library in pairs(package.loaded) do
-    seen[library] = true
-  end
+---Our own objects have a name, and cannot be changed or keep their contents elsewhere.
+---@param value any
+---@return boolean
+local function can_hold_state(value)
+  local metatable = debug.getmetatable(value)
+  return type(value) == "function"
+    or type(value) == "table" and not (metatable and rawget(metatable, "__name"))
+end
+
+---@param snapshot Snapshot
+---@param root function|table
+---@param seen table<any, true>
+---@param room integer
+local function add_reachable(snapshot, root, seen, room)
+  local pending = { root }
   local function meet(value)
-    local kind = type(value)
-    if (kind == "function" or kind == "table" and not debug.getmetatable(value)) and not seen[value] then
+    if can_hold_state(value) and not seen[value] then
       pending[#pending + 1], seen[value] = value, true
     end
   end
@@ -42,14 +52,25 @@ function outside.snapshot(user_function)
         table.insert(snapshot.cells, { owner = holder, index = index, value = value })
         meet(value)
       end
-    elseif not info and items < MOST_ITEMS then
-      local copy, size = copy_of(holder)
-      snapshot.tables[holder], items = copy, items + size
+    elseif not info then
+      local copy, size = copy_of(holder, room)
+      snapshot.tables[holder], room = copy, room - size
       for _, value in pairs(copy or {}) do
         meet(value)
       end
     end
   end
+end
+
+---@param user_function function
+---@return Snapshot
+function outside.snapshot(user_function)
+  local snapshot, seen = { cells = {}, tables = {} }, { [user_function] = true }
+  for _, library in pairs(package.loaded) do
+    seen[library] = true
+  end
+  add_reachable(snapshot, user_function, seen, MOST_NEAR)
+  add_reachable(snapshot, _G, seen, MOST_FAR)
   return snapshot
 end
 
@@ -61,7 +82,7 @@ function outside.restore(snapshot)
   end
   for original, copy in pairs(snapshot.tables) do
     for key in next, original do
-      if copy[key] == nil then original[key] = nil end
+      if copy[key] == nil then rawset(original, key, nil) end
     end
     for key, value in pairs(copy) do
       rawset(original, key, value)
@@ -87,7 +108,7 @@ function outside.as_then(snapshot, action, ...)
     items[original] = {}
     for key, value in pairs(copy) do
       items[original][key] = rawget(original, key)
-      if items[original][key] ~= nil then original[key] = value end
+      if items[original][key] ~= nil then rawset(original, key, value) end
     end
   end
   local function put_back()

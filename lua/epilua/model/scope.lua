@@ -33,6 +33,21 @@ function scope.check_function(user_function, what)
   return user_function
 end
 
+---Lua prefers a local of the script to a name in `_ENV`, which would freeze that name unnoticed.
+---@param form Form
+---@param user_function function
+---@return table<string, true>
+function scope.hidden_names(form, user_function)
+  local hidden = {}
+  for i = 1, debug.getinfo(user_function, "u").nups do
+    local name = debug.getupvalue(user_function, i)
+    hidden[name] = (form.parameters.shapes[name] or form.compartments.shapes[name] or name == "t")
+        and true
+      or nil
+  end
+  return hidden
+end
+
 ---@class Leaves: { time: Expr, states: Expr[], parameters: Expr[] }
 
 -- What other languages call things.
@@ -128,6 +143,9 @@ end
 function scope.trace(form, user_function, what, words, options)
   options = options or {}
   scope.check_function(user_function, what)
+  for name in pairs(scope.hidden_names(form, user_function)) do
+    check.warn("the local '%s' hides the model's %s in %s; rename the local", name, name, what)
+  end
   local visible = {}
   for _, column in ipairs(form.observed) do
     visible[column.name] = column.value

@@ -1,21 +1,31 @@
 -- Elasticities by extrapolated central differences, for what has no exact derivative here.
 local model = require "epilua.model"
 
+local differences = {}
+
 local STEP = 2e-3
+
+---@param measure fun(factor: number): number[]
+---@return number[] slopes of each number at the factor 1
+function differences.of(measure)
+  local slopes, up, down = {}, measure(1 + STEP / 2), measure(1 - STEP / 2)
+  local far_up, far_down = measure(1 + STEP), measure(1 - STEP)
+  for i = 1, #up do
+    slopes[i] = (8 * (up[i] - down[i]) - (far_up[i] - far_down[i])) / (6 * STEP)
+  end
+  return slopes
+end
 
 ---@param m Model
 ---@param parameter integer flat
 ---@param measure fun(variant: Model): number[]
 ---@return number[] changes the parameter times the derivative of each number
-return function(m, parameter, measure)
-  local function at(steps)
+function differences.in_parameter(m, parameter, measure)
+  return differences.of(function(factor)
     local values = table.move(model.values(m), 1, #model.values(m), 1, {})
-    values[parameter] = values[parameter] * (1 + steps * STEP)
+    values[parameter] = values[parameter] * factor
     return measure(model.new(model.form(m), values, model.start(m)))
-  end
-  local changes, up, down, far_up, far_down = {}, at(0.5), at(-0.5), at(1), at(-1)
-  for i = 1, #up do
-    changes[i] = (8 * (up[i] - down[i]) - (far_up[i] - far_down[i])) / (6 * STEP)
-  end
-  return changes
+  end)
 end
+
+return differences

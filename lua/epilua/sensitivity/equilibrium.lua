@@ -21,7 +21,7 @@ local function only_stable_state(m)
   end
   if #stable ~= 1 then
     check.fail(
-      "the model has %d stable equilibria; choose one with at = ..., or follow a run with to = ...",
+      "%d equilibria are known to be stable; choose one with at = ..., or follow a run with to = ...",
       #stable
     )
   end

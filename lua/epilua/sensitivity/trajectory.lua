@@ -73,7 +73,7 @@ return function(m, options, parameters)
   local size, names, columns =
     measure(m), { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
   for _, parameter in ipairs(parameters) do
-    local change = smooth and exact_change(parameter) or differences(m, parameter, measure)
+    local change = smooth and exact_change(parameter) or differences.in_parameter(m, parameter, measure)
     for i, value in ipairs(size) do
       change[i] = value ~= 0 and change[i] / value or 0 / 0
     end
