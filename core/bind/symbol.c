@@ -56,8 +56,8 @@ static int l_compare(lua_State *L) {
 
 static int l_equal(lua_State *L) {
   if (push_decider(L))
-    bind_error(
-        L, "== and ~= do not work on the model's names; write abs(a - b) < 1e-9, or use < and >");
+    bind_error(L, "== and ~= do not work on the model's names; write abs(a - b) < 1e-9, "
+                  "or rawequal(a, b) to ask if they are the same name");
   return 0;
 }
 
