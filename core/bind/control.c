@@ -2,6 +2,7 @@
  * table that epilua.control.problem builds. */
 #include "analyse/control/breaks.h"
 #include "analyse/control/descent.h"
+#include "analyse/control/landmarks.h"
 #include "bind/support/matrices.h"
 #include "bind/support/symbols.h"
 
@@ -24,7 +25,7 @@ static double *read_arguments(lua_State *L, ControlProblem *problem, Knots *knot
   problem->start = field_numbers(L, "start", &problem->states);
   problem->low = field_numbers(L, "low", &problem->controls);
   problem->high = field_numbers(L, "high", &count);
-  problem->breaks = field_numbers(L, "breaks", &problem->break_count);
+  problem->stops = field_numbers(L, "stops", &problem->stop_count);
   problem->rates = field_kernel(L, "rates");
   problem->slopes = field_kernel(L, "slopes");
   problem->curvatures = field_kernel(L, "curvatures");
@@ -113,6 +114,24 @@ static int l_breaks(lua_State *L) {
   return 1;
 }
 
+/* landmarks(graph, forcings, parameters, edges) -> the times that outline the forcings between the
+ * edges, or nil if there are too many */
+static int l_landmarks(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t forcing_count, count;
+  const Expr *forcings = bind_exprs(L, 2, graph, &forcing_count);
+  const double *parameters = bind_numbers(L, 3, &count);
+  Knots edges;
+  edges.times = bind_numbers(L, 4, &edges.count);
+  luaL_argcheck(L, edges.count >= 2, 4, "too few edges");
+  double *times = bind_scratch(L, MOST_LANDMARKS, sizeof *times);
+  Status status = control_landmarks(graph, forcings, forcing_count, parameters, edges, times, &count);
+  if (status == STATUS_TOO_LARGE) return 0;
+  bind_check(L, status);
+  bind_push_numbers(L, times, count, 1);
+  return 1;
+}
+
 static const luaL_Reg functions[] = {
-    {"breaks", l_breaks}, {"cost", l_cost}, {"descend", l_descend}, {NULL, NULL}};
+    {"breaks", l_breaks}, {"cost", l_cost}, {"descend", l_descend}, {"landmarks", l_landmarks}, {NULL, NULL}};
 BIND_MODULE(control, functions)

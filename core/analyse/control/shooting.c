@@ -35,10 +35,10 @@ static bool append(Grid *grid, double end) {
 }
 
 static bool plan_steps(Shooting *shooting, const ControlProblem *problem) {
-  const double *breaks = problem->breaks, *times = shooting->knots.times;
-  for (size_t k = 1, b = 0; k < shooting->knots.count; k++) {
-    for (; b < problem->break_count && breaks[b] < times[k]; b++)
-      if (breaks[b] > times[k - 1] && !append(&shooting->planned, breaks[b])) return false;
+  const double *stops = problem->stops, *times = shooting->knots.times;
+  for (size_t k = 1, s = 0; k < shooting->knots.count; k++) {
+    for (; s < problem->stop_count && stops[s] < times[k]; s++)
+      if (stops[s] > times[k - 1] && !append(&shooting->planned, stops[s])) return false;
     if (!append(&shooting->planned, times[k])) return false;
   }
   return true;

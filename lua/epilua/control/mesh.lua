@@ -33,6 +33,19 @@ function mesh.knots(problem, intervals)
   return knots
 end
 
+---The times of two rising lists, each once.
+---@param first number[]
+---@param second number[]
+---@return number[]
+function mesh.merged(first, second)
+  local times, i, j = {}, 1, 1
+  while first[i] or second[j] do
+    local time = math.min(first[i] or math.huge, second[j] or math.huge)
+    times[#times + 1], i, j = time, first[i] == time and i + 1 or i, second[j] == time and j + 1 or j
+  end
+  return times
+end
+
 ---@param problem ControlProblem
 ---@param shares number|number[] of each control's range
 ---@return number[]
@@ -100,6 +113,24 @@ function mesh.split(given, wanted)
       for i = (k - 1) * count + 1, k * count do
         values[#values + 1] = (given.values[i] + given.values[i + count]) / 2
       end
+    end
+  end
+  return { knots = knots, values = values }
+end
+
+---The same controls, with more knots.
+---@param given Mesh
+---@param times number[] rising, within the knots
+---@return Mesh
+function mesh.through(given, times)
+  local old, count, values, k = given.knots, #given.values // #given.knots, {}, 1
+  local knots = mesh.merged(old, times)
+  for _, time in ipairs(knots) do
+    if time > old[k + 1] then k = k + 1 end
+    local share = (time - old[k]) / (old[k + 1] - old[k])
+    for i = (k - 1) * count + 1, k * count do
+      local before, after = given.values[i], given.values[i + count]
+      values[#values + 1] = share == 1 and after or before + share * (after - before)
     end
   end
   return { knots = knots, values = values }

@@ -2,7 +2,6 @@
 -- Hamiltonian, taken on the model's graph.
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
-local core = require "core.control"
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
 local scope = require "epilua.model.scope"
@@ -24,6 +23,9 @@ local TRACE = 1e-150
 ---@field states Symbol[] the compartments, then the accumulated columns that the costs read
 ---@field system Expr[] their rates, then the running cost, with the controls as inputs
 ---@field breaks number[] the times at which a rate may jump
+---@field stops number[] those, and the times that outline each season or pulse; every step lands on them
+---@field first_knots number[] on which the search starts
+---@field most_knots integer
 ---@field thresholds boolean whether a rate or a cost switches on a state or a control
 ---@field linear boolean whether some control enters linearly, so that it may have singular arcs
 ---@field stiff boolean? whether to use the implicit method
@@ -187,24 +189,6 @@ local function add_kernels(problem, graph, controls)
   problem.jacobian = compile(graph, problem.pattern.values)
 end
 
----@param problem ControlProblem
----@param graph Graph
-local function add_switches(problem, graph)
-  local timers = {}
-  for _, op in ipairs { "less", "less_equal", "floor", "segment" } do
-    for _, switch in ipairs(graph:reach(problem.system, op)) do
-      if graph:uses(switch, "state") or graph:uses(switch, "input") then
-        problem.thresholds = true
-      elseif graph:uses(switch, "time") then
-        timers[#timers + 1] = switch
-      end
-    end
-  end
-  problem.breaks = timers[1] == nil and {}
-    or core.breaks(graph, timers, problem.parameters, problem.from, problem.to)
-    or check.fail "the model switches more than 100000 times; optimize over a shorter time"
-end
-
 ---@param m Model
 ---@param options OptimizeOptions
 ---@param from number
@@ -221,6 +205,6 @@ return function(m, options, from, to)
   problem.system, controls = with_inputs(problem, form, system)
   add_kernels(problem, form.graph, controls)
   problem.most_steps = math.min(MOST_STEPS, MOST_STORED_STATES // #problem.states)
-  add_switches(problem, form.graph)
+  require "epilua.control.timetable"(problem)
   return problem
 end

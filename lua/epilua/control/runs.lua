@@ -9,7 +9,9 @@ local runs = {}
 
 local COST = "the running cost"
 
----The controls of a mesh, as expressions of the time.
+---The controls of a mesh, as expressions of the time. Each has a cap that follows a state and is never
+---reached, which keeps the solver from looking ahead at it. There is no need, as it lands on the knots;
+---and its bounds cannot see that u - sin(t) cancels, so it would take ever shorter steps.
 ---@param problem ControlProblem
 ---@param given Mesh
 ---@return Expr[]
@@ -25,7 +27,9 @@ function runs.controls(problem, given)
     end
     local line = graph:read_table("lookup", values, piece)
       + graph:read_table("lookup", slopes, piece) * elapsed
-    exprs[c] = apply("min", apply("max", line, problem.low[c]), problem.high[c])
+    local low, high = problem.low[c], problem.high[c]
+    local cap = high + (high - low) + apply("abs", problem.states[1])
+    exprs[c] = apply("min", apply("min", apply("max", line, low), high), cap)
   end
   return exprs
 end

@@ -7,7 +7,7 @@ local mesh = require "epilua.control.mesh"
 
 local scout = {}
 
-local INTERVALS, MOST_BASINS, RUNGS, WINDOWS = 64, 6, 8, 4
+local MOST_BASINS, RUNGS, WINDOWS = 6, 8, 4
 local STAGES =
   { { iterations = 30, kept = 8 }, { iterations = 100, kept = 3 }, { iterations = 400, kept = 3 } }
 local SAME_PLAN = 0.005 -- of the ranges, on average
@@ -43,7 +43,7 @@ end
 ---@param basins number[][]
 ---@return Mesh[]
 local function starts(problem, basins)
-  local knots, list, count = mesh.knots(problem, INTERVALS), {}, #problem.low
+  local knots, list, count = problem.first_knots, {}, #problem.low
   for i = 1, math.min(#basins, MOST_BASINS) do
     list[i] = mesh.constant(knots, basins[i])
   end

@@ -3,7 +3,7 @@ local choose_method = require "epilua.control.method"
 local mesh = require "epilua.control.mesh"
 local scout = require "epilua.control.scout"
 
-local MOST_KNOTS, MOST_ROUNDS, ROUND_ITERATIONS = 1500, 32, 400
+local MOST_ROUNDS, ROUND_ITERATIONS = 32, 400
 -- An error of e in a control costs about e ^ 2, so the search aims well below the tolerance.
 local AIM = 1e-4
 -- Each round splits the intervals that promise at least this share of the most that any does.
@@ -30,6 +30,17 @@ local function assess(problem, solution)
     total = total + gains[k]
   end
   return gains, total ~= total and math.huge or total > 0 and total / solution.scale or 0
+end
+
+---With too many switches or seasons for each to have knots, a gain can hide inside an interval.
+---@param problem ControlProblem
+---@param solution Solution
+---@return number excess what knots at all of them promise, well beyond what `assess` sees
+local function overlooked(problem, solution)
+  local full = mesh.through(solution, problem.stops)
+  if #full.knots == #solution.knots then return 0 end
+  local finer = scout.descend(problem, mesh.split(full, function() return true end), 0, 0)
+  return finer and finer.promised - 2 * select(2, assess(problem, solution)) or math.huge
 end
 
 ---@param solution Solution
@@ -76,7 +87,7 @@ local function narrow_jumps(problem, solution, budget, tolerance)
   while spent < budget and progress(costs, solution) > tolerance do
     local start, allowed = sharpen(problem, solution), math.min(ROUND_ITERATIONS, budget - spent)
     local found = start
-      and #start.knots <= MOST_KNOTS // 2
+      and #start.knots <= problem.most_knots // 2
       and scout.descend(problem, start, allowed, AIM * tolerance / 10)
     if not found then break end
     solution, spent, costs[#costs + 1] = found, spent + found.iterations, found.cost
@@ -112,7 +123,7 @@ local function polish(problem, solution, budget, tolerance)
       solution.excess = math.min(solution.excess, math.max(before.excess, moved))
     end
     start = refine(solution, gains)
-    if solution.excess <= aim or spent >= budget or #start.knots > MOST_KNOTS then break end
+    if solution.excess <= aim or spent >= budget or #start.knots > problem.most_knots then break end
   end
   solution.iterations = spent
   return solution
@@ -133,6 +144,6 @@ return function(problem, basins, budget, tolerance)
     -- A rival that was cut short might yet have won.
     if spent >= budget then best.excess = math.max(best.excess, found.excess) end
   end
-  best.iterations = spent
+  best.iterations, best.excess = spent, math.max(best.excess, overlooked(problem, best))
   return best
 end
