@@ -2,6 +2,7 @@
  * table that epilua.control.problem builds. */
 #include "analyse/control/breaks.h"
 #include "analyse/control/descent.h"
+#include "analyse/control/floor.h"
 #include "analyse/control/landmarks.h"
 #include "bind/support/matrices.h"
 #include "bind/support/symbols.h"
@@ -125,13 +126,32 @@ static int l_landmarks(lua_State *L) {
   edges.times = bind_numbers(L, 4, &edges.count);
   luaL_argcheck(L, edges.count >= 2, 4, "too few edges");
   double *times = bind_scratch(L, MOST_LANDMARKS, sizeof *times);
-  Status status = control_landmarks(graph, forcings, forcing_count, parameters, edges, times, &count);
+  Status status =
+      control_landmarks(graph, forcings, forcing_count, parameters, edges, times, &count);
   if (status == STATUS_TOO_LARGE) return 0;
   bind_check(L, status);
   bind_push_numbers(L, times, count, 1);
   return 1;
 }
 
-static const luaL_Reg functions[] = {
-    {"breaks", l_breaks}, {"cost", l_cost}, {"descend", l_descend}, {"landmarks", l_landmarks}, {NULL, NULL}};
+/* floor(problem, graph, { running, final }, from, to) -> a cost that no controls can beat */
+static int l_cost_floor(lua_State *L) {
+  Graph *graph = bind_graph(L, 2);
+  Interval time = {luaL_checknumber(L, 4), luaL_checknumber(L, 5)};
+  size_t count;
+  const Expr *costs = bind_exprs(L, 3, graph, &count);
+  luaL_argcheck(L, count == 2, 3, "expected two costs");
+  ControlProblem problem = {0};
+  problem.parameters = field_numbers(L, "parameters", &count);
+  problem.low = field_numbers(L, "low", &problem.controls);
+  problem.high = field_numbers(L, "high", &count);
+  double least = 0;
+  bind_check(L, control_floor(&problem, graph, costs, time, &least));
+  lua_pushnumber(L, least);
+  return 1;
+}
+
+static const luaL_Reg functions[] = {{"breaks", l_breaks},       {"cost", l_cost},
+                                     {"descend", l_descend},     {"floor", l_cost_floor},
+                                     {"landmarks", l_landmarks}, {NULL, NULL}};
 BIND_MODULE(control, functions)

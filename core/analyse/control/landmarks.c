@@ -13,45 +13,52 @@ static const double MARGIN = 4e-12;
 
 typedef struct {
   Lookout lookout;
-  Interval *at[3];  /* by node: at the start, the middle and the end of a piece */
+  Interval *at[3];  /* by node: at the start of a piece, inside it, and at its end */
   Interval *swings; /* by forcing: the values seen so far */
   bool swings_known;
   double *times;
   size_t count;
 } Survey;
 
-static bool bends(Survey *survey, double from, double to) {
+/* Whether a forcing strays at `time` from its chord: by much, or well outside the chord's ends. */
+static bool strays(Survey *survey, double from, double time, double to) {
   const Bounds *bounds = survey->lookout.bounds;
-  for (int i = 0; i < 3; i++) {
-    double time = from + (to - from) * i / 2;
-    bounds_run(bounds, (Interval){time, time}, survey->lookout.parameters, survey->at[i]);
-  }
-  bool bent = false;
+  const double times[] = {from, time, to};
+  for (int i = 0; i < 3; i++)
+    bounds_run(bounds, (Interval){times[i], times[i]}, survey->lookout.parameters, survey->at[i]);
+  bool stray = false;
   for (size_t k = 0; k < bounds->root_count; k++) {
     size_t root = bounds->roots[k];
-    double first = survey->at[0][root].low, middle = survey->at[1][root].low,
+    double first = survey->at[0][root].low, value = survey->at[1][root].low,
            last = survey->at[2][root].low;
-    if (!isfinite(first + middle + last)) continue;
+    if (!isfinite(first + value + last)) continue;
     Interval *swing = &survey->swings[k];
-    swing->low = fmin(swing->low, fmin(middle, fmin(first, last)));
-    swing->high = fmax(swing->high, fmax(middle, fmax(first, last)));
-    bent |= fabs(middle - (first + last) / 2) >
-            MOST_BEND * (swing->high - swing->low) + ROUNDING * fabs(middle);
+    swing->low = fmin(swing->low, fmin(value, fmin(first, last)));
+    swing->high = fmax(swing->high, fmax(value, fmax(first, last)));
+    double off = fabs(value - first - (last - first) * (time - from) / (to - from));
+    double local = fabs(last - first) + MOST_BEND * fmax(fabs(first), fabs(last));
+    stray |= off > fmin(MOST_BEND * (swing->high - swing->low), local) + ROUNDING * fabs(value);
   }
-  return bent && survey->swings_known;
+  return stray;
 }
 
 static Status divide(Survey *survey, double from, double to) {
   if (interrupt_requested()) return STATUS_INTERRUPTED;
   if (to - from <= fmax(2 * survey->lookout.shortest, 1e-13 * fabs(from))) return STATUS_OK;
-  double cut = lookout_limit(&survey->lookout, from, to);
-  if (cut == to && !bends(survey, from, to)) return STATUS_OK;
-  if (cut == to) cut = from + (to - from) / 2;
+  double safe = lookout_limit(&survey->lookout, from, to), middle = from + (to - from) / 2;
+  if (safe == to && !(strays(survey, from, middle, to) && survey->swings_known)) return STATUS_OK;
+  double cut = safe > middle && safe < to ? safe : middle; /* the first is a corner */
+  size_t first = survey->count;
   Status status = divide(survey, from, cut);
   if (status != STATUS_OK) return status;
   if (survey->count == MOST_LANDMARKS) return STATUS_TOO_LARGE;
   survey->times[survey->count++] = cut;
-  return divide(survey, cut, to);
+  status = divide(survey, cut, to);
+  /* Wide bounds raise false alarms, as for a spline: keep the cuts only if they found something. */
+  for (size_t i = first; i < survey->count; i++)
+    if (strays(survey, from, survey->times[i], to)) return status;
+  survey->count = first;
+  return status;
 }
 
 Status control_landmarks(Graph *graph, const Expr *forcings, size_t forcing_count,

@@ -1,5 +1,6 @@
 /* Times that outline the seasons and pulses of a problem. The control of the error cannot find
- * them: a pulse that multiplies a control of 0 is absent from the cost, but not from its gradient. */
+ * them: a pulse that multiplies a control of 0 is absent from the cost, but not from its gradient.
+ */
 #pragma once
 
 #include "analyse/control/problem.h"

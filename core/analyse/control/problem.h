@@ -21,7 +21,7 @@ typedef struct {
   const Kernel *final;      /* the final cost, then its derivative by each state */
   const Kernel *jacobian;   /* of the rates by the states; NULL chooses the explicit method */
   Pattern pattern;          /* of that Jacobian */
-  const double *stops; /* ascending times that no step may cross: jumps, and landmarks */
+  const double *stops;      /* ascending times that no step may cross: jumps, and landmarks */
   size_t stop_count;
   bool deep;          /* keep the relative accuracy of a positive state, however small */
   double least_scale; /* the scale of a cost that nears 0 */

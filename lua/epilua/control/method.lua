@@ -34,6 +34,8 @@ return function(problem, trial)
   end
   if present and not problem.deep then
     local deep = try(problem, trial, "deep")
-    problem.deep = deep and math.abs(deep.cost - present.cost) > SAME_COST * deep.scale
+    problem.deep = deep
+      and math.abs(deep.cost - present.cost)
+        > SAME_COST * math.max(deep.scale, problem.least_scale or 0)
   end
 end

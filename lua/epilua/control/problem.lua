@@ -2,6 +2,7 @@
 -- Hamiltonian, taken on the model's graph.
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local core = require "core.control"
 local layout = require "epilua.model.layout"
 local model = require "epilua.model"
 local scope = require "epilua.model.scope"
@@ -28,6 +29,7 @@ local TRACE = 1e-150
 ---@field most_knots integer
 ---@field thresholds boolean whether a rate or a cost switches on a state or a control
 ---@field linear boolean whether some control enters linearly, so that it may have singular arcs
+---@field floor number a cost that no controls can beat
 ---@field stiff boolean? whether to use the implicit method
 ---@field deep boolean? whether to follow counts however small they become
 ---@field least_scale number? the size below which a cost counts as 0
@@ -205,6 +207,7 @@ return function(m, options, from, to)
   problem.system, controls = with_inputs(problem, form, system)
   add_kernels(problem, form.graph, controls)
   problem.most_steps = math.min(MOST_STEPS, MOST_STORED_STATES // #problem.states)
+  problem.floor = core.floor(problem, form.graph, { problem.system[#system], problem.last }, from, to)
   require "epilua.control.timetable"(problem)
   return problem
 end

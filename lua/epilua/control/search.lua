@@ -4,6 +4,8 @@ local mesh = require "epilua.control.mesh"
 local scout = require "epilua.control.scout"
 
 local MOST_ROUNDS, ROUND_ITERATIONS = 32, 400
+-- For a smooth problem that settles on each mesh, and lacks only knots: a cost near 0 needs many.
+local MOST_SMOOTH_KNOTS = 8000
 -- An error of e in a control costs about e ^ 2, so the search aims well below the tolerance.
 local AIM = 1e-4
 -- Each round splits the intervals that promise at least this share of the most that any does.
@@ -41,6 +43,14 @@ local function overlooked(problem, solution)
   if #full.knots == #solution.knots then return 0 end
   local finer = scout.descend(problem, mesh.split(full, function() return true end), 0, 0)
   return finer and finer.promised - 2 * select(2, assess(problem, solution)) or math.huge
+end
+
+---The most that is left to gain, whatever the gradient promises, as a share of the cost's scale.
+---@param problem ControlProblem
+---@param solution Solution
+---@return number
+local function above_floor(problem, solution)
+  return math.abs(solution.cost - problem.floor) / solution.scale
 end
 
 ---@param solution Solution
@@ -122,8 +132,13 @@ local function polish(problem, solution, budget, tolerance)
       local moved = math.abs(before.cost - solution.cost) / solution.scale
       solution.excess = math.min(solution.excess, math.max(before.excess, moved))
     end
+    solution.excess = math.min(solution.excess, above_floor(problem, solution))
     start = refine(solution, gains)
-    if solution.excess <= aim or spent >= budget or #start.knots > problem.most_knots then break end
+    local only_coarse = not problem.linear
+      and solution.iterations < allowed
+      and solution.excess > tolerance
+    local most_knots = math.max(problem.most_knots, only_coarse and MOST_SMOOTH_KNOTS or 0)
+    if solution.excess <= aim or spent >= budget or #start.knots > most_knots then break end
   end
   solution.iterations = spent
   return solution
@@ -144,6 +159,7 @@ return function(problem, basins, budget, tolerance)
     -- A rival that was cut short might yet have won.
     if spent >= budget then best.excess = math.max(best.excess, found.excess) end
   end
-  best.iterations, best.excess = spent, math.max(best.excess, overlooked(problem, best))
+  best.excess = math.max(best.excess, math.min(overlooked(problem, best), above_floor(problem, best)))
+  best.iterations = spent
   return best
 end
