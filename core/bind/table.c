@@ -3,6 +3,8 @@
 #include "table/date.h"
 #include "table/reader.h"
 
+static const char *const ORDERS[] = {"dmy", "mdy", "ymd", NULL}; /* by DateOrder */
+
 /* The text stays alive in the table at `index`. */
 static const char *field_text(lua_State *L, int index, const char *key) {
   const char *text = lua_getfield(L, index, key) == LUA_TSTRING ? lua_tostring(L, -1) : NULL;
@@ -141,6 +143,12 @@ static void push_layout(lua_State *L, Reader *reader) {
   set_kinds(L, "kinds", reader, reader_kind);
   set_kinds(L, "name_kinds", reader, reader_name_kind);
   lua_newtable(L);
+  for (size_t j = 0; j < shape.columns; j++) {
+    lua_pushstring(L, ORDERS[reader_date_order(reader, j)]);
+    lua_rawseti(L, -2, (lua_Integer)j + 1);
+  }
+  lua_setfield(L, -2, "orders");
+  lua_newtable(L);
   for (Place title; reader_next_title(reader, &title);) {
     push_span(L, title.text);
     lua_rawseti(L, -2, (lua_Integer)title.line);
@@ -196,12 +204,16 @@ static int l_parse(lua_State *L) {
   return problem.fault ? push_problem(L, reader, &problem) : push_table(L, reader, options.pairs);
 }
 
-/* days(text): since 1970, or nil if the text is not a date that reads in one way only */
+/* days(text, order): since 1970, or nil if the text is not a date that reads in one way only, or
+ * in the order "dmy", "mdy" or "ymd" if that is given */
 static int l_days(lua_State *L) {
   size_t length;
   const char *text = luaL_checklstring(L, 1, &length);
+  Span span = {text, text + length};
   Date date;
-  if (!date_parse((Span){text, text + length}, DATE_DAY_FIRST, &date) || date.ordered) return 0;
+  bool as_ordered = !lua_isnoneornil(L, 2) &&
+                    date_parse(span, (DateOrder)luaL_checkoption(L, 2, NULL, ORDERS), &date);
+  if (!as_ordered && !date_parse_unambiguous(span, &date)) return 0;
   lua_pushnumber(L, date_days(date));
   return 1;
 }

@@ -2,7 +2,24 @@
 
 #include <string.h>
 
+static bool is_code(Span text) {
+  for (const char *at = text.at; at < text.end; at++)
+    if (!(*at >= '0' && *at <= '9') && !(*at >= 'A' && *at <= 'Z')) return false;
+  return span_at_digit(text);
+}
+
+static void note_spelling(Column *column, Cell cell, Span text) {
+  if (cell.kind == CELL_NUMBER && cell.readings == READS_ALIKE) {
+    column->ungrouped |= span_length(text) > 3;
+    column->padded |= span_take_char(&text, '0') && span_at_digit(text);
+  } else if (cell.kind == CELL_TEXT && is_code(text)) {
+    column->codes++;
+    column->corsican += span_is(text, "2A") || span_is(text, "2B");
+  }
+}
+
 void column_note(Column *column, Cell cell, Place place) {
+  note_spelling(column, cell, place.text);
   if (column->counts[cell.kind]++ == 0) column->first[cell.kind] = place;
   if (cell.short_year)
     (cell.kind == CELL_MONTH ? short_years_note_month : short_years_note_date)(&column->years,
@@ -18,12 +35,20 @@ static bool fail(TableProblem *problem, TableFault fault, Place cell, Place othe
   return false;
 }
 
+/* Such as the French departments, 01 to 2A to 976. A 1O among plain numbers is still a slip. */
+static bool holds_codes(const Column *column) {
+  const size_t *counts = column->counts;
+  size_t others = counts[CELL_DATE] + counts[CELL_MONTH] + counts[CELL_BOOLEAN];
+  return column->codes > 0 && column->codes == counts[CELL_TEXT] && others == 0 &&
+         (column->padded || column->corsican == column->codes);
+}
+
 /* A column that is half numbers or more is numbers, and anything else in it is a mistake. */
 static bool decide_kind(Column *column, bool labels, TableProblem *problem) {
   const size_t *counts = column->counts;
   size_t values = counts[CELL_NUMBER] + counts[CELL_DATE] + counts[CELL_MONTH];
   size_t words = counts[CELL_TEXT] + counts[CELL_BOOLEAN];
-  if (column->keep_text || values < words || values == 0 ||
+  if (column->keep_text || values < words || values == 0 || column->coded ||
       (labels && words + counts[CELL_MONTH] > 0)) {
     bool boolean =
         !column->keep_text && counts[CELL_BOOLEAN] > 0 && values + counts[CELL_TEXT] == 0;
@@ -53,8 +78,12 @@ typedef struct {
 } Habits;
 
 /* For a column whose only marked numbers are like 1,234 or like 1.234. */
-static unsigned likely_decimal(Span text, Habits habits) {
-  if (memchr(text.at, ',', span_length(text))) return habits.numbers;
+static unsigned likely_decimal(const Column *column, Habits habits) {
+  Span text = column->witness[0][READS_BOTH].text;
+  /* Where the month comes first and commas separate, they do not mark decimals. */
+  bool american = habits.dates == READS_SECOND && habits.separator == ',' && !column->ungrouped;
+  if (memchr(text.at, ',', span_length(text)))
+    return habits.numbers == READS_ALIKE && american ? READS_FIRST : habits.numbers;
   /* Those who write decimal commas seldom group with points, and often paste decimal points. */
   if (habits.numbers == READS_SECOND && habits.point_groups) return READS_SECOND;
   if (habits.numbers != READS_ALIKE)
@@ -82,7 +111,7 @@ static bool decide_convention(Column *column, Habits habits, const TableOptions 
   }
   reading |= chosen;
   if (reading == READS_ALIKE && witness[READS_BOTH].line) {
-    reading = dates ? habits.dates : likely_decimal(witness[READS_BOTH].text, habits);
+    reading = dates ? habits.dates : likely_decimal(column, habits);
     if (reading == READS_ALIKE || reading == READS_BOTH)
       return fail(problem, dates ? TABLE_AMBIGUOUS_DATE : TABLE_AMBIGUOUS_NUMBER,
                   witness[READS_BOTH], (Place){0});
@@ -97,6 +126,7 @@ bool columns_decide(Column *columns, size_t count, char separator, const TableOp
   for (size_t j = 0; j < count; j++) {
     Column *column = &columns[j];
     problem->column = j;
+    column->coded = !options->row_labels && holds_codes(column);
     if (!decide_kind(column, options->row_labels && j == 0 && count > 1, problem)) return false;
     if (column->kind == CELL_DATE) habits.dates |= evidence(column);
     if (column->kind != CELL_NUMBER) continue;

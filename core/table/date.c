@@ -103,6 +103,15 @@ bool date_parse(Span text, DateOrder order, Date *date) {
   return (days + 4 - weekday) % 7 == 0;
 }
 
+bool date_parse_unambiguous(Span text, Date *date) {
+  Date swapped;
+  bool day_first = date_parse(text, DATE_DAY_FIRST, date);
+  if (day_first && !date->ordered) return true;
+  if (day_first == date_parse(text, DATE_MONTH_FIRST, &swapped)) return false;
+  if (!day_first) *date = swapped;
+  return !date->short_year;
+}
+
 bool date_parse_month(Span text, Date *date) {
   *date = (Date){0};
   Part month, year;

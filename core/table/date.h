@@ -18,6 +18,8 @@ enum { DATE_TEXT_SIZE = 32 };
 
 /* False unless the date exists. A year of two digits is from 1969 to 2068. */
 bool date_parse(Span text, DateOrder order, Date *date);
+/* False too if the text could be another date in another order. */
+bool date_parse_unambiguous(Span text, Date *date);
 /* A month of a year: janv-20, January 2020, 01/2020. */
 bool date_parse_month(Span text, Date *date);
 /* ISO 8601, with the time unless it is midnight. Returns the length. */

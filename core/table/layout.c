@@ -108,17 +108,22 @@ static char take_declared_separator(Scanner *scanner) {
   return *line.at;
 }
 
-/* "# day cases", as NumPy and gnuplot write a header: the last line before the data. */
+/* "# day cases", as NumPy and gnuplot write a header, or "#,day,cases" above numbered rows: the
+ * last line before the data. */
 static void find_commented_header(Scanner scanner, const TableOptions *options, Layout *layout) {
   while (scanner.line + 1 < layout->first.start.line)
     scanner_take_line(&scanner);
   scanner.separator = layout->data.separator;
   scanner.in_row = true;
+  Scanner whole = scanner;
   if (!span_take_char(&scanner.rest, '#')) return;
-  SampleRow row = sample_row(&scanner, options);
-  if (row.fields != layout->first.fields || row.texts != row.fields || row.broken) return;
-  layout->has_header = true;
-  layout->first = row;
+  SampleRow row = sample_row(&scanner, options), below = layout->first;
+  bool numbered = row.blank_corner && row.texts > 0 && row.texts + row.values + 1 == row.used &&
+                  row.used >= below.used && !below.label_first && !below.blank_corner;
+  bool commented = !layout->has_header && row.fields == below.fields && row.texts == row.fields;
+  if (row.broken || !(numbered || commented)) return;
+  if (numbered) row.start = whole;
+  *layout = (Layout){.has_header = true, .first = row, .data = below.start, .top = layout->top};
 }
 
 /* A header that the user has pointed out says how many fields a row has. One in quotes comes from
@@ -155,7 +160,7 @@ TableFault layout_find(Span text, const TableOptions *options, Layout *layout) {
     return TABLE_NO_SUCH_HEADER;
   if (!found) return TABLE_EMPTY;
   layout->top = scanner;
-  if (!layout->has_header && !options->no_header && !options->row_labels)
-    find_commented_header(scanner, options, layout);
+  bool told = options->no_header || options->force_header || options->header_line;
+  if (!told && !options->row_labels) find_commented_header(scanner, options, layout);
   return TABLE_OK;
 }

@@ -7,12 +7,14 @@
 #include "table/convert.h"
 #include "table/encoding.h"
 #include "table/layout.h"
+#include "table/short_rows.h"
 
 struct Reader {
   const TableOptions *options;
   char *text, *scratch;
   size_t longest; /* field */
   Column *columns;
+  ShortRows short_rows;
   TableShape shape;
   Scanner scanner, titles;
   size_t first_line;   /* of the table */
@@ -57,6 +59,7 @@ static bool survey_row(Reader *reader, Scanner *scanner, size_t needed, TablePro
                 (Place){line, field.text});
     measure(reader, field);
   }
+  if (fields < needed && short_rows_note(&reader->short_rows, scanner, line, fields)) return true;
   if (fields >= needed && used <= reader->shape.columns) return true;
   problem->found = fields;
   problem->expected = needed;
@@ -75,14 +78,15 @@ static void drop_empty_columns(Reader *reader) {
 
 static bool survey(Reader *reader, const Layout *layout, TableProblem *problem) {
   Scanner scanner = layout->data;
+  size_t needed = layout->first.used + layout->row_names;
   problem->other.line = layout->first.start.line;
   while (rows_next(&scanner, reader->options)) {
     if (interrupt_requested()) return fail(problem, TABLE_INTERRUPTED, 0);
     if (++reader->shape.rows * reader->shape.columns > TABLE_MOST_CELLS)
       return fail(problem, TABLE_TOO_LARGE, 0);
-    if (!survey_row(reader, &scanner, layout->first.used + layout->row_names, problem))
-      return false;
+    if (!survey_row(reader, &scanner, needed, problem)) return false;
   }
+  if (!short_rows_settled(&reader->short_rows, reader->columns, needed, problem)) return false;
   drop_empty_columns(reader);
   return true;
 }
@@ -165,6 +169,16 @@ CellKind reader_kind(const Reader *reader, size_t column) {
 
 CellKind reader_name_kind(const Reader *reader, size_t column) {
   return cell_classify(reader->columns[column].name).kind;
+}
+
+DateOrder reader_date_order(const Reader *reader, size_t column) {
+  const Column *own = &reader->columns[column];
+  const Place *witness = own->witness[1];
+  if (own->kind != CELL_DATE) return DATE_ORDERS;
+  if (reader->options->dates == DATES_YEAR_FIRST) return DATE_YEAR_FIRST;
+  if (!witness[READS_FIRST].line && !witness[READS_SECOND].line && !witness[READS_BOTH].line)
+    return DATE_ORDERS;
+  return own->second_convention ? DATE_MONTH_FIRST : DATE_DAY_FIRST;
 }
 
 bool reader_next_title(Reader *reader, Place *title) {

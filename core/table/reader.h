@@ -3,6 +3,7 @@
 #pragma once
 
 #include "table/cell.h"
+#include "table/date.h"
 #include "table/options.h"
 #include "table/value.h"
 
@@ -32,5 +33,7 @@ size_t reader_line(const Reader *reader);
 /* What a column holds, and what its name would be as a cell. */
 CellKind reader_kind(const Reader *reader, size_t column);
 CellKind reader_name_kind(const Reader *reader, size_t column);
+/* How a column wrote its dates; DATE_ORDERS if it does not show that. */
+DateOrder reader_date_order(const Reader *reader, size_t column);
 /* The next of the lines above the table that were passed over as titles. */
 bool reader_next_title(Reader *reader, Place *title);

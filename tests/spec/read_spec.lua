@@ -155,6 +155,40 @@ describe("epi.read", function()
     refuses("a,b,a\n1,2,3\n", "line 1", "two columns are named 'a'")
   end)
 
+  it("takes # as the name of a column of row numbers", function()
+    for _, separator in ipairs { ",", ";", "\t" } do
+      local data = read((("#,day,cases\n1,2,3\n2,3,4\n"):gsub(",", separator)))
+      assert.same({ ["#"] = 1, day = 2, cases = 3 }, data:row(1))
+    end
+    assert.same({ "Nord", "Sud" }, read("#,region,n\n1,Nord,3\n2,Sud,4\n").region)
+    assert.same({ 3 }, read("#,made by,hand\nid,day,n\n1,2,3\n").n)
+  end)
+
+  it("keeps codes as text, but not a slip among counts", function()
+    assert.same({ "01", "02", "2A", "971" }, read("dep;n\n01;2\n02;41\n2A;5\n971;0\n").dep)
+    assert.same({ "2B", "13", "75" }, read("dep;n\n2B;2\n13;41\n75;5\n").dep)
+    refuses("day,n\n1,8\n2,1O\n3,12\n", "line 3", '"1O"')
+    refuses("day,n\n1,08\n2,ND\n3,12\n", "line 3", '"ND"')
+  end)
+
+  it("lets a row leave out its last notes, and nothing else", function()
+    local data = read "day,cases,note\n1,2\n2,3,holiday\n3,4"
+    assert.same({ { 1, 2, 3 }, { 2, 3, 4 }, "holiday" }, { data.day, data.cases, data.note[2] })
+    assert.is_true(data.note[1] ~= data.note[1])
+    assert.same({ 2.5, 3.5, 4 }, read("jour;taux;note\n1;2,5\n2;3,5;férié\n3;4\n").taux)
+    refuses("day,cases,deaths,note\n1,2\n2,3,1,holiday\n3,4,0\n", "line 2", "2 field")
+    refuses("day,rate,note\n1,2\n2,3,5\n3,4,late\n4,5,late\n", "line 2", "2 field")
+    refuses("day,cases,town\n1,20,Lyon\n2,30,Lyon\n3,4", "line 4", "2 field")
+  end)
+
+  it("takes 1,234 as thousands between commas and beside American dates", function()
+    local american = 'Date,Cases\n3/12/2020,"1,234"\n3/13/2020,987\n'
+    assert.same({ 1234, 987 }, read(american).Cases)
+    refuses((american:gsub("987", "1987")), "line 2", "decimal =")
+    refuses((american:gsub("3/13", "13/3")), "line 2", "decimal =")
+    refuses("Date;Cases\n3/12/2020;1,234\n3/13/2020;987\n", "line 2", "decimal =")
+  end)
+
   it("follows the options that its messages name", function()
     assert.same({ 1, 2 }, read("day,n\ndays,boys\n1,3\n2,8\nTotal,11\n", { ignore = { 5, 2 } }).day)
     assert.same({ 1 }, read("Source,register\nday,n\n1,3\n", { header = 2 }).day)
