@@ -93,6 +93,79 @@ describe("counts by the calendar", function()
   end)
 end)
 
+describe("times like 2020-01", function()
+  local function fit_weeks(name, weeks, edges, from)
+    return fit("day", { [name] = weeks, n = between(edges) }, COUNTS, { time = name, from = from })
+  end
+
+  it("are ISO weeks if the column is named so", function()
+    for _, name in ipairs { "year_week", "YearWeek", "Année-semaine", "wk", "an_sem" } do
+      local found = fit_weeks(name, { "2020-01", "2020-02", "2020-03" }, { 0, 7, 14, 21 })
+      assert_exact(found)
+      assert.matches("time 0 is 2019%-12%-30\n.* holds ISO weeks", tostring(found))
+    end
+    assert_exact(fit_weeks("week", { "2020-03", "2020-04", "2020-05" }, { 7, 14, 21, 28 }, "2020-02"))
+  end)
+
+  it("are ISO weeks if they run past 12", function()
+    assert_exact(fit_weeks("date", { "2020-11", "2020-12", "2020-13" }, { 0, 7, 14, 21 }))
+    assert_exact(fit_weeks("date", { "2020-52", "2020-53", "2021-01" }, { 0, 7, 14, 21 }))
+  end)
+
+  it("are refused if the signs disagree", function()
+    for _, case in ipairs {
+      { "week", { "2020-11", "2020-12", "2021-01" }, "named for weeks" },
+      { "sem", { "2020-01", "2020-02", "2021-01" }, "half-years" },
+      { "month", { "2020-11", "2020-12", "2020-13" }, "row 3" },
+      { "date", { "2020-12", "2021-01", "2021-20" }, "row 3" },
+      { "date", { "2012-13", "2013-14", "2014-15" }, "row 1" },
+    } do
+      helpers.fails(function() fit_weeks(case[1], case[2], { 0, 7, 14, 21 }) end, case[3])
+    end
+  end)
+end)
+
+describe("the start of a fit to dates", function()
+  local WEEKLY = { "2020-01-08", "2020-01-15", "2020-01-22" }
+
+  it("is one interval before the first count", function()
+    local found = fit("day", { date = WEEKLY, n = between { 0, 7, 14, 21 } }, COUNTS)
+    assert_exact(found)
+    assert.matches("time 0 is 2020%-01%-01: the model starts one interval before", tostring(found))
+    assert_exact(fit("week", { date = WEEKLY, n = between { 0, 1, 2, 3 } }, COUNTS))
+    local gap = { date = { "2020-01-04", "2020-01-01", "2020-01-02" } }
+    gap.n = { arrived(4) - arrived(3), arrived(1), arrived(2) - arrived(1) }
+    assert_exact(fit("day", gap, { per_interval = "n", interval = 1 }))
+  end)
+
+  it("stays at a first row with no count, or where it is put", function()
+    local data = { date = WEEKLY, n = { 0 / 0, table.unpack(between { 0, 7, 14 }) } }
+    data.date, data.n[4] = { "2020-01-01", table.unpack(WEEKLY) }, arrived(21) - arrived(14)
+    assert.matches("time 0 is 2020%-01%-01$", tostring(fit("day", data, COUNTS)):match "time 0[^\n]*")
+    data = { date = { "2020-01-08", "2020-01-10", "2020-01-12" }, n = between { -2, 0, 2, 4 } }
+    assert_exact(fit("day", data, COUNTS, { from = -2 }))
+    helpers.fails(
+      function() fit("day", data, { per_interval = "n", interval = "since_last" }) end,
+      "earlier"
+    )
+  end)
+
+  it("may be written as the file writes its dates", function()
+    local path, counts = os.tmpname(), between { 7, 14, 21, 28 }
+    finally(function() os.remove(path) end)
+    for form, from in pairs { ["%02d/03/2020"] = "01/03/2020", ["3/%d/2020"] = "3/1/2020" } do
+      local rows = { "date,n" }
+      for i, count in ipairs(counts) do
+        rows[i + 1] = form:format(8 + 7 * i) .. "," .. count .. "0"
+      end
+      assert_exact(fit("day", helpers.write(path, table.concat(rows, "\n")), COUNTS, { from = from }))
+    end
+    local data = { date = WEEKLY, n = counts }
+    assert_exact(fit("day", data, COUNTS, { from = "25/12/2019" }))
+    helpers.fails(function() fit("day", data, COUNTS, { from = "01/12/2019" }) end, "'from'")
+  end)
+end)
+
 describe("a column of numbers as the time", function()
   it("is dates if they are like 20200130", function()
     local data = { date = { 20200130, 20200131, 20200201 }, n = { arrived(1), arrived(2), arrived(3) } }

@@ -20,6 +20,7 @@ local SAME_TIME = 1e-9
 ---@field period "month"|"week"? if its dates name whole periods, as 2020-01 does
 ---@field zero number? `origin` as days since 1970
 ---@field unit number? the days in a unit of time
+---@field backdated boolean? whether time 0 was put one interval before the first count
 ---@field doubts string[] warnings about the column
 
 ---@param list number[]
@@ -71,7 +72,8 @@ end
 ---@param column any[]
 ---@param m Model
 ---@param options FitOptions
-local function count_from_origin(self, column, m, options)
+---@param order string? of the day and the month in the file
+local function count_from_origin(self, column, m, options, order)
   local days, from = {}, options.from
   for i, date in ipairs(column) do
     days[i] = dates.day(date) or date
@@ -80,7 +82,7 @@ local function count_from_origin(self, column, m, options)
   self.period = dates.period(column, self.name)
   from = from and dates.expanded({ from })[1]
   if type(from) == "string" then
-    self.zero, self.from = times.day(from, "'from'"), 0
+    self.zero, self.from = times.day(from, "'from'", self.period, order), 0
   else
     self.zero = first_day(self, options.match)
   end
@@ -96,12 +98,13 @@ end
 ---@return Clock
 function clock.new(m, data, options)
   local name = options.time or usual_column(data, m.time_unit)
-  local column = dates.expanded(Table.column(data, name))
+  local written = Table.column(data, name)
   name = Table.find(data, name)
-  local rows = times.numbers(column, ("the column '%s'"):format(name), m.time_unit)
+  local column = dates.expanded(written, name)
+  local rows = times.numbers(column, ("the column '%s'"):format(name), m.time_unit, nil, name)
   local self = { name = name, from = options.from or 0, rows = rows }
   if times.are_dates(column) then
-    count_from_origin(self, column, m, options)
+    count_from_origin(self, column, m, options, dates.orders[written])
   elseif type(options.from) == "string" then
     check.fail("'from' must be a number, as the column '%s' has no dates", name)
   end
@@ -200,6 +203,25 @@ function clock.intervals(self, interval, column)
     return math.abs(time - length - self.from) <= SAME_TIME * length and self.from or time - length, time
   end,
     length
+end
+
+---Dates say when a count ends, so a model with no given start must begin one interval before the first.
+---@param self Clock of dates
+---@param counts any[] by row
+---@param interval Interval?
+---@param column string
+function clock.make_room(self, counts, interval, column)
+  local first = math.huge
+  for i, time in ipairs(self.rows) do
+    if counts[i] ~= nil and counts[i] == counts[i] and time < first then first = time end
+  end
+  local lead = first < math.huge and -clock.intervals(self, interval, column)(first) or 0
+  if lead <= 0 then return end
+  for i, time in ipairs(self.rows) do
+    self.rows[i] = time + lead
+  end
+  self.distinct, self.zero = clock.distinct(self.rows), self.zero - lead * self.unit
+  self.origin, self.backdated = dates.text(self.zero), true
 end
 
 return clock

@@ -28,6 +28,8 @@ local OPTIONAL = { sigma = true, dispersion = true, r0 = true, r0_interval = tru
 local TITLES = { normal = "Least-squares", poisson = "Poisson", negbin = "Negative binomial" }
 local MOST_DISPERSION = 1e6 -- as in core/analyse/fit/likelihood.h
 local COVERS = "each count in '%s' covers its calendar %s"
+local BACKDATED = ": the model starts one interval before the date of the first count"
+local WEEKS = "'%s' holds ISO weeks"
 local POISSON = "so high a dispersion means Poisson: '%s' has no extra scatter, "
   .. 'and likelihood = "poisson" will do'
 
@@ -147,7 +149,9 @@ local function show(fit)
     "AIC " .. text.number(fit.aic),
     fit.sigma and "sigma " .. text.number(fit.sigma, 4),
   }
-  local notes = { own.clock.origin and "time 0 is " .. own.clock.origin }
+  local notes =
+    { own.clock.origin and "time 0 is " .. own.clock.origin .. (own.clock.backdated and BACKDATED or "") }
+  notes[#notes + 1] = own.clock.period == "week" and WEEKS:format(own.clock.name) or nil
   for _, series in ipairs(own.series) do
     local dispersion = fit.dispersion and fit.dispersion[series.name]
     facts[#facts + 1] = dispersion

@@ -187,7 +187,7 @@ end
 ---@param options FitOptions
 ---@return MatchedSeries[]
 return function(form, data, own_clock, options)
-  local all = {}
+  local all, intervals = {}, {}
   for i, name in ipairs(check.keys(options.match)) do
     local series, given = find_source(form, name), options.match[name]
     local match = read_match(series, given, options.likelihood)
@@ -202,10 +202,18 @@ return function(form, data, own_clock, options)
     if #column > #own_clock.rows then
       check.fail("the column '%s' has more rows than '%s'", series.column, own_clock.name)
     end
-    take_rows(series, column, own_clock, options.likelihood)
-    if match.per_interval then add_intervals(series, own_clock, match.interval) end
-    if series.accumulated and type(given) == "string" then question_bare_total(series) end
-    all[i] = series
+    if match.per_interval and own_clock.days and not options.from then
+      clock.make_room(own_clock, column, match.interval, series.column)
+    end
+    all[i], intervals[i] = series, match.interval
+  end
+  -- Only now is time 0 settled.
+  for i, series in ipairs(all) do
+    take_rows(series, Table.column(data, series.column), own_clock, options.likelihood)
+    if series.kind == "per_interval" then add_intervals(series, own_clock, intervals[i]) end
+    if series.accumulated and type(options.match[series.name]) == "string" then
+      question_bare_total(series)
+    end
   end
   if #all == 0 then check.fail "'match' needs a pair, as in { I = \"in_bed\" }" end
   return all

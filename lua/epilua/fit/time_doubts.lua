@@ -44,7 +44,7 @@ end
 return function(clock, time_unit)
   local name, named, unit, doubts = clock.name, times.unit(clock.name), times.unit(time_unit), {}
   if named == "week" and clock.period == "month" then
-    check.fail("the column '%s' is named for weeks, but 2020-01 is a month; write 2020-W01", name)
+    check.fail("the column '%s' is named for weeks, but holds months; write 2020-W01 for a week", name)
   end
   if clock.days then return doubts end
   if all(clock.distinct, is_year_and_period) then

@@ -8,7 +8,7 @@ local model = require "epilua.model"
 ---@field match table<string, string|Match> for a compartment or column of the model, the column of the data
 ---@field estimate table<string, number[]> `{ low, high }` for each unknown parameter or initial value
 ---@field likelihood "normal"|"poisson"|"negbin"? "normal", the default, is least squares
----@field from number|string? the time, or the date, of the initial state; 0 or the first date by default
+---@field from number|string? the time, or the date, of the initial state; 0, or where dated data begin
 ---@field interventions table[]? as in m:simulate
 ---@field level number? of the intervals, 0.95 by default
 ---@field seed integer? of the starting points, 1 by default

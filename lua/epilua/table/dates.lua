@@ -1,10 +1,15 @@
 -- Dates as cells hold them: days, months such as 2020-01, ISO weeks such as 2020-W01, and 20200413.
 local check = require "epilua.support.check"
 local days = require("core.table").days
+local weeks = require "epilua.table.weeks"
 
 local dates = {}
 
 local SECONDS_A_DAY = 86400
+
+---How the file wrote each column of dates like 03/04/2020, which now holds ISO text.
+---@type table<any[], "dmy"|"mdy"|"ymd">
+dates.orders = setmetatable({}, { __mode = "k" })
 
 ---@param year integer
 ---@param month integer may run on past 12
@@ -22,12 +27,13 @@ local function first_monday(year)
 end
 
 ---@param text any
+---@param order "dmy"|"mdy"|"ymd"? settles one like 03/04/2020
 ---@return number? days since 1970, of the first day of a month or a week
 ---@return "month"|"week"? period
-function dates.day(text)
+function dates.day(text, order)
   if type(text) ~= "string" then return nil end
   local year, mark, number = text:match "^([12]%d%d%d)(%-?[MWSws]?)(%d%d?)$"
-  if not year then return (days(text)) end
+  if not year then return (days(text, order)) end
   -- 2020-1 and 2020-S1 may be quarters or semesters.
   if #number == 1 and not mark:find "[MWw]" then return nil end
   year, number = tonumber(year), tonumber(number)
@@ -86,10 +92,13 @@ function dates.period(column, what)
   return period
 end
 
----Numbers that all look like 20200413 become ISO text; any other column is returned as it is.
+---Numbers that all look like 20200413 become ISO text, and so do weeks written as 2020-13; any other
+---column is returned as it is.
 ---@param column any[]
+---@param name string? of the column
 ---@return any[]
-function dates.expanded(column)
+function dates.expanded(column, name)
+  column = weeks.expanded(column, name)
   local texts, valid, invalid = {}, 0, 0
   for i, value in ipairs(column) do
     local whole = type(value) == "number" and math.tointeger(value)

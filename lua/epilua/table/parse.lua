@@ -1,6 +1,7 @@
 -- From a file's name to its columns, or to a message that says what to do about it.
 local check = require "epilua.support.check"
 local core = require "core.table"
+local dates = require "epilua.table.dates"
 local files = require "epilua.support.files"
 
 local MOST_MEGABYTES, MEGABYTE = 256, 1 << 20
@@ -32,6 +33,7 @@ end
 ---@field bare_row_names boolean the header lacks a name for a first column that is not in quotes
 ---@field kinds CellKind[] of the columns
 ---@field name_kinds CellKind[] what their names would be as cells
+---@field orders table<integer, string> "dmy", "mdy" or "ymd", for each column of dates that shows it
 ---@field titles table<integer, string> the lines passed over above the table, by number
 ---@field lines integer[] of each row, with as = "values"
 
@@ -69,6 +71,9 @@ return function(path, options)
   local names = {}
   for j, name in ipairs(options.names or header) do
     names[j] = name == "" and "column" .. j or name
+  end
+  for j, order in pairs(layout.orders) do
+    dates.orders[columns[j]] = order
   end
   local parsed = {
     path = path,

@@ -25,9 +25,9 @@ end
 ---@return number[]
 ---@return Label
 local function abscissa(tbl, name)
-  local column = dates.expanded(Table.column(tbl, name))
+  local column = dates.expanded(Table.column(tbl, name), name)
   if not times.are_dates(column) then return column, label(tbl, name) end
-  local days = times.numbers(column, ("the column '%s'"):format(name))
+  local days = times.numbers(column, ("the column '%s'"):format(name), nil, nil, name)
   return days, { text = "days since " .. times.origin(column, days) }
 end
 

@@ -2,6 +2,7 @@
 local check = require "epilua.support.check"
 local dates = require "epilua.table.dates"
 local fold = require "epilua.table.fold"
+local weeks = require "epilua.table.weeks"
 
 local times = {}
 
@@ -42,9 +43,12 @@ end
 
 ---@param date any
 ---@param what string
+---@param period "month"|"week"? what the dates beside it name
+---@param order "dmy"|"mdy"|"ymd"? how their file wrote them
 ---@return number days since 1970
-function times.day(date, what)
-  return dates.day(date) or check.reject(what, 'a date such as "2020-04-03"', date)
+function times.day(date, what, period, order)
+  return dates.day(period == "week" and weeks.marked(date) or date, order)
+    or check.reject(what, 'a date such as "2020-04-03"', date)
 end
 
 ---@param unit string? a model's time_unit; a day if it has none
@@ -62,11 +66,12 @@ end
 ---@param what string names the column
 ---@param unit string? what dates are counted in
 ---@param origin string? the date of time 0; the earliest in the column by default
+---@param name string? the column's own, which can tell weeks from months
 ---@return number[]
-function times.numbers(column, what, unit, origin)
-  column = dates.expanded(column)
+function times.numbers(column, what, unit, origin, name)
+  column = dates.expanded(column, name)
   local dated, numbers, earliest = times.are_dates(column), {}, math.huge
-  if dated then dates.period(column, what) end
+  local period = dated and dates.period(column, what) or nil
   for i, value in ipairs(column) do
     numbers[i] = dated and dates.day(value) or value
     if value == value and (not check.is_finite(numbers[i]) or dated and type(value) ~= "string") then
@@ -75,7 +80,8 @@ function times.numbers(column, what, unit, origin)
     if numbers[i] < earliest then earliest = numbers[i] end
   end
   if not dated then return numbers end
-  local zero, length = origin and times.day(origin, "the first date") or earliest, times.days_in(unit)
+  local zero, length =
+    origin and times.day(origin, "the first date", period) or earliest, times.days_in(unit)
   for i, day in ipairs(numbers) do
     numbers[i] = (day - zero) / length
   end
