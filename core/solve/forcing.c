@@ -4,7 +4,7 @@
 
 enum { CORNER_HALVINGS = 30 };
 /* Of the whole run. */
-static const double NARROWEST_PULSE = 1e-7;
+static const double NARROWEST_PULSE = 1e-7, NARROWEST_BESIDE_SLACK = 1e-4;
 
 static bool is_corner(const Node *node) {
   bool bends = node->op == OP_MIN || node->op == OP_MAX || node->op == OP_ABS;
@@ -17,6 +17,7 @@ Lookout lookout_new(Arena *arena, const Bounds *forcings, double span) {
     corners += is_corner(&forcings->nodes[i]);
   return (Lookout){.bounds = forcings,
                    .ranges = ARENA_NEW(arena, Interval, forcings->node_count),
+                   .halves = ARENA_NEW(arena, Interval, forcings->node_count),
                    .first = ARENA_NEW(arena, Interval, forcings->node_count),
                    .last = ARENA_NEW(arena, Interval, forcings->node_count),
                    .has_corners = corners > 0,
@@ -64,7 +65,20 @@ static bool spans_a_wave(const Lookout *l) {
   return false;
 }
 
+/* Where two parts cancel, as in f(t) - sin(t), the bounds are far too wide at any step. That slack
+ * falls by a half or three quarters when the time is halved; a pulse does not fall at all. */
+static bool is_slack(const Lookout *l, Interval time, size_t root, Interval ends, double unseen) {
+  double middle = time.low + (time.high - time.low) / 2;
+  bounds_run_over(l->bounds, (Interval){time.low, middle}, l->parameters, l->inputs, l->halves);
+  Interval early = l->halves[root];
+  bounds_run_over(l->bounds, (Interval){middle, time.high}, l->parameters, l->inputs, l->halves);
+  Interval late = l->halves[root];
+  double left = fmax(early.high, late.high) - fmin(early.low, late.low) - (ends.high - ends.low);
+  return left > 0.2 * unseen && left < 0.7 * unseen;
+}
+
 static bool leaps(const Lookout *l, Interval time) {
+  bool is_short = time.high - time.low < l->shortest * (NARROWEST_BESIDE_SLACK / NARROWEST_PULSE);
   bounds_run_over(l->bounds, time, l->parameters, l->inputs, l->ranges);
   bool varies = false;
   for (size_t k = 0; k < l->bounds->root_count; k++) {
@@ -72,7 +86,9 @@ static bool leaps(const Lookout *l, Interval time) {
     Interval whole = l->ranges[root], first = l->first[root], last = l->last[root];
     Interval ends = {fmin(first.low, last.low), fmax(first.high, last.high)};
     double seen = ends.high - ends.low, unseen = (whole.high - whole.low) - seen;
-    if (unseen > 4 * seen + 0.02 * fmax(fabs(ends.low), fabs(ends.high))) return true;
+    if (unseen > 4 * seen + 0.02 * fmax(fabs(ends.low), fabs(ends.high)) &&
+        !(is_short && is_slack(l, time, root, ends, unseen)))
+      return true;
     varies |= whole.high > whole.low;
   }
   return varies && spans_a_wave(l);

@@ -10,6 +10,7 @@ typedef struct {
   const double *parameters;        /* the caller sets it; read at each use */
   Interval *inputs;                /* NULL, or the caller's: where on a grid to look */
   Interval *ranges, *first, *last; /* by node: over a step, and at its ends */
+  Interval *halves;                /* by node: over half a step */
   bool has_corners;
   double shortest; /* no step is cut below this */
 } Lookout;

@@ -80,3 +80,19 @@ describe("a smooth pulse", function()
     close(10 * math.pi, smooth:simulate({ to = 1000 }):final().A, 1e-4)
   end)
 end)
+
+describe("two forcings that nearly cancel", function()
+  it("take no more steps than a run allows", function()
+    local times, values = epi.linspace(0, 10, 201), {}
+    for i, time in ipairs(times) do
+      values[i] = time ^ 2
+    end
+    local chords = epi.input { t = times, values = values, kind = "linear" }
+    local m = epi.model {
+      compartments = { "x" },
+      dynamics = function(_ENV) deriv(x, (chords(t) - t ^ 2) ^ 2) end,
+    }
+    -- A chord of width h lies s (h - s) above the parabola.
+    close(200 * 0.05 ^ 5 / 30, m:simulate({ to = 10, max_steps = 1e5 }):final().x, 1e-6)
+  end)
+end)

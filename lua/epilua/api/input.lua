@@ -30,7 +30,8 @@ local function read_columns(options)
     check.list_of(check.any)(times, "'t'"),
     "'t'",
     nil,
-    options.origin
+    options.origin,
+    data and (options.t or Table.names(data)[1])
   )
   times, values = check.numbers(times, "'t'"), check.numbers(values, "'values'")
   if #times ~= #values then check.fail("'t' has %d items, but 'values' has %d", #times, #values) end
