@@ -190,3 +190,22 @@ describe("a very fine line", function()
     end)
   end
 end)
+
+describe("the far tail of a front", function()
+  it("stays below the linear bound under the stabilised method", function()
+    local m = epi.model {
+      space = { x = { 0, 300, cells = 3000 } },
+      compartments = { "I" },
+      initial = { I = function(x) return x < 5 and 1 or 0 end },
+      dynamics = function(_ENV)
+        diffuse(I, 1)
+        inflow(I, I * (1 - I))
+      end,
+    }
+    local values, centres = m:simulate({ to = 80, method = "rkc" }):profile "I"
+    -- Without crowding, the density is at most exp(t - (x - 5)^2 / 4t).
+    for i = 1800, 3000 do
+      assert.is_true(values[i] < math.exp(80 - (centres[i] - 5) ^ 2 / 320), centres[i])
+    end
+  end)
+end)

@@ -100,15 +100,9 @@ static double adapt(void *state, Step *step, double ratio) {
   return fmin(5, fmax(0.1, 0.85 / cbrt(ratio)));
 }
 
-/* A count that is cut off at zero moves by less than its tolerance, so its slope still holds. */
-static void zeroed(void *state, size_t i) {
-  (void)state, (void)i;
-}
-
 const Stepper stepper_chebyshev = {.name = "rkc",
                                    .create = create,
                                    .restart = restart,
                                    .attempt = attempt,
                                    .finish = finish,
-                                   .adapt = adapt,
-                                   .zeroed = zeroed};
+                                   .adapt = adapt};
