@@ -30,16 +30,17 @@ static void line_jacobian(void *context, double t, const double *y, double *valu
     double largest = 0;
     for (size_t i = first; i < end; i++)
       largest = fmax(largest, fabs(y[i]));
-    /* Large, since the rounding error of a fine grid's rates is. */
-    double nudge = 1e-4 * (largest > 0 ? largest : 1e-4);
+    /* Large, since the rounding error of a fine grid's rates is; but a drain may bend
+     * sharply in a nearly empty cell. */
+    double least = 1e-8 * (largest > 0 ? largest : 1);
     memcpy(line->moved, y, field->size * sizeof *y);
     for (size_t i = first; i < end; i++)
-      if (colour_of(field, i) == colour) line->moved[i] += nudge;
+      if (colour_of(field, i) == colour) line->moved[i] += fmax(1e-4 * fabs(y[i]), least);
     field_rates(field, t, line->moved, line->shifted);
     for (size_t k = 0; k < line->pattern.count; k++) {
-      size_t row = line->pattern.rows[k];
-      if (colour_of(field, line->pattern.columns[k]) == colour)
-        values[k] = (line->shifted[row] - line->base[row]) / nudge;
+      size_t row = line->pattern.rows[k], column = line->pattern.columns[k];
+      if (colour_of(field, column) == colour)
+        values[k] = (line->shifted[row] - line->base[row]) / (line->moved[column] - y[column]);
     }
   }
 }
