@@ -60,8 +60,10 @@ static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
 }
 
 static Grid read_grid(lua_State *L) {
-  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius", "outcomes"};
+  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius", "outcomes",
+                                                      "losses"};
   Grid grid = {.ages = bind_field_flag(L, 1, "ages"),
+               .has_losses = bind_field_flag(L, 1, "has_losses"),
                .state_count = bind_field_size(L, 1, "state_count", 0),
                .parameter_count = bind_field_size(L, 1, "parameter_count", 0),
                .input_count = bind_field_size(L, 1, "input_count", 0),
@@ -109,8 +111,9 @@ static void set_number(lua_State *L, const char *key, double value) {
 }
 
 /* run(equations, request, parameters, start) -> { rows, profiles, steps, stabilised, peak,
- * peak_time, peak_step }; or nil, a failure, and whether it is of transport running backward.
- * epilua.grid.equations and epilua.grid.solve make the arguments. */
+ * peak_time, peak_step, jump_size, jump_rate, jump_age, jump_state }; or nil, a failure, and
+ * whether it is of transport running backward. epilua.grid.equations and epilua.grid.solve make the
+ * arguments. */
 static int l_run(lua_State *L) {
   lua_settop(L, 4);
   luaL_checkstack(L, 100, NULL);
@@ -137,6 +140,10 @@ static int l_run(lua_State *L) {
   set_number(L, "peak", outcome.peak.value);
   set_number(L, "peak_time", outcome.peak.time);
   set_number(L, "peak_step", outcome.peak_step);
+  set_number(L, "jump_size", outcome.jump.size);
+  set_number(L, "jump_rate", outcome.jump.rate);
+  set_number(L, "jump_age", outcome.jump.age);
+  set_number(L, "jump_state", (double)outcome.jump.state + 1);
   lua_pushinteger(L, (lua_Integer)outcome.steps);
   lua_setfield(L, -2, "steps");
   lua_pushboolean(L, outcome.stabilised);

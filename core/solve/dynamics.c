@@ -20,7 +20,8 @@ Status dynamics_add_side(Dynamics *d, size_t index) {
 
 Status dynamics_init(Dynamics *d, const System *system) {
   *d = (Dynamics){.system = system, .history.size = system->lag_count};
-  size_t widest = system->state_count + system->observed_count + system->lag_count;
+  size_t widest =
+      system->state_count + system->observed_count + system->lag_count + system->switch_count;
   if (system->switch_count == system->timer_count) widest = 0;
   d->scratch = ARENA_NEW(&d->arena, double, widest);
   d->unblended = ARENA_NEW(&d->arena, double, widest);

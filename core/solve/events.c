@@ -1,13 +1,9 @@
-/* Finds where switches flip, and carries out what happens there. */
+/* Carries out what happens where switches flip. */
 #include <string.h>
 
 #include "solve/run.h"
 
-enum { SAMPLES = 4, MOST_BISECTIONS = 80, MOST_ROUNDS = 200, MOST_QUICK_EVENTS = 2000 };
-
-static bool differs(double mode, double outcome) {
-  return mode != outcome && !(isnan(mode) && isnan(outcome));
-}
+enum { MOST_ROUNDS = 200, MOST_QUICK_EVENTS = 2000 };
 
 bool events_set_modes(Solver *s, double t, const double *y) {
   bool any = false, changed = s->system->switch_count > 0;
@@ -17,45 +13,13 @@ bool events_set_modes(Solver *s, double t, const double *y) {
     changed = false;
     for (size_t k = 0; k < s->system->switch_count; k++) {
       if (s->side_of[k]) continue;
-      changed |= differs(solver_modes(s, 0)[k], s->guards[k]);
+      changed |= mode_differs(solver_modes(s, 0)[k], s->guards[k]);
       solver_modes(s, 0)[k] = s->guards[k];
     }
     if (changed) dynamics_prepare(&s->dynamics, 0);
     any |= changed;
   }
   return any;
-}
-
-static bool has_flipped(Solver *s, double t) {
-  Dynamics *d = &s->dynamics;
-  segment_at(&s->march.step.segment, t, s->point);
-  if (d->sliding && !sliding_holds(s, t, s->point)) return true;
-  dynamics_run(d, 0, PART_GUARDS, t, s->point, s->guards);
-  for (size_t k = s->system->timer_count; k < s->system->switch_count; k++)
-    if (differs(solver_modes(s, 0)[k], s->guards[k]) && !s->side_of[k]) return true;
-  return false;
-}
-
-bool events_locate(Solver *s) {
-  March *m = &s->march;
-  if (s->system->switch_count == s->system->timer_count) return false;
-  double before = m->step.t, after = before;
-  bool found = false;
-  for (int sample = 1; !found && sample <= SAMPLES; sample++) {
-    before = after;
-    after = sample == SAMPLES ? m->end : m->step.t + (m->end - m->step.t) * sample / SAMPLES;
-    found = after > before && has_flipped(s, after);
-  }
-  if (!found) return false;
-  /* The step ends on the far side, so that the modes read there are the new ones. */
-  for (int i = 0; i < MOST_BISECTIONS; i++) {
-    double middle = before + (after - before) / 2;
-    if (middle <= before || middle >= after) break;
-    *(has_flipped(s, middle) ? &after : &before) = middle;
-  }
-  m->end = after;
-  segment_at(&m->step.segment, after, m->step.next);
-  return true;
 }
 
 void events_check_roots(Solver *s, double t, const double *y) {
@@ -101,7 +65,7 @@ static void count_event(Solver *s, double t) {
   s->quick_events = t - s->last_event < 1e-9 * (o->to - o->from) ? s->quick_events + 1 : 0;
   s->last_event = t;
   for (size_t k = 0; s->quick_events > MOST_QUICK_EVENTS && k < s->system->switch_count; k++)
-    if (differs(s->old_modes[k], solver_modes(s, 0)[k])) solver_fail(s, FAILURE_CHATTER, k, t);
+    if (mode_differs(s->old_modes[k], solver_modes(s, 0)[k])) solver_fail(s, FAILURE_CHATTER, k, t);
 }
 
 void events_handle(Solver *s) {

@@ -15,6 +15,7 @@ typedef enum {
   FAILURE_ROOT,         /* names a root whose argument is negative */
   FAILURE_DELAY,        /* names a lag whose delay is negative */
   FAILURE_INTERVENTION, /* an intervention makes a count negative, or a state not finite */
+  FAILURE_ABRUPT,       /* on a grid, a drain stops too sharply as its count empties */
 } FailureKind;
 
 typedef struct {

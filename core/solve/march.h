@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solve/failure.h"
+#include "solve/holding.h"
 #include "solve/tolerance.h"
 
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   double dt;         /* of a fixed-step method */
   size_t max_steps;
   bool stop_if_stiff;
+  bool holds; /* empty counts; each costs an evaluation of all the rates, too much for a grid */
 } MarchOptions;
 
 typedef struct {
@@ -38,6 +40,9 @@ typedef struct {
   bool implicit, cannot_turn;
   double h, *earlier;
   double *overdrawn; /* by count: what it has lost since it reached zero */
+  double *refilled;  /* by count: what clipping has added, as a share of the most allowed */
+  bool dips;         /* step_dips, of the last try */
+  Holding holding;
   int stiff_steps;
 } March;
 
@@ -58,8 +63,35 @@ void march_restart(March *march, double t);
 double march_step_end(const March *march, double h, double limit);
 /* One step, not past `limit`. On a failure it sets `failure` and returns STATUS_OK. */
 Status march_step(March *march, double limit);
-/* Sets `failure` if a count in `step.next`, at the time `end`, is truly negative. An event may
- * first have moved both back into the step. */
-void march_check_counts(March *march);
 /* Makes the end of that step the start of the next. */
 void march_advance(March *march);
+
+/* The rest is for the files that make up the march. */
+/* Takes the rates afresh, after a change to `step.y` or to what is held. */
+void march_refresh(March *march);
+/* For steps of about `h`. */
+void march_set_tolerances(March *march, double h);
+
+/* tries.c */
+/* Both set `end`, or else `failure`. The second returns the step's error over its tolerance. */
+void tries_fixed(March *march, double limit);
+double tries_adaptive(March *march, double limit);
+/* The component that changes fastest for its size. */
+size_t tries_fastest(const Step *step);
+
+/* counts.c */
+/* If the step to `end` leaps past the emptying of a count, the share of it that comes before;
+ * otherwise 1. Overwrites `step.error`. */
+double counts_overshoot(March *march, size_t *culprit);
+/* Sets `failure` if a count in `step.next`, at the time `end`, is truly negative. An event may
+ * first have moved both back into the step. */
+void counts_check(March *march);
+/* Starts to hold the count at zero, if it needs that; the rates must then be taken afresh. */
+bool counts_hold(March *march, size_t suspect);
+/* Sets to 0 the counts that empty sooner than any step can end; false if there are none. */
+bool counts_empty(March *march);
+/* Widens the tolerance of a nearly empty count for this step; false if that cannot help. */
+bool counts_relax(March *march, size_t i);
+/* What becomes of a count that is below zero at the present point. */
+typedef enum { CLIPPING_NONE, CLIPPING_ZERO, CLIPPING_HELD } Clipping;
+Clipping counts_clip(March *march, size_t i);

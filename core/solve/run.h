@@ -23,7 +23,7 @@ struct Solver {
 
   double *point, *row, *guards, *root_sizes, *old_modes, *lag_work;
   size_t *side_of; /* by switch: the side on which it has its other mode while it slides, or 0 */
-  double *other_modes;
+  double *other_modes, *speeds;
   Interval *ranges;
   Lookout lookout;
   double next_timer;
@@ -36,6 +36,10 @@ struct Solver {
 
 static inline double *solver_modes(Solver *s, size_t side) {
   return s->dynamics.sides[side].parameters + s->system->parameter_count;
+}
+
+static inline bool mode_differs(double mode, double outcome) {
+  return mode != outcome && !(isnan(mode) && isnan(outcome));
 }
 
 static inline void solver_fail(Solver *s, FailureKind kind, size_t index, double time) {
@@ -51,11 +55,13 @@ double solver_step_limit(const Solver *s, double stop);
 /* The events, outputs and peaks of the step in the march, whose end then becomes the present. */
 void solver_conclude_step(Solver *s, double stop);
 
+/* crossings.c */
+/* If a switch flips within the step just taken, ends the step there and returns true. */
+bool crossings_locate(Solver *s);
+
 /* events.c */
 /* Sets every mode from the state; true if any changed. */
 bool events_set_modes(Solver *s, double t, const double *y);
-/* If a switch flips within the step just taken, ends the step there and returns true. */
-bool events_locate(Solver *s);
 void events_check_roots(Solver *s, double t, const double *y);
 /* At the march's present point: interventions, modes, triggers and sliding. */
 void events_handle(Solver *s);

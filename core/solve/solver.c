@@ -42,6 +42,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   s->root_sizes = ARENA_NEW(&s->arena, double, system->root_count);
   s->old_modes = ARENA_NEW(&s->arena, double, system->switch_count);
   s->other_modes = ARENA_NEW(&s->arena, double, system->switch_count);
+  s->speeds = ARENA_NEW(&s->arena, double, 2 * system->switch_count);
   s->side_of = ARENA_NEW(&s->arena, size_t, system->switch_count);
   s->lag_work = ARENA_NEW(&s->arena, double, ((SEGMENT_TERMS + 1) * system->lag_count));
   s->ranges = ARENA_NEW(&s->arena, Interval, system->timers.node_count);
@@ -51,6 +52,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
              system->kernels[PART_JACOBIAN] ? kernel_jacobian : NULL, system->jacobian, s};
   if (status == STATUS_OK) status = march_init(&s->march, ode, system->is_count, request->march);
   s->lookout.parameters = s->dynamics.sides[0].parameters;
+  s->march.options.holds = true;
   s->march.revise = delays_record;
   s->march.foresee = system->forcings.root_count > 0 ? foresee : NULL;
   s->march.seer = &s->lookout;
@@ -133,8 +135,8 @@ void solver_conclude_step(Solver *s, double stop) {
   if (s->system->switch_count > s->system->timer_count && m->end - m->step.t > m->horizon)
     delays_record(s);
 
-  bool switched = events_locate(s);
-  march_check_counts(m);
+  bool switched = crossings_locate(s);
+  if (m->dips || switched) counts_check(m);
   events_check_roots(s, m->end, m->step.next);
   delays_record(s);
   outputs_of_step(s, fmin(agenda_next_time(&s->agenda), m->options.to));

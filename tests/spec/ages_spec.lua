@@ -106,3 +106,27 @@ describe("an integral", function()
     end, "a line of its own")
   end)
 end)
+
+describe("a rate that jumps with age", function()
+  local function output_of(rate, options)
+    local script = ([[print(epi.model {
+      ages = { 0, 10, cells = 10 }, compartments = { "S[age]" }, initial = { S = 100 },
+      dynamics = function(_ENV) newborn(S, 100) outflow(S, %s) end,
+    }:simulate { to = 15, %s }:final().S)]]):format(rate, options or "")
+    return (helpers.shell(helpers.quote(helpers.binary) .. " -e " .. helpers.quote(script)))
+  end
+  local BAND = "age >= 1 and age < 2 and 2 * S or 0"
+
+  it("gets a warning on coarse cells, with a number of cells that is enough", function()
+    local cells = output_of(BAND):match "leaving S jumps by 2 at age 1,.* use cells = (%d+)"
+    local expected = 100 * (1 + (1 - math.exp(-2)) / 2 + 8 * math.exp(-2))
+    close(expected, tonumber(output_of(BAND, "cells = " .. cells)), 0.01)
+  end)
+
+  it("gets none if it is small or brief, or if the rate is only fast", function()
+    local brief = "t > 3 and t < 3.01 and age < 2 and 2 * S or 0"
+    for _, rate in ipairs { "age < 2 and 0.1 * S or 0", brief, "(5 + 0.01 * age) * S" } do
+      assert.is_number(tonumber(output_of(rate)))
+    end
+  end)
+end)

@@ -216,3 +216,22 @@ describe("a trigger on an accumulated column", function()
     fails(function() m:simulate { to = 9, interventions = lagged } end, "lag cannot be used in 'when'")
   end)
 end)
+
+describe("a trigger just below a peak", function()
+  it("fires, and one just above does not", function()
+    local m = epi.model {
+      compartments = { "S", "I", "fired" },
+      initial = { S = 999, I = 1 },
+      dynamics = function(_ENV)
+        infection(S, I, 0.3 * S * I / 1000)
+        outflow(I, 0.1 * I)
+        inflow(fired, 0)
+      end,
+    }
+    local peak = 1000 - 1000 / 3 * (1 + math.log(3 * 0.999))
+    for gap, count in pairs { [1e-2] = 1, [1e-3] = 1, [1e-5] = 1, [-1e-5] = 0 } do
+      local trigger = { when = function(_ENV) return I - (peak - gap) end, add = { fired = 1 } }
+      assert.equal(count, m:simulate({ to = 160, interventions = { trigger } }):final().fired)
+    end
+  end)
+end)

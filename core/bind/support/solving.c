@@ -129,6 +129,7 @@ void bind_push_failure(lua_State *L, Failure failure) {
                                       [FAILURE_DIVERGES] = "diverges",
                                       [FAILURE_NEGATIVE] = "negative",
                                       [FAILURE_STEP_TOO_LARGE] = "step_too_large",
+                                      [FAILURE_ABRUPT] = "abrupt",
                                       [FAILURE_TOO_MANY_STEPS] = "too_many_steps",
                                       [FAILURE_STIFF] = "stiff",
                                       [FAILURE_CHATTER] = "chatter",

@@ -29,6 +29,7 @@ static void allocate(Voyage *v) {
   v->columns = ARENA_NEW(arena, Span, grid->column_count + job->trigger_count);
   foresee_init(v);
   chatter_init(v);
+  coarse_init(v);
   if (!v->modes) arena->failed = true;
   if (arena->failed) return;
   for (size_t k = 0; k < grid->column_count + job->trigger_count; k++) {
@@ -67,7 +68,9 @@ static Status consider_stabilising(Voyage *v) {
   double t = march->step.t, left = (march->options.to - t) / march->h;
   if (left < 200 || (left < 1e5 && left * (double)v->field.size < WORTH_STABILISING))
     return STATUS_OK;
-  if (march->h * field_radius(&v->field, t, march->step.y) < 2.5) return STATUS_OK;
+  /* Far past the limit of stability, the radius is that of cells that are empty and stay so. */
+  double reach = march->h * field_radius(&v->field, t, march->step.y);
+  if (reach < 2.5 || reach > 1e3) return STATUS_OK;
   size_t steps = march->steps;
   memcpy(v->point, march->step.y, v->field.size * sizeof *v->point);
   march_free(march);
@@ -81,24 +84,32 @@ static Status consider_stabilising(Voyage *v) {
   return STATUS_OK;
 }
 
+/* A compartment in small units is measured by its own size. */
+static bool is_below(const Voyage *v, size_t i) {
+  const March *march = &v->march;
+  double below = -march->step.next[i];
+  if (below <= 0 || !v->is_count[i]) return false;
+  double own = 1e-9 * march->scales.peak[i] + 10 * march->step.atol[i];
+  return below > fmin(own, 1e-9 * march->scales.largest);
+}
+
 /* One evaluation serves all the cells: a count is truly negative if it would go on falling from
  * zero. */
 static void check_signs(Voyage *v) {
   March *march = &v->march;
   Step *step = &march->step;
   bool suspect = false, fixed = march->steppers[0]->fixed;
-  double slack = 1e-9 * march->scales.largest;
-  for (size_t i = 0; i < v->field.size && !suspect; i++)
-    suspect = step->next[i] < -slack && v->is_count[i];
+  for (size_t i = 0; march->dips && i < v->field.size && !suspect; i++)
+    suspect = is_below(v, i);
   if (!suspect) return;
   for (size_t i = 0; i < v->field.size; i++)
     v->point[i] = v->is_count[i] ? fmax(step->next[i], 0) : step->next[i];
   field_rates(&v->field, march->end, v->point, step->error);
   for (size_t i = 0; i < v->field.size; i++) {
-    if (!v->is_count[i] || step->next[i] >= -slack) continue;
+    if (!is_below(v, i)) continue;
     if (step->error[i] < 0)
       march->failure = (Failure){FAILURE_NEGATIVE, i, step->t};
-    else if (fixed && step->next[i] < -1000 * slack)
+    else if (fixed && step->next[i] < -1e-6 * march->scales.largest)
       march->failure = (Failure){FAILURE_STEP_TOO_LARGE, i, step->t};
   }
 }
@@ -125,6 +136,7 @@ static Status take_step(Voyage *v) {
   check_signs(v);
   readings_of_step(v);
   march_advance(march);
+  coarse_review(v, triggered || march->step.t >= stop);
   if (triggered || march->step.t >= stop) changes_handle(v, false);
   return march->steps % REVIEW_INTERVAL == 0 && march->failure.kind == FAILURE_NONE
              ? consider_stabilising(v)

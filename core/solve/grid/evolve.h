@@ -20,12 +20,20 @@ typedef struct {
   size_t kept_row_count, kept_column_count;
 } GridJob;
 
+/* A jump in a state's rate of loss from one cell of age to the next. */
+typedef struct {
+  double size; /* the jump times the width of a cell, or times how long it lasts if that is less */
+  double rate, age;
+  size_t state;
+} Jump;
+
 typedef struct {
   double *rows, *profiles; /* the caller's; a row holds the integral of each column */
   Peak peak;               /* the best of three samples a step */
   double peak_step;        /* how far from it the true peak may lie */
   Failure failure;         /* its index is a state, or a switch that chatters */
   bool backward;           /* the failure is a negative diffusivity or birth rate */
+  Jump jump;               /* the largest that anyone meets */
   size_t steps;
   bool stabilised;
 } GridOutcome;

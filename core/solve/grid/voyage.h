@@ -18,6 +18,11 @@ typedef struct {
 } Chatter;
 
 typedef struct {
+  Span *losses;
+  double *exposures, since; /* by item of the state vector: its jump, integrated up to that time */
+} Coarse;
+
+typedef struct {
   Arena arena;
   const GridJob *job;
   GridOutcome *outcome;
@@ -31,6 +36,7 @@ typedef struct {
   bool *is_count, *above;  /* by item of the state vector; by trigger */
   bool *has_been_negative; /* by state */
   Chatter chatter;
+  Coarse coarse;
   Span *columns; /* then the triggers */
   size_t next_output, next_kept;
   double next_timer;
@@ -57,6 +63,12 @@ bool tolerances_relax(Voyage *v);
 void chatter_init(Voyage *v);
 /* After each step; may set the march's failure. */
 void chatter_review(Voyage *v);
+
+/* coarse.c */
+/* Test `arena.failed`. */
+void coarse_init(Voyage *v);
+/* After each step; `stopping` if the rates may be about to change. Sets the outcome's jump. */
+void coarse_review(Voyage *v, bool stopping);
 
 /* foresee.c */
 /* Test `arena.failed`. */

@@ -56,7 +56,8 @@ static void write_state(Lane *lane) {
 static LaneState resume(Lane *lane) {
   Solver *s = lane->solver;
   March *m = &s->march;
-  if (m->failure.kind != FAILURE_NONE || s->dynamics.sliding || m->steps > m->options.max_steps)
+  if (m->failure.kind != FAILURE_NONE || s->dynamics.sliding || m->holding.count > 0 ||
+      m->steps > m->options.max_steps)
     return LANE_UNFIT;
   if (m->step.t >= m->options.to) {
     lane->outcome.failure = m->failure;
@@ -81,7 +82,7 @@ static LaneState resume(Lane *lane) {
 LaneState lane_begin(Lane *lane) {
   Clocks *c = lane->pack->clocks;
   lane->stiff_votes = 0;
-  c->steps[lane->index] = 0;
+  c->steps[lane->index] = c->refilled[lane->index] = 0;
   c->review[lane->index] = REVIEW_INTERVAL;
   solver_begin(lane->solver, lane->parameters, lane->start, &lane->outcome);
   return resume(lane);
@@ -138,6 +139,8 @@ LaneState lane_conclude_step(Lane *lane) {
   Clocks *c = lane->pack->clocks;
   March *m = &lane->solver->march;
   read_step(lane);
+  m->dips = step_dips(&m->step);
+  if (m->dips && counts_overshoot(m, &(size_t){0}) < 1) return LANE_UNFIT;
   bool reviewing = c->steps[lane->index] >= c->review[lane->index];
   if (reviewing) {
     c->review[lane->index] += REVIEW_INTERVAL;

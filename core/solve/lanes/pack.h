@@ -17,6 +17,7 @@ typedef struct {
   Row attention; /* a step that reaches this time is handed over */
   Row steps;     /* accepted so far */
   Row review;    /* and so is the step of this number */
+  Row refilled;  /* what clipping has added to the counts, in absolute tolerances */
   Row verdict;
 } Clocks;
 

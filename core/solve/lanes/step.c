@@ -4,6 +4,8 @@
 
 /* March rounds anything smaller to zero. */
 static const double SMALLEST_KEPT = 1e-295;
+/* In absolute tolerances, over a whole run. */
+static const double MOST_REFILLED = 30;
 
 #define ISA_BODY "solve/lanes/step_body.h"
 #include "kernel/each_isa.h"

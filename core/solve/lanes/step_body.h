@@ -129,7 +129,8 @@ INLINE Mask NAMED(judge)(const Pack *p, size_t v, Mask *unusual) {
 }
 
 /* As march_advance does, rounds such values to zero and takes the rates afresh. A count that would
- * go on falling from zero is the model's fault, which the solver reports. */
+ * go on falling from zero is the model's fault, which the solver reports. It also takes over
+ * where the rounding adds more than an error would. */
 INLINE Mask NAMED(round_to_zero)(const Pack *p, const Mask *lanes) {
   Clocks *c = p->clocks;
   for (size_t i = 0; i < p->size; i++)
@@ -141,11 +142,16 @@ INLINE Mask NAMED(round_to_zero)(const Pack *p, const Mask *lanes) {
   Mask any_falling = {0};
   for (size_t v = 0; v < VECTORS; v++) {
     Mask falling = {0};
+    Vector refilled = AT(c->refilled, v);
     for (size_t i = 0; i < p->size; i++) {
       AT(p->k[0][i], v) = PICK(lanes[v], AT(p->fresh[i], v), AT(p->k[0][i], v));
-      if (p->is_count[i]) falling |= (AT(p->next[i], v) < 0) & (AT(p->fresh[i], v) < 0);
+      if (!p->is_count[i]) continue;
+      Mask below = lanes[v] & (AT(p->next[i], v) < -SMALLEST_KEPT);
+      falling |= below & (AT(p->fresh[i], v) < 0);
+      refilled -= PICK(below, AT(p->next[i], v) / AT(p->atol[i], v), SPREAD(0.0));
     }
-    falling &= lanes[v];
+    AT(c->refilled, v) = refilled;
+    falling |= lanes[v] & (refilled > MOST_REFILLED);
     AT(c->verdict, v) = PICK(falling, SPREAD((double)VERDICT_GIVE_UP), AT(c->verdict, v));
     any_falling |= falling;
   }

@@ -31,6 +31,13 @@ static inline double step_tolerance(const Step *step, size_t i) {
   return step->atol[i] + step->rtol * (after > before ? after : before);
 }
 
+/* Whether anything ends below zero by more than a trace of its tolerance. */
+static inline bool step_dips(const Step *step) {
+  for (size_t i = 0; i < step->ode.size; i++)
+    if (step->next[i] < -1e-3 * step->atol[i]) return true;
+  return false;
+}
+
 typedef struct {
   const char *name;
   bool fixed;     /* takes the step it is given, with no estimate of the error */

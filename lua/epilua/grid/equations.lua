@@ -1,10 +1,10 @@
 -- Turns a model with space or ages into the formulas of core/solve/grid/field.h. An expression is
 -- local if it differs from cell to cell.
-local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local compile_bounds = require("core.grid").bounds
 local forcings = require "epilua.simulate.forcings"
+local slopes = require "epilua.grid.slopes"
 local soften = require("core.system").soften
 local switches = require "epilua.grid.switches"
 local system = require "epilua.simulate.system"
@@ -112,25 +112,6 @@ local function over_totals(draft, value)
   return form.graph:substitute({ value }, parts, totals)[1]
 end
 
----Gershgorin's bound, by columns and by rows: the smaller holds.
----@param form Form
----@param rates Expr[]
----@return Expr
-local function radius_of(form, rates)
-  local slopes, bounds = form.graph:jacobian(rates, form.states), {}
-  for side, lines in ipairs { slopes.rows, slopes.columns } do
-    local sums, largest = {}, 0
-    for k, line in ipairs(lines) do
-      sums[line] = (sums[line] or 0) + apply("abs", slopes.values[k])
-    end
-    for _, line in ipairs(check.keys(sums)) do
-      largest = apply("max", largest, sums[line])
-    end
-    bounds[side] = largest
-  end
-  return apply("min", bounds[1], bounds[2])
-end
-
 ---@param draft GridDraft
 ---@param outputs Expr[]
 ---@param freeze fun(exprs: Expr[]): Expr[]
@@ -236,6 +217,8 @@ return function(form, triggers)
   made.switches, made.switch_count = on_state, #on_state
   made.outcomes = formula_of(draft, on_state, freeze)
   made.conditions = on_position[1] and compile_bounds(form.graph, on_position)
-  made.radius = formula_of(draft, { radius_of(form, rates) }, freeze)
+  made.radius = formula_of(draft, { slopes.radius(form, rates) }, freeze)
+  local losses = slopes.losses(form, rates)
+  made.losses, made.has_losses = formula_of(draft, losses, freeze), #losses > 0
   return made
 end

@@ -173,6 +173,7 @@ local function source_of(m, asked, mesh)
   local width, row_of, slot_of = #names, {}, {}
   local kept = rows_to_keep(#solved, KEPT_NUMBERS // (width * mesh.cells))
   local solution = solve { times = solved, kept_rows = kept, kept_columns = indices(width) }
+  switches.warn_if_coarse(form, mesh, solution)
   for row, t in ipairs(solved) do
     row_of[t] = row
   end

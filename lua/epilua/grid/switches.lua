@@ -9,6 +9,8 @@ local switches = {}
 
 -- Each one watched takes memory in every cell.
 local MOST_WATCHED = 64
+-- A jump in a rate times the width of a cell. The error in those who pass is about 0.4 of its square: 1%.
+local LARGEST_JUMP = 0.16
 
 ---@param form Form
 ---@param inputs Input[]
@@ -40,6 +42,25 @@ function switches.warn_if_narrow(m, grid, mesh)
     "narrow " .. mesh.cells,
     "a condition near %s marks out less than a cell, and no cell's centre meets it; use more cells",
     ("%s = %.4g%s"):format(mesh[1].name, place[1], mesh[2] and (", y = %.4g"):format(place[2]) or "")
+  )
+end
+
+---@param form Form
+---@param mesh Mesh
+---@param solution table from core.grid
+function switches.warn_if_coarse(form, mesh, solution)
+  if solution.jump_size <= LARGEST_JUMP then return end
+  warn_once(
+    form,
+    "coarse " .. mesh.cells,
+    "the rate of leaving %s jumps by %.3g at age %.4g, too much for cells of %.3g, "
+      .. "so the results may be far off; use cells = %.0f or more",
+    form.compartments.names[solution.jump_state],
+    solution.jump_rate,
+    solution.jump_age,
+    mesh[1].width,
+    -- A multiple keeps the edges of the cells where they are.
+    mesh.cells * math.ceil(solution.jump_rate * mesh[1].width / LARGEST_JUMP)
   )
 end
 

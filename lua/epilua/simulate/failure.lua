@@ -8,6 +8,8 @@ local MESSAGES = {
   negative = "%s goes negative at t = %s, because it loses more than it has; "
     .. "an outflow must vanish with its source (see m:check()), or write it with deriv",
   step_too_large = 'the fixed step overshoots %s at t = %s; choose a smaller dt, or the method "auto"',
+  abrupt = "a flow out of %s stops too sharply to follow as it empties, at t = %s; "
+    .. "let it fade over a wider range, as X / (X + w) does with a larger w",
   too_many_steps = "the solver ran out of steps following %s, at t = %s; "
     .. 'use the method "auto", a shorter run, or a larger max_steps',
   chatter = "the switch %s flips without end at t = %s; "
