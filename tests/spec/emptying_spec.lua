@@ -54,6 +54,7 @@ describe("a fixed number of doses a day", function()
   it("is an error where the steps cannot follow it", function()
     local refilled = line(0):with { loss = 1e-3 }
     fails(function() refilled:simulate { to = 360, rtol = 1e-3 } end, "stops too sharply")
+    fails(function() refilled:simulate { to = 360, max_steps = 1e5 } end, "stops too sharply")
     fails(function() campaign(0):simulate { to = 360, method = "euler", dt = 1 } end, "overshoots")
   end)
 

@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
   size_t count, steps; /* switches times cells; steps so far */
-  double *outcomes, since, wasted;
+  double *outcomes, since, wasted, crawl_since;
   Span *spans;
   Flips *seen;
 } Chatter;
