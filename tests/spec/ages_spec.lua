@@ -118,9 +118,14 @@ describe("a rate that jumps with age", function()
   local BAND = "age >= 1 and age < 2 and 2 * S or 0"
 
   it("gets a warning on coarse cells, with a number of cells that is enough", function()
-    local cells = output_of(BAND):match "leaving S jumps by 2 at age 1,.* use cells = (%d+)"
+    local cells = output_of(BAND):match "leaving S jumps by 2 at age [12],.* use cells = (%d+)"
     local expected = 100 * (1 + (1 - math.exp(-2)) / 2 + 8 * math.exp(-2))
     close(expected, tonumber(output_of(BAND, "cells = " .. cells)), 0.01)
+  end)
+
+  it("gets none where those who pass are a tiny share, and soon gone", function()
+    local script = 'epi.load "leishmaniasis_bi":simulate { to = 365 }'
+    assert.equal("", (helpers.shell(helpers.quote(helpers.binary) .. " -e " .. helpers.quote(script))))
   end)
 
   it("gets none if it is small or brief, or if the rate is only fast", function()

@@ -21,6 +21,7 @@ local PRINTS = {
 local function draws_figures(folder, ...)
   local output, status = terminal.run(folder, "--out", "figures", ...)
   assert(status == 0, output:sub(-1500))
+  assert.is_nil(output:match "epilua: [^\n]*warning[^\n]*")
   local figures = 0
   for file in lfs.dir(folder .. "/figures") do
     local signature = SIGNATURES[file:match "%.(%a+)$"]

@@ -19,16 +19,21 @@ void coarse_init(Voyage *v) {
 
 static void review_state(Voyage *v, size_t k, double elapsed) {
   const double *u = v->march.step.y + v->field.offsets[k], *loss = v->coarse.losses[k].values;
-  double *exposure = v->coarse.exposures + v->field.offsets[k], largest = 0;
+  double *exposure = v->coarse.exposures + v->field.offsets[k], largest = 0, total = 0;
   Axis axis = v->job->grid->axes[0];
-  for (size_t i = 0; i < axis.cells; i++)
+  for (size_t i = 0; i < axis.cells; i++) {
     largest = fmax(largest, fabs(u[i]));
+    total += fabs(u[i]) * axis.width;
+  }
   for (size_t i = 1; i < axis.cells; i++) {
     double jump = fabs(loss[i] - loss[i - 1]);
     if (!isfinite(jump) || fabs(u[i - 1]) <= FEW * largest) continue;
     /* A campaign much shorter than a cell is over before anyone has aged. */
     exposure[i] += jump * elapsed;
-    double size = fmin(jump * axis.width, exposure[i]);
+    /* The error goes as the square of the size, and lasts only while those who pass stay. */
+    double stay = fmin(1 / fabs(loss[i]), (double)(axis.cells - i) * axis.width);
+    double share = fmin(fabs(u[i - 1]) * stay / total, 1);
+    double size = fmin(jump * axis.width, exposure[i]) * sqrt(share);
     if (size <= v->outcome->jump.size) continue;
     v->outcome->jump = (Jump){size, jump, axis.low + (double)i * axis.width, k};
   }
