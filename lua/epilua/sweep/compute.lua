@@ -20,6 +20,7 @@ local FAILURES = {
   "root",
   "delay",
   "intervention",
+  "abrupt",
 }
 local FAULTS = { "unbounded", "restless", "negative", "empty", "imported", "singular", "multiplies" }
 
