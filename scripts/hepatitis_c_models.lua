@@ -21,11 +21,8 @@ end
 -- Miller-Dickson: cleaning needles faster spares the susceptible, but barely lowers the infected.
 local needles = epi.load "hepatitis_c_miller"
 local function endemic_state(epsilon)
-  for _, equilibrium in ipairs(needles:with({ epsilon = epsilon }):equilibria()) do
-    if equilibrium.kind == "endemic" and equilibrium.stability == "stable" then
-      return equilibrium.state
-    end
-  end
+  local equilibria = needles:with({ epsilon = epsilon }):equilibria()
+  return equilibria:find({ kind = "endemic", stability = "stable" }).state
 end
 local slow, fast = endemic_state(0.33), endemic_state(2)
 print(

@@ -3,18 +3,13 @@ local m = epi.load "lotka_volterra"
 local equilibria = m:equilibria()
 print(equilibria)
 
-local centre
-for _, equilibrium in ipairs(equilibria) do
-  if equilibrium.kind == "interior" and equilibrium.stability == "neutral" then centre = equilibrium end
-end
-
 local run = m:simulate { to = 40 }
 run:plot { file = "lotka_volterra_cycles.png" }
 run:plot {
   x = "prey",
   y = "predator",
   starts = { { prey = 60 }, { prey = 90 } },
-  mark = centre,
+  mark = equilibria:find { kind = "interior", stability = "neutral" },
   file = "lotka_volterra_orbits.png",
 }
 

@@ -85,6 +85,26 @@ static int l_reach(lua_State *L) {
   return 1;
 }
 
+/* graph:leaves(list, "state" | "parameter" | "input") -> the indices of those that the list is
+ * built from, in the order of graph:reach */
+static int l_leaves(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  int wanted = luaL_checkoption(L, 3, NULL, op_names);
+  size_t count;
+  const Expr *roots = bind_exprs(L, 2, graph, &count);
+  void **owner = bind_box(L, free);
+  const Expr *exprs = *owner = graph_reach(graph, roots, count, &count);
+  if (!exprs) return bind_check(L, STATUS_NO_MEMORY), 0;
+  lua_newtable(L);
+  for (size_t i = 0, kept = 0; i < count; i++) {
+    Node node = graph_node(graph, exprs[i]);
+    if (node.op != wanted) continue;
+    lua_pushinteger(L, node.index + 1);
+    lua_rawseti(L, -2, (lua_Integer)++kept);
+  }
+  return 1;
+}
+
 /* graph:substitute(list, from, to) -> the list with each symbol from[i] replaced by to[i] */
 static int l_substitute(lua_State *L) {
   Graph *graph = bind_graph(L, 1);
@@ -144,11 +164,17 @@ static int l_size(lua_State *L) {
 
 /* new() -> graph. core.symbol must be loaded, to give its symbols their arithmetic. */
 static int l_new(lua_State *L) {
-  static const luaL_Reg methods[] = {{"leaf", l_leaf},         {"read_table", l_read_table},
-                                     {"node", l_node},         {"uses", l_uses},
-                                     {"reach", l_reach},       {"substitute", l_substitute},
-                                     {"jacobian", l_jacobian}, {"set_decider", l_set_decider},
-                                     {"size", l_size},         {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"leaf", l_leaf},
+                                     {"read_table", l_read_table},
+                                     {"node", l_node},
+                                     {"uses", l_uses},
+                                     {"reach", l_reach},
+                                     {"leaves", l_leaves},
+                                     {"substitute", l_substitute},
+                                     {"jacobian", l_jacobian},
+                                     {"set_decider", l_set_decider},
+                                     {"size", l_size},
+                                     {NULL, NULL}};
   Graph **graph = lua_newuserdatauv(L, sizeof(Graph *), GRAPH_DECIDER);
   *graph = NULL;
   lua_newtable(L);

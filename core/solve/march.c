@@ -5,8 +5,6 @@
 #include "base/interrupt.h"
 
 enum { NOISE_INTERVAL = 32, STIFFNESS_INTERVAL = 4, STIFF_VOTES = 6 };
-/* Nearer the least tolerance, a decay would stall, and later come back too soon. */
-static const double SMALLEST_KEPT = 1e-295;
 
 Status march_init(March *m, Ode ode, const bool *is_count, MarchOptions options) {
   *m = (March){.options = options, .is_count = is_count, .horizon = INFINITY, .holding.plain = ode};

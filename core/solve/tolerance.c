@@ -2,7 +2,6 @@
 
 #include <float.h>
 
-static const double SMALLEST_FOLLOWED = 1e-300;
 /* What starts at zero has no relative error at first, until it reaches this share of the smallest
  * initial value. */
 static const double ARRIVED = 1e-15;

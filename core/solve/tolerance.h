@@ -4,6 +4,12 @@
 
 #include "solve/steppers/stepper.h"
 
+/* The least absolute tolerance. */
+static const double SMALLEST_FOLLOWED = 1e-300;
+/* Anything smaller becomes zero: nearer the least tolerance, a decay would stall, and later come
+ * back too soon. */
+static const double SMALLEST_KEPT = 1e-295;
+
 typedef struct {
   size_t size;
   double smallest, largest; /* of the initial values that are not zero */

@@ -30,11 +30,6 @@ void column_note(Column *column, Cell cell, Place place) {
   column->point_groups |= cell.grouped && cell.readings == READS_SECOND;
 }
 
-static bool fail(TableProblem *problem, TableFault fault, Place cell, Place other) {
-  problem->fault = fault, problem->cell = cell, problem->other = other;
-  return false;
-}
-
 /* Such as the French departments, 01 to 2A to 976. A 1O among plain numbers is still a slip. */
 static bool holds_codes(const Column *column) {
   const size_t *counts = column->counts;
@@ -59,8 +54,9 @@ static bool decide_kind(Column *column, bool labels, TableProblem *problem) {
   if (counts[CELL_MONTH] > counts[column->kind]) column->kind = CELL_MONTH;
   for (CellKind kind = CELL_NUMBER; kind <= CELL_TEXT; kind++)
     if (kind != column->kind && counts[kind] > 0)
-      return fail(problem, column->kind == CELL_NUMBER ? TABLE_NOT_A_NUMBER : TABLE_NOT_A_DATE,
-                  column->first[kind], (Place){0});
+      return table_fail(problem,
+                        column->kind == CELL_NUMBER ? TABLE_NOT_A_NUMBER : TABLE_NOT_A_DATE,
+                        column->first[kind], (Place){0});
   return true;
 }
 
@@ -103,18 +99,18 @@ static bool decide_convention(Column *column, Habits habits, const TableOptions 
   unsigned reading = evidence(column), chosen = chosen_convention(options, dates);
   TableFault mixed = dates ? TABLE_MIXED_DATES : TABLE_MIXED_NUMBERS;
   if (chosen && (reading & ~chosen))
-    return fail(problem, mixed, witness[READS_BOTH - chosen], (Place){0});
+    return table_fail(problem, mixed, witness[READS_BOTH - chosen], (Place){0});
   if (reading == READS_BOTH) {
     bool first_later = witness[READS_FIRST].line > witness[READS_SECOND].line;
-    return fail(problem, mixed, witness[first_later ? READS_FIRST : READS_SECOND],
-                witness[first_later ? READS_SECOND : READS_FIRST]);
+    return table_fail(problem, mixed, witness[first_later ? READS_FIRST : READS_SECOND],
+                      witness[first_later ? READS_SECOND : READS_FIRST]);
   }
   reading |= chosen;
   if (reading == READS_ALIKE && witness[READS_BOTH].line) {
     reading = dates ? habits.dates : likely_decimal(column, habits);
     if (reading == READS_ALIKE || reading == READS_BOTH)
-      return fail(problem, dates ? TABLE_AMBIGUOUS_DATE : TABLE_AMBIGUOUS_NUMBER,
-                  witness[READS_BOTH], (Place){0});
+      return table_fail(problem, dates ? TABLE_AMBIGUOUS_DATE : TABLE_AMBIGUOUS_NUMBER,
+                        witness[READS_BOTH], (Place){0});
   }
   column->second_convention = reading == READS_SECOND;
   return true;

@@ -52,3 +52,8 @@ typedef struct {
   Place cell, other;
   size_t column, found, expected;
 } TableProblem;
+
+static inline bool table_fail(TableProblem *problem, TableFault fault, Place cell, Place other) {
+  problem->fault = fault, problem->cell = cell, problem->other = other;
+  return false;
+}

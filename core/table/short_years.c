@@ -48,19 +48,14 @@ static bool year_may_be_first(const ShortYears *years) {
   return isfinite(travel) && (years->dashes || travel <= usual);
 }
 
-static bool fail(TableProblem *problem, TableFault fault, Place cell, Place other) {
-  problem->fault = fault, problem->cell = cell, problem->other = other;
-  return false;
-}
-
 bool short_years_settled(const ShortYears *years, bool months, const TableOptions *options,
                          TableProblem *problem) {
   if (years->first.line == 0) return true;
   if (months && options->dates != DATES_DAY_FIRST && (years->jumped || !years->stepped))
-    return fail(problem, TABLE_AMBIGUOUS_MONTH, years->first, (Place){0});
+    return table_fail(problem, TABLE_AMBIGUOUS_MONTH, years->first, (Place){0});
   if (!months && options->dates == DATES_UNKNOWN && year_may_be_first(years))
-    return fail(problem, TABLE_AMBIGUOUS_YEAR, years->first, (Place){0});
+    return table_fail(problem, TABLE_AMBIGUOUS_YEAR, years->first, (Place){0});
   if (years->early.line && years->late.line)
-    return fail(problem, TABLE_AMBIGUOUS_CENTURY, years->early, years->late);
+    return table_fail(problem, TABLE_AMBIGUOUS_CENTURY, years->early, years->late);
   return true;
 }

@@ -58,8 +58,7 @@ ReproductionProblem *bind_reproduction_problem(lua_State *L, int index) {
   size_t n = p->state_count = field_length(L, index, "home");
   p->home = field_indices(L, index, "home", n, n);
   p->is_count = bind_field_flags(L, index, "is_count", n);
-  lua_getfield(L, index, "has_susceptibles");
-  p->has_susceptibles = lua_toboolean(L, -1);
+  p->has_susceptibles = bind_field_flag(L, index, "has_susceptibles");
   p->generations = bind_pattern(L, index);
   p->infected = field_indices(L, index, "infected", n, p->generations.size);
   lua_getfield(L, index, "resting");

@@ -8,7 +8,6 @@ static const double FAINT = 1e-2;
 static const double ARRIVED = 1e-9;
 /* What changes sign passes through zero, where no error is relatively small. */
 static const double SIGNED_DEPTH = 1e-9;
-static const double SMALLEST_FOLLOWED = 1e-300;
 
 void tolerances_begin(Voyage *v) {
   /* The far tail of a profile must not decide the first step. */

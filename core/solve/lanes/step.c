@@ -2,8 +2,6 @@
 
 #include "solve/lanes/pack.h"
 
-/* March rounds anything smaller to zero. */
-static const double SMALLEST_KEPT = 1e-295;
 /* In absolute tolerances, over a whole run. */
 static const double MOST_REFILLED = 30;
 

@@ -85,8 +85,8 @@ end
 ---@return Input[]
 local function lags_in(form, expr)
   local lags = {}
-  for _, leaf in ipairs(form.graph:reach({ expr }, "input")) do
-    local input = form.inputs[select(2, form.graph:node(leaf))]
+  for _, index in ipairs(form.graph:leaves({ expr }, "input")) do
+    local input = form.inputs[index]
     lags[#lags + 1] = input.kind == "lag" and input or nil
   end
   return lags

@@ -145,13 +145,12 @@ local function prepare(m, options)
 end
 
 ---@param m Model
----@param options R0Options checked
----@return number
-function floquet.r0(m, options)
-  local form, exponent_of = model.form(m), prepare(m, options)
+---@param exponent_of fun(variant: Model, inverse_r: number): number
+---@return number r at which the exponent is 0
+local function root_of(m, exponent_of)
   local function exponent(u) return { exponent_of(m, u[1]) } end
   local unaided = exponent({ 0 })[1]
-  if unaided > 1e-9 then check.fail("%s", next_generation.explain(form, "multiplies", 1)) end
+  if unaided > 1e-9 then check.fail("%s", next_generation.explain(model.form(m), "multiplies", 1)) end
   if unaided > -1e-12 then return math.huge end
   local low, high = 0, 0.5
   while exponent({ high })[1] < 0 do
@@ -161,22 +160,26 @@ function floquet.r0(m, options)
   return 1 / require("core.roots").between(exponent, low, high)
 end
 
+---@param m Model
+---@param options R0Options checked
+---@return number
+function floquet.r0(m, options) return root_of(m, (prepare(m, options))) end
+
 ---The exponent stays 0 as a parameter and R0 move together, so no further root is needed.
 ---@param m Model
 ---@param options R0Options checked
 ---@param parameters integer[]
 ---@return number[] elasticities by flat parameter
 function floquet.elasticities(m, options, parameters)
-  local differences, form, r0 =
-    require "epilua.sensitivity.differences", model.form(m), floquet.r0(m, options)
+  local exponent, rest = prepare(m, options)
+  local differences, r0 = require "epilua.sensitivity.differences", root_of(m, exponent)
   if r0 == 0 or r0 == math.huge then
     check.fail("R0 is %s, so it has no elasticities", r0 == 0 and "0" or "infinite")
   end
-  local exponent, rest = prepare(m, options)
   local by_r = differences.of(function(factor) return { exponent(m, factor / r0) } end)[1]
   local moves_rest, elasticities = {}, {}
-  for _, symbol in ipairs(form.graph:reach(rest.rhs, "parameter")) do
-    moves_rest[select(2, form.graph:node(symbol))] = true
+  for _, parameter in ipairs(model.form(m).graph:leaves(rest.rhs, "parameter")) do
+    moves_rest[parameter] = true
   end
   for _, parameter in ipairs(parameters) do
     local function measure(variant) return { exponent(variant, 1 / r0, moves_rest[parameter]) } end

@@ -11,11 +11,7 @@ local infected = require "epilua.analysis.infected"
 ---@param expr Expr
 ---@return integer[] positions of the compartments that it depends on
 local function inputs_of(form, expr)
-  local positions = {}
-  for i, state in ipairs(form.graph:reach(autonomous.without_lags(form, { expr }), "state")) do
-    positions[i] = select(2, form.graph:node(state))
-  end
-  return positions
+  return form.graph:leaves(autonomous.without_lags(form, { expr }), "state")
 end
 
 ---Which infected compartments each one feeds or infects, at no infected.

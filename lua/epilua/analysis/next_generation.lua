@@ -55,8 +55,8 @@ local function warn_of_unmarked(form, positions)
   local chosen = infected.set(positions)
   for _, flow in ipairs(form.cache.warned_of_unmarked and {} or form.flows) do
     if flow.kind == "flow" and flow.from and chosen[flow.to] and not is_infected[flow.from] then
-      for _, state in ipairs(form.graph:reach({ flow.value }, "state")) do
-        if chosen[select(2, form.graph:node(state))] and not form.cache.warned_of_unmarked then
+      for _, position in ipairs(form.graph:leaves({ flow.value }, "state")) do
+        if chosen[position] then
           local names = form.compartments.names
           form.cache.warned_of_unmarked = true
           check.warn(
@@ -64,6 +64,7 @@ local function warn_of_unmarked(form, positions)
             names[flow.from],
             names[flow.to]
           )
+          return
         end
       end
     end

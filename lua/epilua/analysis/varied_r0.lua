@@ -10,11 +10,11 @@ local model = require "epilua.model"
 ---@field gaps fun(): string? the first error, if any variant had none
 
 ---@param m Model
----@param options { infected: string[]? }
+---@param options { infected: string[]?, time: number? }
 ---@return VariedR0
 return function(m, options)
   local r0, varied, first_error, any = require "epilua.methods.r0", {}, nil, false
-  options = { infected = options.infected }
+  options = { infected = options.infected, time = options.time }
 
   function varied.strictly(changes) return r0(model.changed(m, changes), options) end
 

@@ -163,8 +163,7 @@ end
 ---@return string
 function samples.describe(form, sample, expr)
   local parts = {}
-  for i, state in ipairs(form.graph:reach({ expr }, "state")) do
-    local _, position = form.graph:node(state)
+  for i, position in ipairs(form.graph:leaves({ expr }, "state")) do
     parts[i] = i > 6 and "..."
       or form.compartments.names[position] .. " = " .. text.number(sample.state[position], 3)
     if i > 6 then break end

@@ -15,8 +15,7 @@ return function(review)
       exprs[#exprs + 1] = expr
     end
   end
-  for _, parameter in ipairs(form.graph:reach(exprs, "parameter")) do
-    local _, position = form.graph:node(parameter)
+  for _, position in ipairs(form.graph:leaves(exprs, "parameter")) do
     used[form.parameters.owner[position]] = true
   end
 

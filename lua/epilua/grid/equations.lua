@@ -24,27 +24,15 @@ local joined = system.joined
 ---@field inputs Input[] the model's, then further integrals
 ---@field spread boolean[]
 
----@param graph Graph
----@param exprs Expr[]
----@param kind "state"|"input"
----@return integer[] indices of the leaves
-local function leaves_of(graph, exprs, kind)
-  local indices = {}
-  for i, leaf in ipairs(graph:reach(exprs, kind)) do
-    indices[i] = select(2, graph:node(leaf))
-  end
-  return indices
-end
-
 ---@param draft GridDraft
 ---@param expr Expr
 ---@return boolean
 local function is_local(draft, expr)
   local graph = draft.form.graph
-  for _, state in ipairs(leaves_of(graph, { expr }, "state")) do
+  for _, state in ipairs(graph:leaves({ expr }, "state")) do
     if draft.spread[state] then return true end
   end
-  for _, input in ipairs(leaves_of(graph, { expr }, "input")) do
+  for _, input in ipairs(graph:leaves({ expr }, "input")) do
     if draft.inputs[input].kind ~= "integral" then return true end
   end
   return false
@@ -119,7 +107,7 @@ end
 local function formula_of(draft, outputs, freeze)
   local graph, needed, formula = draft.form.graph, {}, { inputs = {} }
   local function visit(exprs)
-    for _, index in ipairs(leaves_of(graph, exprs, "input")) do
+    for _, index in ipairs(graph:leaves(exprs, "input")) do
       if draft.inputs[index].kind == "integral" and not needed[index] then
         needed[index] = true
         visit { draft.inputs[index].value }

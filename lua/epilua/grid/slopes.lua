@@ -37,8 +37,8 @@ function slopes.losses(form, rates)
   for k, row in ipairs(entries.rows) do
     if row == entries.columns[k] and form.aged[row] then losses[row] = -entries.values[k] end
   end
-  for _, leaf in ipairs(graph:reach(losses, "input")) do
-    if form.inputs[select(2, graph:node(leaf))].kind == "age" then return losses end
+  for _, index in ipairs(graph:leaves(losses, "input")) do
+    if form.inputs[index].kind == "age" then return losses end
   end
   return {}
 end

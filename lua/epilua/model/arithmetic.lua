@@ -44,7 +44,7 @@ end
 
 function arithmetic.ceil(x) return -apply("floor", -x) end
 function arithmetic.tan(x) return apply("sin", x) / apply("cos", x) end
-function arithmetic.asin(x) return arithmetic.atan(x, apply("sqrt", 1 - x * x)) end
+function arithmetic.asin(x) return 2 * apply("atan", x / (1 + apply("sqrt", 1 - x * x))) end
 function arithmetic.acos(x) return math.pi / 2 - arithmetic.asin(x) end
 function arithmetic.sinh(x) return (apply("exp", x) - apply("exp", -x)) / 2 end
 function arithmetic.cosh(x) return (apply("exp", x) + apply("exp", -x)) / 2 end

@@ -98,8 +98,8 @@ local function warn_of_lost_names(form, traced, read)
   for _, input in ipairs(form.inputs) do
     table.move({ input.value or 0, input.delay or 0, input.before or 0 }, 1, 3, #exprs + 1, exprs)
   end
-  for _, symbol in ipairs(form.graph:reach(exprs, "parameter")) do
-    used[form.parameters.owner[select(2, form.graph:node(symbol))]] = true
+  for _, position in ipairs(form.graph:leaves(exprs, "parameter")) do
+    used[form.parameters.owner[position]] = true
   end
   used.t = form.graph:uses(exprs, "time")
   for _, name in ipairs(check.keys(read)) do

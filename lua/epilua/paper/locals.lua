@@ -48,13 +48,7 @@ end
 ---@param targets table<Symbol, integer> the compartment of the first statement that saw each
 ---@return string[]? indices
 local function indices_of(form, values, targets)
-  local function made_of(value)
-    local positions = {}
-    for i, state in ipairs(form.graph:reach({ value }, "state")) do
-      positions[i] = select(2, form.graph:node(state))
-    end
-    return positions
-  end
+  local function made_of(value) return form.graph:leaves({ value }, "state") end
   for _, positions_of in ipairs { made_of, function(value) return { targets[value] } end } do
     local indices, used = {}, {}
     for _, value in ipairs(values) do

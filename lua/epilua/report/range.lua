@@ -11,8 +11,7 @@ local MOST_TRIED, MOST_DOUBLINGS, FARTHEST_SHOWN = 12, 24, 10
 local function only_in_infections(form)
   local only = {}
   for _, flow in ipairs(form.flows) do
-    for _, symbol in ipairs(form.graph:reach({ flow.value }, "parameter")) do
-      local _, i = form.graph:node(symbol)
+    for _, i in ipairs(form.graph:leaves({ flow.value }, "parameter")) do
       only[i] = only[i] ~= false and flow.kind == "infection"
     end
   end
@@ -59,10 +58,8 @@ end
 ---@param time number? of the rates
 ---@return number? threshold the nearest value at which R0 = 1
 local function threshold(m, name, value, time)
-  local function excess_at(x)
-    local ok, r0 = check.attempt(m.r0, model.changed(m, { [name] = x }), { time = time })
-    return ok and r0 - 1 or 0 / 0
-  end
+  local r0 = require "epilua.analysis.varied_r0"(m, { time = time })
+  local function excess_at(x) return r0.or_nan { [name] = x } - 1 end
   local excess, most = excess_at(value), ceiling(m, name, value)
   for doublings = 1, excess == excess and MOST_DOUBLINGS or 0 do
     for _, factor in ipairs { 0.5, 2 } do

@@ -16,18 +16,14 @@ local HABITS = {
   { "%s[#%%]%s+%a+%s+%a", "start a comment with --" },
 }
 
----@param text string the code
----@param line_number integer
+---@param line string of code
 ---@param problem string Lua's own message
 ---@return string message with advice, if there is any
-return function(text, line_number, problem)
-  local number = 0
-  for line in (text .. "\n"):gmatch "(.-)\n" do
-    number = number + 1
-    local code = number == line_number and line:gsub('%b""', ""):gsub("%b''", ""):gsub("%-%-.*", "")
-    for _, habit in ipairs(code and not problem:find "<eof>$" and HABITS or {}) do
-      if code:find(habit[1]) then return ("%s; %s"):format(problem, habit[2]) end
-    end
+return function(line, problem)
+  if problem:find "<eof>$" then return problem end
+  local code = line:gsub('%b""', ""):gsub("%b''", ""):gsub("%-%-.*", "")
+  for _, habit in ipairs(HABITS) do
+    if code:find(habit[1]) then return ("%s; %s"):format(problem, habit[2]) end
   end
   return problem
 end

@@ -54,23 +54,10 @@ local function identify(character)
   return "a character", "only the letters A to Z, digits and _ in names"
 end
 
----@param text string
----@param number integer
----@return string
-local function line_of(text, number)
-  for line in text:gmatch "[^\n]*" do
-    number = number - 1
-    if number == 0 then return line end
-  end
-  return ""
-end
-
----@param text string the code
----@param line_number integer
+---@param line string of code
 ---@param problem string Lua's own message
 ---@return string? advice nil if no such character is the cause
-return function(text, line_number, problem)
-  local line = line_of(text, line_number)
+return function(line, problem)
   if problem:find "^unfinished string" and (line:find "”" or line:find "’") then
     return "a string ends with a curly quote; type a straight one, \" or ', instead"
   end

@@ -80,8 +80,8 @@ end
 ---@return boolean
 function forcings.is_given(graph, inputs, expr)
   if graph:uses(expr, "state") then return false end
-  for _, leaf in ipairs(graph:reach({ expr }, "input")) do
-    if inputs[select(2, graph:node(leaf))].kind == "integral" then return false end
+  for _, index in ipairs(graph:leaves({ expr }, "input")) do
+    if inputs[index].kind == "integral" then return false end
   end
   return true
 end

@@ -5,6 +5,17 @@ local source = {}
 
 local MOST_BYTES = 64 << 20
 
+---@param text string
+---@param number integer
+---@return string
+local function line_of(text, number)
+  for line in text:gmatch "[^\n]*" do
+    number = number - 1
+    if number == 0 then return line end
+  end
+  return ""
+end
+
 ---Like `load`, for text only, with advice on characters that were pasted from a paper.
 ---@param text string
 ---@param chunk_name string "@path" or "=label"
@@ -16,8 +27,9 @@ function source.compile(text, chunk_name, ...)
   if chunk then return chunk end
   local line, problem = message:match ":(%d+): (.*)"
   if not line then return nil, ("%s: %s; split long expressions"):format(chunk_name:sub(2), message) end
-  problem = require "epilua.shell.pasted"(text, tonumber(line), problem)
-    or require "epilua.shell.habits"(text, tonumber(line), problem)
+  local culprit = line_of(text, tonumber(line))
+  problem = require "epilua.shell.pasted"(culprit, problem)
+    or require "epilua.shell.habits"(culprit, problem)
   return nil, ("%s:%d: %s"):format(chunk_name:sub(2), line, problem)
 end
 
