@@ -73,6 +73,13 @@ describe("m:equilibria", function()
     assert.matches("wholly gone", tostring(list))
   end)
 
+  it("does not say that an unstable limit point attracts", function()
+    -- Without an Allee effect, a few bugs multiply: r_v > mu_v + N_h H / A.
+    local list = epi.load("chagas"):equilibria()
+    assert.same({ true, "unstable" }, { list[1].limit, list[1].stability })
+    assert.is_nil(tostring(list):find "attracts")
+  end)
+
   it("keeps a conserved total, and leaves out its zero", function()
     local list = sis():equilibria()
     assert.same(

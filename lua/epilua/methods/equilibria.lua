@@ -179,7 +179,7 @@ local function equilibria(m, options)
     local obstacle = not found.sliding
       and select(3, stability.eigenvalues(setting, setting.values, found.vector))
     local remark = found.sliding and "rests on a switch, where the rates of its two sides cancel"
-      or NO_EIGENVALUES[obstacle or list[i].limit and found.stability == "stable" and "limit"]
+      or (obstacle ~= "limit" or found.stability == "stable") and NO_EIGENVALUES[obstacle]
     notes[#notes + 1] = remark and ("(state %d %s)"):format(i, remark) or nil
   end
   notes[#notes + 1] = omitted and ("(%s)"):format(omitted)
