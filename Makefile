@@ -2,9 +2,12 @@
 # make setup test     the same, and run the tests
 # Also: all, install, uninstall, dist, deb, plots, docs, lint, sanitize, tsan, clean.
 
-JOBS ?= $(shell nproc)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 # A second make that uses every core, unless this one was given -j.
 IN_PARALLEL = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+# The library that edits lines at the prompt: readline or libedit.
+LINE_EDITOR ?= readline
+export LINE_EDITOR
 
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
 
@@ -23,11 +26,14 @@ BUILD ?= build
 CFLAGS ?= -O2 -g
 EPILUA = $(BUILD)/epilua
 WARNINGS = -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wconversion -Wvla $(WERROR)
-PACKAGES = lua5.4 gsl readline
-INCLUDES := -D_XOPEN_SOURCE=700 -Icore \
+PACKAGES = lua5.4 gsl $(LINE_EDITOR)
+INCLUDES := -D_XOPEN_SOURCE=700 -Icore $(if $(filter libedit,$(LINE_EDITOR)),-DWITH_LIBEDIT) \
   $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(PACKAGES) 2>/dev/null))
 LIBS := $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -ldl -lm -pthread
-COMPILE = $(CC) -std=c11 -fno-math-errno -pthread $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS)
+# A fused multiply-add rounds once instead of twice, so results would depend on the instruction set.
+# Clang fuses by default. The flag comes after CFLAGS, so that it always holds.
+COMPILE = $(CC) -std=c11 -fno-math-errno -pthread $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) \
+  -ffp-contract=off
 
 SOURCES := $(sort $(shell find core -name '*.c'))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o)

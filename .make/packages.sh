@@ -8,6 +8,7 @@ has() { command -v "$1" > /dev/null 2>&1; }
 library() { has pkg-config && pkg-config --exists "$1"; }
 compiler=${CC:-cc}
 compiler=${compiler%% *}
+editor=${LINE_EDITOR:-readline}
 
 # Prints the missing packages of a group.
 missing() {
@@ -17,18 +18,19 @@ missing() {
     has pkg-config || echo pkg-config
     library lua5.4 || echo liblua5.4-dev
     library gsl || echo libgsl-dev
-    library readline || echo libreadline-dev
+    library "$editor" || echo "lib${editor#lib}-dev"
     ;;
   figures) has gnuplot || echo gnuplot-nox ;;
   test)
     has busted || echo lua-busted
     library cmocka || echo libcmocka-dev
     ;;
-  # Not needed by epilua itself; the tests check that what it writes works with them.
+  # Not needed by epilua itself; the tests check that it works with them.
   partners)
     has dot || echo graphviz
     has pdflatex || echo texlive-latex-base
     has parallel || echo parallel
+    library libedit || echo libedit-dev
     ;;
   lint)
     has luacheck || echo lua-check
@@ -64,6 +66,13 @@ fail() {
   exit 1
 }
 
+# GSL's banded LU decomposition came with version 2.7.
+check_versions() {
+  pkg-config --atleast-version=2.7 gsl ||
+    fail "epilua needs GSL 2.7 or later, and this is GSL $(pkg-config --modversion gsl)." \
+      "Install a later one, and put the folder of its gsl.pc in PKG_CONFIG_PATH."
+}
+
 install() {
   # shellcheck disable=SC2046
   packages=$(missing_of $(groups_of_goals "$@"))
@@ -88,4 +97,5 @@ else
   packages=$(missing_of "$@")
   [ -z "$packages" ] || fail "Missing Debian packages: $packages" \
     "Put 'setup' before the goal, as in 'make setup all', or run: sudo apt-get install $packages"
+  [ "$1" != build ] || check_versions
 fi

@@ -25,6 +25,13 @@ describe("setting up", function()
     assert.equal(1, status)
   end)
 
+  it("refuses a GSL that is too old", function()
+    local old = "case $1 in --atleast-version=2.7) exit 1 ;; --modversion) echo 2.5 ;; esac"
+    local output, status = on_bare_machine({ cc = "", ["pkg-config"] = old }, "check build")
+    shows(output, "needs GSL 2.7 or later, and this is GSL 2.5")
+    assert.equal(1, status)
+  end)
+
   it("installs only what the goal needs, and says so", function()
     local demo = on_bare_machine(user(0), "install demo")
     shows(demo, "Installing with apt-get", "apt install", "liblua5.4-dev", "gnuplot-nox")
