@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "fit/likelihood.h"
+#include "solve/stochastic/random.h"
 
 enum { ADAPTATION_PERIOD = 25, WINDOWS = 4, MOST_START_TRIES = 2000 };
 /* The first guess of the covariance counts as this many draws for each dimension. */
@@ -186,13 +187,12 @@ static void run_chain(Evaluator *evaluator, void *context, size_t index) {
   chain.mean = ARENA_NEW(&evaluator->arena, double, size);
   chain.factor = ARENA_NEW(&evaluator->arena, double, size *size);
   chain.covariance = ARENA_NEW(&evaluator->arena, double, size *size);
-  chain.random = gsl_rng_alloc(gsl_rng_mt19937);
-  if (evaluator->arena.failed || !chain.random) {
+  Random stream = random_new(job->sampling.seed, index);
+  gsl_rng random = random_for_gsl(&stream);
+  chain.random = &random;
+  if (evaluator->arena.failed) {
     evaluator->status = STATUS_NO_MEMORY;
   } else {
-    gsl_rng_set(chain.random, job->sampling.seed);
-    unsigned long first_seed = gsl_rng_get(chain.random);
-    gsl_rng_set(chain.random, first_seed + index);
     memcpy(chain.point, job->optimum.point, size * sizeof(double));
     for (size_t j = evaluator->problem->unknowns; j < size; j++)
       chain.point[j] = fmin(chain.point[j], log(FIT_MOST_DISPERSION) / 2);
@@ -201,7 +201,6 @@ static void run_chain(Evaluator *evaluator, void *context, size_t index) {
     warm_up(&chain, job->sampling.warmup);
     record(&chain, job, index);
   }
-  gsl_rng_free(chain.random);
 }
 
 Status sample_posterior(const FitProblem *problem, Optimum optimum, Sampling sampling,

@@ -126,7 +126,8 @@ Status multistart(const FitProblem *problem, Multistart settings, Minima *minima
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
   Status status = STATUS_NO_MEMORY;
   if (random && !arena.failed) {
-    gsl_rng_set(random, settings.seed);
+    /* GSL replaces a seed of 0 by 4357, and then keeps the low 32 bits. */
+    gsl_rng_set(random, settings.seed | 1UL << 32);
     status = run_rounds(problem, settings, random, &round, minima);
   }
   gsl_rng_free(random);

@@ -20,8 +20,7 @@ static void build_ziggurat(void) {
     ziggurat_edges[i + 1] = -log(area / ziggurat_edges[i] + exp(-ziggurat_edges[i]));
 }
 
-/* One step of SplitMix64 (Steele, Lea and Flood, 2014). */
-static uint64_t scramble(uint64_t x) {
+uint64_t random_hash(uint64_t x) {
   x += 0x9e3779b97f4a7c15U;
   x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9U;
   x = (x ^ x >> 27) * 0x94d049bb133111ebU;
@@ -33,8 +32,8 @@ Random random_new(uint64_t seed, uint64_t stream) {
   pthread_once(&once, build_ziggurat);
   Random random;
   for (int i = 0; i < 4; i++) {
-    seed = scramble(seed);
-    random.words[i] = scramble(seed ^ scramble(stream));
+    seed = random_hash(seed);
+    random.words[i] = random_hash(seed ^ random_hash(stream));
   }
   return random;
 }
@@ -90,9 +89,13 @@ static double gsl_uniform(void *random) {
   return random_uniform(random);
 }
 
-double random_binomial(Random *random, double trials, double chance) {
+gsl_rng random_for_gsl(Random *random) {
   static const gsl_rng_type type = {"xoshiro256++", UINT32_MAX, 0, 0, NULL, gsl_bits, gsl_uniform};
-  gsl_rng rng = {&type, random};
+  return (gsl_rng){&type, random};
+}
+
+double random_binomial(Random *random, double trials, double chance) {
+  gsl_rng rng = random_for_gsl(random);
   double successes = 0;
   /* The median of many uniform numbers has a beta distribution, and settles half of the trials
    * (Knuth, The Art of Computer Programming, 3.4.1). */

@@ -2,6 +2,7 @@
  * microseconds to seed and its counts stop at 2^32, so the hot and the large draws are here. */
 #pragma once
 
+#include <gsl/gsl_rng.h>
 #include <stdint.h>
 
 enum { ZIGGURAT_LAYERS = 256 };
@@ -15,6 +16,12 @@ extern double ziggurat_edges[ZIGGURAT_LAYERS + 1];
 
 /* The same pair always gives the same stream, and different pairs give independent ones. */
 Random random_new(uint64_t seed, uint64_t stream);
+
+/* The same generator, for GSL's distributions. It points to `random`, and needs no freeing. */
+gsl_rng random_for_gsl(Random *random);
+
+/* One step of SplitMix64 (Steele, Lea and Flood, 2014). No two numbers have the same hash. */
+uint64_t random_hash(uint64_t x);
 
 static inline uint64_t random_bits(Random *random) {
   uint64_t *s = random->words;
