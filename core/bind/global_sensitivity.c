@@ -2,15 +2,20 @@
  * sweep/global_sensitivity.h. */
 #include "sweep/global_sensitivity.h"
 #include "bind/support/bind.h"
+#include "sweep/sobol_points.h"
 
-/* points(dimensions, count [, seed]) -> a list for each dimension: Sobol's, or with a seed a Latin
- * hypercube */
+/* points("lhs" | "sobol" | "released sobol", dimensions, count, seed) -> a list for each dimension
+ */
 static int l_points(lua_State *L) {
-  size_t dimensions = (size_t)luaL_checkinteger(L, 1), count = (size_t)luaL_checkinteger(L, 2);
-  lua_Integer seed = luaL_optinteger(L, 3, -1);
+  static const char *const kinds[] = {"lhs", "sobol", "released sobol", NULL};
+  int kind = luaL_checkoption(L, 1, NULL, kinds);
+  size_t dimensions = (size_t)luaL_checkinteger(L, 2), count = (size_t)luaL_checkinteger(L, 3);
+  unsigned long seed = (unsigned long)luaL_checkinteger(L, 4);
+  luaL_argcheck(L, count > 0 && count <= INT32_MAX, 3, "out of range");
   double *points = bind_scratch(L, dimensions * count, sizeof *points);
-  bind_check(L, seed < 0 ? sobol_points(dimensions, count, points)
-                         : latin_hypercube(dimensions, count, (unsigned long)seed, points));
+  bind_check(L, kind == 0   ? latin_hypercube(dimensions, count, seed, points)
+                : kind == 1 ? sobol_points(dimensions, count, seed, points)
+                            : released_sobol_points(dimensions, count, points));
   return bind_push_matrix(L, points, dimensions, count);
 }
 

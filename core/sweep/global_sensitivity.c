@@ -1,4 +1,4 @@
-/* Latin hypercube sampling (McKay, Beckman and Conover, Technometrics 21, 1979), Sobol points,
+/* Latin hypercube sampling (McKay, Beckman and Conover, Technometrics 21, 1979),
  * partial rank correlation coefficients (Marino et al., J. Theor. Biol. 254, 2008), and Sobol
  * indices:
  *
@@ -22,11 +22,11 @@
 /* The number of bootstrap resamples. It leaves ten of them in each tail of 2.5%. */
 enum { RESAMPLES = 400 };
 
-Status sobol_points(size_t dimensions, size_t count, double *points) {
-  if (dimensions > SOBOL_MAX_DIMENSIONS) return STATUS_TOO_LARGE;
+Status released_sobol_points(size_t dimensions, size_t count, double *points) {
+  if (dimensions > RELEASED_SOBOL_DIMENSIONS) return STATUS_TOO_LARGE;
   gsl_qrng *sequence = gsl_qrng_alloc(gsl_qrng_sobol, (unsigned)dimensions);
   if (!sequence) return STATUS_NO_MEMORY;
-  double point[SOBOL_MAX_DIMENSIONS];
+  double point[RELEASED_SOBOL_DIMENSIONS];
   for (size_t i = 0; i < count; i++) {
     gsl_qrng_get(sequence, point);
     for (size_t k = 0; k < dimensions; k++)

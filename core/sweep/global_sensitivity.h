@@ -5,10 +5,12 @@
 
 #include "base/status.h"
 
-enum { SOBOL_MAX_DIMENSIONS = 40 };
+enum { RELEASED_SOBOL_DIMENSIONS = 40 };
 
-/* Both write `dimensions` rows of `count` numbers in (0, 1). */
-Status sobol_points(size_t dimensions, size_t count, double *points);
+/* Both write `dimensions` rows of `count` numbers in (0, 1). The first gives GSL's Sobol points,
+ * at which version 0.1.0 computed its shares; new designs use sweep/sobol_points.h. The seed of the
+ * second must be below 2^32 - 1. */
+Status released_sobol_points(size_t dimensions, size_t count, double *points);
 Status latin_hypercube(size_t dimensions, size_t count, unsigned long seed, double *points);
 
 /* `data` has `inputs` rows and then the output's, of `count` numbers each, which become their

@@ -162,7 +162,7 @@ function guards.trace(scope, most, trace, agree)
   remove_guards(graph, traced)
   for _, condition in ipairs(graph:reach(statement_lists.expressions(traced), "less_equal")) do
     if equality.sides[condition] then
-      -- The sums of the first trace get their nodes now, in the order that simulate/shard.lua relies on.
+      -- The sums of the first trace get their nodes now, in the order that released shares rely on.
       local flows = lists.filter(unguarded, function(item) return item.from or item.to or item.name end)
       assemble(flows, scope.declared.compartments.names)
       return statement_lists.in_order_of(traced, unguarded)

@@ -95,6 +95,9 @@ end
 
 -- What the author wrote.
 
+---@return ModelDescription description all that the model was built from
+function AnalysedModel:description() return own[self].description end
+
 ---@return Graph
 function AnalysedModel:graph() return own[self].graph end
 

@@ -1,10 +1,9 @@
 -- Makes the rows of a sweep, as core/sweep/sweep.h lays them out. It computes all of them or this
--- process's share, or reads them from saved shares.
+-- shard's share, or reads them from saved shares.
 local check = require "epilua.support.check"
 local core = require "core.sweep"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
-local settings = require "epilua.support.settings"
 local shard = require "epilua.simulate.shard"
 local solve = require "epilua.simulate.ode.solve"
 
@@ -48,43 +47,29 @@ local function run_one_by_one(job, first, count)
   return rows
 end
 
----All that the rows depend on. Saved shares are found by its digest, so its layout must never change.
+---A copy in which each function is replaced by the expression that it gives as a `when`.
+---@param model AnalysedModel
+---@param value any
+---@return any
+local function traced(model, value)
+  if type(value) == "function" then return require("epilua.simulate.trigger").trace(model, value) end
+  if type(value) ~= "table" then return value end
+  local copy = {}
+  for _, key in ipairs(check.keys(value)) do
+    copy[key] = traced(model, value[key])
+  end
+  return copy
+end
+
+---All that the rows depend on, but for the model and the members' values. Every field of the job enters
+---unless it is named here. Those named are compiled or copied from the others, or change no result.
 ---@param job SweepJob
----@param describe Describe
 ---@return table
-local function identity(job, describe)
-  local model, plan = instance.analysed(job.model), job.request and job.request.plan
-  local exprs, triggers = lists.joined(model:rhs()), plan and plan.triggers or {}
-  local items =
-    lists.joined(model:flows(), model:observed(), model:accumulated(), model:inputs(), triggers)
-  for _, item in ipairs(items) do
-    table.move({ item.value or 0, item.delay or 0, item.before or 0 }, 1, 3, #exprs + 1, exprs)
-  end
-  for _, by_compartment in ipairs { model:diffusion(), model:newborn(), model:updates() } do
-    for _, position in ipairs(check.keys(by_compartment)) do
-      exprs[#exprs + 1] = by_compartment[position]
-    end
-  end
-  local hashes = {}
-  for k, column in ipairs(job.design.columns) do
-    local sum = 0
-    for _, value in ipairs(column) do
-      sum = (sum ~ string.unpack("i8", string.pack("d", value))) * 0x100000001b3 + (sum >> 29)
-    end
-    hashes[k] = sum
-  end
-  return {
-    describe(model:graph(), exprs),
-    instance.values(job.model),
-    instance.start(job.model),
-    job.options,
-    job.design.names,
-    hashes,
-    job.measures,
-    job.bands,
-    { model:space(), model:ages() },
-    job.time,
-  }
+local function inputs(job)
+  local without = require("epilua.simulate.shard.description").without
+  local made = without(job, "model design columns base request system handle reproduction threads")
+  made.names, made.options = job.design.names, traced(instance.analysed(job.model), job.options)
+  return made
 end
 
 ---@param job SweepJob
@@ -92,21 +77,19 @@ end
 ---@return integer first the member of the first row
 ---@return integer count
 function compute.rows(job)
-  local sharded = { kind = "sweep", count = job.count, item_size = 8 * job.width }
-  function sharded.identity(describe) return identity(job, describe) end
-  local merged
-  local function take(first, bytes)
-    merged = merged or core.rows(job.count, job.width)
-    merged:fill(first, bytes)
-  end
-  if shard.merge(sharded, take) then return merged, 1, job.count end
-
-  -- An empty share still computes one member, so that the rest of the script has a result to use.
-  local first, count = shard.range(job.count)
-  local shown_first, shown = math.min(first, job.count), math.max(count, 1)
-  local rows = (job.in_core and core.run or run_one_by_one)(job, shown_first, shown)
-  if settings.shard then shard.save(sharded, count > 0 and rows:bytes() or "") end
-  return rows, shown_first, shown
+  return shard.compute {
+    kind = "sweep",
+    model = job.model,
+    count = job.count,
+    item_size = 8 * job.width,
+    columns = job.design.columns,
+    inputs = function() return inputs(job) end,
+    released = function() return require "epilua.sweep.released"(job) end,
+    run = function(first, count) return (job.in_core and core.run or run_one_by_one)(job, first, count) end,
+    bytes = function(rows) return rows:bytes() end,
+    new = function() return core.rows(job.count, job.width) end,
+    fill = function(rows, first, bytes) rows:fill(first, bytes) end,
+  }
 end
 
 ---Why a member failed.

@@ -6,12 +6,20 @@ local global_sensitivity = require "core.global_sensitivity"
 local design = {}
 
 local MOST_VALUES = 20000000 -- members times names, which then take 320 MB as Lua lists
-local MOST_SOBOL_DIMENSIONS = 40 -- GSL has direction numbers for no more
+-- Version 0.1.0 took GSL's Sobol points for up to 40 dimensions, and a Latin hypercube for more. Past 12,
+-- some of their pairs are more correlated than those of random points.
+local RELEASED_SOBOL_DIMENSIONS, SOUND_RELEASED_DIMENSIONS = 40, 12
+
+---GSL's generator has 2^32 - 1 different seeds.
+---@type Checker
+design.seed = check.integer(0, (1 << 32) - 2)
 
 ---@class Design
 ---@field names string[]
 ---@field columns number[][] by name, then by member
 ---@field axes number[][]? the values of each name in a grid, whose last name changes fastest
+---@field released_columns (fun(): number[][])? the columns that version 0.1.0 made, where they differ
+---@field released_doubt string? a warning for results that were computed at those
 
 ---@param count number
 ---@param names string[]
@@ -86,42 +94,76 @@ local function to_range(given, name, unit)
   end
 end
 
----Sobol points, or with a seed a Latin hypercube.
 ---@param ranges table<string, table>
----@param count integer
----@param seed integer?
----@return Design
-function design.space_filling(ranges, count, seed)
-  local made = { names = check.keys(ranges) }
-  require_size(count, made.names)
-  if not seed and #made.names > MOST_SOBOL_DIMENSIONS then
-    check.fail("Sobol points vary at most %d names; use lhs", MOST_SOBOL_DIMENSIONS)
+---@param unit number[][] a column of the unit interval for each name; changed in place
+---@return number[][] columns
+local function to_ranges(ranges, unit)
+  for k, name in ipairs(check.keys(ranges)) do
+    to_range(ranges[name], name, unit[k])
   end
-  made.columns = global_sensitivity.points(#made.names, count, seed)
-  for k, name in ipairs(made.names) do
-    to_range(ranges[name], name, made.columns[k])
+  return unit
+end
+
+---@param kind "lhs"|"sobol"
+---@param dimensions integer
+---@param count integer
+---@param seed integer
+---@param made Design with its names
+---@param arrange fun(unit: number[][]): number[][] makes the columns from the points
+---@return Design
+local function from_points(kind, dimensions, count, seed, made, arrange)
+  made.columns = arrange(global_sensitivity.points(kind, dimensions, count, seed))
+  if kind == "lhs" then return made end
+  local released_kind = dimensions > RELEASED_SOBOL_DIMENSIONS and "lhs" or "released sobol"
+  function made.released_columns()
+    return arrange(global_sensitivity.points(released_kind, dimensions, count, 1))
+  end
+  if released_kind ~= "lhs" and dimensions > SOUND_RELEASED_DIMENSIONS then
+    made.released_doubt = "these shares were computed at the Sobol points of version 0.1.0, "
+      .. "in which some pairs of this many names are correlated; for better points, run --shard again"
   end
   return made
+end
+
+---A Latin hypercube or Sobol points.
+---@param kind "lhs"|"sobol"
+---@param ranges table<string, table>
+---@param count integer
+---@param seed integer
+---@return Design
+function design.space_filling(kind, ranges, count, seed)
+  local made = { names = check.keys(ranges) }
+  require_size(count, made.names)
+  return from_points(
+    kind,
+    #made.names,
+    count,
+    seed,
+    made,
+    function(unit) return to_ranges(ranges, unit) end
+  )
 end
 
 ---Saltelli's design for Sobol indices: the points A, the points B, then A with each name in turn from B.
 ---@param ranges table<string, table>
 ---@param count integer
+---@param seed integer
 ---@return Design
-function design.saltelli(ranges, count)
-  local made = { names = check.keys(ranges), columns = {} }
+function design.saltelli(ranges, count, seed)
+  local made = { names = check.keys(ranges) }
   local size = #made.names
   require_size((count + 0.0) * (size + 2), made.names)
-  local unit = global_sensitivity.points(2 * size, count, 2 * size > MOST_SOBOL_DIMENSIONS and 1 or nil)
-  for k, name in ipairs(made.names) do
-    made.columns[k] = {}
-    for block = 0, size + 1 do
-      local from_b = block == 1 or block == k + 1
-      table.move(unit[from_b and size + k or k], 1, count, block * count + 1, made.columns[k])
+  return from_points("sobol", 2 * size, count, seed, made, function(unit)
+    local columns = {}
+    for k = 1, size do
+      columns[k] = {}
+      for block = 0, size + 1 do
+        local from_b = block == 1 or block == k + 1
+        table.move(unit[from_b and size + k or k], 1, count, block * count + 1, columns[k])
+      end
     end
-    to_range(ranges[name], name, made.columns[k])
-  end
-  return made
+    return to_ranges(ranges, columns)
+  end)
 end
 
 return design

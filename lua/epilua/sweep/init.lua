@@ -10,7 +10,7 @@ local request = require "epilua.simulate.request"
 ---@field lhs table<string, table>? ranges `{ low, high }` or `{ low, high, log = true }`: a Latin hypercube
 ---@field sobol table<string, table>? the same, for Sobol points
 ---@field samples integer? how many members, with `lhs` or `sobol`
----@field seed integer? the seed of `lhs`, 1 by default
+---@field seed integer? the seed of `lhs` or `sobol`, 1 by default
 ---@field measure string|string[]? "final(X)", "peak(X)", "peak_time(X)", "r0"; by default every final value
 ---@field bands string|string[]? columns whose whole trajectories are kept, for quantiles and fan charts
 ---@field time number? the time at which "r0" freezes rates that change
@@ -21,7 +21,7 @@ local SCHEMA = request.schema_with {
   lhs = check.table,
   sobol = check.table,
   samples = check.integer(1, 20000000),
-  seed = check.integer(0, (1 << 32) - 2),
+  seed = design.seed,
   measure = check.names,
   bands = check.names,
   time = check.number,
@@ -46,7 +46,12 @@ local function sweep(m, options)
     check.fail "'lhs' and 'sobol' need 'samples', and only they take it"
   end
   local members = ranges
-      and design.space_filling(ranges, options.samples, options.lhs and (options.seed or 1))
+      and design.space_filling(
+        options.lhs and "lhs" or "sobol",
+        ranges,
+        options.samples,
+        options.seed or 1
+      )
     or options.grid and design.grid(options.grid)
     or design.list(options.list)
   return require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options))

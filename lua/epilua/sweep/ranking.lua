@@ -5,6 +5,7 @@ local check = require "epilua.support.check"
 local extent = require("core.lists").extent
 local figure = require "epilua.figure"
 local global_sensitivity = require "core.global_sensitivity"
+local lists = require "epilua.support.lists"
 
 local ranking = {}
 
@@ -38,6 +39,10 @@ function Ranking:plot(options)
     series[2 * k - 1], series[2 * k] =
       whiskers, { x = self[estimate[2]], y = places, style = "points", colour = k, label = estimate[1] }
   end
+  if not lists.any(self[own.estimates[1][2]], check.is_finite) then
+    -- A shard has no estimates. It draws the line at 0 alone, so that its script can go on.
+    series = { { x = { 0, 0 }, y = { 1, count } } }
+  end
   local panel = { series = series, categories = {}, xlabel = own.xlabel, xrange = own.xrange }
   for i, name in ipairs(self.parameter) do
     panel.categories[count + 1 - i] = name
@@ -63,18 +68,35 @@ local function check_varies(outputs, measure, what)
 end
 
 ---@param names string[]
----@param columns number[][] their values, then the output's
+---@return number[] estimates NaN for each name, which a shard gives for what needs the whole sweep
+local function unknown(names)
+  return lists.map(names, function() return 0 / 0 end)
+end
+
+---@param names string[]
+---@param columns number[][]
+---@param freedom integer
 ---@param measure string
----@return Ranking
-function ranking.prcc(names, columns, measure)
-  local freedom = #columns[1] - #names - 2
+---@return number[]
+local function correlations(names, columns, freedom, measure)
   if freedom < 1 then check.fail("PRCC needs more members than %d that did not fail", #names + 2) end
   check_varies(columns[#columns], measure, "PRCC")
-  local found = global_sensitivity.prcc(columns)
+  return global_sensitivity.prcc(columns)
     or check.fail(
       "PRCC needs %s and each varied name to vary, and the names to vary independently",
       measure
     )
+end
+
+---@param names string[]
+---@param columns number[][] their values, then the output's
+---@param measure string
+---@param is_share boolean whether these are one shard's members, which may be too few or too alike
+---@return Ranking
+function ranking.prcc(names, columns, measure, is_share)
+  local freedom = #columns[1] - #names - 2
+  local ok, found = check.attempt(correlations, names, columns, freedom, measure)
+  if not ok then found = is_share and unknown(names) or check.fail("%s", found) end
   local made = { parameter = names, prcc = found, low = {}, high = {} }
   for i, r in ipairs(found) do
     -- Fisher's z = atanh(r) is nearly normal, with Fieller's variance of 1.06 / freedom for ranks.
@@ -92,19 +114,19 @@ function ranking.prcc(names, columns, measure)
 end
 
 ---@param names string[]
----@param outputs number[] on Saltelli's design
+---@param outputs number[]? on Saltelli's design; nil in a shard, which has only some of them
 ---@param measure string
 ---@return Ranking
 function ranking.sobol(names, outputs, measure)
-  check_varies(outputs, measure, "Sobol indices")
-  local found = global_sensitivity.sobol(outputs, #names)
-  if found[1][1] ~= found[1][1] then
+  if outputs then check_varies(outputs, measure, "Sobol indices") end
+  local found = outputs and global_sensitivity.sobol(outputs, #names) or {}
+  if outputs and found[1][1] ~= found[1][1] then
     check.fail("%s does not vary, so it has no Sobol indices", measure)
   end
   local order = { "parameter", "first", "first_low", "first_high", "total", "total_low", "total_high" }
   local made = { parameter = names }
-  for k, column in ipairs(found) do
-    made[order[k + 1]] = column
+  for k = 2, #order do
+    made[order[k]] = found[k - 1] or unknown(names)
   end
   local result = Table.new(order, made, { metatable = metatable })
   local estimates =

@@ -57,7 +57,7 @@ function Sweep:prcc(measure)
   local function unless_failed(value, i) return output[i] == output[i] and value or nil end
   local function column_of(name) return lists.map(Table.column(self, name), unless_failed) end
   local columns = lists.map(lists.joined(job.design.names, { measure }), column_of)
-  return require("epilua.sweep.ranking").prcc(job.design.names, columns, measure)
+  return require("epilua.sweep.ranking").prcc(job.design.names, columns, measure, #self < job.count)
 end
 
 ---Draws the named bands as fan charts, and the named measures as a curve, a heat map or scatter plots.
@@ -66,7 +66,12 @@ end
 ---    epi.load "sir":sweep { grid = grid, measure = "peak(I)", to = 300 }:plot { file = "peaks.png" }
 ---@param options FigureOptions?
 ---@return string? path
-function Sweep:plot(options) return require "epilua.sweep.plot"(self, contents[self].job, options) end
+function Sweep:plot(options)
+  local own = contents[self]
+  -- A shard whose members all failed has nothing to draw, but its script must go on.
+  if own.failures == #self and #self < own.job.count then return nil end
+  return require "epilua.sweep.plot"(self, own.job, options)
+end
 
 local metatable = Table.class {
   name = "sweep",
@@ -77,6 +82,19 @@ local metatable = Table.class {
   end,
 }
 
+---A script written for the whole sweep may read a row that this shard lacks. That gives NaN, so that the
+---script reaches its later jobs. Functions such as `ipairs` still find that the column ends with the share.
+---@param column number[]
+---@param whole integer the members of the whole sweep
+---@return number[] column
+local function padded(column, whole)
+  local function missing(_, row)
+    local is_member = math.type(row) and row % 1 == 0 and row >= 1 and row <= whole
+    return is_member and debug.getinfo(2, "S").what ~= "C" and 0 / 0 or nil
+  end
+  return #column == whole and column or setmetatable(column, { __index = missing })
+end
+
 ---@param job SweepJob
 ---@return Sweep
 return function(job)
@@ -85,14 +103,15 @@ return function(job)
   for k, name in ipairs(job.design.names) do
     local all = job.design.columns[k]
     names[k], columns[name] =
-      name, count == job.count and all or table.move(all, first, first + count - 1, 1, {})
+      name,
+      count == job.count and all or padded(table.move(all, first, first + count - 1, 1, {}), job.count)
   end
   for k, measure in ipairs(job.measures) do
     if columns[measure.name] or makers[measure.name] then
       check.fail("the column '%s' would appear twice; rename or drop one", measure.name)
     end
     names[#names + 1], makers[measure.name] =
-      measure.name, function() return rows:column(job.failure_cells + k) end
+      measure.name, function() return padded(rows:column(job.failure_cells + k), job.count) end
   end
   for _, failure in ipairs(failures) do
     reasons[failure.row] = compute.reason(job, first + failure.row - 1, failure)
@@ -111,7 +130,9 @@ return function(job)
     end,
   })
   if failures[1] then
-    if #failures == count and not job.in_core then check.fail("every member failed: %s", reasons[1]) end
+    if #failures == job.count and not job.in_core then
+      check.fail("every member failed: %s", reasons[1])
+    end
     names[#names + 1] = "failure"
     local message = "%d of %d members failed, and have NaN; the first is member %d: %s"
     check.warn(message, #failures, count, failures[1].row, reasons[failures[1].row])

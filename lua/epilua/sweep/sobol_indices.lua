@@ -1,19 +1,21 @@
 local check = require "epilua.support.check"
 local design = require "epilua.sweep.design"
+local ranking = require "epilua.sweep.ranking"
 local request = require "epilua.simulate.request"
-local settings = require "epilua.support.settings"
 
 ---The options of `simulate` apply too.
 ---@class SobolOptions: SimulateOptions
 ---@field ranges table<string, table> `{ low, high }` or `{ low, high, log = true }` for each name
 ---@field measure string as for `sweep`
 ---@field samples integer? 4,096 by default; the model runs this many times for each name, and twice more
+---@field seed integer? chooses the scrambling of the points; 1 by default
 ---@field time number? the time at which "r0" freezes rates that change
 ---@field threads integer?
 local SCHEMA = request.schema_with {
   ranges = check.table,
   measure = check.string,
   samples = check.integer(16, 10000000),
+  seed = design.seed,
   time = check.number,
   threads = check.integer(1, 1024),
 }
@@ -25,19 +27,20 @@ local SCHEMA = request.schema_with {
 ---    print(epi.load "sir":sobol_indices { ranges = ranges, measure = "r0", samples = 256 })
 ---@param m Model
 ---@param options SobolOptions
----@return Ranking? ranking nil under `--shard`, as the indices need every share
+---@return Ranking ranking of NaN under `--shard`, as the indices need every share
 local function sobol_indices(m, options)
   options = check.options(options, SCHEMA, "sobol_indices", { "ranges", "measure" })
-  local measure, members = options.measure, design.saltelli(options.ranges, options.samples or 4096)
+  local measure = options.measure
+  local members = design.saltelli(options.ranges, options.samples or 4096, options.seed or 1)
   options.measure = { measure }
   local sweep = require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options))
-  if settings.shard and #sweep < #members.columns[1] then return nil end
+  if #sweep < #members.columns[1] then return ranking.sobol(members.names, nil, measure) end
   for _, value in ipairs(sweep[measure]) do
     if not check.is_finite(value) then
       check.fail("Sobol indices need a finite %s from every member; narrow the ranges", measure)
     end
   end
-  return require("epilua.sweep.ranking").sobol(members.names, sweep[measure], measure)
+  return ranking.sobol(members.names, sweep[measure], measure)
 end
 
 return sobol_indices

@@ -234,7 +234,7 @@ describe("a guard that only skips what would vanish", function()
             end
           end
         end))
-        return require("epilua.simulate.shard").describe(model:graph(), model:rhs())
+        return require("epilua.simulate.shard.released").describe(model:graph(), model:rhs())
       end
       assert.same(described(false), described(true))
     end)

@@ -1,5 +1,5 @@
--- A function's bytecode without the rewriting of == (core/shell/rewrite.h). Saved shares are named by a
--- digest that includes it, and those of version 0.1.0, which rewrote nothing, must still be found.
+-- A function's bytecode without the rewriting of == (core/shell/rewrite.h). Version 0.1.0 rewrote
+-- nothing, and named its shares by a digest that includes the bytecode.
 local source = require "epilua.support.source"
 
 local HEADER_SIZE = 31 -- of a dump of Lua 5.4, before its count of upvalues

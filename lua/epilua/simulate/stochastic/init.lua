@@ -48,16 +48,17 @@ local SCHEMA = {
 ---@return number step 1, 2 or 5 times a power of 10
 local function default_step(span, numbers)
   local least = span / math.max(1, math.min(200, DEFAULT_NUMBERS / numbers))
-  local power = 10 ^ math.floor(math.log(least, 10))
+  -- Not 10 ^ n, whose rounding, and so the number of outputs, would depend on the C library.
+  local power = tonumber("1e" .. math.floor(math.log(least, 10)))
   return power * (least <= power and 1 or least <= 2 * power and 2 or least <= 5 * power and 5 or 10)
 end
 
----All that the results depend on. Saved shards hold its digest, so its fields must not change.
+---Version 0.1.0 named its shares by the digest of this, so its fields must not change.
 ---@param model AnalysedModel
 ---@param job StochasticJob
 ---@param describe Describe
 ---@return table
-local function identity(model, job, describe)
+local function released_identity(model, job, describe)
   local exprs =
     lists.joined(job.exprs, lists.map(model:observed(), function(column) return column.value end))
   local made = { describe(model:graph(), exprs), job.plan.actions, job.plan.occurrences }
@@ -68,13 +69,23 @@ local function identity(model, job, describe)
   return made
 end
 
----Makes all the runs of a job, or this process's share of them, or reads them from saved shares.
----@param model AnalysedModel
+---All that the runs depend on, but for the model. Every field of the job enters unless it is named here.
+---@param job StochasticJob
+---@return table
+local function inputs(job)
+  local without = require("epilua.simulate.shard.description").without
+  -- Seeds are compared as text, because they can be too close for doubles to tell apart.
+  return lists.with(without(job, "graph observed threads most_events"), { seed = tostring(job.seed) })
+end
+
+---Makes all the runs of a job, or this shard's share of them, or reads them from saved shares.
+---@param m Model
 ---@param job StochasticJob
 ---@return userdata results for core.sample
 ---@return integer count of the runs that they hold
-local function compute(model, job)
-  local width, first, count = #runs.names(model), shard.range(job.runs)
+local function compute(m, job)
+  local model = instance.analysed(m)
+  local width, _, count = #runs.names(model), shard.items(job.runs)
   local outputs = request.count(job.times)
   if (count + 0.0) * outputs * width > MOST_NUMBERS then
     local message =
@@ -82,21 +93,23 @@ local function compute(model, job)
     check.fail(message, count, width, outputs, MOST_NUMBERS)
   end
   job.times = request.time_list(job)
-  local sharded = { kind = "stochastic", count = job.runs, item_size = 8 * #job.times * width }
-  function sharded.identity(describe) return identity(model, job, describe) end
-
-  local merged
-  local function take(run, bytes)
-    merged = merged or sample.new(job.runs, #job.times, width)
-    sample.fill(merged, run, bytes)
-  end
-  if shard.merge(sharded, take) then return merged, job.runs end
-
-  -- An empty share still makes one run, so that the rest of the script has a result to use.
-  local results, fault = core.run(job, math.min(first, job.runs), math.max(count, 1))
-  if not results then require "epilua.simulate.stochastic.faults"(model, job, fault) end
-  if settings.shard then shard.save(sharded, count > 0 and sample.bytes(results) or "") end
-  return results, math.max(count, 1)
+  local function identity(describe) return released_identity(model, job, describe) end
+  local results = shard.compute {
+    kind = "stochastic",
+    model = m,
+    count = job.runs,
+    item_size = 8 * #job.times * width,
+    inputs = function() return inputs(job) end,
+    released = function() return { identity = identity } end,
+    run = function(first, size)
+      local made, fault = core.run(job, first, size)
+      return made or require "epilua.simulate.stochastic.faults"(model, job, fault)
+    end,
+    bytes = sample.bytes,
+    new = function() return sample.new(job.runs, #job.times, width) end,
+    fill = sample.fill,
+  }
+  return results, settings.merge and job.runs or count
 end
 
 ---Makes random runs of the model, in which each flow moves one individual at a time. The same seed gives
@@ -114,7 +127,7 @@ local function stochastic(m, options)
   model:require("stochastic", "stochastic")
   if options.tolerance and method ~= "tau" then check.fail "'tolerance' goes with method = \"tau\"" end
   if (settings.shard or settings.merge) and not options.seed then
-    check.fail "with --shard or --merge, stochastic needs a 'seed' that all shares use"
+    check.fail "with --shard or --merge, stochastic needs a 'seed' that all shards use"
   end
   job.runs, job.seed = options.runs or DEFAULT_RUNS, options.seed or math.random(999999999)
   job.tolerance = method == "tau" and (options.tolerance or DEFAULT_TOLERANCE) or 0
@@ -129,7 +142,7 @@ local function stochastic(m, options)
   job.times = request.times(options, job.from, job.to, width)
   complete_job(m, job, options.interventions)
 
-  local results, count = compute(model, job)
+  local results, count = compute(m, job)
   local fields = {
     t = job.times,
     runs = count,
