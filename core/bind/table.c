@@ -103,6 +103,13 @@ static void push_layout(lua_State *L, Reader *reader) {
   bind_set_integer(L, "header_line", reader->header_line);
   set_text(L, "separator", (Slice){&reader->separator, &reader->separator + 1});
   bind_set_flag(L, "bare_row_names", reader->bare_row_names);
+  if (reader->doubtful.count > 0) {
+    lua_newtable(L);
+    bind_set_integer(L, "count", reader->doubtful.count);
+    bind_set_integer(L, "line", reader->doubtful.first.line);
+    set_text(L, "text", reader->doubtful.first.text);
+    lua_setfield(L, -2, "doubtful_comments");
+  }
   for (size_t j = 0; j < reader->width; j++) {
     const Column *column = &reader->columns[j];
     lua_createtable(L, 0, 3);

@@ -118,10 +118,14 @@ static bool load(Reader *reader, const char *bytes, size_t size) {
   reader->first_line = layout.first.start.line;
   reader->separator = layout.data.separator;
   if (!scan_rows(reader, &layout)) return false;
+  Scanner data = layout.data;
   reader->bare_row_names =
-      layout.row_names && rows_next(&layout.data, reader->options) && *layout.data.rest.at != '"';
-  return columns_infer(reader->columns, reader->width, reader->separator, reader->options,
-                       &reader->error);
+      layout.row_names && rows_next(&data, reader->options) && *data.rest.at != '"';
+  if (!columns_infer(reader->columns, reader->width, reader->separator, reader->options,
+                     &reader->error))
+    return false;
+  reader->doubtful = comments_like_rows(&layout, reader->columns, reader->width, reader->options);
+  return true;
 }
 
 Reader *reader_open(const char *bytes, size_t size, const TableOptions *options) {

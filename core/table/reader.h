@@ -2,7 +2,7 @@
  * after that, reading cannot fail. No cell is stored. */
 #pragma once
 
-#include "table/column.h"
+#include "table/comments.h"
 
 typedef struct {
   TableError error;
@@ -11,7 +11,8 @@ typedef struct {
   size_t header_line; /* 0 if there is no header */
   char separator;
   bool bare_row_names; /* the header lacks a name for a first column that is not in quotes */
-  size_t line;         /* on which the row of the last cell read starts */
+  DoubtfulComments doubtful;
+  size_t line; /* on which the row of the last cell read starts */
   /* The rest is for reader.c alone. */
   const TableOptions *options;
   char *text, *scratch; /* `scratch` has room for any field or date */

@@ -9,7 +9,7 @@ static int compare_lines(const void *a, const void *b) {
   return (first > second) - (first < second);
 }
 
-static bool is_left_out(size_t line, const TableOptions *options) {
+bool rows_left_out(size_t line, const TableOptions *options) {
   return line <= options->skip || (options->ignored_count > 0 &&
                                    bsearch(&line, options->ignored_lines, options->ignored_count,
                                            sizeof line, compare_lines));
@@ -24,7 +24,7 @@ static bool is_empty(Scanner scanner) {
 
 bool rows_next(Scanner *scanner, const TableOptions *options) {
   while (scanner_next_row(scanner)) {
-    if (!is_left_out(scanner->line, options) && !is_empty(*scanner)) return true;
+    if (!rows_left_out(scanner->line, options) && !is_empty(*scanner)) return true;
     scanner_take_line(scanner);
   }
   return false;

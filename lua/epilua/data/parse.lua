@@ -33,6 +33,7 @@ end
 ---@field separator string
 ---@field bare_row_names boolean the header lacks a name for a first column that is not in quotes
 ---@field titles table<integer, string> the lines passed over above the table, by number
+---@field doubtful_comments { count: integer, line: integer, text: string }? those like rows, and the first
 ---@field lines integer[] of each row, with as = "values"
 
 ---@class ParsedFile
@@ -108,6 +109,20 @@ local function check_header(parsed, options)
   end
 end
 
+---@param parsed ParsedFile
+local function warn_of_comments(parsed)
+  local comments = parsed.layout.doubtful_comments
+  if not comments then return end
+  check.warn(
+    "%s, line %d: %s looks like a row of the table, but starts with # and was left out as a comment%s. "
+      .. 'Give comment = false to read such lines, or comment = "#" to leave them out',
+    parsed.path,
+    comments.line,
+    check.describe(comments.text),
+    comments.count > 1 and (" (%d such lines in all)"):format(comments.count) or ""
+  )
+end
+
 ---@param path string
 ---@param options ReadOptions as checked
 ---@return ParsedFile
@@ -137,6 +152,7 @@ return function(path, options)
     columns = columns,
     layout = layout,
   }
+  warn_of_comments(parsed)
   check_header(parsed, options)
   return parsed
 end

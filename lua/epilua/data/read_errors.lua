@@ -7,7 +7,7 @@ local ADVICE = "mend it, or give missing = $cell if it means no value, "
 local MESSAGES = {
   foreign = "$path is $plain, not a table in plain text; save it as CSV and read that",
   too_large = "$path has more than 40 million cells or 600000 columns, the most that epi.read takes",
-  empty = "$path is empty: it has no line of names or of data",
+  empty = "$path is empty: it has no line of names or of data. If all start with #, give comment = false",
   no_such_header = "$path has nothing on line $header, which the option 'header' names",
   broken_quote = '$path, line $line: a quote (") is not closed, or text follows it; '
     .. 'a quote inside quotes is written ""',
