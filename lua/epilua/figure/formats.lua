@@ -69,8 +69,10 @@ local function write_latex(file, size, script)
     check.fail("gnuplot could not write the figure; check that %s has room", stem:match "^(.*/).*/")
   end
   if size.scaled_to then text = SCALED:format(text:match "^(.*%S)", size.scaled_to) end
+  -- The graphic's name must not be translated, so a zero byte, which no label has, holds its place.
+  text = require("epilua.figure.latex_text").translate((text:gsub(stem:gsub("%p", "%%%0"), "\0")))
   files.write(graphic .. ".pdf", pdf)
-  return files.write(file, (text:gsub(stem:gsub("%p", "%%%0"), { [stem] = graphic })))
+  return files.write(file, (text:gsub("\0", { ["\0"] = graphic })))
 end
 
 ---@param file string

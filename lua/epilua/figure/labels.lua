@@ -9,23 +9,6 @@ local labels = { CHARACTER_WIDTH = 0.08 } -- in inches, on average, for 10-point
 ---The syntax of a terminal's text: gnuplot's enhanced text, LaTeX, or none.
 ---@alias Markup "enhanced"|"latex"|"plain"
 
-local LATEX_LETTERS = {}
-for name, letter in pairs(greek) do
-  LATEX_LETTERS[letter] = "\\ensuremath{\\" .. name .. "}"
-end
-
-local LATEX_ESCAPES = {
-  ["\\"] = "\\textbackslash{}",
-  ["^"] = "\\textasciicircum{}",
-  ["~"] = "\\textasciitilde{}",
-  ["<"] = "\\textless{}",
-  [">"] = "\\textgreater{}",
-  ["|"] = "\\textbar{}",
-  ["`"] = "\\textasciigrave{}",
-  ["["] = "{[}",
-  ["]"] = "{]}",
-}
-
 ---Makes text valid UTF-8, reading it as Latin-1 if it is not. Control characters but "\n" become spaces.
 ---@param text string
 ---@return string
@@ -36,21 +19,22 @@ function labels.printable(text)
   return (text:gsub("[%z\1-\9\11-\31\127]", " "))
 end
 
+---LaTeX that prints the text as it is, in text mode.
 ---@param text string
 ---@return string
 function labels.latex_text(text)
-  local function command(mark) return LATEX_ESCAPES[mark] or "\\" .. mark end
-  local escaped = labels.printable(text):gsub("[][\\^~<>|`{}$&#_%%]", command)
-  return (escaped:gsub(utf8.charpattern, LATEX_LETTERS):gsub("\n", " "))
+  local latex = require "epilua.figure.latex_text"
+  return latex.translate(latex.escape(labels.printable(text)))
 end
 
 ---@param text string
 ---@param markup Markup
 ---@return string
 local function escape(text, markup)
-  if markup == "latex" then return labels.latex_text(text) end
-  return markup == "enhanced" and labels.printable(text):gsub("[\\_^@&{}~]", "\\%0")
-    or labels.printable(text)
+  text = labels.printable(text)
+  -- formats.lua translates the rest afterwards, since gnuplot would count long commands as wide text.
+  if markup == "latex" then return require("epilua.figure.latex_text").escape(text) end
+  return markup == "enhanced" and text:gsub("[\\_^@&{}~]", "\\%0") or text
 end
 
 ---Splits a name whose base is one letter or a Greek one: "beta_HL", "I1", "S[child]".
@@ -89,9 +73,9 @@ end
 ---@param text string
 ---@return string
 function labels.quote(text)
-  -- gnuplot reads four digits when the first is 0.
-  local function octal(mark) return ("\\%04o"):format(mark:byte()) end
-  return '"' .. text:gsub("[%c\"'`\\@#;$]", octal) .. '"'
+  local function octal(character) return ("\\%03o"):format(character:byte()) end
+  -- Before 6.0.5, gnuplot reads a fourth digit after a leading 0, so the digits that follow are escaped too.
+  return '"' .. text:gsub("[%c\"'`\\@#;$][0-7]*", function(run) return (run:gsub(".", octal)) end) .. '"'
 end
 
 ---@param label Label

@@ -1,6 +1,5 @@
 -- Renders blocks as LaTeX that needs only amsmath, and wraps them in a whole document.
 local break_lines = require "epilua.export.notations.line_breaks"
-local check = require "epilua.support.check"
 local latex = require "epilua.export.notations.latex"
 local lists = require "epilua.support.lists"
 local typeset = require "epilua.export.notations.typeset"
@@ -33,9 +32,6 @@ local PREAMBLE = [[
 \allowdisplaybreaks
 ]]
 local ACCENTED_FONTS = "\\usepackage[T1]{fontenc}\n\\IfFileExists{lmodern.sty}{\\usepackage{lmodern}}{}\n"
--- A character that pdflatex does not know would stop it. This prints the character's code instead.
-local FALLBACK =
-  "\\ifcsname u8:\\detokenize{%s}\\endcsname\\else\\DeclareUnicodeCharacter{%04X}{U+%04X}\\fi\n"
 
 local function formula(item) return typeset.formula(latex, item) end
 
@@ -100,15 +96,8 @@ end
 ---@return string
 function document.standalone(title, body)
   body = ("\\section*{%s}\n%s"):format(latex.escape(title), body)
-  local non_ascii, fallbacks = {}, ""
-  for _, code in utf8.codes(body) do
-    non_ascii[code] = code > 127 or nil
-  end
-  for _, code in ipairs(check.keys(non_ascii)) do
-    fallbacks = fallbacks .. FALLBACK:format(utf8.char(code), code, code)
-  end
-  local fonts = next(non_ascii) and ACCENTED_FONTS or ""
-  return ("%s%s%s\\begin{document}\n%s\\end{document}\n"):format(PREAMBLE, fonts, fallbacks, body)
+  local fonts = (body:find "[\128-\255]" or body:find "{T1}") and ACCENTED_FONTS or ""
+  return ("%s%s\\begin{document}\n%s\\end{document}\n"):format(PREAMBLE, fonts, body)
 end
 
 return document
