@@ -5,10 +5,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/interrupt.h"
 #include "shell/bundle.h"
 #include "shell/guard.h"
 #include "shell/rewrite.h"
 #include "shell/streams.h"
+
+enum { EXIT_INTERRUPTED = 130 }; /* what epilua.shell.main returns after Ctrl-C */
 
 static int protected_main(lua_State *L) {
   int argc = (int)lua_tointeger(L, 1);
@@ -33,6 +36,13 @@ static int protected_main(lua_State *L) {
   return 1;
 }
 
+/* A shell goes on with its loop after a command that merely exits, whatever the status. */
+static void die_by_interrupt(void) {
+  (void)fflush(NULL);
+  signal(SIGINT, SIG_DFL);
+  raise(SIGINT);
+}
+
 int main(int argc, char **argv) {
   streams_open();
   gsl_set_error_handler_off();
@@ -52,5 +62,6 @@ int main(int argc, char **argv) {
   else
     fprintf(stderr, "epilua: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "failed");
   lua_close(L);
+  if (status == EXIT_INTERRUPTED || interrupt_requested()) die_by_interrupt();
   return status;
 }

@@ -1,29 +1,71 @@
-/* core.terminal: line editing for the prompt, by GNU readline. */
+/* core.terminal: line editing for the prompt, by GNU readline or libedit. */
+#include <locale.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#ifdef WITH_LIBEDIT
+#include <editline/readline.h>
+#else
 #include <readline/history.h>
 #include <readline/readline.h>
+#endif
 
 #include "base/interrupt.h"
 #include "bind/support/bind.h"
 
-enum { COMPLETER = 2, POLL_MILLISECONDS = 250 };
+enum { COMPLETER = 2 };
 
 /* Readline's callbacks take no argument of ours. This is the state inside l_read_line. */
 static lua_State *reader;
 
-/* Ctrl-C ends the line as Enter does, and l_read_line then throws it away. */
+#if defined(RL_READLINE_VERSION) && RL_READLINE_VERSION >= 0x0700
+enum { POLL_MILLISECONDS = 250 };
+
+static Keymap users_keymap; /* set while read_key has replaced it */
+
+/* After Ctrl-C, a search, a question or the pager is told that input has ended, which aborts it.
+ * Then the line ends as with Enter, through a keymap of our own, as ~/.inputrc may rebind any key.
+ */
 static int read_key(FILE *input) {
+  static KEYMAP_ENTRY_ARRAY ending = {['\n'] = {ISFUNC, rl_newline}};
   struct pollfd waiting = {.fd = fileno(input), .events = POLLIN};
-  for (;;) {
-    rl_check_signals();
-    if (interrupt_requested()) return '\n';
+  for (rl_check_signals(); !interrupt_requested(); rl_check_signals())
     if (poll(&waiting, 1, POLL_MILLISECONDS) > 0) return rl_getc(input);
-  }
+  if (!RL_ISSTATE(RL_STATE_READCMD)) return EOF;
+  users_keymap = rl_get_keymap();
+  rl_set_keymap(ending);
+  return '\n';
+}
+
+static char *edit_line(const char *prompt) {
+  rl_getc_function = read_key;
+  rl_basic_quote_characters = ""; /* else it closes the string, and the user does so again */
+  users_keymap = NULL;
+  char *line = readline(prompt);
+  if (users_keymap) rl_set_keymap(users_keymap);
+  return line;
+}
+#else
+/* libedit, which macOS has under readline's name, lacks rl_check_signals and returns by itself
+ * after Ctrl-C. */
+static char *edit_line(const char *prompt) {
+  rl_basic_word_break_characters = rl_completer_word_break_characters;
+  char *line = readline(prompt);
+  if (interrupt_requested()) putchar('\n');
+  return line;
+}
+#endif
+
+/* The first call into the library reads these. Unlike readline, libedit does not set the locale. */
+static void prepare_editor(void) {
+  static bool prepared;
+  if (prepared) return;
+  prepared = true;
+  rl_readline_name = "epilua";
+  (void)setlocale(LC_CTYPE, "");
 }
 
 /* The candidates are the list on top of the stack. */
@@ -43,7 +85,7 @@ static int ask_completer(lua_State *L) {
 
 static char **complete(const char *word, int start, int end) {
   (void)start, (void)end;
-  rl_completion_suppress_append = 1;
+  rl_completion_append_character = '\0';
   lua_pushcfunction(reader, ask_completer);
   lua_pushvalue(reader, COMPLETER);
   bool listed = lua_pcall(reader, 1, 1, 0) == LUA_OK && lua_istable(reader, -1);
@@ -60,13 +102,11 @@ static int l_read_line(lua_State *L) {
   const char *prompt = luaL_checkstring(L, 1);
   void **line = bind_box(L, free);
   reader = L;
-  rl_readline_name = "epilua";
-  rl_getc_function = read_key;
+  prepare_editor();
   rl_attempted_completion_function = complete;
   rl_completer_word_break_characters = word_breaks;
-  rl_basic_quote_characters = ""; /* else it closes the string, and the user does so again */
   interrupt_clear();
-  *line = readline(prompt);
+  *line = edit_line(prompt);
   if (interrupt_requested())
     lua_pushboolean(L, false);
   else
@@ -77,6 +117,7 @@ static int l_read_line(lua_State *L) {
 
 /* remember(line): adds it to what the arrow keys recall */
 static int l_remember(lua_State *L) {
+  prepare_editor();
   add_history(luaL_checkstring(L, 1));
   return 0;
 }

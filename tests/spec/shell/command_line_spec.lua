@@ -143,6 +143,18 @@ describe("the command line", function()
     assert.equal(130, (select(2, terminal.converse(folder.path, { "ready", "\3" }, options))))
   end)
 
+  it("dies by the signal after Ctrl-C, once it has cleaned up, so that a shell's loop stops", function()
+    local code = [[
+      local _ <close> = setmetatable({}, { __close = function() io.write "closed " end })
+      kept = setmetatable({}, { __gc = function() io.write "collected" end })
+      io.popen "kill -INT $PPID":close()
+      while true do end]]
+    local pipe =
+      io.popen(("exec %s -e %s 2> /dev/null"):format(helpers.quote(helpers.binary), helpers.quote(code)))
+    assert.equal("closed collected", pipe:read "a")
+    assert.same({ nil, "signal", 2 }, { pipe:close() })
+  end)
+
   for name, code in pairs {
     ["a loop"] = "while true do end",
     ["a loop of pcall"] = "while true do pcall(function() while true do end end) end",

@@ -73,6 +73,31 @@ describe("the prompt, on a terminal", function()
     shows(output, "\n21\n")
   end)
 
+  for name, case in pairs {
+    ["at the question before a long list"] = { "set completion-query-items 2", "epi.\t\t", "(y or n)" },
+    ["in the pager"] = {
+      "set completion-display-width 0\nset completion-query-items 0",
+      "wide.k\t\t",
+      "--More--",
+    },
+    ["in a search"] = { "", "\18wid", "reverse-i-search" },
+    ["in a numeric argument"] = { "", "\0273", "(arg: " },
+    ["when C-j is rebound"] = { '"\\C-j": backward-char', "1000", "1000" },
+    ["in vi's search"] = { "set editing-mode vi", "\27/abc", "abc" },
+  } do
+    it("drops the line on Ctrl-C " .. name, function()
+      local inputrc = helpers.write(folder.path .. "/inputrc", case[1] .. "\n")
+      local output = converse({
+        { PROMPT, "wide = {} for i = 1, 80 do wide['k' .. i] = i end\r" },
+        { PROMPT, case[2] },
+        { case[3], CTRL_C },
+        { "\27[?2004h" .. PROMPT, "6 * 7\r" },
+        { "42", "" },
+      }, { environment = { "INPUTRC=" .. inputrc } })
+      shows(output, "\n42\n")
+    end)
+  end
+
   it("stops a computation on Ctrl-C, with everything intact", function()
     local output = converse {
       "local m = epi.load 'sir'",
