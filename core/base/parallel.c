@@ -1,4 +1,5 @@
-#define _GNU_SOURCE /* NOLINT: the C library's switch for sched_getaffinity */
+#define _GNU_SOURCE      /* NOLINT: the C library's switch for sched_getaffinity */
+#define _DARWIN_C_SOURCE /* NOLINT: macOS's switch for _SC_NPROCESSORS_ONLN */
 #include "base/parallel.h"
 
 #include <pthread.h>
@@ -6,9 +7,9 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/interrupt.h"
 
 static const double SECONDS_BEFORE_PROGRESS = 1, SECONDS_BETWEEN_LINES = 0.2;
@@ -28,21 +29,21 @@ typedef struct {
   pthread_t thread;
 } Worker;
 
+/* Only some systems say which cores a process may use, and POSIX does not even count them. */
 size_t parallel_cores(void) {
+  long count = 1;
+#ifdef _SC_NPROCESSORS_ONLN
+  count = sysconf(_SC_NPROCESSORS_ONLN);
+#endif
+#if defined(__linux__) && defined(CPU_COUNT)
   cpu_set_t allowed;
-  long count = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
-                                                                   : sysconf(_SC_NPROCESSORS_ONLN);
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) count = CPU_COUNT(&allowed);
+#endif
   return count > 1 ? (size_t)count : 1;
 }
 
-static double seconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
 static void show_progress(Pool *pool) {
-  double now = seconds(), share = (double)pool->done / (double)pool->job.count;
+  double now = clock_seconds(), share = (double)pool->done / (double)pool->job.count;
   if (now < pool->began + SECONDS_BEFORE_PROGRESS || now < pool->shown + SECONDS_BETWEEN_LINES)
     return;
   pool->shown = now;
@@ -80,7 +81,7 @@ Status parallel_for(ParallelJob job) {
   Pool pool = {.job = job,
                .lock = PTHREAD_MUTEX_INITIALIZER,
                .on_terminal = isatty(STDERR_FILENO),
-               .began = seconds()};
+               .began = clock_seconds()};
   for (size_t i = 0; i <= wanted; i++)
     workers[i] = (Worker){.pool = &pool, .index = i};
   while (started < wanted &&

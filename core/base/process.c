@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/arena.h"
+#include "base/clock.h"
 #include "base/interrupt.h"
 
 extern char **environ;
@@ -40,6 +41,13 @@ static int spawn(pid_t *pid, char *const argv[], const int ends[3]) {
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   return error;
+}
+
+double process_time_limit(double usual) {
+  const char *setting = getenv("EPILUA_TIME_LIMIT");
+  char *end = NULL;
+  long seconds = setting && *setting ? strtol(setting, &end, 10) : -1;
+  return seconds >= 0 && *end == '\0' ? (double)seconds : usual;
 }
 
 int process_start(Process *p, char *const argv[]) {
@@ -80,23 +88,32 @@ static int drain(int *fd, Captured *captured) {
 
 /* Returns how many bytes were sent. If the child has stopped reading, all count as sent. */
 static size_t feed(Process *p, const char *input, size_t size) {
-  sigset_t broken_pipe, before;
+  sigset_t broken_pipe, before, pending;
   sigemptyset(&broken_pipe);
   sigaddset(&broken_pipe, SIGPIPE);
   pthread_sigmask(SIG_BLOCK, &broken_pipe, &before);
   ssize_t count = write(p->input, input, size);
   bool broken = count < 0 && errno != EAGAIN && errno != EINTR;
-  if (broken) sigtimedwait(&broken_pipe, NULL, &(struct timespec){0});
+  if (broken && sigpending(&pending) == 0 && sigismember(&pending, SIGPIPE))
+    sigwait(&broken_pipe, &(int){0});
   pthread_sigmask(SIG_SETMASK, &before, NULL);
   return broken ? size : count < 0 ? 0 : (size_t)count;
 }
 
-static void reap(Process *p, int options) {
+static void reap(Process *p) {
   int status = 0;
-  pid_t found = p->pid ? waitpid(p->pid, &status, options) : 0;
+  pid_t found = p->pid ? waitpid(p->pid, &status, WNOHANG) : 0;
   if (found == 0 || (found < 0 && errno == EINTR)) return;
   p->pid = 0;
   p->status = WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
+}
+
+/* The wait is short, because even a killed child lasts while it is stuck on a dead file server. */
+static void wait_briefly(Process *p) {
+  for (int waited = 0; p->pid && waited < 10; waited++) {
+    poll(NULL, 0, POLL_MILLISECONDS);
+    reap(p);
+  }
 }
 
 static bool has_marker(const Process *p, const char *const *markers) {
@@ -107,16 +124,19 @@ static bool has_marker(const Process *p, const char *const *markers) {
 
 int process_exchange(Process *p, const char *input, size_t size, const char *const *markers) {
   p->out.size = p->err.size = 0;
+  double began = clock_seconds();
   for (size_t sent = 0;;) {
     if (sent < size) sent += feed(p, input + sent, size - sent);
     if (sent == size && !markers) close_end(&p->input);
+    bool late = p->time_limit > 0 && clock_seconds() - began > p->time_limit;
     /* Wait for the child to end, not for its pipes to close: a grandchild may keep them open. */
-    reap(p, WNOHANG);
+    reap(p);
     int error = interrupt_requested() ? EINTR : drain(&p->output, &p->out);
     if (!error) error = drain(&p->errors, &p->err);
+    if (!error && late && p->pid) error = ETIMEDOUT;
     if (error && p->pid) {
       kill(-p->pid, SIGKILL);
-      reap(p, 0);
+      wait_briefly(p);
     }
     if (error || !p->pid || has_marker(p, markers)) return error;
     struct pollfd waits[] = {
@@ -127,10 +147,7 @@ int process_exchange(Process *p, const char *input, size_t size, const char *con
 
 void process_close(Process *p) {
   close_end(&p->input);
-  for (int waited = 0; p->pid && waited < 10; waited++) {
-    poll(NULL, 0, POLL_MILLISECONDS);
-    reap(p, WNOHANG);
-  }
+  wait_briefly(p);
   close_end(&p->output);
   close_end(&p->errors);
   free(p->out.data);

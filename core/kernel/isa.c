@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "epilua relies on NaN and on exact rounding; build it without -ffast-math or -Ofast"
+#endif
+
 static Isa best = ISA_BASE;
 
 static void detect(void) {

@@ -24,9 +24,15 @@ enum { MOST_OPERATIONS = 100000 }; /* a larger kernel would take over 25 s to co
 
 /* The rough seconds that the compiler takes to start, and then for each operation. */
 static const double COMPILER_START = 0.03, COMPILER_OPERATION = 2.5e-4;
+/* A compiler is taken to hang after these seconds, plus this multiple of its expected time. */
+static const double LIMIT_START = 5, LIMIT_FACTOR = 10;
 static const double CACHE_SHARE = 0.02; /* the cost of trying the cache, as a share of compiling */
 /* The rough seconds that native code saves on each operation of a run. */
 static const double SAVED_ONE_LANE = 0.7e-9, SAVED_MANY_LANES = 2.5e-9;
+
+#define OPTIMISE "-O1"
+/* Without fused multiply-adds, the code rounds as the interpreter does. */
+#define NO_FUSING "-ffp-contract=off"
 
 static const struct {
   size_t width;
@@ -42,43 +48,44 @@ static bool is_setting(const char *value) {
   return setting && strcmp(setting, value) == 0;
 }
 
-/* Returns 0 or an errno value. Without contraction, the code rounds as the interpreter does. */
-static int run_compiler(char *compiler, const char *source, char *output) {
-  char *argv[] = {compiler,
-                  "-O1",
-                  "-ffp-contract=off",
-                  "-fno-stack-protector",
-                  "-pipe",
-                  "-shared",
-                  "-fPIC",
-                  "-nostdlib",
-                  "-w",
-                  "-xc",
-                  "-",
-                  "-o",
-                  output,
-                  TARGETS[isa_best()].flag,
+static double compile_seconds(const Kernel *kernel) {
+  return COMPILER_START +
+         (double)(kernel->shape.operations + kernel->shape.outputs) * COMPILER_OPERATION;
+}
+
+/* Returns 0 or an errno value. */
+static int run_compiler(char *compiler, const char *source, char *output, double time_limit) {
+  char *argv[] = {compiler,  OPTIMISE,
+                  NO_FUSING, "-fno-stack-protector",
+                  "-pipe",   "-shared",
+                  "-fPIC",   "-nostdlib",
+                  "-w",      "-xc",
+                  "-",       "-o",
+                  output,    TARGETS[isa_best()].flag,
                   NULL};
   Process process;
   int error = process_start(&process, argv);
+  process.time_limit = time_limit;
   if (!error) error = process_exchange(&process, source, strlen(source), NULL);
   if (!error && process.status != 0) error = EINVAL;
   process_close(&process);
   return error;
 }
 
-static bool compile(const char *source, char *output) {
+/* After one compiler hangs, no other is tried: they are often the same program. */
+static bool compile(const char *source, char *output, double time_limit) {
   static char *const compilers[] = {"cc", "gcc", "clang"};
   const char *path = getenv("PATH"); /* an empty one would mean the current folder */
   for (size_t i = 0; path && *path && i < sizeof compilers / sizeof *compilers; i++) {
-    int error = run_compiler(compilers[i], source, output);
+    int error = run_compiler(compilers[i], source, output, time_limit);
     if (!error || error == EINTR) return !error;
+    if (error == ETIMEDOUT) break;
   }
   no_compiler = true;
   return false;
 }
 
-static void *build(const char *source) {
+static void *build(const char *source, double time_limit) {
   const char *temporary = getenv("TMPDIR");
   char folder[PATH_MAX - 16], path[PATH_MAX];
   snprintf(folder, sizeof folder, "%s/epilua-XXXXXX",
@@ -86,7 +93,7 @@ static void *build(const char *source) {
   if (no_compiler || !mkdtemp(folder)) return NULL;
   snprintf(path, sizeof path, "%s/kernel.so", folder);
   void *library = NULL;
-  if (compile(source, path)) {
+  if (compile(source, path, time_limit)) {
     cache_store(source, path);
     library = cache_load(source);
     if (!library) library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
@@ -96,21 +103,23 @@ static void *build(const char *source) {
   return library;
 }
 
-/* The source is the cache's key, so it names the processor that it is for. */
+/* The source is the cache's key, so it names the processor and the flags that it is built with. */
 static char *keyed_source(const Kernel *kernel, size_t lanes) {
   struct utsname system = {0};
   uname(&system);
   Isa isa = isa_best();
-  char heading[sizeof system + 64];
-  snprintf(heading, sizeof heading, "/* %s %s %s */", system.sysname, system.machine,
-           TARGETS[isa].flag ? TARGETS[isa].flag : "");
+  char heading[sizeof system + 128];
+  snprintf(heading, sizeof heading, "/* %s %s %s " OPTIMISE " " NO_FUSING " */", system.sysname,
+           system.machine, TARGETS[isa].flag ? TARGETS[isa].flag : "");
   return emit_source(kernel, heading, lanes, lanes == 1 ? 1 : TARGETS[isa].width);
 }
 
 static void obtain(Native *native, const Kernel *kernel, size_t lanes, bool may_compile) {
   char *source = keyed_source(kernel, lanes);
   native->library = source ? cache_load(source) : NULL;
-  if (source && !native->library && may_compile) native->library = build(source);
+  if (source && !native->library && may_compile)
+    native->library =
+        build(source, process_time_limit(LIMIT_START + LIMIT_FACTOR * compile_seconds(kernel)));
   free(source);
   if (native->library) native->run = (NativeRun *)dlsym(native->library, "run");
   bool settled = native->library || (may_compile && !interrupt_requested());
@@ -123,7 +132,7 @@ NativeRun *native_after(const Kernel *kernel, size_t lanes, size_t runs) {
   double size = (double)(kernel->shape.operations + kernel->shape.outputs);
   runs += atomic_fetch_add(&native->runs, runs);
   double lost = (double)runs * size * (lanes > 1 ? SAVED_MANY_LANES : SAVED_ONE_LANE);
-  double price = is_setting("always") ? 0 : COMPILER_START + size * COMPILER_OPERATION;
+  double price = is_setting("always") ? 0 : compile_seconds(kernel);
   if (lost < price * (native->stage == STAGE_NEW ? CACHE_SHARE : 1)) return NULL;
   if (is_setting("0") || size > MOST_OPERATIONS) native->stage = STAGE_DONE;
   /* While one thread compiles, the others go on interpreting. */

@@ -50,6 +50,40 @@ describe("setting up", function()
   )
 end)
 
+describe("the build", function()
+  --- Compiles one file of core/ with these settings of make, and returns the output and the status.
+  local function compile(folder, name, settings)
+    local command = "env -u MAKEFLAGS make -s BUILD=%s %s %s/core/%s.o"
+    return helpers.shell(command:format(quote(folder.path), settings, quote(folder.path), name))
+  end
+
+  it("fuses no multiplication with an addition, whatever CFLAGS asks", function()
+    if helpers.shell "uname -m" ~= "x86_64\n" then return pending "this reads x86 assembly" end
+    local folder <close> = helpers.folder()
+    local flags = "CFLAGS='-S -O2 -mfma -ffp-contract=fast'"
+    assert.same({ "", 0 }, { compile(folder, "solve/steppers/ndf", flags) })
+    local assembly = helpers.read(folder.path .. "/core/solve/steppers/ndf.o")
+    shows(assembly, "vmulsd")
+    assert.is_nil(assembly:find "vfn?m[as]")
+  end)
+
+  it("refuses -ffast-math", function()
+    local folder <close> = helpers.folder()
+    shows(compile(folder, "kernel/isa", "CFLAGS=-ffast-math"), "without -ffast-math")
+  end)
+
+  it("needs neither Linux's affinity calls nor GNU readline", function()
+    local folder <close> = helpers.folder()
+    assert.same({ "", 0 }, { compile(folder, "base/parallel", "CFLAGS='-S -U__linux__'") })
+    assert.is_nil(helpers.read(folder.path .. "/core/base/parallel.o"):find "sched_getaffinity")
+    if select(2, helpers.shell "pkg-config libedit") ~= 0 then
+      return pending "libedit is not installed"
+    end
+    assert.same({ "", 0 }, { compile(folder, "bind/terminal", "CFLAGS=-S LINE_EDITOR=libedit") })
+    assert.is_nil(helpers.read(folder.path .. "/core/bind/terminal.o"):find "rl_check_signals")
+  end)
+end)
+
 describe("the test runner", function()
   it("counts a spec that fails, dies or tests nothing as failed", function()
     local folder <close> = helpers.folder()

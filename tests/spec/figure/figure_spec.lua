@@ -152,6 +152,19 @@ describe("a figure", function()
     )
   end)
 
+  it("is an error if gnuplot hangs", function()
+    local folder <close> = helpers.folder()
+    helpers.shell(
+      "chmod +x " .. helpers.write(folder.path .. "/gnuplot", "#!/bin/sh\nexec /bin/sleep 600")
+    )
+    local command =
+      "cd %s && EPILUA_TIME_LIMIT=1 PATH=%s %s -e 'epi.plot { y = { 1, 2 }, file = \"a.svg\" }'"
+    local output, status =
+      helpers.shell(command:format(folder.path, folder.path, helpers.quote(helpers.binary)))
+    assert.matches(":1: gnuplot was stopped.*after 1 s.*EPILUA_TIME_LIMIT", output)
+    assert.equal(1, status)
+  end)
+
   it("with no file and no display is text", function()
     local folder <close> = helpers.folder()
     local output = in_process(folder, 'epi.load "sir":simulate { to = 160 }:plot()')

@@ -128,6 +128,30 @@ describe("native code", function()
     assert.same({}, entries())
   end)
 
+  it("is done without if the compiler hangs, which is then killed with its children", function()
+    local hanging = 'echo >> "$HOME/called"; /bin/sleep 600 & echo $! > "$HOME/child"; wait'
+    local script = SMALL .. 'epi.load "chagas":simulate { to = 5 }'
+    assert.equal(
+      run(SMALL, "EPILUA_NATIVE=0"),
+      run(script, with_compiler(hanging) .. " EPILUA_TIME_LIMIT=1")
+    )
+    assert.equal("\n", helpers.read(home .. "/called"))
+    local stat <close> = io.open(("/proc/%d/stat"):format(tonumber(helpers.read(home .. "/child"))))
+    assert.is_true(not stat or stat:read "a":find "%) Z" ~= nil)
+  end)
+
+  it("has the interpreter's bits from a compiler that would fuse operations", function()
+    local compiler = helpers.shell "command -v clang || command -v gcc":match "[^\n]+"
+    local native = helpers.shell "uname -m" == "x86_64\n" and "-march=native" or ""
+    local fusing = ('PATH=%s exec %s %s -ffp-contract=fast "$@" -O2'):format(
+      quote(os.getenv "PATH"),
+      compiler,
+      native
+    )
+    assert.equal(run(AWKWARD, "EPILUA_NATIVE=0"), run(AWKWARD, with_compiler(fusing)))
+    assert.is_true(#entries() >= 1)
+  end)
+
   it("needs no home, and keeps out of a cache that others can write to", function()
     local expected = run(SMALL, "EPILUA_NATIVE=0")
     assert.equal(expected, run(SMALL, "EPILUA_NATIVE=always HOME=/dev/null"))

@@ -1,0 +1,11 @@
+/* Measuring how long something takes. */
+#pragma once
+
+#include <time.h>
+
+/* Seconds since an arbitrary moment. Setting the date does not change them. */
+static inline double clock_seconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
