@@ -25,11 +25,11 @@
 
 enum {
   BITS = 32,
-  CANDIDATES = 128,         /* for the direction numbers of one dimension */
-  MOST_JUDGED = 1 << 14,    /* the number of points on which a candidate is judged */
-  EXCHANGES_A_POINT = 16,   /* the most that are tried in one dimension, for each point */
-  MOST_EXCHANGES = 1 << 16, /* and in all */
-  PRODUCTS = 4,             /* of two polynomials in each of two dimensions */
+  CANDIDATES = 128,       /* for the direction numbers of one dimension */
+  MOST_JUDGED = 1 << 14,  /* the number of points on which a candidate is judged */
+  EXCHANGES_A_POINT = 16, /* the most that are tried in one dimension, for each point */
+  MOST_WORK = 1 << 20,    /* those tries times the earlier dimensions, which bounds the time */
+  PRODUCTS = 4,           /* of two polynomials in each of two dimensions */
 };
 
 typedef struct {
@@ -177,9 +177,8 @@ static void decorrelate(double *points, size_t earlier, size_t count, Random *ra
     for (size_t i = 0; i < count; i++)
       add_products(sums + PRODUCTS * k, legendre(row[i]), legendre(points[k * count + i]));
   double cost = sum_of_fourth_powers(sums, size);
-  size_t most =
-      EXCHANGES_A_POINT * count < MOST_EXCHANGES ? EXCHANGES_A_POINT * count : MOST_EXCHANGES;
-  for (size_t tried = 0; tried < most && !all_within(sums, size, limit); tried++) {
+  for (size_t tried = 0; tried < EXCHANGES_A_POINT * count; tried++) {
+    if (tried * earlier > MOST_WORK || all_within(sums, size, limit)) return;
     size_t i = random_bits(random) % count, j = random_bits(random) % count;
     Legendre change = difference(row[j], row[i]);
     memcpy(changed, sums, size * sizeof *sums);

@@ -6,9 +6,9 @@ local global_sensitivity = require "core.global_sensitivity"
 local design = {}
 
 local MOST_VALUES = 20000000 -- members times names, which then take 320 MB as Lua lists
--- Version 0.1.0 took GSL's Sobol points for up to 40 dimensions, and a Latin hypercube for more. Past 12,
--- some of their pairs are more correlated than those of random points.
-local RELEASED_SOBOL_DIMENSIONS, SOUND_RELEASED_DIMENSIONS = 40, 12
+-- Version 0.1.0 took GSL's Sobol points for up to 40 dimensions, and for Sobol indices in more, a Latin
+-- hypercube. Past 19, some of their pairs can be more correlated than those of random points.
+local RELEASED_SOBOL_DIMENSIONS, SOUND_RELEASED_DIMENSIONS = 40, 19
 
 ---GSL's generator has 2^32 - 1 different seeds.
 ---@type Checker
@@ -104,25 +104,18 @@ local function to_ranges(ranges, unit)
   return unit
 end
 
----@param kind "lhs"|"sobol"
+---Adds what is needed to merge the shares that version 0.1.0 saved for a design of Sobol points.
+---@param made Design
 ---@param dimensions integer
 ---@param count integer
----@param seed integer
----@param made Design with its names
 ---@param arrange fun(unit: number[][]): number[][] makes the columns from the points
----@return Design
-local function from_points(kind, dimensions, count, seed, made, arrange)
-  made.columns = arrange(global_sensitivity.points(kind, dimensions, count, seed))
-  if kind == "lhs" then return made end
-  local released_kind = dimensions > RELEASED_SOBOL_DIMENSIONS and "lhs" or "released sobol"
-  function made.released_columns()
-    return arrange(global_sensitivity.points(released_kind, dimensions, count, 1))
-  end
-  if released_kind ~= "lhs" and dimensions > SOUND_RELEASED_DIMENSIONS then
+local function add_released(made, dimensions, count, arrange)
+  local kind = dimensions > RELEASED_SOBOL_DIMENSIONS and "lhs" or "released sobol"
+  function made.released_columns() return arrange(global_sensitivity.points(kind, dimensions, count, 1)) end
+  if kind ~= "lhs" and dimensions > SOUND_RELEASED_DIMENSIONS then
     made.released_doubt = "these shares were computed at the Sobol points of version 0.1.0, "
       .. "in which some pairs of this many names are correlated; for better points, run --shard again"
   end
-  return made
 end
 
 ---A Latin hypercube or Sobol points.
@@ -134,14 +127,12 @@ end
 function design.space_filling(kind, ranges, count, seed)
   local made = { names = check.keys(ranges) }
   require_size(count, made.names)
-  return from_points(
-    kind,
-    #made.names,
-    count,
-    seed,
-    made,
-    function(unit) return to_ranges(ranges, unit) end
-  )
+  local function arrange(unit) return to_ranges(ranges, unit) end
+  made.columns = arrange(global_sensitivity.points(kind, #made.names, count, seed))
+  if kind == "sobol" and #made.names <= RELEASED_SOBOL_DIMENSIONS then
+    add_released(made, #made.names, count, arrange)
+  end
+  return made
 end
 
 ---Saltelli's design for Sobol indices: the points A, the points B, then A with each name in turn from B.
@@ -153,7 +144,7 @@ function design.saltelli(ranges, count, seed)
   local made = { names = check.keys(ranges) }
   local size = #made.names
   require_size((count + 0.0) * (size + 2), made.names)
-  return from_points("sobol", 2 * size, count, seed, made, function(unit)
+  local function arrange(unit)
     local columns = {}
     for k = 1, size do
       columns[k] = {}
@@ -163,7 +154,10 @@ function design.saltelli(ranges, count, seed)
       end
     end
     return to_ranges(ranges, columns)
-  end)
+  end
+  made.columns = arrange(global_sensitivity.points("sobol", 2 * size, count, seed))
+  add_released(made, 2 * size, count, arrange)
+  return made
 end
 
 return design

@@ -1,6 +1,6 @@
 -- Version 0.1.0 saved the shares of this script beside it, with --shard 1/2 and 2/2. Do not change the jobs.
 local parameters, ranges = {}, {}
-for name in ("abcdefghijklm"):gmatch "." do
+for name in ("abcdefghijklmnopqrsu"):gmatch "." do
   parameters[name], ranges[name] = 0, { 0, 1 }
 end
 local sum = epi.model {
