@@ -78,9 +78,9 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
 }
 
 /* run(equations, request, parameters, start) -> { rows, profiles, steps, stabilised, peak,
- * peak_time, peak_step, jump_size, jump_rate, jump_age, jump_state }; or nil, a failure, and
- * whether its cause is a negative diffusivity or birth rate. epilua.simulate.grid makes the
- * arguments. */
+ * peak_time, peak_step, jump_size, jump_rate, jump_age, jump_state, firings, stop_time }; or nil, a
+ * failure, and whether its cause is a negative diffusivity or birth rate. epilua.simulate.grid
+ * makes the arguments. */
 static int l_run(lua_State *L) {
   lua_settop(L, 4);
   Grid grid = read_grid(L);
@@ -91,6 +91,7 @@ static int l_run(lua_State *L) {
   const double *parameters = bind_numbers_exactly(L, 3, job.system.parameter_count);
   const double *start = bind_numbers_exactly(L, 4, size);
 
+  job.request.log = bind_event_logs(L, 1);
   lua_newtable(L);
   GridOutcome outcome = {.rows = bind_push_block(L, job.request.time_count * grid.column_count)};
   lua_setfield(L, -2, "rows");
@@ -111,6 +112,7 @@ static int l_run(lua_State *L) {
   bind_set_number(L, "jump_state", (double)outcome.jump.state + 1);
   bind_set_integer(L, "steps", outcome.steps);
   bind_set_flag(L, "stabilised", outcome.stabilised);
+  bind_set_event_log(L, job.request.log);
   return 1;
 }
 

@@ -14,23 +14,26 @@ static System read_system(lua_State *L) {
   return system;
 }
 
-/* run(equations, request, parameters, start) -> block of rows, peak, its time; or nil and a failure
- */
+/* run(equations, request, parameters, start) -> block of rows, and { peak, peak_time, firings,
+ * stop_time }; or nil and a failure */
 static int l_run(lua_State *L) {
   lua_settop(L, 4);
   System system = read_system(L);
   Request request = bind_request(L, 2, &system);
   const double *parameters = bind_numbers_exactly(L, 3, system.parameter_count);
   const double *start = bind_numbers_exactly(L, 4, system.state_count);
+  request.log = bind_event_logs(L, 1);
   Peak peak;
   Outcome outcome = {
       .rows = bind_push_block(L, request.time_count * (system.state_count + system.observed_count)),
       .peaks = &peak};
   bind_check(L, recurrence_run(&system, &request, parameters, start, &outcome));
   if (outcome.failure.kind != FAILURE_NONE) return bind_push_failure(L, outcome.failure);
-  lua_pushnumber(L, peak.value);
-  lua_pushnumber(L, peak.time);
-  return 3;
+  lua_newtable(L);
+  bind_set_number(L, "peak", peak.value);
+  bind_set_number(L, "peak_time", peak.time);
+  bind_set_event_log(L, request.log);
+  return 2;
 }
 
 BIND_MODULE(recurrence, {"run", l_run})

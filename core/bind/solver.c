@@ -60,7 +60,8 @@ static bool call_rates(void *callback, double t, const double *y, double *f) {
 }
 
 /* run(system, request, parameters, start [, function(y, t) -> rates]) -> solution, and
- * { steps, turned_implicit, { peak, time }, ... }; or nil and a failure */
+ * { steps, turned_implicit, firings, stop_time, stop_row, { peak, time }, ... }; or nil and a
+ * failure */
 static int l_run(lua_State *L) {
   lua_settop(L, 5);
   const System *system = bind_system(L, 1);
@@ -73,12 +74,15 @@ static int l_run(lua_State *L) {
     request.context = &callback;
   }
   Outcome outcome = {.peaks = bind_scratch(L, request.peak_count, sizeof(Peak))};
+  request.log = bind_event_logs(L, 1);
   Solver *solver = bind_solver(L, system, &request);
   Solution *solution = push_solution(L, &request, system->state_count + system->observed_count);
   outcome.rows = solution->numbers + solution->rows;
   bind_check_callback(L, solver_run(solver, parameters, start, &outcome));
   if (outcome.failure.kind != FAILURE_NONE) return bind_push_failure(L, outcome.failure);
   push_details(L, &outcome, request.peak_count);
+  bind_set_event_log(L, request.log);
+  if (outcome.stop_row) bind_set_numbers(L, "stop_row", outcome.stop_row, solution->width);
   return 2;
 }
 

@@ -17,6 +17,7 @@ typedef enum {
   FAILURE_DELAY,        /* names a lag whose delay is negative */
   FAILURE_INTERVENTION, /* an intervention makes a count negative, or a state not finite */
   FAILURE_ENDLESS,      /* triggers set each other off without end */
+  FAILURE_SCHEDULE,     /* names an action whose time or size is impossible with these parameters */
   FAILURE_ABRUPT,       /* on a grid, an outflow stops too sharply as its count empties */
 } FailureKind;
 

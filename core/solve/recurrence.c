@@ -73,7 +73,9 @@ static Status iterate(Iteration *it, const Request *request, const double *param
     for (; row < request->time_count && request->times[row] < it->t + 0.5; row++)
       for (size_t k = 0; k < width; k++)
         it->outcome->rows[row * width + k] = column(it, k);
+    if (it->events.stopped) break;
   }
+  rows_blank(it->outcome->rows, row, request->time_count, width);
   return STATUS_OK;
 }
 

@@ -58,6 +58,8 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   EventDriver driver = request_event_driver(&s->request, system);
   driver.guards = solver_modes(s, 0), driver.refresh = switches_refresh, driver.context = s;
   s->forcings.parameters = driver.parameters = s->dynamics.sides[0].parameters;
+  s->scheduler =
+      scheduler_new(&s->arena, request->formulas, &s->request.schedule, driver.from, driver.to);
   s->events = events_new(&s->arena, driver);
   s->integrator.options.may_hold = true;
   s->integrator.record_history = delays_record;
@@ -71,6 +73,7 @@ void solver_free(Solver *s) {
   integrator_free(&s->integrator);
   free(s->dynamics.history.pieces);
   free(s->breakpoints);
+  scheduler_free(&s->scheduler);
   arena_free(&s->arena);
 }
 
@@ -82,7 +85,7 @@ static void restart(Solver *s) {
                       : beyond;
   switches_check_roots(s, t, s->integrator.step.y);
   outputs_of_point(s);
-  if (t < s->integrator.options.to) integrator_restart(&s->integrator, t);
+  if (t < s->integrator.options.to && !s->events.stopped) integrator_restart(&s->integrator, t);
 }
 
 void solver_begin(Solver *s, const double *parameters, const double *start, Outcome *outcome) {
@@ -90,7 +93,9 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   Step *step = &s->integrator.step;
   const System *system = s->system;
   double t = step->t = s->last_event = s->integrator.options.from;
-  s->status = STATUS_OK;
+  Failure impossible = {0};
+  s->status = scheduler_update(&s->scheduler, parameters, &s->request.schedule, &impossible);
+  outcome->stop_row = NULL;
   s->next_output = s->quick_events = s->breakpoint_count = 0;
   sliding_end_all(s);
   memcpy(step->y, start, system->state_count * sizeof *start);
@@ -103,7 +108,7 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   dynamics_prepare(&s->dynamics, 0);
   dynamics_begin(&s->dynamics, t, start);
   if (switches_set_modes(s, t, start)) dynamics_begin(&s->dynamics, t, start);
-  s->integrator.failure = (Failure){0};
+  s->integrator.failure = impossible;
   events_arm(&s->events);
   switches_handle(s);
   integrator_begin(&s->integrator);
@@ -155,7 +160,7 @@ Status solver_run(Solver *s, const double *parameters, const double *start, Outc
   solver_begin(s, parameters, start, outcome);
   Status status = STATUS_OK;
   while (in->step.t < in->options.to && in->failure.kind == FAILURE_NONE && status == STATUS_OK &&
-         s->status == STATUS_OK) {
+         s->status == STATUS_OK && !s->events.stopped) {
     double stop = solver_next_stop(s);
     s->dynamics.step_start = in->step.t;
     status = integrator_step(in, solver_step_limit(s, stop));

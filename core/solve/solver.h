@@ -2,6 +2,7 @@
  * thread, never calls Lua, and can be run again and again with other parameters. */
 #pragma once
 
+#include "solve/events/timing.h"
 #include "solve/integrator/integrator.h"
 #include "solve/system.h"
 
@@ -9,7 +10,9 @@
 typedef struct {
   IntegratorOptions options;
   Schedule schedule;
-  const double *times; /* ascending, from options.from to options.to */
+  ScheduleFormulas formulas; /* with which a Solver remakes the schedule for each run */
+  EventLog *log;             /* may be NULL; only for a request that is run once */
+  const double *times;       /* ascending, from options.from to options.to */
   size_t time_count;
   const size_t *peak_columns; /* whose maxima are wanted */
   size_t peak_count;
@@ -24,6 +27,8 @@ static inline EventDriver request_event_driver(const Request *request, const Sys
                        .triggers = system->triggers,
                        .trigger_count = system->trigger_count,
                        .parameter_count = system->parameter_count,
+                       .state_count = system->state_count,
+                       .log = request->log,
                        .from = request->options.from,
                        .to = request->options.to};
 }
@@ -33,12 +38,19 @@ typedef struct {
 } Peak;
 
 typedef struct {
-  double *rows; /* the caller's: time_count rows of all the columns */
-  Peak *peaks;  /* the caller's: peak_count of them */
+  double *rows;           /* the caller's: time_count rows of all the columns; NaN after a stop */
+  Peak *peaks;            /* the caller's: peak_count of them */
+  const double *stop_row; /* of a Solver, until its next run: the columns at a stop; or NULL */
   Failure failure;
   size_t steps;
   bool turned_implicit;
 } Outcome;
+
+/* Marks the rows from `first` on as coming after a stop. */
+static inline void rows_blank(double *rows, size_t first, size_t count, size_t width) {
+  for (size_t i = first * width; i < count * width; i++)
+    rows[i] = NAN;
+}
 
 typedef struct Solver Solver;
 

@@ -38,12 +38,13 @@ static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
   row[SWEEP_FAULT] = outcome->failure.kind;
   row[SWEEP_FAULT_INDEX] = (double)outcome->failure.index;
   row[SWEEP_FAULT_TIME] = outcome->failure.time;
+  const double *last = outcome->stop_row ? outcome->stop_row : outcome->rows + (times - 1) * width;
   double *cell = row + SWEEP_FIRST_MEASURE;
   for (const Measure *m = s->measures; m < s->measures + s->measure_count; m++, cell++) {
     if (failed || m->kind == MEASURE_R0)
       *cell = NAN;
     else if (m->kind == MEASURE_FINAL)
-      *cell = outcome->rows[(times - 1) * width + m->index];
+      *cell = last[m->index];
     else
       *cell =
           m->kind == MEASURE_PEAK ? outcome->peaks[m->index].value : outcome->peaks[m->index].time;

@@ -93,8 +93,14 @@ TEST(a_member_does_not_depend_on_its_neighbours) {
 
 TEST(an_intervention_reaches_every_lane) {
   Chain chain = ordinary();
-  Action halve = {&(Change){.kind = CHANGE_SCALE, .on_parameter = true, .value = 0.5}, 1, false};
-  solve(&chain, (Schedule){&halve, &(Occurrence){0, PHASE_APPLY}, &(double){4}, 1, 1, 0}, MEMBERS);
+  Action halve = {.changes = &(Change){.kind = CHANGE_SCALE, .on_parameter = true, .value = 0.5},
+                  .count = 1};
+  Schedule schedule = {.actions = &halve,
+                       .occurrences = &(Occurrence){0, PHASE_APPLY},
+                       .times = &(double){4},
+                       .action_count = 1,
+                       .occurrence_count = 1};
+  solve(&chain, schedule, MEMBERS);
   for (int i = 0; i < MEMBERS; i++)
     assert_near(chain.rows[i][2][0], exp(-7 * chain.a[i]), 1e-7);
 }

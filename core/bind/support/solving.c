@@ -1,86 +1,9 @@
 #include "bind/support/solving.h"
 
-#include <stdint.h>
 #include <string.h>
 
 const System *bind_system(lua_State *L, int index) {
   return luaL_checkudata(L, index, SYSTEM_TYPE);
-}
-
-static size_t field_position(lua_State *L, int index, const char *key, size_t limit) {
-  size_t position = bind_field_size(L, index, key, 1) - 1;
-  if (position >= limit) bind_error(L, "%s is out of range", key);
-  return position;
-}
-
-static Change read_change(lua_State *L, const System *system) {
-  static const char *const kinds[] = {"set", "add", "scale", "move_fraction", "move_amount", NULL};
-  Change change = {.kind = (ChangeKind)bind_field_option(L, -1, "kind", kinds),
-                   .on_parameter = bind_field_flag(L, -1, "on_parameter"),
-                   .value = bind_field_number(L, -1, "value", 0)};
-  size_t limit = change.on_parameter ? system->parameter_count : system->state_count;
-  change.target = field_position(L, -1, "target", limit);
-  change.to = field_position(L, -1, "to", limit);
-  return change;
-}
-
-static size_t push_list(lua_State *L, int index, const char *key) {
-  lua_getfield(L, index, key);
-  return (size_t)luaL_len(L, -1);
-}
-
-static Action *read_actions(lua_State *L, int plan, size_t *count, const System *system) {
-  size_t total = 0;
-  *count = push_list(L, plan, "actions");
-  int list = lua_gettop(L);
-  Action *actions = bind_scratch(L, *count, sizeof *actions);
-  for (size_t i = 0; i < *count; i++, lua_pop(L, 2)) {
-    lua_geti(L, list, (lua_Integer)i + 1);
-    actions[i].once = bind_field_flag(L, -1, "once");
-    total += actions[i].count = push_list(L, -1, "changes");
-  }
-  Change *changes = bind_scratch(L, total, sizeof *changes);
-  for (size_t i = 0; i < *count; i++, lua_pop(L, 2)) {
-    lua_geti(L, list, (lua_Integer)i + 1);
-    lua_getfield(L, -1, "changes");
-    actions[i].changes = changes;
-    for (size_t k = 0; k < actions[i].count; k++, lua_pop(L, 1)) {
-      lua_geti(L, -1, (lua_Integer)k + 1);
-      *changes++ = read_change(L, system);
-    }
-  }
-  return actions;
-}
-
-static Schedule read_schedule(lua_State *L, int plan, const System *system, double from) {
-  static const char *const phases[] = {"close", "apply", "open", NULL};
-  size_t action_count;
-  const Action *actions = read_actions(L, plan, &action_count, system);
-  size_t count = push_list(L, plan, "occurrences");
-  int list = lua_gettop(L);
-  Occurrence *occurrences = bind_scratch(L, count, sizeof *occurrences);
-  double *times = bind_scratch(L, count, sizeof *times);
-  for (size_t i = 0; i < count; i++, lua_pop(L, 1)) {
-    lua_geti(L, list, (lua_Integer)i + 1);
-    times[i] = bind_field_number(L, -1, "time", 0);
-    occurrences[i] = (Occurrence){field_position(L, -1, "action", action_count),
-                                  (Phase)bind_field_option(L, -1, "phase", phases)};
-  }
-  Schedule schedule = {actions,      occurrences, times,
-                       action_count, count,       bind_field_number(L, plan, "origin", from)};
-  schedule_order(&schedule);
-  return schedule;
-}
-
-const Trigger *bind_triggers(lua_State *L, int index, size_t guard_count, size_t *count) {
-  *count = push_list(L, index, "triggers");
-  Trigger *triggers = bind_scratch(L, *count, sizeof *triggers);
-  for (size_t k = 0; k < *count; k++, lua_pop(L, 1)) {
-    lua_geti(L, -2, (lua_Integer)k + 1);
-    triggers[k] = (Trigger){field_position(L, -1, "guard", guard_count),
-                            field_position(L, -1, "action", SIZE_MAX)};
-  }
-  return triggers;
 }
 
 static const Stepper *read_stepper(lua_State *L, int index) {
@@ -120,8 +43,12 @@ Request bind_request(lua_State *L, int index, const System *system) {
                                  .max_steps = bind_field_size(L, index, "max_steps", 0),
                                  .stop_if_stiff = bind_field_flag(L, index, "stop_if_stiff")}};
   request.times = read_times(L, index, request.options, &request.time_count);
-  if (lua_getfield(L, index, "plan") != LUA_TNIL)
-    request.schedule = read_schedule(L, lua_gettop(L), system, request.options.from);
+  request.options.to = bind_field_number(L, index, "horizon", request.options.to);
+  if (lua_getfield(L, index, "plan") != LUA_TNIL) {
+    int plan = lua_gettop(L);
+    request.schedule = bind_schedule(L, plan, system, request.options.from);
+    request.formulas = bind_schedule_formulas(L, plan);
+  }
   for (size_t i = 0; i < system->trigger_count; i++)
     if (system->triggers[i].action >= request.schedule.action_count)
       bind_error(L, "a trigger has no action");
@@ -168,7 +95,8 @@ int bind_push_failure(lua_State *L, Failure failure) {
                                       [FAILURE_ROOT] = "root",
                                       [FAILURE_DELAY] = "delay",
                                       [FAILURE_INTERVENTION] = "intervention",
-                                      [FAILURE_ENDLESS] = "endless"};
+                                      [FAILURE_ENDLESS] = "endless",
+                                      [FAILURE_SCHEDULE] = "schedule"};
   lua_pushnil(L);
   lua_createtable(L, 0, 3);
   bind_set_string(L, "kind", kinds[failure.kind]);

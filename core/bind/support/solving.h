@@ -1,8 +1,8 @@
-/* Reads systems, requests and interventions from Lua, and pushes failures. Each function that reads
+/* Reads systems and requests from Lua, and pushes failures. Each function that reads
  * into memory leaves the owners of that memory on the stack. */
 #pragma once
 
-#include "bind/support/symbols.h"
+#include "bind/support/schedules.h"
 #include "solve/solver.h"
 
 #define SYSTEM_TYPE "epilua.system"
@@ -13,8 +13,6 @@ const System *bind_system(lua_State *L, int index);
 /* Reads a table from epilua.simulate.request, with its `plan` and `peak_columns` if it has them. Of
  * the system it needs only the counts and the triggers. */
 Request bind_request(lua_State *L, int index, const System *system);
-/* Reads the field `triggers` of a table, as epilua.simulate.trigger makes it. */
-const Trigger *bind_triggers(lua_State *L, int index, size_t guard_count, size_t *count);
 
 /* A solver that lasts until the binding returns. */
 Solver *bind_solver(lua_State *L, const System *system, const Request *request);

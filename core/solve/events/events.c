@@ -3,8 +3,11 @@
 #include <string.h>
 
 Events events_new(Arena *arena, EventDriver driver) {
-  size_t actions = driver.schedule->action_count;
+  size_t actions = driver.schedule->action_count, arrivals = 0;
+  for (size_t i = 0; i < actions; i++)
+    if (driver.schedule->actions[i].together) arrivals = driver.state_count;
   return (Events){.driver = driver,
+                  .arrivals = ARENA_NEW(arena, double, arrivals),
                   .permanent = ARENA_NEW(arena, double, driver.parameter_count),
                   .open = ARENA_NEW(arena, size_t, actions),
                   .openings = ARENA_NEW(arena, int, actions),
@@ -12,17 +15,48 @@ Events events_new(Arena *arena, EventDriver driver) {
                   .triggers = ARENA_NEW(arena, TriggerState, driver.trigger_count)};
 }
 
+static void change_states(const Events *e, const Change *change, double *states, double *arrivals) {
+  if (e->driver.change)
+    e->driver.change(e->driver.context, change, states, arrivals);
+  else
+    change_apply(change, states, arrivals);
+}
+
+/* Makes the moves of one kind from one source, starting at `first`, and returns the change after
+ * them. Each fraction of the whole source becomes the conditional fraction of what the earlier ones
+ * have left, which for whole counts gives a multinomial draw. Fractions whose sum is above 1 are
+ * reduced in proportion. */
+static const Change *move_together(const Events *e, const Change *first, const Change *end,
+                                   double *states) {
+  const Change *after = first;
+  double rest = 0;
+  for (; after < end && after->kind == first->kind && after->target == first->target; after++)
+    rest += after->value;
+  double staying = fmax(0, 1 - rest);
+  for (const Change *given = first; given < after; rest -= given++->value) {
+    Change move = *given;
+    move.claimed = given + 1 < after ? fmax(rest, move.value) : move.value;
+    if (move.kind == CHANGE_MOVE_FRACTION && move.value > 0) move.value /= staying + move.claimed;
+    change_states(e, &move, states, e->arrivals);
+  }
+  return after;
+}
+
 /* With `states` NULL, only the parameters change. */
 static void apply(const Events *e, size_t index, double *parameters, double *states) {
   Action action = e->driver.schedule->actions[index];
-  for (const Change *change = action.changes; change < action.changes + action.count; change++) {
+  const Change *change = action.changes, *end = change + action.count;
+  bool together = action.together && states;
+  while (together && change < end && change_is_move(change))
+    change = move_together(e, change, end, states);
+  for (; change < end; change++) {
     if (change->on_parameter)
-      change_apply(change, parameters);
-    else if (states && e->driver.change)
-      e->driver.change(e->driver.context, change, states);
+      change_apply(change, parameters, parameters);
     else if (states)
-      change_apply(change, states);
+      change_states(e, change, states, states);
   }
+  for (size_t i = 0; together && i < e->driver.state_count; i++)
+    states[i] += e->arrivals[i], e->arrivals[i] = 0;
 }
 
 static void write_parameters(const Events *e) {
@@ -49,21 +83,41 @@ static void close_window(Events *e, size_t action) {
   e->open_count = kept;
 }
 
-/* A window that is shorter than an instant closes before it opens, and so is never in force. */
+static void record(EventLog *log, Firing firing) {
+  if (array_reserve(&log->firings, &log->capacity, log->count + 1, sizeof firing))
+    log->firings[log->count++] = firing;
+  else
+    log->failed = true;
+}
+
+/* `states` is NULL before the start. A window that is shorter than an instant closes before it
+ * opens, and so is never in force. */
+static void carry_out(Events *e, Occurrence occurrence, double t, double *states) {
+  size_t index = occurrence.action;
+  if (occurrence.phase == PHASE_APPLY) {
+    apply(e, index, e->permanent, states);
+  } else if (occurrence.phase == PHASE_CLOSE) {
+    if (--e->openings[index] != 0) return;
+    close_window(e, index);
+  } else {
+    if (++e->openings[index] != 1) return;
+    e->open[e->open_count++] = index;
+  }
+  if (!states) return;
+  const Action *action = &e->driver.schedule->actions[index];
+  e->stopping |= action->ends_leg ? action->leg == e->leg : action->stop;
+  if (e->driver.log && !action->ends_leg) record(e->driver.log, (Firing){t, occurrence});
+}
+
 static void run_next(Events *e, double *states) {
-  Occurrence occurrence = e->driver.schedule->occurrences[e->next];
-  size_t action = occurrence.action;
-  if (occurrence.phase == PHASE_APPLY) apply(e, action, e->permanent, states);
-  if (occurrence.phase == PHASE_CLOSE && --e->openings[action] == 0) close_window(e, action);
-  if (occurrence.phase == PHASE_OPEN && ++e->openings[action] == 1)
-    e->open[e->open_count++] = action;
+  carry_out(e, e->driver.schedule->occurrences[e->next], e->next_time, states);
   seek(e, e->next + 1);
 }
 
 void events_begin(Events *e, const double *parameters) {
   const EventDriver *d = &e->driver;
-  e->open_count = e->quick_firings = 0;
-  e->mid_instant = false;
+  e->open_count = e->quick_firings = e->leg = 0;
+  e->mid_instant = e->stopping = e->stopped = false;
   e->last_firing = -INFINITY;
   if (d->parameter_count > 0) memcpy(e->permanent, parameters, d->parameter_count * sizeof(double));
   for (size_t action = 0; action < d->schedule->action_count; action++)
@@ -93,10 +147,11 @@ bool events_any_risen(const Events *e) {
   return false;
 }
 
-static bool fire(Events *e, size_t action, double *states) {
-  if (e->fired[action] && e->driver.schedule->actions[action].once) return false;
-  e->fired[action] = true;
-  apply(e, action, e->permanent, states);
+static bool fire(Events *e, size_t index, double t, double *states) {
+  const Action *action = &e->driver.schedule->actions[index];
+  if ((e->fired[index] && action->once) || action->leg > e->leg) return false;
+  e->fired[index] = true;
+  carry_out(e, (Occurrence){index, PHASE_APPLY}, t, states);
   return true;
 }
 
@@ -113,11 +168,29 @@ static inline bool fire_triggers(Events *e, double t, double *states) {
     last->level = level;
   }
   for (size_t k = 0; any_due && k < d->trigger_count; k++)
-    if (e->triggers[k].due) fired |= fire(e, d->triggers[k].action, states);
+    if (e->triggers[k].due) fired |= fire(e, d->triggers[k].action, t, states);
   if (!fired) return false;
   bool is_quick = t - e->last_firing < QUICK_SHARE * (d->to - d->from) || t == e->last_firing;
   e->quick_firings = is_quick ? e->quick_firings + 1 : 0;
   e->last_firing = t;
+  return true;
+}
+
+/* Once the instant of a stop is complete, ends the run, or else begins its next leg and returns
+ * true. */
+static bool pass_stop(Events *e, double t, double *states) {
+  const Schedule *schedule = e->driver.schedule;
+  if (!e->stopping || e->outputs_before <= t) return false;
+  e->stopping = false;
+  if (e->leg == schedule->passed_stops) {
+    e->stopped = true;
+    if (e->driver.log) e->driver.log->stopped = true, e->driver.log->stop_time = t;
+    return false;
+  }
+  e->leg++;
+  for (size_t i = 0; i < schedule->at_join_count; i++)
+    if (schedule->actions[schedule->at_joins[i].action].leg == e->leg)
+      carry_out(e, schedule->at_joins[i], t, states);
   return true;
 }
 
@@ -132,7 +205,7 @@ EventResult events_handle(Events *e, double t, double *states) {
     if (e->quick_firings > MOST_QUICK_EVENTS + e->driver.trigger_count) return EVENTS_ENDLESS;
     write_parameters(e);
     e->driver.refresh(e->driver.context);
-  } while (fire_triggers(e, t, states));
+  } while (fire_triggers(e, t, states) || pass_stop(e, t, states));
   return EVENTS_CHANGED;
 }
 

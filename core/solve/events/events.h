@@ -7,10 +7,15 @@
  *      same state, before any of them changes it.
  *   2. The scheduled occurrences are carried out.
  *   3. Step 1 is repeated on the changed state until no trigger fires. This is a cascade.
- *   4. The outputs are recorded.
+ *   4. The outputs are recorded. If any of these actions is a stop, the run then ends.
  *
  * A window's change is applied on top of any permanent change, and overlapping windows are applied
- * in the order of their start. Closing a window therefore restores exactly what was beneath it. */
+ * in the order of their start. Closing a window therefore restores exactly what was beneath it.
+ *
+ * A run is continued by solving it again from its start, so that it needs no saved state. Each of
+ * its earlier ends is a stop that the run passes, and the parts between them are its legs. A leg
+ * begins after step 3 of the stop before it. Legs are counted, not timed, because the time of a
+ * trigger is reproduced only to the solver's tolerance. */
 #pragma once
 
 #include "base/arena.h"
@@ -28,11 +33,27 @@ typedef struct {
   size_t guard, action;
 } Trigger;
 
+typedef struct {
+  double time;
+  Occurrence occurrence; /* a trigger has PHASE_APPLY */
+} Firing;
+
+/* What was carried out in one run. It starts as zeros. */
+typedef struct {
+  Firing *firings; /* from malloc */
+  size_t count, capacity;
+  bool failed; /* memory ran out */
+  bool stopped;
+  double stop_time;
+} EventLog;
+
 /* What a driver gives the engine. All that it points to must outlive the Events. */
 typedef struct {
   const Schedule *schedule;
   const Trigger *triggers;
   size_t trigger_count, parameter_count;
+  size_t state_count; /* the length of `states` */
+  EventLog *log;      /* may be NULL */
   double from, to;
   const double *guards; /* the driver keeps them up to date, and the engine reads them */
   double *parameters;   /* the engine writes the values in force here */
@@ -40,7 +61,7 @@ typedef struct {
    * fires there, and not again when it goes on upwards. */
   bool fires_at_zero;
   /* Makes one change to the states. NULL stands for change_apply. */
-  void (*change)(void *context, const Change *change, double *states);
+  void (*change)(void *context, const Change *change, double *states, double *arrivals);
   /* Is called after the states or parameters have changed, and must evaluate the guards again. */
   void (*refresh)(void *context);
   void *context;
@@ -51,10 +72,11 @@ typedef struct {
   bool due, fired_at_zero;
 } TriggerState;
 
-/* The whole state of the interventions in one run. Drivers read only the first two fields. */
+/* The whole state of the interventions in one run. Drivers read only the first three fields. */
 typedef struct {
   double next_time;      /* of the next occurrence, where the driver must stop; or INFINITY */
   double outputs_before; /* an output at this time or later must wait for that occurrence */
+  bool stopped;          /* the driver must record the outputs of this instant, and end the run */
 
   EventDriver driver;
   size_t next;       /* the index of the next occurrence */
@@ -66,6 +88,9 @@ typedef struct {
   TriggerState *triggers;
   double last_firing;
   size_t quick_firings;
+  bool stopping; /* a stop has fired, and waits for the rest of its instant */
+  size_t leg;
+  double *arrivals; /* zeros, except within an action that is made together */
 } Events;
 
 /* Test `arena->failed`. */

@@ -2,17 +2,22 @@
 
 #include <stdlib.h>
 
-void change_apply(const Change *change, double *values) {
+double change_moved(const Change *change, double source) {
+  if (change->kind == CHANGE_MOVE_FRACTION) return change->value * source;
+  if (source > 0 && change->claimed > source) return source * (change->value / change->claimed);
+  return fmax(0, fmin(change->value, source));
+}
+
+void change_apply(const Change *change, double *values, double *arrivals) {
   double *value = &values[change->target];
   switch (change->kind) {
   case CHANGE_SET: *value = change->value; break;
   case CHANGE_ADD: *value += change->value; break;
   case CHANGE_SCALE: *value *= change->value; break;
   default: {
-    double moved = change->kind == CHANGE_MOVE_FRACTION ? change->value * *value
-                                                        : fmax(0, fmin(change->value, *value));
+    double moved = change_moved(change, *value);
     *value -= moved;
-    values[change->to] += moved;
+    arrivals[change->to] += moved;
   }
   }
 }

@@ -153,9 +153,10 @@ static Status integrate(GridSolver *s, const double *parameters, const double *s
     check_direction(s);
     if (s->integrator.failure.kind != FAILURE_NONE) break;
     grid_outputs_of_point(s);
-    if (s->next_output == request->time_count) break;
+    if (s->next_output == request->time_count || s->events.stopped) break;
     status = take_step(s);
   }
+  rows_blank(s->outcome->rows, s->next_output, request->time_count, s->job->grid->column_count);
   s->outcome->steps = s->integrator.steps;
   s->outcome->failure = s->integrator.failure;
   if (s->integrator.failure.kind != FAILURE_CHATTER)

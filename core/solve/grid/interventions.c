@@ -10,21 +10,22 @@
 enum { SAMPLES = 4, HALVINGS = 36 };
 
 /* A move from a compartment with ages to one without them arrives as its integral over age. */
-static void change_cells(void *solver, const Change *change, double *y) {
+static void change_cells(void *solver, const Change *change, double *y, double *arrivals) {
   const GridSolver *s = solver;
   const Grid *grid = s->job->grid;
   const size_t *offsets = s->field.offsets;
   bool moves = change_is_move(change);
   bool integrates = moves && grid->has_cells[change->target] && !grid->has_cells[change->to];
-  Change in_pair = {.kind = change->kind, .target = 0, .to = 1, .value = change->value};
+  Change in_pair = *change;
+  in_pair.target = 0, in_pair.to = 1;
   for (size_t first = offsets[change->target], i = first; i < offsets[change->target + 1]; i++) {
     double pair[2] = {y[i], 0};
-    change_apply(&in_pair, pair);
+    change_apply(&in_pair, pair, pair);
     y[i] = pair[0];
     if (integrates)
-      y[offsets[change->to]] += pair[1] * grid->axes[0].width;
+      arrivals[offsets[change->to]] += pair[1] * grid->axes[0].width;
     else if (moves)
-      y[offsets[change->to] + i - first] += pair[1];
+      arrivals[offsets[change->to] + i - first] += pair[1];
   }
 }
 
@@ -41,6 +42,7 @@ static void refresh(void *solver) {
 void interventions_init(GridSolver *s) {
   EventDriver driver = request_event_driver(&s->job->request, &s->job->system);
   driver.guards = s->guards, driver.parameters = s->parameters;
+  driver.state_count = s->field.size;
   driver.change = change_cells, driver.refresh = refresh, driver.context = s;
   s->events = events_new(&s->arena, driver);
 }

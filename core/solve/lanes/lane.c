@@ -57,10 +57,10 @@ static void write_state(Lane *lane) {
 static LaneState resume(Lane *lane) {
   Solver *s = lane->solver;
   Integrator *in = &s->integrator;
-  if (in->failure.kind != FAILURE_NONE || s->dynamics.sliding || in->active.count > 0 ||
-      in->steps > in->options.max_steps)
+  if (in->failure.kind != FAILURE_NONE || s->status != STATUS_OK || s->dynamics.sliding ||
+      in->active.count > 0 || in->steps > in->options.max_steps)
     return LANE_NEEDS_FALLBACK;
-  if (in->step.t >= in->options.to) {
+  if (in->step.t >= in->options.to || s->events.stopped) {
     lane->outcome.failure = in->failure;
     lane->outcome.steps = in->steps;
     lane->outcome.turned_implicit = false;

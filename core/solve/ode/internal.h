@@ -18,6 +18,7 @@ struct Solver {
   Dynamics dynamics;
   Integrator integrator;
   Events events;
+  Scheduler scheduler;
   Outcome *outcome;
   Status status; /* of what went wrong inside a callback */
 

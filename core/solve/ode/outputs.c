@@ -88,7 +88,13 @@ void outputs_of_point(Solver *s) {
     complete_row(s, step->t, memcpy(next_row(s), step->y, size));
     s->next_output++;
   }
-  if (r->peak_count > 0) complete_row(s, step->t, memcpy(s->row, step->y, size));
+  if (r->peak_count > 0 || s->events.stopped)
+    complete_row(s, step->t, memcpy(s->row, step->y, size));
+  if (s->events.stopped) {
+    s->outcome->stop_row = s->row;
+    rows_blank(s->outcome->rows, s->next_output, r->time_count,
+               s->system->state_count + s->system->observed_count);
+  }
   for (size_t k = 0; k < r->peak_count; k++) {
     double value = s->row[r->peak_columns[k]];
     if (value > s->outcome->peaks[k].value) s->outcome->peaks[k] = (Peak){value, step->t};

@@ -8,8 +8,9 @@ bool batch_next(Batch *batch, Path *path, Status *status) {
   size_t run = ensemble->share.first + batch->next;
   if (batch->next == batch->end || batch->status != STATUS_OK || run > ensemble->first_failure)
     return false;
+  EventLog *log = ensemble->share.logs ? ensemble->share.logs + batch->next : NULL;
   double *record = ensemble->results + batch->next++ * model->time_count * ensemble_columns(model);
-  *status = path_begin(path, ensemble->share.seed, run, record);
+  *status = path_begin(path, ensemble->share.seed, run, record, log);
   return true;
 }
 

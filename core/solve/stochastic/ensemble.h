@@ -62,6 +62,7 @@ typedef struct {
   size_t runs;         /* in the whole ensemble */
   size_t first, count; /* the runs to make now */
   size_t threads;
+  EventLog *logs; /* NULL, or one for each of those runs; see path_record_stop */
 } Share;
 
 /* The columns of a result: compartments, accumulated columns, observed columns. */

@@ -9,7 +9,7 @@ static bool check_count(Path *path, size_t index) {
   return possible;
 }
 
-static void change_counts(void *context, const Change *change, double *counts) {
+static void change_counts(void *context, const Change *change, double *counts, double *arrivals) {
   Path *path = context;
   double *count = &counts[change->target], value = change->value;
   if (change->kind == CHANGE_SCALE && value >= 0 && check_count(path, change->target)) {
@@ -18,9 +18,15 @@ static void change_counts(void *context, const Change *change, double *counts) {
   } else if (change->kind == CHANGE_MOVE_FRACTION && check_count(path, change->target)) {
     double moved = random_binomial(&path->random, *count, value);
     *count -= moved;
-    counts[change->to] += moved;
+    arrivals[change->to] += moved;
+  } else if (change->claimed > fmax(*count, value) && check_count(path, change->target)) {
+    /* A share of a source that is too small for all its moves is rounded up or down by chance. */
+    double share = change_moved(change, *count);
+    double moved = floor(share) + random_binomial(&path->random, 1, share - floor(share));
+    *count -= moved;
+    arrivals[change->to] += moved;
   } else {
-    change_apply(change, counts);
+    change_apply(change, counts, arrivals);
   }
 }
 
@@ -44,6 +50,7 @@ void path_init_interventions(Path *path, Arena *arena) {
                                       .triggers = process->triggers,
                                       .trigger_count = model->trigger_count,
                                       .parameter_count = model->parameters,
+                                      .state_count = model->states,
                                       .from = model->from,
                                       .to = model->to,
                                       .guards = path->values,

@@ -34,7 +34,7 @@ double path_next_output(const Path *path) {
   return t < path->events.outputs_before || t > path->time ? t : INFINITY;
 }
 
-static void record_row(Path *path) {
+static void record_row_at(Path *path, double t) {
   const JumpModel *model = &path->process->model;
   for (size_t i = 0; i < model->states; i++)
     *path->record++ = path->values[i];
@@ -43,10 +43,27 @@ static void record_row(Path *path) {
   size_t observed = kernel_shape(model->observed).outputs;
   if (observed > 0) {
     frame_prepare(path->observer, path->values + path->process->tape.first_parameter);
-    frame_run(path->observer, &model->times[path->next_output], path->values, NULL, path->record);
+    frame_run(path->observer, &t, path->values, NULL, path->record);
     path->record += observed;
   }
   path->next_output++;
+}
+
+static void record_row(Path *path) {
+  record_row_at(path, path->process->model.times[path->next_output]);
+}
+
+void path_record_stop(Path *path) {
+  const JumpModel *model = &path->process->model;
+  size_t width = ensemble_columns(model);
+  double latest = path->time + time_rounding(path->time, model->schedule.origin);
+  while (path_next_output(path) <= latest)
+    record_row(path);
+  for (size_t i = path->next_output * width; i < model->time_count * width; i++)
+    *path->record++ = NAN;
+  if (!path->events.driver.log) return;
+  path->record -= width;
+  record_row_at(path, path->time);
 }
 
 static void set_next_check(Path *path, double output) {

@@ -38,11 +38,14 @@ Status path_read_rates(Path *path, Indices instructions);
 double path_next_output(const Path *path);
 /* Records the outputs up to the present time, and sets `next_check`. */
 void path_record(Path *path);
+/* After a stop: the outputs that are left are NaN. If the run is logged, its last row holds the
+ * columns at the stop instead. */
+void path_record_stop(Path *path);
 /* Lets the time pass with no event, and records the outputs before `until`. */
 void path_wait(Path *path, double until);
 
 static inline bool path_is_over(const Path *path) {
-  return path->time >= path->process->model.to;
+  return path->time >= path->process->model.to || path->events.stopped;
 }
 
 /* integrals.c: moves the time on with the counts fixed. */
@@ -73,8 +76,8 @@ Status leap_advance(Path *path);
 /* Test `arena->failed`. The observer is a frame of the observed kernel, with one lane. The Path
  * must not move. */
 void path_init(Path *path, Arena *arena, const Process *process, Frame *observer);
-/* Starts a run, and updates it at its first instant. */
-Status path_begin(Path *path, uint64_t seed, size_t run, double *record);
+/* Starts a run, and updates it at its first instant. The log may be NULL. */
+Status path_begin(Path *path, uint64_t seed, size_t run, double *record, EventLog *log);
 /* Carries out the interventions that are due, records the outputs so far, and reads the rates. */
 Status path_update(Path *path);
 /* Runs to the end by the model's method. */

@@ -27,12 +27,13 @@ void path_init(Path *path, Arena *arena, const Process *process, Frame *observer
   if (!arena->failed) path_init_interventions(path, arena);
 }
 
-Status path_begin(Path *path, uint64_t seed, size_t run, double *record) {
+Status path_begin(Path *path, uint64_t seed, size_t run, double *record, EventLog *log) {
   const Tape *tape = &path->process->tape;
   const JumpModel *model = &path->process->model;
   path->random = random_new(seed, run);
   path->run = run;
   path->record = record;
+  path->events.driver.log = log;
   path->time = model->from;
   path->window = path->leap = path->process->span;
   path->work = 0;
@@ -53,6 +54,7 @@ Status path_update(Path *path) {
     if (!isfinite(path->integrals[k]))
       return path_fail(path, FAULT_INTEGRAL, k, path->integrals[k]);
   path_record(path);
+  if (path->events.stopped) path_record_stop(path);
   return path_is_over(path) ? STATUS_OK : path_read_rates(path, (Indices){0});
 }
 
@@ -66,7 +68,7 @@ static Status fail_as_endless(Path *path) {
 Status path_finish(Path *path) {
   const JumpModel *model = &path->process->model;
   size_t events = EVENTS_BETWEEN_UPDATES + path->process->tape.all.count / 8;
-  Status status = path_update(path);
+  Status status = path->events.stopped ? STATUS_OK : path_update(path);
   while (status == STATUS_OK && !path_is_over(path)) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
     double before = path->time;

@@ -5,6 +5,7 @@ local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local measures = require "epilua.compare.measures"
 local request = require "epilua.simulate.request"
+local runs = require "epilua.simulate.run"
 local scenarios = require "epilua.compare.scenarios"
 
 ---The options of `simulate` apply too, to every run.
@@ -25,7 +26,8 @@ local SCHEMA = request.schema_with {
 }
 
 ---A table with a row for each scenario: `scenario`, any varied names, `r0` (before interventions), `peak`,
----`peak_time`, `cases` and `averted`. `runs` has the runs, by position and by name.
+---`peak_time`, `cases` and `averted`. If a run stops, `end_time` is added. `runs` has the runs, by
+---position and by name.
 ---@class Comparison: Table
 local Comparison = {}
 
@@ -116,11 +118,20 @@ local function compare(m, options)
       columns[heading][i] = run:final()[name] or Table.column(run, name)[#run]
     end
   end
+  local stops = lists.any(own.runs, function(run) return runs.source(run).request.horizon end)
+  if stops then
+    names[#names + 1], columns.end_time =
+      "end_time", lists.map(own.runs, function(run) return runs.source(run).request.to end)
+  end
   for name in pairs(options.vary or {}) do
     columns[name] = columns[name] or lists.map(list, function(scenario) return scenario.varied[name] end)
   end
   local caveat = intervenes and not no_r0 and "; r0 is from before any intervention" or ""
   own.note = ("(%s%s)%s"):format(measured.note, caveat, no_r0 and "\n(no R0: " .. no_r0 .. ")" or "")
+  if stops then
+    own.note = own.note
+      .. "\n(each scenario is measured up to its own end_time, as an intervention stops some)"
+  end
   local comparison = Table.new(names, columns, { metatable = metatable })
   contents[comparison] = own
   return comparison

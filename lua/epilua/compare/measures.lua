@@ -98,7 +98,8 @@ function measures.of(run, chosen)
     lists.with(source.request, { times = { source.request.to }, peak_columns = { #source.names + 2 } })
   local solution, details =
     solve.run(source.model, asked, { rates = { incidence }, observed = { total } })
-  cases = cases or chosen.counted and solution:row(1)[model:size() + #model:accumulated() + 1]
+  cases = cases
+    or chosen.counted and (details.stop_row or solution:row(1))[model:size() + #model:accumulated() + 1]
   return details[1][1], details[1][2], cases or 0 / 0
 end
 

@@ -146,6 +146,24 @@ local function check_dispersion(estimation, all, warn)
   end
 end
 
+---The data show that the epidemic went on, so a fit runs past any stop.
+---@param estimation Estimation
+---@param warn AddWarning
+local function check_stops(estimation, warn)
+  local rules, times =
+    estimation.interventions and estimation.interventions.rules or {}, estimation.times.distinct
+  if not lists.any(rules, function(rule) return rule.stop end) then return end
+  local run = estimation:simulate(estimation:model_at(estimation.optimum.point), times)
+  local events = require("epilua.simulate.run").events(run)
+  for i, event in ipairs(events.event) do
+    if event == "stopped" and events.t[i] < times[#times] then
+      local message =
+        "intervention %d would stop the fitted run at time %s, before the data end; a fit runs past a stop"
+      return warn(message, events.intervention[i], text.number(events.t[i]))
+    end
+  end
+end
+
 ---@param estimation Estimation
 ---@return string[]
 return function(estimation)
@@ -163,6 +181,7 @@ return function(estimation)
     end
   end
   check_unknowns(estimation, warn)
+  check_stops(estimation, warn)
   check_dispersion(estimation, all, warn)
   return messages
 end

@@ -23,6 +23,7 @@ local CLEARLY_LOWER = 1e-3
 ---@class Estimation
 ---@field model Model
 ---@field options FitOptions
+---@field interventions Programme? those of the options, with every stop passed
 ---@field times ObservationTimes
 ---@field unknowns Unknown[]
 ---@field names string[] of the unknowns
@@ -72,7 +73,7 @@ end
 ---@param times number[]
 ---@return Run
 function Estimation:simulate(m, times)
-  local options = { from = self.times.from, times = times, interventions = self.options.interventions }
+  local options = { from = self.times.from, times = times, interventions = self.interventions }
   return require "epilua.simulate.driver"(m, options)
 end
 
@@ -155,6 +156,10 @@ end
 return function(m, options)
   local self = setmetatable({ model = m, options = options }, Estimation)
   self.times = require("epilua.fit.times").read(options, m.time_unit)
+  if options.interventions then
+    local rules = require "epilua.simulate.rules"(instance.analysed(m), options.interventions)
+    self.interventions = require("epilua.simulate.interventions").programme(rules, math.maxinteger >> 16)
+  end
   self.unknowns, self.names =
     require "epilua.fit.unknowns"(m, options.estimate), check.keys(options.estimate)
   self.series = require "epilua.fit.series"(instance.analysed(m), self.times, options)

@@ -86,8 +86,8 @@ end
 local function by_solver(estimation, all)
   local m, model, made = estimation.model, instance.analysed(estimation.model), output_times(all)
   local options =
-    { from = estimation.times.from, times = made.times, interventions = estimation.options.interventions }
-  local asked = solve.request(m, options, "fit")
+    { from = estimation.times.from, times = made.times, interventions = estimation.interventions }
+  local asked = solve.request(m, options, "fit", true)
   local plain = equations.plain(model, all, asked.plan ~= nil and asked.plan.triggers[1] ~= nil)
   local sensitive = equations.sensitive(estimation, plain)
   plain.triggers, plain.jacobian = asked.plan and asked.plan.triggers, solve.has_sparse_jacobian(model)

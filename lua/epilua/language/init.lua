@@ -3,6 +3,7 @@ local check = require "epilua.support.check"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
+local state = require "epilua.model.state"
 
 ---@class ModelDefinition
 ---@field compartments string[] names; "S[group]" has strata, and "P[age]" has age
@@ -44,6 +45,7 @@ local function new_model(definition)
   local start, initial = lists.map(model:states(), function() return 0.0 end), model:about().initial or {}
   layout.select(model:compartments(), check.keys(initial))
   local made = instance.changed(instance.new(model, values, start), initial)
+  state.lacks_history[made] = state.lacks_history[definition.initial]
   -- Each preset is tried now, so that a mistake in it shows at once.
   for _, changes in pairs(model:about().presets) do
     instance.changed(made, changes)

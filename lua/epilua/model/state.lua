@@ -6,6 +6,21 @@ local state = {}
 
 ---@alias State table<string, number>
 
+---@type table<State, number> the time of each state that comes from a run
+local times = setmetatable({}, { __mode = "k" })
+
+---The states that come from within the run of a delay model, and the models that start from one.
+---@type table<State|Model, true>
+state.lacks_history = setmetatable({}, { __mode = "k" })
+
+---Records that a state comes from a run.
+---@param made State
+---@param time number
+---@param has_history boolean
+function state.note_origin(made, time, has_history)
+  times[made], state.lacks_history[made] = time, has_history or nil
+end
+
 ---@param model AnalysedModel
 ---@return table
 local function metatable_for(model)
@@ -14,8 +29,9 @@ local function metatable_for(model)
 
   function metatable.__len() return model:is_numbered() and #flat.names or 0 end
 
-  ---`state.S` is the total over the strata of S.
+  ---`state.S` is the total over the strata of S, and `state.t` is the time of a run's state.
   function metatable.__index(self, name)
+    if name == "t" then return times[self] end
     if model:is_numbered() and flat.names[name] then return rawget(self, flat.names[name]) end
     local shape = layout.find(flat, name)
     if not shape then return nil end

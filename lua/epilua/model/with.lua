@@ -19,7 +19,9 @@ local function with(m, ...)
     elseif type(changes) ~= "table" then
       check.reject("the argument of with", "a preset's name or a table such as { beta = 0.5 }", changes)
     end
+    local lacks_history = state.lacks_history[changes] or state.lacks_history[m]
     m = instance.changed(m, state.without_columns(instance.analysed(m), changes))
+    state.lacks_history[m] = lacks_history
   end
   return m
 end

@@ -37,7 +37,7 @@ function curves.smooth(run, log_time)
   -- A jump is drawn upright if it has a point on each side.
   for i, occurrence in ipairs(asked.plan and asked.plan.occurrences or {}) do
     local before = occurrence.time - 1e-9 * span
-    if i <= MOST_POINTS and before > asked.from then
+    if i <= MOST_POINTS and before > asked.from and occurrence.time <= asked.to then
       table.move({ before, occurrence.time }, 1, 2, #times + 1, times)
     end
   end

@@ -1,7 +1,7 @@
 -- Says why a run failed. core/solve/failure.h lists the kinds of failure.
 local trigger = require "epilua.simulate.trigger"
 
--- Each takes its subject and the time. The kind "endless" has no subject, and so is not here.
+-- Each takes its subject and the time. The kinds "endless" and "schedule" have other forms.
 local MESSAGES = {
   undefined = "the rate of %s is infinite or undefined at t = %s; "
     .. "look for a division by zero, or a logarithm or power of a negative number",
@@ -23,6 +23,9 @@ local MESSAGES = {
   stiff = "the model is stiff in %s at t = %s",
 }
 
+local IMPOSSIBLE_SCHEDULE = "these parameters give intervention %d an impossible time or size, such as "
+  .. "a window that ends before it starts, an 'every' that is too short, or a fraction outside 0 to 1"
+
 ---@class Failure: { kind: string, index: integer, time: number }
 
 ---@param model AnalysedModel
@@ -33,6 +36,7 @@ local MESSAGES = {
 return function(model, built, failure, names)
   local time = ("%.6g"):format(failure.time)
   if failure.kind == "endless" then return ("at t = %s, %s"):format(time, trigger.ENDLESS) end
+  if failure.kind == "schedule" then return IMPOSSIBLE_SCHEDULE:format(failure.index) end
   local expr = failure.kind == "chatter" and built.switches[failure.index]
     or failure.kind == "root" and built.roots[failure.index]
     or failure.kind == "delay" and model:inputs()[failure.index].delay

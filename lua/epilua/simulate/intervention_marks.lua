@@ -24,10 +24,11 @@ local function times_of(runs)
   for _, run in ipairs(runs) do
     local asked = source_of(run).request
     for _, window in ipairs(asked.plan and asked.plan.windows or {}) do
-      add_once(windows, window_key(window), window)
+      local within = { window[1], math.min(window[2], asked.to) }
+      if window[1] <= asked.to then add_once(windows, window_key(within), within) end
     end
     for _, moment in ipairs(asked.plan and asked.plan.moments or {}) do
-      if moment > asked.from then add_once(moments, moment, moment) end
+      if moment > asked.from and moment <= asked.to then add_once(moments, moment, moment) end
     end
   end
   return windows, moments

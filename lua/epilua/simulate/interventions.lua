@@ -1,46 +1,15 @@
 -- Turns users' interventions into a plan: plain data that every kind of solver follows.
 local check = require "epilua.support.check"
+local expand = require("core.schedule").expand
 local instance = require "epilua.model.instance"
-local layout = require "epilua.model.layout"
-local scope = require "epilua.language.scope"
-local trigger = require "epilua.simulate.trigger"
+local lists = require "epilua.support.lists"
+local read_rules = require "epilua.simulate.rules"
+local same_instant = require("epilua.simulate.request").same_instant
 
 local interventions = {}
 
-local MOST_OCCURRENCES = 500000
--- Times that differ by no more than this share are one instant, as in core/solve/events/schedule.h.
-local ROUNDING = 1e-13
 local PHASE_ORDER = { close = 1, apply = 2, open = 3 }
-
----An intervention happens `at` some times, in a window `from` ... `to`, or `when` something rises
----through 0. It makes any of `set`, `scale`, `add` and `move`, in that order.
----@class Intervention
----@field at number|number[]? a time, or several
----@field from number? the start of a window, whose changes to parameters are undone at `to`
----@field to number? the end of the window; with `at` and `every`, the end of the repeats
----@field every number? repeats it
----@field count integer? the most repeats
----@field when function? `function(_ENV) return I - 100 end` fires each time that rises through 0
----@field once boolean? `when` fires only the first time
----@field set table? new values of parameters or compartments
----@field scale table? factors
----@field add table? amounts
----@field move table? `{ "S", "V", fraction = 0.6 }` or `amount = 100`, or a list of those
----@field name string? for your own reference
-local SCHEMA = {
-  at = function(value, what) return check.numbers(type(value) == "number" and { value } or value, what) end,
-  from = check.number,
-  to = check.that("a number", function(x) return check.is_finite(x) or x == math.huge end),
-  every = check.positive,
-  count = check.integer(1, MOST_OCCURRENCES),
-  when = scope.check_function,
-  once = check.boolean,
-  set = check.table,
-  scale = check.table,
-  add = check.table,
-  move = check.table,
-  name = check.string,
-}
+local SIZE_CHECKERS = { move_fraction = check.fraction, move_amount = check.non_negative }
 
 ---@class Change
 ---@field kind "set"|"add"|"scale"|"move_fraction"|"move_amount"
@@ -48,193 +17,262 @@ local SCHEMA = {
 ---@field target integer a flat position
 ---@field to integer? where a move leads
 ---@field value number
+---@field output integer? the output of the plan's kernel that gives the value
+
+---Interventions that have been read already. The option `interventions` takes one in place of a list.
+---@class Programme
+---@field rules Rule[]
+---@field passed_stops integer how many stops the run goes on from
+local Programme = {}
+
+---@alias Occurrence { time: number, action: integer, phase: "close"|"apply"|"open" }
 
 ---core/solve/events/events.h says how a plan is carried out. The actions and the occurrences go into the
----digest of a shard, so their fields must not change.
----@class Plan
----@field actions { changes: Change[], once: boolean? }[]
+---digest of a shard, so their fields must not change, and a field that is not needed must be nil.
+---@class Plan: Programme
+---@field actions table[] one for each rule, like an Action of core/solve/events/schedule.h
 ---@field changes Change[] those of all the actions
----@field occurrences { time: number, action: integer, phase: "close"|"apply"|"open" }[] in order
+---@field occurrences Occurrence[] in order
+---@field at_joins Occurrence[] those at the very start of a leg of a continued run
 ---@field triggers Trigger[]
 ---@field origin number the earliest time from which outputs or repeats are counted
+---@field timings table[] like the Timing of core/solve/events/timing.h
+---@field formulas Symbol[] the times and sizes that depend on parameters
+---@field kernel userdata? computes the formulas, for each member of a sweep or a fit
+---@field can_stop boolean
 ---@field windows number[][] for figures
 ---@field moments number[] for figures
 
----@param model AnalysedModel
----@param kind "set"|"scale"|"add"
----@param given table
----@param changes Change[]
-local function add_changes(model, kind, given, changes)
-  for _, name in ipairs(check.keys(given)) do
-    local parameter, values = layout.find(model:parameters(), name), {}
-    local shape = parameter
-      or layout.find(model:compartments(), name)
-      or check.unknown(
-        "parameter or compartment",
-        name,
-        layout.known(model:parameters(), model:compartments())
-      )
-    if model:hidden()[name] then
-      check.fail("changing %s would do nothing: %s", name, model:hidden()[name])
-    end
-    layout.assign(shape, given[name], values, ("%s in '%s'"):format(name, kind), check.number)
-    for _, position in ipairs(check.keys(values)) do
-      changes[#changes + 1] =
-        { kind = kind, on_parameter = parameter ~= nil, target = position, value = values[position] }
-    end
+---@param rules Rule[]
+---@param passed_stops integer
+---@return Programme
+function interventions.programme(rules, passed_stops)
+  return setmetatable({ rules = rules, passed_stops = passed_stops }, Programme)
+end
+
+---Adds the plan's formulas and their kernel.
+---@param plan Plan
+---@param m Model
+---@param unknown boolean? the values of the formulas are NaN, and are not checked
+---@return fun(expr: Expr, checker: Checker, what: string): { value: number, output: integer? }
+local function add_formulas(plan, m, unknown)
+  local output_of = {}
+  local function add(expr)
+    if type(expr) ~= "userdata" or output_of[expr] then return end
+    table.insert(plan.formulas, expr)
+    output_of[expr] = #plan.formulas
+  end
+  for _, rule in ipairs(plan.rules) do
+    lists.map(lists.joined(rule.at or {}, { rule.from or 0, rule.to or 0, rule.every or 0 }), add)
+    lists.map(rule.changes, function(change) add(change.value) end)
+  end
+  local model = instance.analysed(m)
+  local kernel = plan.formulas[1] and require("core.kernel").compile(model:graph(), plan.formulas)
+  local values = kernel and kernel:run(instance.values(m))
+  -- A continued run is never swept or fitted, and the core could not remake its joins.
+  plan.kernel = not lists.any(plan.rules, function(rule) return rule.leg end) and kernel or nil
+  return function(expr, checker, what)
+    local output = output_of[expr]
+    if not output then return { value = expr } end
+    if unknown then return { value = 0 / 0, output = output } end
+    what = ("%s, which is %s,"):format(what, require "epilua.model.print"(model, expr))
+    return { value = checker(values[output], what), output = output }
   end
 end
 
----@param model AnalysedModel
----@param given table
----@param changes Change[]
-local function add_move(model, given, changes)
-  local schema = { check.string, fraction = check.fraction, amount = check.non_negative }
-  local move = check.options(given, schema, "'move'")
-  if #move ~= 2 or (move.fraction == nil) == (move.amount == nil) then
-    check.fail 'write a move as { "S", "V", fraction = 0.6 } or { "S", "V", amount = 100 }'
+---@param rule Rule
+---@param timing table
+local function check_window(rule, timing)
+  local from, to, every =
+    rule.from and timing.first.value or -math.huge, timing.last.value, timing.every.value
+  -- A sweep of a window's length may well start at 0.
+  if to < from or to == from and not (timing.first.output or timing.last.output) then
+    check.fail("a window must end after it starts, not run from %g to %g", from, to)
   end
-  local sources, targets =
-    layout.select(model:compartments(), move[1]), layout.select(model:compartments(), move[2])
-  if #targets ~= #sources and #targets ~= 1 then
-    check.fail("%s and %s have different strata; move them one by one", move[1], move[2])
-  end
-  if move.amount and #sources > 1 then
-    check.fail("%s has strata, so an amount is ambiguous; name one stratum, or move a fraction", move[1])
-  end
-  for i, source in ipairs(sources) do
-    local kind, value = move.fraction and "move_fraction" or "move_amount", move.fraction or move.amount
-    changes[#changes + 1] = { kind = kind, target = source, to = targets[i] or targets[1], value = value }
-  end
-end
-
----@param model AnalysedModel
----@param item Intervention
----@return Change[]
-local function changes_of(model, item)
-  local changes = {}
-  for _, kind in ipairs { "set", "scale", "add" } do
-    add_changes(model, kind, item[kind] or {}, changes)
-  end
-  local moves = { item.move }
-  if item.move and type(item.move[1]) == "table" then
-    moves = check.list_of(check.table)(item.move, "'move'")
-  end
-  for _, move in ipairs(moves) do
-    add_move(model, move, changes)
-  end
-  if #changes == 0 then check.fail "an intervention needs something to do: set, scale, add or move" end
-  return changes
-end
-
----@param item Intervention
----@param changes Change[]
-local function check_timing(item, changes)
-  local is_window = not item.at and not item.when and (item.from or item.to)
-  if
-    item.when and (item.at or item.from or item.to or item.every or item.count)
-    or item.at and item.from
-    or not (item.when or item.at or is_window)
-  then
-    check.fail "an intervention needs one kind of timing: 'at', or 'from' and 'to', or 'when'"
-  end
-  if item.once and not item.when then check.fail "'once' goes with 'when'" end
-  if not item.every and (item.count or item.at and item.to) then
-    check.fail "'count', and 'to' with 'at', go with 'every'; for a window, write 'from' and 'to'"
-  end
-  if not is_window then return end
-  local length = (item.to or math.huge) - (item.from or -math.huge)
-  if length <= 0 then
-    check.fail("a window must end after it starts, not run from %g to %g", item.from, item.to)
-  end
-  for _, change in ipairs(changes) do
-    if not change.on_parameter then
-      check.fail(
-        "a window is undone at its end, so it can change only parameters; "
-          .. "for a compartment use 'at', with 'every' to repeat"
-      )
-    end
-  end
-  local rounding = length < math.huge and ROUNDING * math.max(math.abs(item.from), math.abs(item.to)) or 0
-  if item.every and length > item.every + rounding then
-    check.fail(
-      "a window that repeats every %g needs a 'from' and a 'to' at most that far apart",
-      item.every
-    )
+  local overlaps = rule.every and to - from > every
+  if overlaps and (to - from == math.huge or not same_instant(from + every, to, -math.abs(from))) then
+    check.fail("a window that repeats every %g needs a 'from' and a 'to' at most that far apart", every)
   end
 end
 
 ---@param plan Plan
----@param item Intervention
+---@param rule Rule the last of those that have an action
+---@param from number
+---@param evaluate function from add_formulas
+local function add_timings(plan, rule, from, evaluate)
+  for _, first in ipairs(rule.at or { rule.from or rule.start or from }) do
+    local timing = {
+      action = #plan.actions,
+      is_window = not rule.at,
+      repeats = rule.every ~= nil,
+      count = rule.count,
+      first = evaluate(first, check.number, rule.at and "'at'" or "'from'"),
+      last = evaluate(rule.to or math.huge, check.number, "'to'"),
+      every = evaluate(rule.every or 0, check.positive, "'every'"),
+    }
+    if timing.is_window then check_window(rule, timing) end
+    local earliest = math.min(timing.first.value, timing.last.value)
+    if rule.start and earliest < rule.start and not same_instant(earliest, rule.start, from) then
+      local message = "a further intervention at t = %.15g would change the past, "
+        .. "as the run continues from %.15g; "
+        .. "the run's own interventions carry on without being given again"
+      check.fail(message, earliest, rule.start)
+    end
+    plan.timings[#plan.timings + 1] = timing
+  end
+end
+
+---@param plan Plan
+---@param rule Rule
+---@param evaluate function from add_formulas
+local function add_action(plan, rule, evaluate)
+  local changes = lists.map(rule.changes, function(change)
+    local what = "the size of a change in intervention " .. rule.number
+    return lists.with(change, evaluate(change.value, SIZE_CHECKERS[change.kind] or check.number, what))
+  end)
+  table.move(changes, 1, #changes, #plan.changes + 1, plan.changes)
+  plan.can_stop = plan.can_stop or rule.stop == true
+  plan.actions[#plan.actions + 1] = {
+    changes = changes,
+    once = rule.once,
+    together = rule.together or nil,
+    stop = rule.stop or nil,
+    leg = rule.leg,
+    ends_leg = rule.ends_leg,
+  }
+end
+
+---@param plan Plan
+---@param timings table[]
 ---@param from number
 ---@param to number
 ---@param adjust (fun(time: number): number)?
-local function add_occurrences(plan, item, from, to, adjust)
-  -- Rounding must not push a repeat just outside the run.
-  local function coincides(time, bound)
-    return math.abs(time - bound) <= ROUNDING * math.max(math.abs(bound), -plan.origin)
-  end
-  local function add(time, phase)
-    local count = #plan.occurrences
-    if count >= MOST_OCCURRENCES then
-      check.fail("a run can have at most %d interventions; repeat less often", MOST_OCCURRENCES)
+local function add_occurrences(plan, timings, from, to, adjust)
+  local all
+  all, plan.origin = expand({ timings = timings }, from, to)
+  for i, occurrence in ipairs(all) do
+    local rule, following = plan.rules[occurrence.action], all[i + 1]
+    if occurrence.phase == "open" then
+      local closes = following and following.phase == "close"
+      table.insert(plan.windows, { occurrence.time, closes and following.time or to })
+    elseif occurrence.phase == "apply" and not rule.ends_leg then
+      table.insert(plan.moments, occurrence.time)
     end
-    if coincides(time, to) then time = to end
-    if coincides(time, from) then time = from end
-    if time <= to then
-      time = adjust and adjust(time) or time
-      plan.occurrences[count + 1] = { time = time, action = #plan.actions, phase = phase, serial = count }
-    end
+    if adjust then occurrence.time = adjust(occurrence.time) end
   end
-  local last = item.at and item.every and math.min(to, item.to or to) or to
-  for _, first in ipairs(item.at or { item.from or from }) do
-    if item.every then plan.origin = math.min(plan.origin, first) end
-    for repeated = 0, item.every and (item.count or math.huge) - 1 or 0 do
-      local start = first + repeated * (item.every or 0)
-      if start > last and not coincides(start, last) then break end
-      local finish = not item.at and (item.to or math.huge) + repeated * (item.every or 0)
-      if item.at then
-        add(start, "apply")
-        plan.moments[#plan.moments + 1] = start
-      elseif finish > start then
-        add(start, "open")
-        -- A window as long as its period must close before it opens again.
-        add(item.every and math.min(finish, first + (repeated + 1) * item.every) or finish, "close")
-        plan.windows[#plan.windows + 1] = { start, math.min(finish, to) }
+  table.sort(all, function(a, b)
+    if a.time ~= b.time then return a.time < b.time end
+    if a.phase ~= b.phase then return PHASE_ORDER[a.phase] < PHASE_ORDER[b.phase] end
+    return a.serial < b.serial
+  end)
+  for _, occurrence in ipairs(all) do
+    local start = plan.rules[occurrence.action].start
+    local at_join = start and same_instant(occurrence.time, start, plan.origin)
+    table.insert(at_join and plan.at_joins or plan.occurrences, occurrence)
+  end
+end
+
+---@param plan Plan
+---@param model AnalysedModel
+local function warn_of_surprises(plan, model)
+  for i, action in ipairs(plan.actions) do
+    local totals = {}
+    for _, change in ipairs(action.together and action.changes or {}) do
+      local total = (totals[change.target] or 0) + (change.kind == "move_fraction" and change.value or 0)
+      totals[change.target] = total
+      if total > 1 + 1e-9 then
+        local message =
+          "intervention %d moves fractions of %s that add up to more than 1; they are reduced in proportion"
+        check.warn_once(
+          model,
+          "overdrawn " .. i .. " " .. change.target,
+          message,
+          plan.rules[i].number,
+          model:name(change.target)
+        )
       end
+    end
+  end
+  if not plan.formulas[1] then return end
+  -- set = { beta = "beta" } is the plain way to restore a parameter, so it brings no warning.
+  local read = {}
+  for _, timing in ipairs(plan.timings) do
+    for _, time in ipairs { timing.first, timing.last, timing.every } do
+      read[#read + 1] = plan.formulas[time.output]
+    end
+  end
+  for _, change in ipairs(plan.changes) do
+    local formula = plan.formulas[change.output]
+    local restores = change.kind == "set"
+      and change.on_parameter
+      and formula == model:parameter_symbols()[change.target]
+    read[#read + 1] = not restores and formula or nil
+  end
+  local is_read = lists.set(model:graph():leaves(read, "parameter"))
+  for _, position in ipairs(interventions.changed_parameters(plan)) do
+    if is_read[position] then
+      local name = model:parameters().names[position]
+      local message =
+        "an intervention changes %s, but the times and sizes of interventions use the model's own value of it"
+      check.warn_once(model, "changed " .. name, message, name)
     end
   end
 end
 
 ---@param m Model
----@param list Intervention[]|Intervention|nil
+---@param list Intervention[]|Intervention|Programme|nil
+---@param from number
+---@param unknown boolean? as for add_formulas
+---@return Plan? plan with no occurrences yet
+local function outline(m, list, from, unknown)
+  local model = instance.analysed(m)
+  local given = getmetatable(list) == Programme and list
+    or { rules = read_rules(model, list), passed_stops = 0 }
+  if not given.rules[1] then return nil end
+  local plan = { rules = given.rules, passed_stops = given.passed_stops, can_stop = false }
+  for field in
+    ("actions changes occurrences at_joins triggers timings formulas windows moments"):gmatch "%S+"
+  do
+    plan[field] = {}
+  end
+  local evaluate = add_formulas(plan, m, unknown)
+  for i, rule in ipairs(plan.rules) do
+    add_action(plan, rule, evaluate)
+    if rule.guard then
+      plan.triggers[#plan.triggers + 1] = { action = i, value = rule.guard }
+    else
+      add_timings(plan, rule, from, evaluate)
+    end
+  end
+  warn_of_surprises(plan, model)
+  return plan
+end
+
+---@param m Model
+---@param list Intervention[]|Intervention|Programme|nil
 ---@param from number
 ---@param to number
 ---@param adjust (fun(time: number): number)? moves each time to one at which the model exists
 ---@return Plan? plan nil when there are no interventions
 function interventions.plan(m, list, from, to, adjust)
-  if list == nil or next(list) == nil then return nil end
-  local model = instance.analysed(m)
-  local plan = { actions = {}, changes = {}, occurrences = {}, triggers = {} }
-  plan.origin, plan.windows, plan.moments = from, {}, {}
-  list = check.list_of(check.table)(list[1] == nil and { list } or list, "'interventions'")
-  for i, given in ipairs(list) do
-    local item = check.options(given, SCHEMA, "intervention " .. i)
-    local changes = changes_of(model, item)
-    check_timing(item, changes)
-    plan.actions[i] = { changes = changes, once = item.once }
-    table.move(changes, 1, #changes, #plan.changes + 1, plan.changes)
-    if item.when then
-      plan.triggers[#plan.triggers + 1] = { action = i, value = trigger.trace(model, item.when) }
-    else
-      add_occurrences(plan, item, from, to, adjust)
-    end
+  local plan = outline(m, list, from)
+  if plan then add_occurrences(plan, plan.timings, from, to, adjust) end
+  return plan
+end
+
+---Like `plan`, for the members of a sweep or a fit. The core works out and checks each member's own times and
+---sizes, so only the occurrences that depend on no parameter are here.
+---@param m Model
+---@param list Intervention[]|Intervention|Programme|nil
+---@param from number
+---@param to number
+---@return Plan?
+function interventions.plan_for_members(m, list, from, to)
+  local plan = outline(m, list, from, true)
+  local function is_fixed(timing)
+    return not (timing.first.output or timing.last.output or timing.every.output)
   end
-  table.sort(plan.occurrences, function(a, b)
-    if a.time ~= b.time then return a.time < b.time end
-    if a.phase ~= b.phase then return PHASE_ORDER[a.phase] < PHASE_ORDER[b.phase] end
-    return a.serial < b.serial
-  end)
+  if plan then add_occurrences(plan, lists.filter(plan.timings, is_fixed), from, to) end
   return plan
 end
 

@@ -7,6 +7,8 @@ local request = {}
 local DEFAULT_RTOL, DEFAULT_ROWS, DEFAULT_MAX_STEPS = 1e-10, 500, 5000000
 local MOST_NUMBERS = 50000000 -- in the outputs of a run, which then take 400 MB
 local MOST_FIXED_STEPS = 100000000 -- more would take minutes, and suggest a mistake in dt
+local FEWEST_AUTOMATIC_ROWS = 50 -- a run that stops with fewer gets new output times
+local ROUNDING = 1e-13 -- as in time_rounding, in core/solve/events/schedule.h
 local IS_FIXED_STEP = { euler = true, rk4 = true, rk4imp = true, abm4 = true }
 
 ---@class SimulateOptions
@@ -43,6 +45,7 @@ request.schema = {
 ---@class Request
 ---@field from number
 ---@field to number
+---@field horizon number? if the run stops at `to`, the end that it was given, on which its steps depend
 ---@field times Times
 ---@field automatic_times boolean whether the user left the output times to us
 ---@field method string
@@ -128,6 +131,38 @@ function request.time_list(asked)
   list[times.count] = asked.to
   return list
 end
+
+---Whether two times differ only by rounding.
+---@param time number
+---@param other number
+---@param origin number the earliest time from which either was counted
+---@return boolean
+function request.same_instant(time, other, origin)
+  return math.abs(time - other) <= ROUNDING * math.max(math.abs(other), -origin)
+end
+
+---The request that gives the same solution, with its last output where it stops.
+---@param asked Request
+---@param stop_time number
+---@return Request
+function request.stopped(asked, stop_time)
+  local function before_stop(times)
+    return lists.filter(
+      request.time_list { from = asked.from, to = asked.to, times = times },
+      function(t) return t < stop_time and not request.same_instant(t, stop_time, asked.plan.origin) end
+    )
+  end
+  local times, span = before_stop(asked.times), stop_time - asked.from
+  if asked.automatic_times and #times < FEWEST_AUTOMATIC_ROWS and span > 1e-100 then
+    local step = round_step(span)
+    times = before_stop { count = math.ceil(span / step) + 1, step = step }
+  end
+  times[#times + 1] = stop_time
+  return lists.with(asked, { to = stop_time, horizon = asked.to, times = times })
+end
+
+---The metatable of options whose run must have a value at each of its `times`. It is NaN after a stop.
+request.ALL_ROWS = {}
 
 ---@param options SimulateOptions checked
 ---@param width integer the numbers in a row

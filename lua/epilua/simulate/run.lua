@@ -20,12 +20,16 @@ local runs = {}
 ---@field resample (fun(times: number[]): Run)? for figures that need more points
 ---@field fields table? more fields of the run
 ---@field rerun (fun(m: Model): Run)? runs another model with the same options
+---@field continue (fun(run: Run, options: ContinueOptions?): Run)?
+---@field log fun(): EventLog
+---@field events Table? made from the log at first use
 
 ---@type table<Run, RunSource>
 local sources = setmetatable({}, { __mode = "k" })
 
 ---A table with the column `t`, and one for each compartment and each observed or accumulated name.
----`run.S` is the total over the strata of S. `run.model` is the model.
+---`run.S` is the total over the strata of S. `run.model` is the model. `run.events` is a table of when
+---each intervention fired, and `run.stopped` says whether one of them ended the run.
 ---@class Run: Table
 local Run = {}
 
@@ -36,7 +40,8 @@ local Run = {}
 function runs.checked_time(source, t)
   local from, to = source.request.from, source.request.to
   if check.number(t, "the time") < from or t > to then
-    check.fail("t = %g lies outside the run, from %g to %g", t, from, to)
+    local reason = source.request.horizon and ", where an intervention stopped it" or ""
+    check.fail("t = %g lies outside the run, from %g to %g%s", t, from, to, reason)
   end
   return t
 end
@@ -59,7 +64,31 @@ function Run:at(t)
   for i = model:size() + 1, #source.names do
     made[source.names[i]] = values[i]
   end
+  state.note_origin(made, t, t > source.request.from and model:has_lags())
   return made
+end
+
+---Carries on to a later time, and returns the whole run from its start. The history of delays, the
+---interventions and the solver's options carry on too, and so a run can go on from a stop.
+---
+---    local run = epi.load "sir":simulate { to = 30 }
+---    local longer = run:continue { to = 160, interventions = { { at = 30, scale = { beta = 0.5 } } } }
+---    print(longer:final().R)
+---@param options ContinueOptions?
+---@return Run
+function Run:continue(options)
+  local continue = sources[self].continue or check.fail "continue needs a run of m:simulate"
+  return continue(self, options)
+end
+
+---`run.events`, even if a column has that name.
+---@param run Run
+---@return Table
+function runs.events(run)
+  local source = sources[run]
+  source.events = source.events
+    or require "epilua.simulate.event_table"(source.request.plan, { source.log() })
+  return source.events
 end
 
 ---The true maximum of a column, between outputs too, and the time at which it is first reached.
@@ -81,6 +110,8 @@ function runs.class(spec)
   spec.parent = runs.metatable
   function spec.field(self, key)
     local source = sources[self]
+    if key == "events" then return runs.events(self) end
+    if key == "stopped" then return source.request.horizon ~= nil end
     return key == "model" and source.model or source.fields and source.fields[key]
   end
   return Table.class(spec)

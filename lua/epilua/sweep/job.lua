@@ -31,6 +31,12 @@ local FAILURE_CELLS = 3 -- a row starts with the kind, the index and the time of
 ---@field system System?
 ---@field request Request?
 
+---A column as an expression. `final(t)` is the time at which a member stops.
+---@param model AnalysedModel
+---@param name string
+---@return Expr
+local function column_of(model, name) return name == "t" and model:time() or solve.column(model, name) end
+
 ---@param model AnalysedModel
 ---@param names string[]
 ---@return SweepMeasure[]
@@ -41,7 +47,7 @@ local function read_measures(model, names)
       local message = 'a measure is "r0", "final(X)", "peak(X)" or "peak_time(X)", not %s'
       check.fail(message, check.describe(name))
     end
-    if kind then solve.column(model, column) end
+    if kind then column_of(model, column) end
     kind = kind and check.one_of { "final", "peak", "peak_time" }(kind, "measure") or "r0"
     return { name = name, kind = kind, column = column }
   end)
@@ -65,11 +71,11 @@ end
 
 ---@param job SweepJob
 local function add_system(job)
-  local model, asked = instance.analysed(job.model), solve.request(job.model, job.options, "sweep")
+  local model, asked = instance.analysed(job.model), solve.request(job.model, job.options, "sweep", true)
   local extras, index_of, peak_of, states = { observed = {} }, {}, {}, #solve.state_names(model)
   local function index(name)
     if not index_of[name] and not model:compartments().index[name] then
-      extras.observed[#extras.observed + 1] = solve.column(model, name)
+      extras.observed[#extras.observed + 1] = column_of(model, name)
       index_of[name] = states + #model:observed() + #extras.observed
     end
     return index_of[name] or model:compartments().index[name]
@@ -133,7 +139,7 @@ local function member_options(options, has_bands)
     times[#times + 1] = times[#times] < to and to or nil
   end
   own.from, own.to, own.step, own.times = from, to, nil, times
-  return own
+  return setmetatable(own, request.ALL_ROWS)
 end
 
 ---@param m Model
@@ -162,6 +168,15 @@ return function(m, design, options)
     check.fail "interventions do not change R0; leave them out, or measure something of a run"
   end
   add_variations(job)
+  local rules = job.bands[1]
+    and options.interventions
+    and require "epilua.simulate.rules"(model, options.interventions)
+  if rules and lists.any(rules, function(rule) return rule.stop end) then
+    check.warn(
+      "a member has no values after its stop, "
+        .. "so at each time the bands are over the members that are still running"
+    )
+  end
 
   local is_ode = not (model:space() or model:ages() or model:is_discrete())
   job.in_core = is_ode and (r0_count == 0 or add_r0(job))

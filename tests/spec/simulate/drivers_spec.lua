@@ -6,13 +6,16 @@ local check = require "epilua.support.check"
 local helpers = require "helpers"
 local close, fails = helpers.close, helpers.fails
 
-local TICKS, CASES = 12, 150
+local TICKS, CASES, SLOTS = 12, 150, 60
 local COMPARTMENTS = { "A", "B", "C" }
 local START = { A = 20, B = 5, C = 0, k = 1 }
 
 local function model(kind, without_exposure)
   kind.compartments = kind.ages and { "A[age]", "B[age]", "C[age]" } or COMPARTMENTS
-  kind.parameters = { k = START.k, none = 0 }
+  kind.parameters = { k = START.k, none = 0, q = {} }
+  for i = 1, SLOTS do
+    kind.parameters.q[i] = 1
+  end
   kind.initial = { A = START.A, B = START.B }
   function kind.dynamics(_ENV)
     flow(A, B, none * A)
@@ -31,6 +34,12 @@ end
 -- { name, sign, level }, for sign * (name - level) > 0.
 
 local function change(rule, values)
+  local arrivals, before = {}, { A = values.A, B = values.B, C = values.C }
+  for _, move in ipairs(rule.together and rule.move or {}) do
+    local moved = move.amount and math.min(move.amount, before[move[1]])
+      or move.fraction * before[move[1]]
+    values[move[1]], arrivals[move[2]] = values[move[1]] - moved, moved
+  end
   for name, value in pairs(rule.set or {}) do
     values[name] = value
   end
@@ -40,7 +49,10 @@ local function change(rule, values)
   for name, amount in pairs(rule.add or {}) do
     values[name] = values[name] + amount
   end
-  if rule.move then
+  for name, amount in pairs(arrivals) do
+    values[name] = values[name] + amount
+  end
+  if rule.move and not rule.together then
     local from, to = table.unpack(rule.move)
     local moved = rule.move.amount and math.min(rule.move.amount, values[from])
       or rule.move.fraction * values[from]
@@ -57,10 +69,17 @@ local function latest_start(rule, tick)
   return first + repeats * (rule.every or 0)
 end
 
----The rows at each tick, and how many times a trigger fired; or nothing if triggers fire for ever.
+---The rows at each tick and at a stop, how many times a trigger fired, and the events; or
+--- nothing if triggers fire for ever.
 local function reference(rules, is_discrete)
   local values, rows, windows = { exposure = 0, t = 0 }, {}, {}
   local above, fired, firings = {}, {}, 0
+  local events, started, stopped = {}, false, false
+  local function note(rule)
+    if started then
+      events[#events + 1], stopped = { t = values.t, rule = rule }, stopped or rule.stop
+    end
+  end
   for name, value in pairs(START) do
     values[name] = value + 0.0
   end
@@ -82,6 +101,7 @@ local function reference(rules, is_discrete)
     end
     for _, rule in ipairs(due) do
       change(rule, values)
+      note(rule)
       fired[rule], firings = true, firings + 1
     end
     return #due > 0
@@ -94,11 +114,14 @@ local function reference(rules, is_discrete)
   local function run_timed(tick)
     for i = #windows, 1, -1 do
       local rule = windows[i]
-      if latest_start(rule, tick - 1) + rule.to - rule.from == tick then table.remove(windows, i) end
+      if latest_start(rule, tick - 1) + rule.to - rule.from == tick then
+        note(table.remove(windows, i))
+      end
     end
     for _, rule in ipairs(rules) do
       if latest_start(rule, tick) == tick and rule.at then change(rule, values) end
       if latest_start(rule, tick) == tick and rule.from then windows[#windows + 1] = rule end
+      if latest_start(rule, tick) == tick then note(rule) end
     end
   end
   ---Only the exposure changes between two ticks, and it rises along a line.
@@ -115,6 +138,7 @@ local function reference(rules, is_discrete)
         first < goal and values.t + (first - values.exposure) / rate or tick, first
       if first == goal then return true end
       if not cascade() then return false end
+      if stopped then return true end
     end
   end
 
@@ -123,15 +147,19 @@ local function reference(rules, is_discrete)
   end
   values.A, values.B, values.C = START.A + 0.0, START.B + 0.0, START.C + 0.0
   fire_triggers(true)
+  started = true
   for tick = 0, TICKS do
     if not advance(tick) then return nil end
-    fire_triggers()
-    run_timed(tick)
+    if not stopped then
+      fire_triggers()
+      run_timed(tick)
+    end
     if not cascade() then return nil end
     rows[tick + 1] =
       { A = values.A, B = values.B, C = values.C, rate = in_force().k, exposure = values.exposure }
+    if stopped then break end
   end
-  return rows, firings
+  return rows, firings, events
 end
 
 -- Random rules.
@@ -174,13 +202,49 @@ local function random_rule(whole, with_time, with_triggers)
   return rule
 end
 
+---Makes some rules stop the run, and some move around a cycle of compartments together.
+local function add_stops_and_cycles(rules, whole)
+  for _, rule in ipairs(rules) do
+    rule.stop = not rule.from and math.random(6) == 1 or nil
+    if rule.move and math.random(3) > 1 then
+      rule.together, rule.move = true, {}
+      for i, name in ipairs(COMPARTMENTS) do
+        local amount = pick { false, 4, 15 } or nil
+        local fraction = not amount and (whole and 1 or 0.25) or nil
+        rule.move[i] = { name, COMPARTMENTS[i % 3 + 1], amount = amount, fraction = fraction }
+      end
+    end
+  end
+end
+
+---Replaces times and sizes with names of parameters, and returns the values of those.
+local function use_parameters(options)
+  local values, used = {}, 0
+  local function replaced(given)
+    local copy = {}
+    for key, value in pairs(given) do
+      if type(value) == "table" then
+        value = replaced(value)
+      elseif type(value) == "number" and key ~= "count" and used < SLOTS and math.random(3) > 1 then
+        used = used + 1
+        local name = ("q[%d]"):format(used)
+        values[name], value = value, name
+      end
+      copy[key] = value
+    end
+    return copy
+  end
+  options.interventions = replaced(options.interventions)
+  return values
+end
+
 ---The options of a run in which tick 0 is at `first` ticks of length `unit`.
 local function options_of(rules, unit, first)
   local function time(tick) return tick and (first + tick) * unit end
   local options = { from = time(0), to = time(TICKS), step = unit, interventions = {} }
   for i, rule in ipairs(rules) do
     local item = { at = time(rule.at), from = time(rule.from), to = time(rule.to) }
-    for _, key in ipairs { "count", "once", "set", "scale", "add", "move" } do
+    for _, key in ipairs { "count", "once", "set", "scale", "add", "move", "stop", "together" } do
       item[key] = rule[key]
     end
     item.every = rule.every and rule.every * unit
@@ -195,7 +259,8 @@ local function options_of(rules, unit, first)
   return options
 end
 
--- The drivers. Each gives a function from a column's name to its values at the ticks.
+-- The drivers. Each takes options and values of parameters, and gives a function from a column's name to
+-- its values at the ticks, and the table of events. With `joins`, a run is continued from those times.
 
 local function with(options, more)
   for key, value in pairs(options) do
@@ -205,26 +270,39 @@ local function with(options, more)
 end
 
 local function simulated(m, method, is_fixed)
-  return function(options)
-    local run =
-      m:simulate(with(options, { method = method, dt = is_fixed and 0.4 * options.step or nil }))
-    return function(name) return run[name] end
+  return function(options, values, joins)
+    local first = with(options, { method = method, dt = is_fixed and 0.4 * options.step or nil })
+    first.to = joins and joins[1] or options.to
+    local run = m:with(values or {}):simulate(first)
+    for i = 1, joins and #joins or 0 do
+      if not run.stopped then run = run:continue { to = joins[i + 1] or options.to } end
+    end
+    return function(name) return run[name] end, run.events
   end
 end
 
 local function stochastic(m, method, runs)
-  return function(options)
-    local ensemble = m:stochastic(with(options, { method = method, runs = runs, seed = 1 }))
-    return function(name) return ensemble:mean(name) end
+  return function(options, values)
+    local ensemble = m:with(values or {})
+      :stochastic(with(options, { method = method, runs = runs, seed = 1 }))
+    local events = ensemble.events
+    local first = { t = {}, intervention = {} }
+    for i = 1, #events // runs do
+      first.t[i], first.intervention[i] = events.t[i], events.intervention[i]
+    end
+    return function(name) return values and ensemble:run(runs)[name] or ensemble:mean(name) end, first
   end
 end
 
 local plain = model {}
 
-local function swept(options)
+local function swept(options, values)
   local measure = { "final(A)", "final(B)", "final(C)", "final(rate)", "final(exposure)" }
   local asked = with(options, { grid = { none = { 0, 0, 0 } }, measure = measure })
   asked.step = nil
+  for name, value in pairs(values or {}) do
+    asked.grid[name] = { value }
+  end
   -- A member that fails is only a warning, which the test needs as an error.
   local _ <close> = setmetatable(
     { warn = check.warn },
@@ -232,7 +310,7 @@ local function swept(options)
   )
   check.warn = check.fail
   local sweep = plain:sweep(asked)
-  return function(name) return { [TICKS + 1] = sweep[("final(%s)"):format(name)][3] } end
+  return function(name) return { [values and "last" or TICKS + 1] = sweep[("final(%s)"):format(name)][3] } end
 end
 
 local DRIVERS = {
@@ -252,13 +330,66 @@ end
 local function compare(rows, column, unit, driver, seed)
   for name in pairs(rows[1]) do
     local has_column = not (driver.only_timed and name == "exposure")
-    for i, found in pairs(has_column and column(name) or {}) do
+    local found_values = has_column and column(name) or {}
+    assert(
+      not found_values[1] or #found_values == #rows,
+      ("seed %d: the wrong number of rows"):format(seed)
+    )
+    for key, found in pairs(found_values) do
+      local i = key == "last" and #rows or key
       local expected = rows[i][name] * (name == "exposure" and unit or 1)
       local message = ("seed %d: %s is %g at tick %d, not %g"):format(seed, name, found, i - 1, expected)
       assert(math.abs(found - expected) <= 1e-7 * (1 + expected), message)
     end
   end
 end
+
+local function compare_events(expected, found, rules, time, seed)
+  local message = ("seed %d: the events differ"):format(seed)
+  assert(#expected == #found.t, message)
+  -- Changes that share no target may come in any order within an instant.
+  for number, rule in ipairs(rules) do
+    local times = {}
+    for i, each in ipairs(found.intervention) do
+      if each == number then times[#times + 1] = found.t[i] end
+    end
+    for _, event in ipairs(expected) do
+      assert(event.rule ~= rule or math.abs(table.remove(times, 1) - time(event.t)) < 1e-6, message)
+    end
+  end
+end
+
+describe("random interventions with stops, moves together, parameters and continuation", function()
+  for _, driver in ipairs(DRIVERS) do
+    it("agree with the reference in " .. driver[1], function()
+      local stops, whole_runs = 0, 0
+      for seed = 1, CASES // 2 do
+        math.randomseed(seed)
+        local unit, first, rules = pick { 1, 0.1, 0.3, 1 / 52 }, pick { 0, 0, 7, -9 }, {}
+        unit = driver.is_discrete and 1 or unit
+        local function time(tick) return (first + tick) * unit end
+        for i = 1, math.random(2, 7) do
+          rules[i] = random_rule(driver.whole, unit == 1, not driver.only_timed)
+        end
+        add_stops_and_cycles(rules, driver.whole)
+        local rows, _, events = reference(rules, driver.is_discrete)
+        if rows then
+          local options = options_of(rules, unit, first)
+          local joins = pick { false, { time(3) }, { time(1), time(6), time(7) } }
+          local column, found = driver[2](options, use_parameters(options), joins)
+          compare(rows, column, unit, driver, seed)
+          if found then compare_events(events, found, rules, time, seed) end
+          if #rows <= TICKS then
+            stops = stops + 1
+          else
+            whole_runs = whole_runs + 1
+          end
+        end
+      end
+      assert.is_true(stops > 10 and whole_runs > 10)
+    end)
+  end
+end)
 
 describe("random interventions", function()
   for _, driver in ipairs(DRIVERS) do

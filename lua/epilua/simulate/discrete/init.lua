@@ -66,20 +66,26 @@ end
 ---@return Run
 return function(m, options)
   local model, asked = instance.analysed(m), request_of(m, check.options(options, SCHEMA, "simulate"))
-  local triggers, names, times = asked.plan and asked.plan.triggers or {}, runs.names(model), asked.times
+  local triggers, names = asked.plan and asked.plan.triggers or {}, runs.names(model)
   local function build() return iterator(model, triggers) end
   local run = triggers[1] and build() or model:cached(iterator, build)
   local function iterate(changes)
-    local rows, peak, time = run(m, lists.with(asked, changes))
-    if rows then return rows, peak, time end
-    local failure = peak
+    local rows, details = run(m, lists.with(asked, changes))
+    if rows then return rows, details end
+    local failure = details
     if FAILURES[failure.kind] then
       check.fail(FAILURES[failure.kind], names[failure.index], failure.time)
     end
     check.fail("%s", require "epilua.simulate.failure"(model, {}, failure, names))
   end
 
-  local rows, width = iterate {}, #names
+  local function to_end(peak_columns)
+    return select(2, iterate { times = { asked.to }, peak_columns = peak_columns })
+  end
+  local stop_time = asked.plan and asked.plan.can_stop and to_end().stop_time
+  if stop_time then asked = request.stopped(asked, stop_time) end
+
+  local rows, width, times = iterate {}, #names, asked.times
   local source = { model = m, request = asked, names = names, count = #times }
   function source.times() return lists.joined(times) end
   function source.column(index) return rows:slice(index, #times, width) end
@@ -89,7 +95,9 @@ return function(m, options)
     return iterate({ times = { t } }):slice(1, width)
   end
   function source.peak(name)
-    return select(2, iterate { times = { asked.to }, peak_columns = runs.positions(model, name) })
+    local details = to_end(runs.positions(model, name))
+    return details.peak, details.peak_time
   end
+  function source.log() return to_end() end
   return runs.new(source)
 end

@@ -101,6 +101,9 @@ local function source_of(m, asked, mesh)
   local width, row_of, slot_of = #names, {}, {}
   local kept = rows_to_keep(#solved, KEPT_NUMBERS // (width * mesh.cells))
   local solution = source.solve { times = solved, kept_rows = kept, kept_columns = indices(width) }
+  if solution.stop_time and not asked.horizon then
+    return source_of(m, request.stopped(asked, solution.stop_time), mesh)
+  end
   for row, t in ipairs(solved) do
     row_of[t] = row
   end
@@ -110,6 +113,7 @@ local function source_of(m, asked, mesh)
 
   source.kept, source.slot_of = solution.profiles, slot_of
   source.fields = { steps = solution.steps, stiff = solution.stabilised }
+  function source.log() return solution end
   function source.times() return lists.joined(times) end
   function source.column(index) return solution.rows:slice(index, #times, width) end
   function source.at(t)

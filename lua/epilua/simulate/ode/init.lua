@@ -34,8 +34,12 @@ end
 function ode.source(m, asked, solve_with)
   local model, count = instance.analysed(m), request.count(asked.times)
   local solution, details = solve_with(asked)
+  if details.stop_time and not asked.horizon then
+    return ode.source(m, request.stopped(asked, details.stop_time), solve_with)
+  end
   local source = { model = m, request = asked, names = runs.names(model), count = count }
   source.fields = { steps = details.steps, stiff = details.turned_implicit }
+  function source.log() return details end
   function source.times() return solution:times() end
   function source.column(index) return solution:column(index) end
 

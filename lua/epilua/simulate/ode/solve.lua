@@ -5,6 +5,7 @@ local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local request = require "epilua.simulate.request"
 local solver = require "core.solver"
+local state = require "epilua.model.state"
 local system = require "epilua.simulate.ode.system"
 
 local solve = {}
@@ -106,7 +107,11 @@ end
 ---@class Solution: userdata core/bind/solver.c documents its methods
 
 ---Its items are { peak, time }, one for each of the peak columns.
----@class Details: { steps: integer, turned_implicit: boolean, [integer]: number[] }
+---@class Details: EventLog
+---@field steps integer
+---@field turned_implicit boolean
+---@field stop_row number[]? the columns at a stop, after which the rows are NaN
+---@field [integer] number[]
 
 ---Solves the equations. A failure is an error that names the time and the compartment.
 ---@param m Model
@@ -140,12 +145,19 @@ end
 ---@param m Model
 ---@param options SimulateOptions
 ---@param what string
+---@param for_members boolean? the request is for a sweep or a fit, whose members have their own parameters
 ---@return Request
-function solve.request(m, options, what)
+function solve.request(m, options, what, for_members)
   local asked = request.new(options, #runs.names(instance.analysed(m)), what)
+  if state.lacks_history[m] and instance.analysed(m):has_lags() then
+    local message = "this model has delays, and starts from a state of a run without that run's history, "
+      .. "so those who were within a delay are lost or miscounted; use run:continue { to = ... }"
+    check.warn_once(m, "history", message)
+  end
   if options.interventions then
-    asked.plan =
-      require("epilua.simulate.interventions").plan(m, options.interventions, asked.from, asked.to)
+    local interventions = require "epilua.simulate.interventions"
+    local plan = for_members and interventions.plan_for_members or interventions.plan
+    asked.plan = plan(m, options.interventions, asked.from, asked.to)
   end
   return asked
 end

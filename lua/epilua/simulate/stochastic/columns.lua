@@ -4,7 +4,9 @@ local text = require "epilua.support.text"
 local sample = require "core.sample"
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local history = require "epilua.simulate.stochastic.history"
 local lists = require "epilua.support.lists"
+local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
 
 local columns = {}
@@ -29,6 +31,28 @@ function columns.select(model, names)
   return check.keys(chosen)
 end
 
+---The output times of one run. If it has stopped, they end with the time of its stop.
+---@param own EnsembleContents
+---@param run integer
+---@return number[]
+function columns.times_of_run(own, run)
+  local stop_time = history.stop_time(own, run)
+  return stop_time and request.stopped(own.job, stop_time).times or lists.joined(own.times)
+end
+
+---The sum of some stored columns at those times.
+---@param own EnsembleContents
+---@param chosen integer[]
+---@param run integer
+---@return number[]
+function columns.of_run(own, chosen, run)
+  local values = sample.by_time(own.results, chosen, run)
+  if not history.stop_time(own, run) then return values end
+  local kept = table.move(values, 1, #columns.times_of_run(own, run) - 1, 1, {})
+  kept[#kept + 1] = sample.by_time(history.finals(own), chosen, run)[#values]
+  return kept
+end
+
 ---The runs as one table, with a row for each run and time.
 ---@param own EnsembleContents
 ---@param final_only boolean
@@ -43,14 +67,17 @@ function columns.long_table(own, final_only)
   end
   local names, made = { label, "t" }, { [label] = {}, t = {} }
   for run = 1, own.runs do
-    for i = first, last do
-      made[label][#made.t + 1], made.t[#made.t + 1] = run, own.times[i]
+    local times = final_only and { history.stop_time(own, run) or own.times[last] }
+      or columns.times_of_run(own, run)
+    for _, time in ipairs(times) do
+      made[label][#made.t + 1], made.t[#made.t + 1] = run, time
     end
   end
   for position, name in ipairs(stored) do
-    local column = final_only and sample.by_run(own.results, { position }, last) or {}
+    local column = final_only and sample.by_run(history.finals(own), { position }, last) or {}
     for run = 1, final_only and 0 or own.runs do
-      table.move(sample.by_time(own.results, { position }, run), 1, last, #column + 1, column)
+      local values = columns.of_run(own, { position }, run)
+      table.move(values, 1, #values, #column + 1, column)
     end
     names[position + 2], made[name] = name, column
   end
@@ -65,12 +92,20 @@ function columns.show(ensemble, own)
   local names, last = columns.shown(own.analysed), #own.times
   local function row(i)
     local chosen = columns.select(own.analysed, names[i])
-    local statistics = sample.statistics(own.results, chosen, { 0.025, 0.5, 0.975 }, last)
+    local statistics = sample.statistics(history.finals(own), chosen, { 0.025, 0.5, 0.975 }, last)
     return lists.joined({ names[i] }, table.unpack(statistics))
   end
   local method, plural =
     ensemble.method == "tau" and "tau-leaping" or "exact", own.runs == 1 and "" or "s"
-  local header = { "at t = " .. text.number(own.times[last]), "mean", "sd", "2.5%", "median", "97.5%" }
+  local stopped = #history.stops(own)
+  local header = {
+    stopped > 0 and "at the end" or "at t = " .. text.number(own.times[last]),
+    "mean",
+    "sd",
+    "2.5%",
+    "median",
+    "97.5%",
+  }
   local lines = {
     ("%s: %d %s run%s, seed %d"):format(own.model.name, own.runs, method, plural, ensemble.seed),
     text.rows(header, #names, row),
@@ -78,6 +113,7 @@ function columns.show(ensemble, own)
   if #own.analysed:infected() > 0 then
     lines[3] = ("The infection has died out in %.4g%% of the runs."):format(100 * ensemble:extinction())
   end
+  if stopped > 0 then lines[#lines + 1] = ("An intervention stopped %d of the runs."):format(stopped) end
   return table.concat(lines, "\n")
 end
 

@@ -4,6 +4,7 @@ local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local columns = require "epilua.simulate.stochastic.columns"
+local history = require "epilua.simulate.stochastic.history"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local sample = require "core.sample"
@@ -14,6 +15,8 @@ local sample = require "core.sample"
 ---@field results userdata
 ---@field times number[]
 ---@field runs integer
+---@field job StochasticJob? if it has interventions
+---@field logged table? see history.lua
 
 ---@type table<Ensemble, EnsembleContents>
 local contents = setmetatable({}, { __mode = "k" })
@@ -27,6 +30,7 @@ local contents = setmetatable({}, { __mode = "k" })
 ---@field method "exact"|"tau"
 ---@field model Model
 ---@field counted string[] the accumulated columns that count events; the others integrate their rate
+---@field events Table when each intervention fired, like `run.events`, with the column `run`
 local Ensemble = {}
 
 ---@param self Ensemble
@@ -35,6 +39,7 @@ local Ensemble = {}
 ---@return number[][] rows the means, the standard deviations, then each quantile
 local function statistics(self, name, shares)
   local own = contents[self]
+  history.warn_of_stops(own, own.times[#own.times])
   return sample.statistics(own.results, columns.select(own.analysed, name), shares)
 end
 
@@ -91,17 +96,19 @@ end
 function Ensemble:at(name, time)
   local own = contents[self]
   local chosen = columns.select(own.analysed, name)
-  return sample.by_run(own.results, chosen, output_at(own, check.number(time, "the time")))
+  local output = output_at(own, check.number(time, "the time"))
+  history.warn_of_stops(own, time)
+  return sample.by_run(own.results, chosen, output)
 end
 
----The value in each run at the last output.
+---The value in each run at the last output, or where an intervention stopped it.
 ---
 ---    print(table.concat(epi.load "sir":stochastic { to = 300, runs = 5, seed = 1 }:final "R", " "))
 ---@param name string|string[]
 ---@return number[]
 function Ensemble:final(name)
-  local times = contents[self].times
-  return self:at(name, times[#times])
+  local own = contents[self]
+  return sample.by_run(history.finals(own), columns.select(own.analysed, name), #own.times)
 end
 
 ---One run, as a table with the time and every column.
@@ -112,9 +119,9 @@ end
 function Ensemble:run(number)
   local own = contents[self]
   number = check.integer(1, own.runs)(number or 1, "the run's number")
-  local stored, made = runs.names(own.analysed), { t = lists.joined(own.times) }
+  local stored, made = runs.names(own.analysed), { t = columns.times_of_run(own, number) }
   for _, name in ipairs(lists.joined(stored, own.analysed:compartments().declared)) do
-    made[name] = made[name] or sample.by_time(own.results, runs.positions(own.analysed, name), number)
+    made[name] = made[name] or columns.of_run(own, runs.positions(own.analysed, name), number)
   end
   return Table.new(lists.joined({ "t" }, stored), made)
 end
@@ -125,7 +132,7 @@ end
 ---    local e = epi.load "sir":stochastic { to = 40, step = 10, runs = 1000, seed = 1 }
 ---    print(e:extinction(), e:extinction("I", 10))
 ---@param name (string|string[])? the infected compartments by default
----@param time number? one of the output times, the last by default; it may be the only argument
+---@param time number? one of the output times, by default the end of each run; it may be the only argument
 ---@return number chance
 ---@return number error
 function Ensemble:extinction(name, time)
@@ -138,7 +145,11 @@ function Ensemble:extinction(name, time)
     local message = 'the model marks no infection; say what dies out, as in e:extinction "%s"'
     check.fail(message, own.analysed:compartments().declared[1])
   end
-  local counts = sample.by_run(own.results, chosen, output_at(own, time))
+  local counts = sample.by_run(time and own.results or history.finals(own), chosen, output_at(own, time))
+  if time and lists.any(counts, function(count) return count ~= count end) then
+    history.warn_of_stops(own, time)
+    return 0 / 0, 0 / 0
+  end
   local chance = #lists.map(counts, function(count) return count == 0 or nil end) / own.runs
   return chance, math.sqrt(chance * (1 - chance) / own.runs)
 end
@@ -204,7 +215,7 @@ function Ensemble:plot(options)
   return require "epilua.simulate.stochastic.plot"(self, contents[self], options)
 end
 
-local FIELDS = { "t", "runs", "seed", "method", "model", "counted" }
+local FIELDS = { "t", "runs", "seed", "method", "model", "counted", "events" }
 
 local metatable
 metatable = class.new {
@@ -214,6 +225,7 @@ metatable = class.new {
   field = function(self, key)
     if type(key) == "string" and key:find "^__" then return nil end
     if type(key) == "number" then check.fail("read one run with e:run(%s)", key) end
+    if key == "events" then return rawset(self, key, history.events(contents[self]))[key] end
     if check.attempt(columns.select, contents[self].analysed, key) then
       local message = 'an ensemble has many runs of %s; use e:mean "%s", e:final "%s" or e:run(1)'
       check.fail(message, key, key, key)
@@ -234,6 +246,7 @@ return function(fields, results)
     results = results,
     times = lists.joined(fields.t),
     runs = fields.runs,
+    job = history.jobs[fields.t],
   }
   return setmetatable(fields, metatable)
 end

@@ -4,11 +4,13 @@ local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local request = require "epilua.simulate.request"
+local jobs = require("epilua.simulate.stochastic.history").jobs
 local trigger = require "epilua.simulate.trigger"
 
 local MOST_COUNT = 1e15 -- JUMP_MOST_COUNT in C
 local ROUNDING = 1e-12 -- 0.07 * 100 is meant to be 7
-local NO_PLAN = { actions = {}, changes = {}, occurrences = {}, triggers = {} }
+local NO_PLAN = { actions = {}, changes = {}, occurrences = {}, at_joins = {}, triggers = {} }
 
 ---@class StochasticJob
 ---@field graph Graph
@@ -119,4 +121,14 @@ return function(m, job, given)
     job.start[i] = whole(count, "the initial value of " .. model:name(i))
   end
   add_plan(job, model, interventions.plan(m, given, job.from, job.to) or NO_PLAN)
+  if job.plan == NO_PLAN then return end
+  -- A share describes the whole job, which must therefore be plain data.
+  job.plan.kernel, job.plan.rules =
+    nil,
+    lists.map(
+      job.plan.rules,
+      function(rule) return { number = rule.number, name = rule.name, stop = rule.stop } end
+    )
+  job.times = request.time_list(job)
+  jobs[job.times] = job
 end

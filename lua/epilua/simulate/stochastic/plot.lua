@@ -3,6 +3,7 @@ local check = require "epilua.support.check"
 local columns = require "epilua.simulate.stochastic.columns"
 local curves = require "epilua.simulate.curves"
 local figure = require "epilua.figure"
+local history = require "epilua.simulate.stochastic.history"
 local sample = require "core.sample"
 
 local DEFAULT_PATHS, MOST_PATHS, MOST_DEFAULT_PANELS = 20, 1000, 12
@@ -29,13 +30,20 @@ local function panel_over_time(own, name, kind, paths)
   local m, chosen, is_fan = own.model, columns.select(own.analysed, name), kind == "fan"
   local panel = { xlabel = figure.time_label(m), ylabel = figure.name_label(m, name), series = {} }
   if is_fan then
+    history.warn_of_stops(own, own.times[#own.times])
     local quantiles = { table.unpack(sample.statistics(own.results, chosen, curves.FAN_LEVELS), 3) }
     panel = curves.fan(m, name, own.times, quantiles, "%d%% of runs")
   end
   local median = table.remove(panel.series) -- it is drawn last, over the paths
   for run = 1, math.min(is_fan and (paths or 0) or math.max(paths or DEFAULT_PATHS, 1), own.runs) do
-    local values = sample.by_time(own.results, chosen, run)
-    local path = { x = own.times, y = values, colour = is_fan and 2 or run, width = 0.8, dashed = false }
+    local values = columns.of_run(own, chosen, run)
+    local path = {
+      x = columns.times_of_run(own, run),
+      y = values,
+      colour = is_fan and 2 or run,
+      width = 0.8,
+      dashed = false,
+    }
     table.insert(panel.series, path)
   end
   panel.series[#panel.series + 1] = median

@@ -1,0 +1,108 @@
+-- Continues a run by solving it again from its start, with its own rules and any further ones. The history
+-- of its delays and the state of its interventions are then right by construction.
+local check = require "epilua.support.check"
+local instance = require "epilua.model.instance"
+local interventions = require "epilua.simulate.interventions"
+local lists = require "epilua.support.lists"
+local read_rules = require "epilua.simulate.rules"
+local request = require "epilua.simulate.request"
+local runs = require "epilua.simulate.run"
+
+-- Solving again may move a stop by the solver's error, but never by this share of the run.
+local MOST_DRIFT = 1e-2
+
+---@class ContinueOptions
+---@field to number? the new end; by default the last of `times`, or the end that a stopped run was given
+---@field step number? the time between the further outputs
+---@field times number[]? the further output times
+---@field interventions Intervention[]? more interventions, which act from the end of the run so far
+local SCHEMA =
+  { to = check.number, step = check.positive, times = check.numbers, interventions = check.table }
+
+---@param source RunSource
+---@param further Intervention[]?
+---@return Programme
+local function programme_of(source, further)
+  local asked = source.request
+  local rules, leg =
+    lists.joined(asked.plan and asked.plan.rules or {}), asked.plan and asked.plan.passed_stops or 0
+  local own = lists.filter(rules, function(rule) return rule.number end)
+  if not asked.horizon then
+    rules[#rules + 1] = { at = { asked.to }, changes = {}, leg = leg, ends_leg = true }
+  end
+  for _, rule in ipairs(read_rules(instance.analysed(source.model), further, #own)) do
+    for _, old in ipairs(own) do
+      if
+        old.given == rule.given
+        and (old.at and old.at[1] or old.from) == (rule.at and rule.at[1] or rule.from)
+      then
+        check.warn(
+          "the run has intervention %d already, and now has it twice; give only further ones",
+          old.number
+        )
+      end
+    end
+    rule.leg, rule.start = leg + 1, asked.to
+    rules[#rules + 1] = rule
+  end
+  return interventions.programme(rules, leg + 1)
+end
+
+---The run's own output times, and then the further ones.
+---@param source RunSource
+---@param own SimulateOptions
+---@param given ContinueOptions
+---@param to number
+---@return number[]
+local function joined_times(source, own, given, to)
+  local join, times = source.request.to, source.times()
+  local step = given.step or not given.times and (own.dt or source.model.discrete and 1) or nil
+  local further = request.times({ times = given.times, step = step }, join, to, #source.names)
+  for _, t in ipairs(request.time_list { from = join, to = to, times = further }) do
+    if t > join or t == join and given.times and times[#times] < t then times[#times + 1] = t end
+  end
+  return times
+end
+
+---A trigger that only just reached its threshold may miss it when the run is solved again, and the
+---continued run would then pass the next stop in its place.
+---@param before Run
+---@param after Run
+local function check_same_stop(before, after)
+  local asked = runs.source(before).request
+  local function stops(run)
+    local events, latest = runs.events(run), asked.to + MOST_DRIFT * (asked.to - asked.from)
+    return #lists.map(
+      events.event,
+      function(event, i) return event == "stopped" and events.t[i] <= latest or nil end
+    )
+  end
+  if asked.horizon and stops(after) < stops(before) then
+    check.fail(
+      "the stop at t = %g is too close to call, so the run cannot be continued; use a smaller rtol",
+      asked.to
+    )
+  end
+end
+
+---@param run Run
+---@param own SimulateOptions those of the run
+---@param given ContinueOptions?
+---@param driver fun(m: Model, options: SimulateOptions): Run
+---@return Run
+return function(run, own, given, driver)
+  local source = runs.source(run)
+  given = check.options(given, SCHEMA, "continue")
+  local join = source.request.to
+  local to = given.to or given.times and given.times[#given.times] or source.request.horizon
+  if not to or to <= join then
+    check.fail("continue needs a 'to' that is later than the end of the run, t = %.15g", join)
+  end
+  local options = lists.with(own, { to = to, interventions = programme_of(source, given.interventions) })
+  if own.times or given.times or given.step then
+    options.times, options.step = joined_times(source, own, given, to), nil
+  end
+  local continued = driver(source.model, options)
+  check_same_stop(run, continued)
+  return continued
+end
