@@ -12,6 +12,8 @@ static int l_eigenvalues(lua_State *L) {
   Status status = eigenvalues_sparse(pattern, values, eigenvalues);
   if (status == STATUS_TOO_LARGE)
     bind_error(L, "eigenvalues are limited to %d coupled rows", EIGEN_MAX_BLOCK);
+  if (status == STATUS_NOT_FINITE)
+    bind_error(L, "an eigenvalue is beyond the largest number, 1.8e308; scale the matrix down");
   bind_check(L, status);
   bind_push_eigenvalues(L, eigenvalues, pattern.size);
   return 1;

@@ -1,31 +1,12 @@
-/* Solves A x = lambda x by GSL's balanced Francis QR algorithm (Golub and Van Loan, Matrix
- * Computations, section 7.5), on each irreducible diagonal block in turn. That is faster than on
+/* Finds the eigenvalues of each irreducible diagonal block in turn. That is faster than working on
  * the whole matrix, and it keeps exact the repeated eigenvalues of a chain of stages, which
  * rounding would split into a complex cluster. */
 #include "linear/eigen.h"
 
-#include <gsl/gsl_eigen.h>
-#include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/interrupt.h"
-
-static Status solve_block(double *block, size_t size, Eigenvalue *eigenvalues) {
-  if (size == 1) {
-    eigenvalues[0] = (Eigenvalue){block[0], 0};
-    return STATUS_OK;
-  }
-  if (interrupt_requested()) return STATUS_INTERRUPTED;
-  gsl_eigen_nonsymm_workspace *workspace = gsl_eigen_nonsymm_alloc(size);
-  if (!workspace) return STATUS_NO_MEMORY;
-  gsl_matrix matrix = gsl_matrix_view_array(block, size, size).matrix;
-  gsl_vector_complex found = gsl_vector_complex_view_array((double *)eigenvalues, size).vector;
-  gsl_eigen_nonsymm_params(0, 1, workspace); /* balance, as compartments differ in size */
-  int error = gsl_eigen_nonsymm(&matrix, &found, workspace);
-  gsl_eigen_nonsymm_free(workspace);
-  return error ? STATUS_NO_CONVERGENCE : STATUS_OK;
-}
+#include "linear/eigen_block.h"
 
 static int compare_eigenvalues(const void *left, const void *right) {
   const Eigenvalue *a = left, *b = right;
@@ -34,7 +15,7 @@ static int compare_eigenvalues(const void *left, const void *right) {
   return (a->im < b->im) - (a->im > b->im);
 }
 
-static Status solve_blocks(Arena *arena, Pattern pattern, const double *values,
+static Status solve_blocks(Arena *arena, Pattern pattern, const double *values, BlockSolver *solve,
                            Eigenvalue *eigenvalues) {
   size_t *block_of = ARENA_NEW(arena, size_t, pattern.size);
   size_t *place = ARENA_NEW(arena, size_t, pattern.size);
@@ -56,24 +37,38 @@ static Status solve_blocks(Arena *arena, Pattern pattern, const double *values,
   }
   Status status = STATUS_OK;
   for (size_t b = 0; b < count && status == STATUS_OK; eigenvalues += sizes[b++])
-    status = solve_block(blocks[b], sizes[b], eigenvalues);
+    status = solve(blocks[b], sizes[b], eigenvalues);
   return status;
 }
 
-Status eigenvalues_sparse(Pattern pattern, const double *values, Eigenvalue *eigenvalues) {
+static Status solve_sorted(Pattern pattern, const double *values, BlockSolver *solve,
+                           Eigenvalue *eigenvalues) {
   Arena arena = {0};
-  Status status = solve_blocks(&arena, pattern, values, eigenvalues);
+  Status status = solve_blocks(&arena, pattern, values, solve, eigenvalues);
   arena_free(&arena);
   if (status == STATUS_OK)
     qsort(eigenvalues, pattern.size, sizeof *eigenvalues, compare_eigenvalues);
   return status;
 }
 
-Status eigenvalues_dense(const double *matrix, size_t size, Eigenvalue *eigenvalues) {
+static Status solve_dense(const double *matrix, size_t size, BlockSolver *solve,
+                          Eigenvalue *eigenvalues) {
   Arena arena = {0};
   Pattern pattern = sparse_full_pattern(&arena, size);
   Status status =
-      arena.failed ? STATUS_NO_MEMORY : eigenvalues_sparse(pattern, matrix, eigenvalues);
+      arena.failed ? STATUS_NO_MEMORY : solve_sorted(pattern, matrix, solve, eigenvalues);
   arena_free(&arena);
   return status;
+}
+
+Status eigenvalues_sparse(Pattern pattern, const double *values, Eigenvalue *eigenvalues) {
+  return solve_sorted(pattern, values, eigen_block_qr, eigenvalues);
+}
+
+Status eigenvalues_dense(const double *matrix, size_t size, Eigenvalue *eigenvalues) {
+  return solve_dense(matrix, size, eigen_block_qr, eigenvalues);
+}
+
+Status eigenvalues_stiff(const double *matrix, size_t size, Eigenvalue *eigenvalues) {
+  return solve_dense(matrix, size, eigen_block_stiff, eigenvalues);
 }
