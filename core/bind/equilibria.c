@@ -3,6 +3,7 @@
 #include "base/interrupt.h"
 #include "bind/support/matrices.h"
 #include "equilibria/branch.h"
+#include "equilibria/invasion.h"
 
 /* Pushes the table `key` of the problem, and returns the frame of its kernel. */
 static Frame *open_part(lua_State *L, const char *key, Pattern *pattern) {
@@ -28,6 +29,7 @@ static BranchProblem read_system(lua_State *L) {
   s->parameter = bind_field_size(L, 1, "parameter", 1) - 1;
   s->width = bind_field_number(L, 1, "width", 0);
   s->from = s->width > 0 ? s->parameters[s->parameter] : 0;
+  s->to = bind_field_number(L, 1, "to", 0);
   s->face = bind_indices(L, 2, s->state_count, &s->face_size);
   b.scales = bind_field_numbers(L, 1, "scales", &count);
   b.residual = log_system_residual(b.arena, s);
@@ -43,10 +45,13 @@ static Newton new_newton(lua_State *L, const BranchProblem *b) {
 
 static Linearisation read_linearisation(lua_State *L) {
   Linearisation l = {0};
+  l.terms = open_part(L, "terms", &l.term_slopes);
+  l.equation_count = bind_field_size(L, -1, "equation_count", 0);
   l.frame = open_part(L, "jacobian", &l.jacobian);
   int part = lua_gettop(L);
   size_t count, n = l.dimension = bind_field_size(L, part, "dimension", 0);
   l.discrete = bind_field_flag(L, part, "discrete");
+  l.has_corners = bind_field_flag(L, part, "has_corners");
   l.row_of = bind_field_indices(L, part, "row_of", n + 1, &count);
   l.basis = bind_field_numbers_exactly(L, part, "basis", l.jacobian.size * n);
   l.matrix = bind_scratch(L, n * n, sizeof(double));
@@ -105,13 +110,28 @@ static int l_solve(lua_State *L) {
   return 1;
 }
 
+/* The system must have been loaded with the point. */
+static void set_bifurcation(lua_State *L, const BranchProblem *b, const CurvePoint *point) {
+  static const char *const KINDS[] = {"fold", "branch", "hopf", "flip", "kink"};
+  const LogSystem *s = b->system;
+  const Zero *zero = point->zero;
+  const BranchPoint *data = point->data;
+  Bifurcation kind = branch_bifurcation(b, zero);
+  bool rising = zero->to->u[s->face_size] > zero->from->u[s->face_size];
+  bind_set_string(L, "kind", KINDS[kind]);
+  bind_set_flag(L, "already_unstable", branch_already_unstable(zero));
+  bind_set_flag(L, "grows_above", curve_test_positive(zero->to, zero->test) == rising);
+  bind_set_number(L, "uncertainty", s->width * branch_uncertainty(b, zero));
+  bind_set_flag(L, "may_branch",
+                kind == BRANCH_POINT && invasion_possible(b->linearisation, s->parameters,
+                                                          s->states, data->eigenvalues));
+}
+
 /* follow(problem, face, u) -> the points of the branch through u; see BranchNode for the fields */
 static int l_follow(lua_State *L) {
-  static const char *const KINDS[] = {"fold", "branch", "hopf", "flip", "kink"};
   BranchProblem b = read_system(L);
   Linearisation linearisation = read_linearisation(L);
   b.linearisation = &linearisation;
-  b.eigenvalues = bind_scratch(L, linearisation.dimension, sizeof(Eigenvalue));
   Curve curve;
   size_t p = b.system->face_size;
   bind_check(L, branch_follow(&b, bind_numbers_exactly(L, 3, p + 1), &curve));
@@ -127,10 +147,7 @@ static int l_follow(lua_State *L) {
     bind_set_number(L, "value", b.system->parameters[b.system->parameter]);
     bind_set_number(L, "scale", b.system->width * curve_parameter_scale(&b.residual, point->u));
     if (zero) {
-      bind_set_string(L, "kind", KINDS[branch_bifurcation(&b, zero)]);
-      bind_set_flag(L, "leading", zero->test == TEST_LEADING_EIGENVALUE);
-      bind_set_flag(L, "grows_above",
-                    (zero->to->tests[zero->test] > 0) == (zero->to->u[p] > zero->from->u[p]));
+      set_bifurcation(L, &b, point);
     } else if (k == 0 || k + 1 == curve.count) {
       bool lost = curve.ends[k > 0] == END_LOST;
       bind_set_numbers(L, "tangent", point->tangent, p + 1);
@@ -152,8 +169,9 @@ static int l_spectrum(lua_State *L) {
   const double *parameters = bind_field_numbers(L, 1, "values", &(size_t){0});
   const double *state = bind_numbers_exactly(L, 2, l.jacobian.size);
   Eigenvalue *eigenvalues = bind_scratch(L, l.dimension, sizeof *eigenvalues);
+  double *errors = bind_scratch(L, l.dimension, sizeof *errors);
   Stability stability;
-  bind_check(L, state_stability(&l, parameters, state, eigenvalues, &stability));
+  bind_check(L, state_stability(&l, parameters, state, eigenvalues, errors, &stability));
   return push_spectrum(L, stability, eigenvalues, l.dimension);
 }
 
@@ -172,8 +190,9 @@ static int l_matrix_spectrum(lua_State *L) {
   size_t size = (size_t)luaL_checkinteger(L, 2);
   const double *matrix = bind_numbers_exactly(L, 1, size * size);
   Eigenvalue *eigenvalues = bind_scratch(L, size, sizeof *eigenvalues);
+  double *errors = bind_scratch(L, size, sizeof *errors);
   Stability stability;
-  bind_check(L, matrix_stability(matrix, size, false, eigenvalues, &stability));
+  bind_check(L, matrix_stability(matrix, size, eigenvalues, errors, &stability));
   return push_spectrum(L, stability, eigenvalues, size);
 }
 

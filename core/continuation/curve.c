@@ -17,6 +17,7 @@ static const double FIRST_STEP = 0.01, SHORTEST_STEP = 1e-9, CORNER_STEP = 1e-6;
 /* A step may turn the tangent by 10 degrees, and the corrector may move a fifth of its length. */
 static const double LEAST_COSINE = 0.985, MOST_CORRECTION = 0.2;
 static const double ZERO_WIDTH = 1e-14; /* of the bracket round a zero, in each unknown */
+static const double NEGLIGIBLE = 2e-3; /* the share of its error at which a test function is zero */
 
 typedef struct {
   Arena *arena;
@@ -56,11 +57,12 @@ static const double *parameter_axis(const Continuation *c, bool rising) {
 /* The root in the plane through `guess`. NULL if there is none, or after any failure. */
 static CurvePoint *correct(Continuation *c, const double *guess, const double *normal, int tries) {
   CurvePoint *point = ARENA_NEW(c->arena, CurvePoint, 1);
-  double *u = ARENA_NEW(c->arena, double, (2 * c->n + c->problem->test_count));
+  double *u = ARENA_NEW(c->arena, double, (2 * (c->n + c->problem->test_count)));
   if (c->arena->failed) c->status = STATUS_NO_MEMORY;
   if (interrupt_requested()) c->status = STATUS_INTERRUPTED;
   if (c->status != STATUS_OK) return NULL;
   *point = (CurvePoint){.u = u, .tangent = u + c->n, .tests = u + 2 * c->n, .longest_step = 1};
+  point->errors = point->tests + c->problem->test_count;
   memcpy(u, guess, c->n * sizeof *u);
   return newton_solve(&c->newton, u, normal, tries, point->tangent) ? point : NULL;
 }
@@ -77,14 +79,28 @@ static void keep(Continuation *c, CurvePoint point) {
     c->status = STATUS_NO_MEMORY;
 }
 
-static bool changes_sign(const CurvePoint *a, const CurvePoint *b, size_t test) {
-  return (a->tests[test] > 0 && b->tests[test] <= 0) || (a->tests[test] <= 0 && b->tests[test] > 0);
+static bool in_range(const Continuation *c, const CurvePoint *point) {
+  return point->u[c->p] >= 0 && point->u[c->p] <= 1;
+}
+
+static double test_value(const CurvePoint *point, size_t test, bool shifted) {
+  return point->tests[test] - (shifted ? point->errors[test] : 0);
+}
+
+bool curve_test_positive(const CurvePoint *point, size_t test) {
+  return test_value(point, test, true) > 0;
+}
+
+static bool changes_sign(const CurvePoint *a, const CurvePoint *b, size_t test, bool shifted) {
+  double first = test_value(a, test, shifted), second = test_value(b, test, shifted);
+  return (first > 0 && second <= 0) || (first <= 0 && second > 0);
 }
 
 /* Narrows the bracket, and returns whether it closed. When the same end moves twice in a row, the
  * Illinois method halves the value at the other end. */
 static bool locate(Continuation *c, Zero *zero) {
-  double before = zero->from->tests[zero->test], after = zero->to->tests[zero->test];
+  double before = test_value(zero->from, zero->test, zero->shifted);
+  double after = test_value(zero->to, zero->test, zero->shifted);
   bool crossed = false, bisect = false;
   for (int trial = 0; trial < MOST_TRIALS; trial++) {
     const double *a = zero->before->u, *chord = combine(c, zero->after->u, -1, a);
@@ -100,12 +116,17 @@ static bool locate(Continuation *c, Zero *zero) {
     bisect = !point || c->status != STATUS_OK;
     if (bisect) continue;
     bool crossed_before = crossed;
-    crossed = changes_sign(zero->from, point, zero->test);
+    crossed = changes_sign(zero->from, point, zero->test, zero->shifted);
+    double value = test_value(point, zero->test, zero->shifted);
+    if (fabs(value) < NEGLIGIBLE * point->errors[zero->test]) {
+      zero->before = zero->after = point;
+      break;
+    }
     double weight = crossed == crossed_before && trial > 0 ? 0.5 : 1;
     if (crossed)
-      zero->after = point, after = point->tests[zero->test], before *= weight;
+      zero->after = point, after = value, before *= weight;
     else
-      zero->before = point, before = point->tests[zero->test], after *= weight;
+      zero->before = point, before = value, after *= weight;
   }
   return true;
 }
@@ -114,12 +135,14 @@ static bool locate(Continuation *c, Zero *zero) {
 static void find_zeros(Continuation *c, const CurvePoint *from, const CurvePoint *to, bool corner) {
   size_t first = c->count;
   for (size_t test = 0; test < c->problem->test_count; test++) {
-    bool wanted = changes_sign(from, to, test);
+    bool wanted = changes_sign(from, to, test, true);
+    bool shifted =
+        fabs(from->tests[test]) <= from->errors[test] || fabs(to->tests[test]) <= to->errors[test];
     for (size_t k = first; wanted && k < c->count; k++)
-      wanted = !changes_sign(c->points[k].zero->before, c->points[k].zero->after, test);
+      wanted = !changes_sign(c->points[k].zero->before, c->points[k].zero->after, test, shifted);
     Zero *zero = wanted ? ARENA_NEW(c->arena, Zero, 1) : NULL;
     if (!zero) continue;
-    *zero = (Zero){test, from, from, to, to, true};
+    *zero = (Zero){test, from, from, to, to, shifted, true};
     if (!corner) zero->converged = locate(c, zero);
     /* The point lies just past the zero in the curve's final order, or on the corner itself. */
     CurvePoint point = *(corner || to->arclength < 0 ? zero->before : zero->after);
@@ -127,7 +150,7 @@ static void find_zeros(Continuation *c, const CurvePoint *from, const CurvePoint
     double share = corner ? 0 : dot(c, combine(c, point.u, -1, from->u), from->tangent) / length;
     point.arclength = from->arclength + (0.25 + share / 2) * (to->arclength - from->arclength);
     point.zero = zero;
-    keep(c, point);
+    if (in_range(c, &point)) keep(c, point);
   }
 }
 
@@ -144,7 +167,7 @@ static CurvePoint *turn_corner(Continuation *c, const CurvePoint *last) {
     double *direction = beyond->tangent;
     CurvePoint *next =
         correct(c, combine(c, last->u, CORNER_STEP, direction), direction, CORRECTIONS);
-    if (next && dot(c, next->tangent, direction) > 0.999) return next;
+    if (next && in_range(c, next) && dot(c, next->tangent, direction) > 0.999) return next;
     for (size_t j = 0; j < c->n; j++)
       direction[j] = -direction[j];
   }
@@ -164,7 +187,7 @@ static CurvePoint *try_step(Continuation *c, const CurvePoint *last, double h, b
   CurvePoint *next =
       correct(c, guess, cut ? parameter_axis(c, slope > 0) : last->tangent, CORRECTIONS);
   if (next && cut && fabs(next->u[c->p] - edge) < 1e-12) next->u[c->p] = edge;
-  if (!next || next->u[c->p] < 0 || next->u[c->p] > 1) return NULL;
+  if (!next || !in_range(c, next)) return NULL;
   const double *correction = combine(c, next->u, -1, guess);
   if (!(dot(c, next->tangent, last->tangent) > LEAST_COSINE) ||
       dot(c, correction, correction) >= pow(MOST_CORRECTION * h, 2) + 1e-22)

@@ -10,6 +10,9 @@ typedef struct CurvePoint CurvePoint;
 typedef struct {
   size_t test;
   const CurvePoint *from, *before, *after, *to;
+  /* The zero is that of the test function less its error. This is so when an end of the step is
+   * within that error, for the function may then be zero all along a stretch of the curve. */
+  bool shifted;
   bool converged; /* false if the corrector failed before the bracket had closed */
 } Zero;
 
@@ -19,6 +22,7 @@ struct CurvePoint {
   const Zero *zero;    /* NULL at an ordinary point */
   /* The problem's `examine` fills the rest. */
   double *tests;       /* NaN where a test function has no sign */
+  double *errors;      /* of the tests, 0 by default; a test is positive only above its error */
   double longest_step; /* 1 by default */
   bool stop;           /* the curve is to end here */
   bool asymptotic;     /* p is nearing a limit, so stop once rounding error hides its motion */
@@ -45,6 +49,9 @@ typedef struct {
 /* Follows the curve both ways from the root near `guess` that has the same p; the curve has no
  * points if there is none. It lives in `arena`. */
 Status curve_follow(Arena *arena, const CurveProblem *problem, const double *guess, Curve *curve);
+
+/* Whether a test function is positive by more than its error. */
+bool curve_test_positive(const CurvePoint *point, size_t test);
 
 /* The size against which a change in p is judged. It is 1, except in a range of positive values,
  * where a small parameter is resolved relative to itself. */

@@ -52,32 +52,38 @@ static void control_step(const BranchProblem *b, const BranchPoint *previous, Cu
 static void evaluate_tests(const BranchProblem *b, CurvePoint *point) {
   BranchPoint *own = point->data;
   const Linearisation *l = b->linearisation;
-  double *rates = point->tests + TEST_LEADING_EIGENVALUE, least = INFINITY;
+  double *rates = point->tests + TEST_LEADING_EIGENVALUE;
+  double *errors = point->errors + TEST_LEADING_EIGENVALUE;
   point->tests[TEST_FOLD] = point->tangent[b->system->face_size];
   if (own->stability.singularity != SMOOTH) {
     /* Without eigenvalues, a state is either known to be unstable or not known at all. */
     for (size_t i = 0; i < l->dimension; i++)
-      rates[i] = i == 0 && own->stability.growing > 0 ? 1 : NAN;
+      rates[i] = i == 0 && own->stability.growing > 0 ? 1 : NAN, errors[i] = 0;
     return;
   }
   for (size_t i = 0; i < l->dimension; i++) {
-    rates[i] = growth_rate(b->eigenvalues[i], l->discrete) - own->stability.tolerance;
-    if (fabs(rates[i]) < least) least = fabs(rates[i]), own->critical = b->eigenvalues[i];
-    for (size_t k = i; k > 0 && rates[k] > rates[k - 1]; k--) {
-      double lower = rates[k - 1];
-      rates[k - 1] = rates[k], rates[k] = lower;
-    }
+    Eigenvalue z = own->eigenvalues[i];
+    double rate = growth_rate(z, l->discrete), error = errors[i];
+    size_t k = i;
+    for (; k > 0 && rate > rates[k - 1]; k--)
+      rates[k] = rates[k - 1], errors[k] = errors[k - 1],
+      own->eigenvalues[k] = own->eigenvalues[k - 1];
+    rates[k] = rate, errors[k] = error, own->eigenvalues[k] = z;
   }
 }
 
 static Status examine(void *context, const CurvePoint *previous, CurvePoint *point) {
   BranchProblem *b = context;
   BranchPoint *own = point->data = ARENA_NEW(b->arena, BranchPoint, 1);
-  if (!own || !(own->peaks = ARENA_NEW(b->arena, double, b->system->face_size)))
-    return STATUS_NO_MEMORY;
+  if (!own) return STATUS_NO_MEMORY;
+  size_t dimension = b->linearisation->dimension;
+  own->peaks = ARENA_NEW(b->arena, double, b->system->face_size);
+  own->eigenvalues = ARENA_NEW(b->arena, Eigenvalue, dimension);
+  if (b->arena->failed) return STATUS_NO_MEMORY;
   log_system_load(b->system, point->u);
-  Status status = state_stability(b->linearisation, b->system->parameters, b->system->states,
-                                  b->eigenvalues, &own->stability);
+  Status status =
+      state_stability(b->linearisation, b->system->parameters, b->system->states, own->eigenvalues,
+                      point->errors + TEST_LEADING_EIGENVALUE, &own->stability);
   const BranchPoint *before = previous ? previous->data : NULL;
   control_step(b, before, point);
   evaluate_tests(b, point);
@@ -90,7 +96,8 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
   if (before && (speed(b, previous) + speed(b, point) < STALLED ||
                  (point->asymptotic && own->stability.neutral > before->stability.neutral))) {
     own->stability = before->stability;
-    memcpy(point->tests, previous->tests, (1 + b->linearisation->dimension) * sizeof(double));
+    memcpy(point->tests, previous->tests, (1 + dimension) * sizeof(double));
+    memcpy(point->errors, previous->errors, (1 + dimension) * sizeof(double));
   }
   return status;
 }
@@ -111,9 +118,27 @@ Bifurcation branch_bifurcation(const BranchProblem *b, const Zero *zero) {
   if (!is_smooth(zero->from) || !is_smooth(zero->after) || !is_smooth(zero->to))
     return BRANCH_POINT;
   /* At a corner of a rate, the growth rate jumps across zero. */
-  double jump = fabs(zero->after->tests[k] - zero->before->tests[k]);
-  if (zero->converged && jump > 1e-4 * fabs(zero->to->tests[k] - zero->from->tests[k])) return KINK;
-  Eigenvalue z = ((const BranchPoint *)zero->after->data)->critical;
-  if (fabs(z.im) > 1e3 * fabs(growth_rate(z, b->linearisation->discrete)) + 1e-9) return HOPF;
+  double error = fmax(zero->before->errors[k], zero->after->errors[k]);
+  double jump = fabs(zero->after->tests[k] - zero->before->tests[k]) - 2 * error;
+  if (b->linearisation->has_corners && zero->converged &&
+      jump > 1e-4 * fabs(zero->to->tests[k] - zero->from->tests[k]))
+    return KINK;
+  const BranchPoint *after = zero->after->data;
+  Eigenvalue z = after->eigenvalues[k - TEST_LEADING_EIGENVALUE];
+  if (fabs(z.im) > 1e3 * fabs(zero->after->tests[k] - (zero->shifted ? error : 0)) + 10 * error)
+    return HOPF;
   return b->linearisation->discrete && z.re < 0 ? FLIP : BRANCH_POINT;
+}
+
+bool branch_already_unstable(const Zero *zero) {
+  const BranchPoint *from = zero->from->data, *to = zero->to->data;
+  if (zero->test != TEST_FOLD) return zero->test != TEST_LEADING_EIGENVALUE;
+  return from->stability.growing > 0 && to->stability.growing > 0;
+}
+
+double branch_uncertainty(const BranchProblem *b, const Zero *zero) {
+  size_t k = zero->test, p = b->system->face_size;
+  double share = zero->after->errors[k] / fabs(zero->to->tests[k] - zero->from->tests[k]);
+  /* The errors are bounds with a margin of about 100, but a shifted zero is off by a whole one. */
+  return fmin(1, share * (zero->shifted ? 1 : 0.01)) * fabs(zero->to->u[p] - zero->from->u[p]);
 }

@@ -8,10 +8,10 @@
 /* The `data` of each point of a branch. */
 typedef struct {
   Stability stability;
-  Eigenvalue critical; /* the eigenvalue that is nearest to neutral */
-  double *peaks;       /* the largest value of each state of the face since the start */
-  bool on_boundary;    /* a state has vanished, so the branch has met a smaller face */
-  double boundary;     /* at an `asymptotic` point, the share of the range at which it will */
+  Eigenvalue *eigenvalues; /* by falling growth rate */
+  double *peaks;           /* the largest value of each state of the face since the start */
+  bool on_boundary;        /* a state has vanished, so the branch has met a smaller face */
+  double boundary;         /* at an `asymptotic` point, the share of the range at which it will */
 } BranchPoint;
 
 typedef enum { FOLD, BRANCH_POINT, HOPF, FLIP, KINK } Bifurcation;
@@ -23,11 +23,14 @@ typedef struct {
   Arena *arena;
   LogSystem *system;
   Linearisation *linearisation;
-  const double *scales;    /* the usual size of each state */
-  Residual residual;       /* the system's */
-  Eigenvalue *eigenvalues; /* working memory, for the linearisation's dimension */
+  const double *scales; /* the usual size of each state */
+  Residual residual;    /* the system's */
 } BranchProblem;
 
 /* See curve_follow. */
 Status branch_follow(BranchProblem *problem, const double *guess, Curve *curve);
 Bifurcation branch_bifurcation(const BranchProblem *problem, const Zero *zero);
+/* Whether the branch is unstable on both sides of the zero. */
+bool branch_already_unstable(const Zero *zero);
+/* How far rounding error may have moved the zero, as a share of the parameter's range. */
+double branch_uncertainty(const BranchProblem *problem, const Zero *zero);

@@ -11,7 +11,9 @@ static const double LARGEST_LOG = 120; /* a product of five such states still fi
 void log_system_load(LogSystem *s, const double *u) {
   for (size_t j = 0; j < s->face_size; j++)
     s->states[s->face[j]] = exp(u[j]);
-  if (s->width > 0) s->parameters[s->parameter] = s->from + u[s->face_size] * s->width;
+  /* The width is rounded, so the last value is set exactly. */
+  double share = u[s->face_size], value = share == 1 ? s->to : s->from + share * s->width;
+  if (s->width > 0) s->parameters[s->parameter] = share < 1 ? fmin(value, s->to) : value;
 }
 
 static Status evaluate(void *context, const double *u, double *values, double *jacobian) {

@@ -9,15 +9,15 @@
 typedef struct {
   /* Its outputs are the production term of each equation, then the destruction terms, then the
    * derivatives of both. A derivative's column is a state or, at state_count, the parameter. Each
-   * state has an equation, and so has each conserved total. */
+   * state has an equation, and any further ones, as of conserved totals, come after those. */
   Frame *terms;
   Pattern derivatives;
   size_t state_count, equation_count, face_size;
   const size_t *face; /* the states that are not zero */
   double *states, *parameters;
   size_t parameter;
-  double from, width; /* its range; with a width of 0, no parameter varies */
-  size_t *column_of;  /* this and `outputs` are working memory */
+  double from, to, width; /* its range; with a width of 0, no parameter varies */
+  size_t *column_of;      /* this and `outputs` are working memory */
   double *outputs;
 } LogSystem;
 

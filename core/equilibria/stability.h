@@ -9,16 +9,26 @@ typedef struct {
    * the relative distance to the nearest switch at which a rate jumps. */
   Frame *frame;
   Pattern jacobian;
+  /* The production and destruction terms of equilibria/log_system.h. Their slopes show how much
+   * cancels in each entry of the Jacobian. */
+  Frame *terms;
+  Pattern term_slopes;
+  size_t equation_count;
   /* The number of independent states. `row_of` gives each state's place among them, or `dimension`
    * if it has none. Row i of `basis` is the derivative of state i in the independent ones. */
   size_t dimension;
   const size_t *row_of;
   const double *basis;
-  bool discrete;        /* the rates are the changes in one step of a map */
-  double *matrix;       /* the result of `linearise`: dimension by dimension */
-  double *work;         /* room for the states and for 4 sets of outputs */
+  bool discrete;    /* the rates are the changes in one step of a map */
+  bool has_corners; /* a rate has min, max, abs or a condition, so its slopes may jump */
+  double *matrix;   /* the result of `linearise`: dimension by dimension */
+  double *work;     /* room for the states and for 4 sets of outputs; `linearise` leaves the entries
+                       first */
   double jump_distance; /* at the last state that was linearised */
 } Linearisation;
+
+/* A slope up to this comes only from the tiny values that stand in for empty states. */
+#define NO_SLOPE 1e-100
 
 /* Why the Jacobian does not decide: a rate is 0 / 0, jumps, or has no finite slope. */
 typedef enum { SMOOTH, SINGULAR_LIMIT, SINGULAR_JUMP, SINGULAR_SLOPE } Singularity;
@@ -28,18 +38,18 @@ typedef struct {
   /* How many eigenvalues grow, how many neither grow nor decay, and how many of those do not rotate
    * either. An infinite slope can still show that some grow. */
   size_t growing, neutral, stationary;
-  double tolerance; /* a growth rate below this is rounding error */
 } Stability;
 
 /* Fills the matrix if it returns SMOOTH, and also if `steep` is set: infinite slopes are then
  * replaced by very large ones. */
 Singularity linearise(Linearisation *l, const double *parameters, const double *state, bool *steep);
 
-/* Both fill `eigenvalues`, which for a map are its multipliers, unless there is a singularity. */
-Status matrix_stability(const double *matrix, size_t size, bool discrete, Eigenvalue *eigenvalues,
+/* Both fill `eigenvalues`, which for a map are its multipliers, unless there is a singularity. A
+ * growth rate that is within its entry of `errors` cannot be told from zero. */
+Status matrix_stability(const double *matrix, size_t size, Eigenvalue *eigenvalues, double *errors,
                         Stability *stability);
 Status state_stability(Linearisation *l, const double *parameters, const double *state,
-                       Eigenvalue *eigenvalues, Stability *stability);
+                       Eigenvalue *eigenvalues, double *errors, Stability *stability);
 
 /* The real part; for a multiplier, its modulus minus 1. */
 double growth_rate(Eigenvalue z, bool discrete);

@@ -15,14 +15,17 @@ local EFFORT = 0.3
 local BESIDE = 1e-4 -- how far from a branch point to search, as a share of the parameter's scale
 -- The shares of the range at which to search. They avoid round numbers, where bifurcations tend to lie.
 local SHARES = { 0.5003, 0.0117, 0.9893, 0.2507, 0.7489, 0.1249, 0.3761, 0.6247, 0.8753, 0.0003 }
+local CHECKS_TOTALS = lists.set { 2, 3, 10 } -- the searches, near the ends, that check what is conserved
 
 ---A point of a branch. It has no `eigenvalues`.
 ---@class BranchNode: Root
 ---@field value number of the parameter
 ---@field scale number against which a change in the parameter is judged there
 ---@field kind string? of the bifurcation there, if any
----@field leading boolean? at a bifurcation, whether the eigenvalue that crosses is the leading one
----@field grows_above boolean? at a bifurcation, whether that eigenvalue grows where the parameter is larger
+---@field already_unstable boolean? at a bifurcation, whether the branch is unstable on both sides of it
+---@field may_branch boolean? it is a branch point, and a branch with no negative state may leave it
+---@field uncertainty number? how far rounding error may have moved a bifurcation's value
+---@field grows_above boolean? at a bifurcation, whether the eigenvalue that crosses grows above it
 ---@field tangent number[]? at an end, the direction in which `u` leaves
 ---@field ending "boundary"|"lost"|nil at an end that is on a smaller face, or could not be passed
 ---@field extrapolated number? the parameter at the boundary, if rounding error ends the branch short of it
@@ -33,6 +36,7 @@ local SHARES = { 0.5003, 0.0117, 0.9893, 0.2507, 0.7489, 0.1249, 0.3761, 0.6247,
 ---@field bifurcations BranchNode[]
 ---@field tips BranchNode[] its ends on the boundary of its face
 ---@field continuum boolean?
+---@field name string? given once all the branches are known
 
 ---@param problem EquilibriumProblem
 ---@param branch Branch
@@ -112,17 +116,17 @@ end
 ---@return EquilibriumProblem
 return function(m, parameter, options)
   local from, width, name = options.from, options.to - options.from, options.parameter
-  local function problem_at(share)
+  local function problem_at(share, totals)
     local changes = { [instance.analysed(m):parameters().names[parameter]] = from + share * width }
-    return new_problem(instance.changed(m, changes), "continuation", options.time, parameter)
+    return new_problem(instance.changed(m, changes), "continuation", options.time, parameter, totals)
   end
   local problem, branches, shares, warned = problem_at(SHARES[1]), {}, lists.joined(SHARES), false
-  problem.values[parameter], problem.width = from, width
+  problem.values[parameter], problem.to, problem.width = from, options.to, width
   for count, share in ipairs(shares) do
     if count > MOST_SEARCHES or #branches > MOST_BRANCHES then
       check.fail("the diagram has too many branches; narrow the range of %s", name)
     end
-    local here = problem_at(share)
+    local here = problem_at(share, not CHECKS_TOTALS[count] and problem.totals or nil)
     if here.signature ~= problem.signature then
       check.fail("%s changes what is conserved, so equilibria cannot be followed in it", name)
     end
@@ -145,8 +149,10 @@ return function(m, parameter, options)
       local branch = not known and follow(problem, root, name)
       local added = branch and add_if_new(problem, branches, branch)
       for _, node in ipairs(added and branch.bifurcations or {}) do
-        for _, side in ipairs(node.kind == "branch" and { -1, 1 } or {}) do
-          local beside = node.u[#node.u] + side * BESIDE * node.scale / width
+        for _, side in ipairs(node.may_branch and { -1, 1 } or {}) do
+          local at = node.u[#node.u]
+          local beside = at
+            + side * math.min(BESIDE * node.scale / width, 0.9 * (side < 0 and at or 1 - at))
           if beside > 0 and beside < 1 then shares[#shares + 1] = beside end
         end
       end

@@ -6,12 +6,11 @@ local find_points = require "epilua.continuation.points"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
+local name_branches = require "epilua.continuation.names"
 local search = require "epilua.equilibria.search"
+local show = require "epilua.continuation.show"
 local stability = require "epilua.equilibria.stability"
 local state = require "epilua.model.state"
-local text = require "epilua.support.text"
-
-local MOST_SHOWN = 6 -- compartments on a printed line
 
 ---@class ContinuationOptions
 ---@field parameter string
@@ -20,17 +19,29 @@ local MOST_SHOWN = 6 -- compartments on a printed line
 ---@field time number? the time at which to freeze rates that change
 local SCHEMA = { parameter = check.string, from = check.number, to = check.number, time = check.number }
 
+---How one endemic branch leaves a disease-free one.
+---@class BranchDirection
+---@field branch integer its place in `branches`
+---@field branch_name string
+---@field direction "forward"|"backward" backward is towards the side where the disease cannot invade
+---@field value number of the parameter
+
 ---@class BifurcationPoint
 ---@field kind "fold"|"branch"|"hopf"|"flip"|"kink" a flip doubles the period; at a kink, eigenvalues jump
 ---@field value number of the parameter
 ---@field state State
----@field direction "forward"|"backward"|nil where an endemic branch leaves a disease-free one
+---@field branch integer the place in `branches` of the branch that it lies on
+---@field branch_name string such as "disease-free", "endemic" or "endemic with I1"
+---@field already_unstable boolean that branch is unstable on both sides of the point
+---@field directions BranchDirection[] one for each endemic branch that leaves a disease-free one here
+---@field direction "forward"|"backward"|nil "backward" if any of those is
 
 ---@class Continuation
 ---@field parameter string
----@field branches table[] each a list of `{ value, state, stability }` along it, with the field `kind`
+---@field branches table[] each a list of `{ value, state, stability }`, with a `kind` and a `name`
 ---@field points BifurcationPoint[] by rising value
----@field direction "forward"|"backward"|nil of the bifurcation at R0 = 1, if the range holds it
+---@field directions BranchDirection[] one for each endemic branch that leaves R0 = 1 within the range
+---@field direction "forward"|"backward"|nil "backward" if any of those is
 local Continuation = {}
 
 ---@type table<Continuation, Model>
@@ -45,64 +56,49 @@ local models = setmetatable({}, { __mode = "k" })
 ---@return string? path
 function Continuation:plot(options) return require "epilua.continuation.plot"(self, models[self], options) end
 
----Writes every point of every branch.
+---Writes every point of every branch. The last columns name the branch and mark the bifurcations.
 ---
 ---    epi.load "hepatitis_c":continuation { parameter = "beta", from = 0.1, to = 1 }:save "branches.csv"
 ---@param file string
 ---@param options SaveOptions?
 ---@return string path
 function Continuation:save(file, options)
-  local names, columns =
-    { "branch", self.parameter, "stability", table.unpack(models[self].compartments) }, {}
-  for k, name in ipairs(names) do
-    columns[name] = {}
+  local names, columns = {}, {}
+  local function add_column(name, cell)
+    names[#names + 1], columns[name] = name, {}
     for b, branch in ipairs(self.branches) do
       for _, item in ipairs(branch) do
-        table.insert(columns[name], ({ b, item.value, item.stability })[k] or item.state[name])
+        table.insert(columns[name], cell(item, b))
       end
     end
+  end
+  add_column("branch", function(_, b) return b end)
+  add_column(self.parameter, function(item) return item.value end)
+  add_column("stability", function(item) return item.stability end)
+  for _, name in ipairs(models[self].compartments) do
+    add_column(name, function(item) return item.state[name] end)
+  end
+  for _, label in ipairs {
+    { "branch_name", function(_, b) return self.branches[b].name end },
+    { "point", function(item) return item.point and item.point.kind or "regular" end },
+    { "already_unstable", function(item) return item.already_unstable and 1 or 0 end },
+  } do
+    if not columns[label[1]] then add_column(table.unpack(label)) end
   end
   return require("epilua.data.table").new(names, columns):save(file, options)
 end
 
----The compartments to print: all of them if they fit on a line, and otherwise the first infected ones.
----@param m Model
----@return string[]
-local function shown_compartments(m)
-  local model = instance.analysed(m)
-  local flat = model:compartments()
-  if #flat.declared <= MOST_SHOWN then return flat.declared end
-  local infected = lists.unique(lists.map(model:infected(), function(i) return flat.owner[i] end))
-  return table.move(lists.first_filled(infected, flat.declared), 1, MOST_SHOWN, 1, {})
-end
-
----@param self Continuation
----@return string
-local function show(self)
-  local rows, flat = {}, instance.analysed(models[self]):compartments()
-  local shown = shown_compartments(models[self])
-  for i, point in ipairs(self.points) do
-    rows[i] =
-      { point.kind .. (point.direction and ", " .. point.direction or ""), text.number(point.value, 9) }
-    for k, name in ipairs(shown) do
-      rows[i][k + 2] = point.state[name]
-    end
-  end
-  local lines = { ("%d branch(es) of equilibria in %s"):format(#self.branches, self.parameter) }
-  lines[2] = #rows > 0 and text.table({ "point", self.parameter, table.unpack(shown) }, rows)
-    or "no bifurcation in this range"
-  lines[3] = #rows > 0 and #shown < #flat.declared and "(the other compartments are in points[i].state)"
-    or nil
-  lines[#lines + 1] = self.direction and ("The bifurcation at R0 = 1 is %s."):format(self.direction)
-  return table.concat(lines, "\n")
-end
-
-local metatable = class.new { name = "bifurcation diagram", methods = Continuation, show = show }
+local metatable = class.new {
+  name = "bifurcation diagram",
+  methods = Continuation,
+  show = function(self) return show.diagram(self, models[self]) end,
+}
 
 ---@param problem EquilibriumProblem
 ---@param branch Branch
+---@param point_at table<BranchNode, BifurcationPoint>
 ---@return table branch as an item of `Continuation.branches`
-local function describe(problem, branch)
+local function describe(problem, branch, point_at)
   local here = lists.with(problem, { values = lists.joined(problem.values) })
   local items = lists.map(branch.nodes, function(node)
     here.values[problem.parameter] = node.value
@@ -111,9 +107,11 @@ local function describe(problem, branch)
       state = state.new(problem.model, node.vector),
       stability = stability.verdict(here, node.vector, node),
       special = node.kind and true,
+      point = point_at[node],
+      already_unstable = node.already_unstable or nil,
     }
   end)
-  items.kind = search.kind(problem, branch.nodes[1].vector)
+  items.kind, items.name = search.kind(problem, branch.nodes[1].vector), branch.name
   return items
 end
 
@@ -140,8 +138,9 @@ local function continuation(m, options)
 
   local branches, problem = find_branches(m, parameters[1], options)
   local result = { parameter = options.parameter }
-  result.branches = lists.map(branches, function(branch) return describe(problem, branch) end)
-  result.points, result.direction = find_points(problem, branches)
+  name_branches(problem, branches)
+  local point_at = find_points(problem, branches, result)
+  result.branches = lists.map(branches, function(branch) return describe(problem, branch, point_at) end)
   models[result] = m
   return setmetatable(result, metatable)
 end

@@ -27,6 +27,7 @@ local MARKERS = {
   flip = { marker = 4, label = "period doubling" },
   kink = { marker = 5, label = "kink" },
 }
+local ALREADY_UNSTABLE = { marker = 1, colour = "grey", size = 0.45, label = "on an unstable branch" }
 
 ---@param result Continuation
 ---@param m Model
@@ -61,7 +62,7 @@ local function panel_of(result, m, name, place_of)
     end
   end
   for _, point in ipairs(result.points) do
-    add(MARKERS[point.kind], POINT, point)
+    add(point.already_unstable and ALREADY_UNSTABLE or MARKERS[point.kind], POINT, point)
   end
   return { series = order, ylabel = figure.name_label(m, name), lifted = true }
 end

@@ -1,6 +1,7 @@
 -- The faces of the orthant that may hold an equilibrium. A face is a set of compartments that are present
 -- while all the others are empty. It is ruled out only if interval arithmetic proves that an empty one
--- fills. The proof uses little more than the signs of the parameters, so a sweep finds the faces once.
+-- fills, that a present one drains, or that a conserved total is not met. The proof uses little more than
+-- the signs of the parameters, so a sweep finds the faces once.
 local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
@@ -14,7 +15,7 @@ local SMALLEST, LARGEST = 1e-30, 1e30
 
 ---@class FaceInflows
 ---@field rates Expr[] of each compartment when it is empty
----@field coefficients Symbol[] their parts that depend on the parameters alone
+---@field coefficients Symbol[] the parts of the rates that depend on the parameters alone
 ---@field kernel Kernel of the coefficients
 ---@field exponents table<Expr, true> the parts whose values matter, and not only their signs
 ---@field faces table<string, table> those found so far, by the signs of the coefficients
@@ -27,7 +28,7 @@ local function inflows_of(problem)
   for i = 1, model:size() do
     inflows.rates[i] = model:emptied({ problem.terms.rates[i] }, { i })[1]
   end
-  for _, node in ipairs(graph:reach(inflows.rates)) do
+  for _, node in ipairs(graph:reach(lists.joined(inflows.rates, problem.terms.rates))) do
     local op, _, exponent = graph:node(node)
     if op == "pow" then inflows.exponents[exponent] = true end
     if op ~= "const" and not graph:uses(node, "state") then table.insert(inflows.coefficients, node) end
@@ -36,15 +37,23 @@ local function inflows_of(problem)
   return inflows
 end
 
+---@param problem EquilibriumProblem
+---@param k integer
+---@return integer sign 1 if that conserved total is positive, and otherwise 0
+local function total_sign(problem, k)
+  return problem.values[problem.model:parameter_count() + k] > 0 and 1 or 0
+end
+
 ---Rewrites the rates so that interval arithmetic covers every size of each coefficient and each state.
 ---Each becomes its least value plus an excess from 0 to LARGEST. The symbol of the time stands for that
 ---excess, since the rates no longer use it.
 ---@param problem EquilibriumProblem
 ---@param inflows FaceInflows
 ---@param signs number[] of the coefficients
+---@param rates Expr[]
 ---@return Expr[]
-local function of_any_size(problem, inflows, signs)
-  local graph, rates, excess = problem.model:graph(), inflows.rates, problem.model:time()
+local function of_any_size(problem, inflows, signs, rates)
+  local graph, excess = problem.model:graph(), problem.model:time()
   local function replace(nodes, by) rates = graph:substitute(rates, nodes, lists.map(nodes, by)) end
   replace(inflows.coefficients, function(node, k)
     -- No two may become the same expression, or the graph would cancel them.
@@ -60,48 +69,112 @@ local function of_any_size(problem, inflows, signs)
   return rates
 end
 
----Adds each compartment that the present ones are sure to fill.
 ---@param problem EquilibriumProblem
----@param inflows Expr[]
----@param face integer[] it is changed, and returned
----@param seen table<string, true> the sets that have been closed already
----@return integer[]? face nil if it leads to one of those
-local function closure(problem, inflows, face, seen)
-  table.sort(face)
-  local key = table.concat(face, " ")
-  if seen[key] then return nil end
-  seen[key] = true
-  local present, least, empty, wanted, size = lists.set(face), {}, {}, {}, #face
-  for position, inflow in ipairs(inflows) do
-    least[position] = present[position] and SMALLEST or 0
-    if not present[position] and inflow ~= 0 then
-      empty[#empty + 1], wanted[#wanted + 1] = position, inflow
-    end
+---@param rates Expr[] from of_any_size
+---@param present integer[] the other compartments may have any size, or be empty
+---@return number[] lows
+---@return number[] highs
+local function bounds(problem, rates, present)
+  local least = {}
+  for position = 1, problem.model:size() do
+    least[position] = 0
   end
-  local assumed = { values = problem.values, state = least, time = { 0, LARGEST } }
-  for k, low in ipairs(empty[1] and intervals(problem.model, wanted, assumed) or {}) do
-    if low > 0 then face[#face + 1] = empty[k] end
+  for _, position in ipairs(present) do
+    least[position] = SMALLEST
   end
-  if #face == size then return face end
-  return closure(problem, inflows, face, seen)
+  return intervals(
+    problem.model,
+    rates,
+    { values = problem.values, state = least, time = { 0, LARGEST } }
+  )
 end
+
+---Adds to some compartments each one that they are sure to fill. Equal faces are the same table.
+---@alias FaceClosure fun(start: integer[]): integer[]
 
 ---@param problem EquilibriumProblem
 ---@param inflows Expr[]
+---@return FaceClosure
+local function new_closure(problem, inflows)
+  local known = {}
+  local function closure(start)
+    local face = lists.unique(start)
+    table.sort(face)
+    local key = table.concat(face, " ")
+    if known[key] then return known[key] end
+    local present, empty, wanted, filled = lists.set(face), {}, {}, {}
+    for position, inflow in ipairs(inflows) do
+      if not present[position] and inflow ~= 0 then
+        empty[#empty + 1], wanted[#wanted + 1] = position, inflow
+      end
+    end
+    for k, low in ipairs(empty[1] and bounds(problem, wanted, face) or {}) do
+      if low > 0 then filled[#filled + 1] = empty[k] end
+    end
+    known[key] = filled[1] and closure(lists.joined(face, filled)) or face
+    return known[key]
+  end
+  return closure
+end
+
+---The compartments that are present on every face. Some member of a positive total is present, and so is
+---whatever each of its members would fill.
+---@param problem EquilibriumProblem
+---@param closure FaceClosure
+---@return integer[]
+local function smallest_face(problem, closure)
+  local face = closure { problem.always }
+  for k, total in ipairs(problem.totals) do
+    local common
+    for _, member in ipairs(total_sign(problem, k) > 0 and check.keys(total.weights) or {}) do
+      local filled = closure(lists.joined(face, { member }))
+      local is_filled = lists.set(filled)
+      common = lists.filter(common or filled, function(position) return is_filled[position] end)
+      if #common == #face then break end
+    end
+    face = common and closure(common) or face
+  end
+  return face
+end
+
+---The compartments that drain unless one further upstream is present, as the recovered do without the
+---infected. They are on a face only when that one brings them there.
+---@param problem EquilibriumProblem
+---@param closure FaceClosure
+---@param smallest integer[]
+---@param rewrite fun(rates: Expr[]): Expr[] for interval arithmetic
+---@return PositionSet
+local function dependent_compartments(problem, closure, smallest, rewrite)
+  local always, fills, optional, rates, dependent = lists.set(smallest), {}, {}, {}, {}
+  for position = 1, problem.model:size() do
+    if not (always[position] or problem.counters[position]) then
+      optional[#optional + 1] = position
+      fills[position] = lists.set(closure(lists.joined(smallest, { position })))
+    end
+  end
+  for k, i in ipairs(optional) do
+    local upstream = lists.filter(optional, function(j) return fills[j][i] and not fills[i][j] end)
+    rates[k] = upstream[1] and problem.model:emptied({ problem.terms.rates[i] }, upstream)[1] or 0
+  end
+  for k, rate in ipairs(rates[1] and rewrite(rates) or {}) do
+    dependent[optional[k]] = rate ~= 0 and select(2, bounds(problem, { rate }, { optional[k] }))[1] < 0
+  end
+  return dependent
+end
+
+---@param closure FaceClosure
+---@param smallest integer[]
 ---@param groups integer[][] the compartments that are present or empty together
 ---@param most integer
 ---@return integer[][]? faces the smaller first; nil if there are more than `most`
-local function enumerate(problem, inflows, groups, most)
-  local seen = {}
-  local faces = { closure(problem, inflows, { problem.always }, seen) }
+local function enumerate(closure, smallest, groups, most)
+  local faces, seen = { smallest }, { [smallest] = true }
   for _, face in ipairs(faces) do
-    local present = lists.set(face)
     for _, group in ipairs(groups) do
-      local start = lists.joined(face)
-      for _, position in ipairs(group) do
-        if not (present[position] or problem.counters[position]) then start[#start + 1] = position end
+      local larger = closure(lists.joined(face, group))
+      if not seen[larger] then
+        faces[#faces + 1], seen[larger] = larger, true
       end
-      faces[#faces + 1] = closure(problem, inflows, start, seen)
       if #faces > most then return nil end
     end
   end
@@ -113,21 +186,30 @@ local function enumerate(problem, inflows, groups, most)
 end
 
 ---@param problem EquilibriumProblem
----@param inflows Expr[]
+---@param inflows FaceInflows
+---@param signs number[] of the coefficients
 ---@return integer[][] faces
 ---@return boolean by_whole_compartments true when there were too many to try each stratum alone
-local function find(problem, inflows)
-  local flat = problem.model:compartments()
-  local singles = lists.map(flat.names, function(_, position) return { position } end)
-  local wholes = lists.map(flat.declared, function(name) return layout.positions(flat.shapes[name]) end)
-  local faces = #wholes < #singles and enumerate(problem, inflows, singles, MOST_FACES_BY_STRATUM)
+local function find(problem, inflows, signs)
+  local function rewrite(rates) return of_any_size(problem, inflows, signs, rates) end
+  local flat, closure = problem.model:compartments(), new_closure(problem, rewrite(inflows.rates))
+  local smallest = smallest_face(problem, closure)
+  local dependent = dependent_compartments(problem, closure, smallest, rewrite)
+  local function is_free(position) return not (dependent[position] or problem.counters[position]) end
+  local singles = lists.map(flat.names, function(_, i) return is_free(i) and { i } or nil end)
+  local wholes = lists.map(
+    flat.declared,
+    function(name) return lists.filter(layout.positions(flat.shapes[name]), is_free) end
+  )
+  local stratified = #flat.declared < #flat.names
+  local faces = stratified and enumerate(closure, smallest, singles, MOST_FACES_BY_STRATUM)
   if faces then return faces, false end
-  faces = enumerate(problem, inflows, wholes, MOST_FACES)
+  faces = enumerate(closure, smallest, wholes, MOST_FACES)
     or check.fail(
       "more than %d combinations of compartments can be absent; analyse independent parts apart",
       MOST_FACES
     )
-  return faces, #wholes < #singles
+  return faces, stratified
 end
 
 ---@param problem EquilibriumProblem
@@ -140,7 +222,8 @@ return function(problem)
     local sign = value > 0 and 1 or value < 0 and -1 or value
     signs[k] = inflows.exponents[inflows.coefficients[k]] and value or sign
   end
-  local known, key = inflows.faces, table.concat(signs, " ")
-  known[key] = known[key] or { find(problem, of_any_size(problem, inflows, signs)) }
+  local totals = lists.map(problem.totals, function(_, k) return total_sign(problem, k) end)
+  local known, key = inflows.faces, table.concat(lists.joined(signs, totals), " ")
+  known[key] = known[key] or { find(problem, inflows, signs) }
   return table.unpack(known[key])
 end

@@ -3,6 +3,7 @@ local autonomous = require "epilua.model.autonomous"
 local check = require "epilua.support.check"
 local conserved = require "epilua.model.conserved"
 local disease_free = require "epilua.r0.disease_free"
+local fast_exchanges = require "epilua.equilibria.fast_exchanges"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local population_sizes = require "epilua.equilibria.population_sizes"
@@ -20,6 +21,7 @@ local MOST_COMPARTMENTS = 300
 ---@field values number[] the parameters, then the value of each total
 ---@field parameter integer? the one that continuation varies
 ---@field width number? of its range, which starts at its value
+---@field to number? the end of that range
 ---@field start number[] the initial state, which fixes the totals
 ---@field sinks PositionSet the compartments on which no rate depends
 ---@field counters PositionSet the sinks that are in no total, which have no equilibrium value
@@ -27,7 +29,7 @@ local MOST_COMPARTMENTS = 300
 ---@field infected integer[]
 ---@field disease_free number[]? that state, if there is one
 ---@field scales number[] the size of each compartment's population
----@field signature string the same for problems that share the next three fields
+---@field signature string the same for problems that have the same totals
 ---@field terms ProductionDestruction
 ---@field switches SwitchingSurface[]
 ---@field jacobian Linearisation
@@ -57,8 +59,9 @@ end
 ---@param what string
 ---@param time number?
 ---@param parameter integer? the flat parameter that continuation varies
+---@param totals Total[]? if they are known already
 ---@return EquilibriumProblem
-return function(m, what, time, parameter)
+return function(m, what, time, parameter, totals)
   local model = instance.analysed(m)
   if model:size() > MOST_COMPARTMENTS then
     check.fail(
@@ -73,7 +76,9 @@ return function(m, what, time, parameter)
   problem.rates, time = frozen_rates(model, time, what)
   problem.start, problem.infected = disease_free.start(m), model:infected()
   problem.totals, problem.values =
-    conserved.totals(model, problem.rates, instance.values(m)), lists.joined(instance.values(m))
+    totals or conserved.totals(model, problem.rates, instance.values(m)), lists.joined(instance.values(m))
+  -- Rounding error can hide a total from the elimination over numbers, but not from that over symbols.
+  if #model:conserved() > #problem.totals then problem.totals = model:conserved() end
 
   local key, in_total = { "equilibria", time, parameter or 0 }, {}
   for _, total in ipairs(problem.totals) do
@@ -107,6 +112,14 @@ return function(m, what, time, parameter)
     for _, member in ipairs(population.members) do
       problem.scales[member] = population.size
     end
+  end
+  local groups = fast_exchanges.groups(problem)
+  if groups[1] then
+    local names = lists.map(groups, function(members) return table.concat(members, " ") end)
+    problem.terms = model:cached(
+      problem.signature .. " exchanges " .. table.concat(names, ";"),
+      function() return production_destruction(problem, problem.rates, model:states(), groups) end
+    )
   end
   return problem
 end

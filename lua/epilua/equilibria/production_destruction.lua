@@ -3,10 +3,11 @@
 local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local fast_exchanges = require "epilua.equilibria.fast_exchanges"
 local lists = require "epilua.support.lists"
 
----The terms' Jacobian, in the states and then the parameter. There is an equation for each state, and
----then one for each conserved total.
+---The terms' Jacobian, in the states and then the parameter. There is an equation for each state,
+---then one for each conserved total, and then one for each group with a fast exchange.
 ---@class ProductionDestruction: SparseMatrix
 ---@field equation_count integer
 ---@field exprs Expr[] the production term of each equation, then the destruction terms
@@ -28,6 +29,10 @@ for _, op in ipairs { "tanh", "atan" } do
     return common + apply("select", below, 0, value), common - apply("select", below, value, 0)
   end
 end
+
+-- An odd power of a difference, such as (x - K) ^ 3, needs both terms at its root too. Multiplying it out
+-- would lose digits, so each term gets this share of K ^ 3 instead.
+local ODD_POWERS, COMMON_SHARE = lists.set { 3, 5, 7 }, 1e-6
 
 ---Writes each expression as its positive part minus its negative part, without cancelling between them.
 ---@param graph Graph
@@ -58,6 +63,9 @@ local function split(graph, exprs)
       end
       positive[part] = scaled(positive[a], up) + scaled(negative[a], down)
       negative[part] = scaled(positive[a], down) + scaled(negative[a], up)
+    elseif op == "pow" and ODD_POWERS[b] and positive[a] ~= 0 and negative[a] ~= 0 then
+      local common = COMMON_SHARE * apply("min", positive[a], negative[a]) ^ b
+      positive[part], negative[part] = common + apply("max", part, 0), common + apply("max", -part, 0)
     elseif SIGNED[op] then
       positive[part], negative[part] = SIGNED[op](a, positive[a], negative[a])
     elseif op == "select" or (op == "min" or op == "max") and a ~= 0 and b ~= 0 then
@@ -77,8 +85,9 @@ end
 ---@param problem EquilibriumProblem
 ---@param rates Expr[]
 ---@param states Symbol[]
+---@param groups integer[][]? with a fast exchange
 ---@return ProductionDestruction
-return function(problem, rates, states)
+return function(problem, rates, states, groups)
   local model, graph = problem.model, problem.model:graph()
   rates = require("core.system").soften(graph, rates)
   rates = lists.map(rates, function(rate, i) return problem.counters[i] and 0 or rate end)
@@ -89,6 +98,9 @@ return function(problem, rates, states)
       gap = gap + total.weights[position] * states[position]
     end
     equations[#rates + k] = gap
+  end
+  for _, members in ipairs(groups or {}) do
+    equations[#equations + 1] = fast_exchanges.summed_rate(graph, rates, members)
   end
   local exprs, positive, negative = {}, split(graph, equations)
   for i, equation in ipairs(equations) do

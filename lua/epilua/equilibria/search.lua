@@ -8,6 +8,7 @@ local search = {}
 local MOST_ROOTS_ON_A_FACE, MOST_DEGENERATE_ON_A_FACE = 40, 5
 -- The number of starts on a face is BUDGET operations divided by the cost of one start, within these limits.
 local FEWEST_STARTS, MOST_STARTS, BUDGET = 8, 120, 6e6
+local ENTRY_COST = 40 -- of evaluating an entry of the Jacobian, in the operations of its factorisation
 local SAME_STATE = 1e-5 -- the distance within which rounding error scatters a double root
 
 ---@class Root: Spectrum
@@ -109,8 +110,12 @@ function search.all(problem, effort, spectrum_at)
   effort, spectrum_at = effort or 1, spectrum_at or core.spectrum
   local roots, faces, by_whole_compartments = {}, faces_of(problem)
   for _, face in ipairs(faces) do
-    local affordable = BUDGET * effort / (#face + 3) ^ 3 / math.sqrt(#faces)
-    local starts = math.floor(math.max(FEWEST_STARTS, math.min(MOST_STARTS * effort, affordable)))
+    local affordable = BUDGET
+      * effort
+      / ((#face + 3) ^ 3 + ENTRY_COST * #problem.terms.rows)
+      / math.sqrt(#faces)
+    local fewest = FEWEST_STARTS * math.min(1, 2 * effort)
+    local starts = math.floor(math.max(fewest, math.min(MOST_STARTS * effort, affordable)))
     local degenerate = 0
     for _, root in ipairs(roots_on(problem, face, starts)) do
       local spectrum = spectrum_at(problem, root.vector)

@@ -12,6 +12,8 @@ local SEED, SHIFT = 1e-9, 1e-7
 local ESCAPED = 1e-3 -- the relative distance at which the run has left the state
 local DURATION = 3000 -- of the run, in mean residence times of the slowest compartment
 local GOLDEN_RATIO = 0.618034 -- its multiples shift each compartment differently
+-- The operations at which a slope can jump.
+local CORNERS = lists.set { "min", "max", "abs", "floor", "segment", "less", "less_equal", "select" }
 
 ---core/equilibria/stability.h describes the fields.
 ---@class Linearisation: SparseMatrix
@@ -20,6 +22,7 @@ local GOLDEN_RATIO = 0.618034 -- its multiples shift each compartment differentl
 ---@field row_of integer[]
 ---@field basis number[]
 ---@field discrete boolean?
+---@field has_corners boolean
 
 ---@class Spectrum
 ---@field eigenvalues Eigenvalues none at a singularity
@@ -54,6 +57,10 @@ function stability.linearisation(problem, rates, states, jump_distance)
   end
   jacobian.kernel = compile(graph, lists.joined(jacobian.values, { largest_rate, jump_distance }))
   jacobian.discrete = problem.model:is_discrete()
+  jacobian.has_corners = lists.any(
+    graph:reach(rates),
+    function(node) return CORNERS[graph:node(node)] end
+  )
   return jacobian
 end
 

@@ -3,6 +3,7 @@ local blocks = require "epilua.export.document.blocks"
 local check = require "epilua.support.check"
 local choose_range = require "epilua.report.parameter_range"
 local lists = require "epilua.support.lists"
+local show = require "epilua.continuation.show"
 
 local sentence = blocks.sentence
 
@@ -32,6 +33,30 @@ local function choose_model_and_range(report)
   return m, range, note
 end
 
+---@param points BifurcationPoint[]
+---@param symbol Inline of the parameter
+---@return Block
+local function point_table(points, symbol)
+  local rows = lists.map(points, function(point)
+    local direction = point.direction and ", " .. show.direction(point) or ""
+    return { (POINT_NAMES[point.kind] or point.kind) .. direction, point.value, show.branch(point) }
+  end)
+  return blocks.table({ "Bifurcation", symbol, "On branch" }, rows)
+end
+
+---@param directions BranchDirection[]
+---@return Block? sentence
+local function describe_directions(directions)
+  if #directions < 2 then
+    return directions[1] and sentence(" The bifurcation at the threshold is %s.", directions[1].direction)
+  end
+  local each = lists.map(
+    directions,
+    function(one) return ("branch %s is %s"):format(show.branch(one), one.direction) end
+  )
+  return sentence(" Several endemic branches leave the threshold: %s.", blocks.enumeration(each, " and "))
+end
+
 ---@type ReportSection
 return function(report)
   report:require_small "continuation"
@@ -45,16 +70,17 @@ return function(report)
     sentence("The equilibria as %s goes from %s to %s; its own value is %s", symbol, from, to, value),
     marked and " (the dotted line)",
     range.threshold and sentence(" %s = 1 at %s = %s.", report.R0, symbol, range.threshold),
-    diagram.direction and sentence(" The bifurcation at the threshold is %s.", diagram.direction)
+    describe_directions(diagram.directions)
   )
-  local rows = lists.map(diagram.points, function(point)
-    local direction = point.direction and ", " .. point.direction or ""
-    return { (POINT_NAMES[point.kind] or point.kind) .. direction, point.value }
-  end)
-  return report:with_time_note {
-    caption,
-    report.figure(diagram, { vlines = marked and value or nil }),
-    rows[1] and blocks.table({ "Bifurcation", symbol }, rows)
-      or sentence "No bifurcation was found in this range.",
-  }
+  local section, main, others =
+    { caption, report.figure(diagram, { vlines = marked and value or nil }) }, show.split(diagram)
+  if not diagram.points[1] then
+    table.insert(section, sentence "No bifurcation was found in this range.")
+  end
+  if main[1] then table.insert(section, point_table(main, symbol)) end
+  if others[1] then
+    table.insert(section, sentence "These points lie on branches that are already unstable.")
+    table.insert(section, point_table(others, symbol))
+  end
+  return report:with_time_note(section)
 end

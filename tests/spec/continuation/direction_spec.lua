@@ -58,6 +58,28 @@ describe("the direction at R0 = 1", function()
         end
       end,
     }
-    assert.equal("backward", follow(m, "beta", 10, 400).direction)
+    -- The second range starts just short of the threshold, at 100.02.
+    for _, from in ipairs { 10, 100.015 } do
+      local result, directions = follow(m, "beta", from, 400), {}
+      for _, each in ipairs(result.directions) do
+        directions[each.branch_name] = each.direction
+      end
+      assert.same(
+        { endemic = "backward", ["endemic with A"] = "forward", ["endemic with B"] = "forward" },
+        directions
+      )
+      assert.equal("backward", result.direction)
+      assert.matches("%(endemic with A%) is forward.*%(endemic%) is backward", tostring(result))
+    end
+
+    local base = os.tmpname()
+    m:report { file = base .. ".html", parameter = "beta", range = { 10, 400 } }
+    local file = assert(io.open(base .. ".html"))
+    local page = file:read "a"
+    file:close()
+    os.remove(base)
+    os.remove(base .. ".html")
+    assert.truthy(page:find "%(endemic with A%) is forward.*%(endemic%) is backward")
+    assert.truthy(page:find "branches that are already unstable")
   end)
 end)
