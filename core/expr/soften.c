@@ -2,8 +2,17 @@
 
 #include "expr/precise.h"
 
+static bool is_logarithm(const Graph *g, Expr expr) {
+  Node node = graph_node(g, expr);
+  return node.op == OP_LOG && (node.uses & USES_STATE);
+}
+
 static Expr soften(Graph *g, Expr original, Node node, void *context) {
   (void)original, (void)context;
+  if (node.op == OP_MUL && is_logarithm(g, node.operands[0]) != is_logarithm(g, node.operands[1])) {
+    bool first = is_logarithm(g, node.operands[0]);
+    return expr_binary(g, OP_GATED_MUL, node.operands[first], node.operands[!first]);
+  }
   bool rooted = node.op == OP_SQRT || node.op == OP_POW;
   if (!rooted && node.op != OP_DIV) return expr_build(g, node);
   Expr a = node.operands[0], b = node.operands[1];

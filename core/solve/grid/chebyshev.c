@@ -8,6 +8,7 @@
 enum { MOST_STAGES = 1000, RADIUS_INTERVAL = 10 };
 
 typedef struct {
+  Field *field;
   double *spare[2], radius;
   int radius_age;
 } Chebyshev;
@@ -27,7 +28,7 @@ static Status create(Arena *arena, Step *step, void **state) {
   Chebyshev *s = *state = ARENA_NEW(arena, Chebyshev, 1);
   double *memory = ARENA_NEW(arena, double, (2 * step->ode.size));
   if (arena->failed) return STATUS_NO_MEMORY;
-  *s = (Chebyshev){.spare = {memory, memory + step->ode.size}};
+  *s = (Chebyshev){.field = step->ode.context, .spare = {memory, memory + step->ode.size}};
   return STATUS_OK;
 }
 
@@ -72,7 +73,7 @@ static void run_stages(const Chebyshev *s, Step *step, double h, int stages) {
 static bool attempt(void *state, Step *step, double h) {
   Chebyshev *s = state;
   if (s->radius_age++ % RADIUS_INTERVAL == 0)
-    s->radius = 1.05 * field_radius(step->ode.context, step->t, step->y);
+    s->radius = 1.05 * field_radius(s->field, step->t, step->y);
   double stages = 1 + floor(sqrt(1 + 1.54 * h * s->radius));
   if (!(stages <= MOST_STAGES)) return false;
   run_stages(s, step, h, (int)stages);

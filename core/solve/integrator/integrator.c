@@ -11,13 +11,15 @@ enum { STIFF_TESTS = 6 };
 
 Status integrator_init(Integrator *in, Ode ode, const bool *is_count, IntegratorOptions options) {
   *in = (Integrator){.options = options,
+                     .given = ode,
                      .is_count = is_count,
                      .shortest_delay = INFINITY,
                      .active.unconstrained = ode};
   Step *step = &in->step;
   *step = (Step){.ode = ode, .rtol = options.rtol, .segment.size = ode.size};
-  double **arrays[] = {&step->atol,  &step->y,       &step->f,     &step->next,  &step->next_f,
-                       &step->error, &step->damping, &in->earlier, &in->deficit, &in->clipped};
+  double **arrays[] = {&step->atol,   &step->y,     &step->f,       &step->next,
+                       &step->next_f, &step->error, &step->damping, &in->earlier,
+                       &in->deficit,  &in->clipped, &in->projected, &in->projected_rates};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
     *arrays[i] = ARENA_NEW(&in->arena, double, ode.size);
   step->segment.terms = ARENA_NEW(&in->arena, double, (SEGMENT_TERMS * ode.size));
@@ -39,6 +41,7 @@ void integrator_free(Integrator *in) {
 void integrator_begin(Integrator *in) {
   in->steps = 0;
   in->turned_implicit = false;
+  in->active.unconstrained = in->given;
   memset(in->deficit, 0, in->step.ode.size * sizeof(double));
   memset(in->clipped, 0, in->step.ode.size * sizeof(double));
   scales_begin(&in->scales, in->step.y);
@@ -52,6 +55,7 @@ void integrator_restart(Integrator *in, double t) {
   memset(step->damping, 0, step->ode.size * sizeof(double));
   active_set_release(&in->active, NULL);
   integrator_refresh(in);
+  if (domain_is_left(step->f, step->ode.size) && domain_extend(in)) integrator_refresh(in);
   /* The first step is a hundredth of the shortest doubling time; error control soon corrects it. */
   in->h = (in->options.to - in->options.from) / 1000;
   for (size_t i = 0; i < step->ode.size; i++) {
@@ -100,7 +104,11 @@ Status integrator_step(Integrator *in, double limit) {
   if (in->failure.kind != FAILURE_NONE) return STATUS_OK;
   double h = in->end - step->t;
   stepper->finish(in->states[in->implicit], step, h);
-  if (stepper->fixed) return STATUS_OK;
+  if (stepper->fixed) {
+    if (domain_is_left(step->next_f, step->ode.size) && domain_extend(in))
+      stepper->finish(in->states[0], step, h);
+    return STATUS_OK;
+  }
   double proposed = h * stepper->adapt(in->states[in->implicit], step, ratio);
   /* A step cut short by the limit says little about the next. */
   in->h = in->end == limit && proposed >= h && !in->implicit && !stepper->multistep
@@ -122,6 +130,10 @@ void integrator_advance(Integrator *in) {
     double size = fabs(step->y[i]);
     if (size > in->scales.peak[i]) in->scales.peak[i] = size;
     if (step->y[i] >= SMALLEST_KEPT || size == 0) continue;
+    /* Under a root a state stops abruptly at zero, where its slope is infinite. GSL's methods would
+     * keep that Jacobian, see no error with it, and drift on. */
+    bool has_stopped = old_y[i] > 0 && fabs(step->f[i]) < 1e-3 * fabs(old_f[i]);
+    if (has_stopped && in->steppers[0]->multistep) changed = true;
     bool underflows = size < SMALLEST_KEPT && !stepper->multistep;
     if (!underflows) {
       if (step->y[i] >= 0 || !in->is_count[i]) continue;

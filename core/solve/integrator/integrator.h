@@ -25,6 +25,7 @@ typedef struct {
   bool turned_implicit;
 
   IntegratorOptions options;
+  Ode given;
   const bool *is_count;
   /* A step longer than the shortest delay depends on its own result. `record_history` is then
    * called after each attempt, and the step is repeated until it converges. */
@@ -40,9 +41,10 @@ typedef struct {
   void *states[2];
   bool implicit, keeps_method;
   double h, *earlier;
-  double *deficit;    /* by count: what it has lost since it reached zero */
-  double *clipped;    /* by count: what clipping has added, as a share of the most allowed */
-  bool goes_negative; /* step_goes_negative, for the last attempt */
+  double *deficit; /* by count: what it has lost since it reached zero */
+  double *clipped; /* by count: what clipping has added, as a share of the most allowed */
+  double *projected, *projected_rates; /* see domain_project */
+  bool goes_negative;                  /* step_goes_negative, for the last attempt */
   ActiveSet active;
   int stiff_steps;
 } Integrator;
@@ -82,7 +84,19 @@ double step_control_adaptive(Integrator *integrator, double limit);
 /* The component that changes fastest for its size. */
 size_t step_fastest_component(const Step *step);
 
+/* domain.c */
+/* Copies `y` to `projected`, with zero for each state that is negative only by the solver's error.
+ * If it returns false there is none, and `projected` must not be used. */
+bool domain_project(Integrator *integrator, double t, const double *y);
+/* Whether any of the values is NaN. */
+bool domain_is_left(const double *values, size_t count);
+/* For the rest of the run, rates that are NaN are taken at the projected point. That costs a test
+ * at each evaluation, so it waits until an attempt has failed. False if it was so already. */
+bool domain_extend(Integrator *integrator);
+
 /* nonnegative.c */
+/* The share of its size by which a state may be wrong after many steps. */
+double integrator_global_error(const Integrator *integrator);
 /* Evaluates the rates at the end of the step, with negative counts as zero, into `step.error`. */
 void nonnegative_rates_from_zero(Integrator *integrator);
 /* If the step to `end` leaps past the emptying of a count, the share of it that comes before;

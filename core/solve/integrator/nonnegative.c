@@ -9,8 +9,7 @@ static double scale_of(const Integrator *in, size_t i) {
   return fmax(in->scales.peak[i], in->scales.smallest);
 }
 
-/* The share of its size by which a count may be wrong after many steps. */
-static double global_error(const Integrator *in) {
+double integrator_global_error(const Integrator *in) {
   double rtol = in->step.rtol;
   return in->steppers[0]->fixed ? 1e-6 : fmin(1e3 * rtol, fmax(1e-4, 10 * rtol));
 }
@@ -55,7 +54,7 @@ double nonnegative_overshoot(Integrator *in, size_t *worst_component) {
 static bool has_large_deficit(Integrator *in, size_t i) {
   const Step *step = &in->step;
   in->deficit[i] = (step->y[i] > 0 ? 0 : in->deficit[i] + step->y[i]) - step->next[i];
-  double slack = global_error(in) * in->scales.peak[i] + 10 * fmax(in->options.atol, 0);
+  double slack = integrator_global_error(in) * in->scales.peak[i] + 10 * fmax(in->options.atol, 0);
   return in->scales.peak[i] == 0 || in->deficit[i] > slack;
 }
 
@@ -80,7 +79,7 @@ void nonnegative_check(Integrator *in) {
 bool nonnegative_hold(Integrator *in, size_t suspect) {
   Step *step = &in->step;
   double atol = fmax(in->options.atol, 0), span = in->options.to - in->options.from;
-  if (!in->options.may_hold || in->steppers[0]->fixed || !in->is_count[suspect] ||
+  if (!in->options.may_hold || !in->is_count[suspect] ||
       step->y[suspect] > margin(in, suspect) + atol)
     return false;
   if (!in->active.held) in->active = active_set_new(&in->arena, in->active.unconstrained);
@@ -114,7 +113,8 @@ bool nonnegative_relax(Integrator *in, size_t i) {
 static void account_for_clipping(Integrator *in, size_t i) {
   const Step *step = &in->step;
   double size = fmax(in->scales.peak[i], in->scales.largest);
-  in->clipped[i] -= step->y[i] / (fmax(global_error(in), 1e-6) * size + 1e3 * step->atol[i]);
+  in->clipped[i] -=
+      step->y[i] / (fmax(integrator_global_error(in), 1e-6) * size + 1e3 * step->atol[i]);
   if (in->clipped[i] <= 1) return;
   FailureKind kind = in->options.may_hold ? FAILURE_DIVERGES : FAILURE_ABRUPT;
   integrator_fail(in, in->steppers[0]->fixed ? FAILURE_STEP_TOO_LARGE : kind, i, step->t);
@@ -123,7 +123,8 @@ static void account_for_clipping(Integrator *in, size_t i) {
 Clipping nonnegative_clip(Integrator *in, size_t i) {
   Step *step = &in->step;
   bool falling = step->f[i] < 0, multistep = in->steppers[in->implicit]->multistep;
-  if ((falling || in->clipped[i] > 1e-3) && nonnegative_hold(in, i)) return CLIPPING_HELD;
+  bool may_need_holding = !in->steppers[0]->fixed && (falling || in->clipped[i] > 1e-3);
+  if (may_need_holding && nonnegative_hold(in, i)) return CLIPPING_HELD;
   /* Clipping would restart a multistep method at every step, so a slight deficit is left. */
   bool is_slight = -step->y[i] <= 1e-14 * scale_of(in, i);
   if (multistep && (in->deficit[i] > 0 || (falling && is_slight))) return CLIPPING_NONE;

@@ -55,9 +55,17 @@ static double attempt_step(Integrator *in, double h, size_t *worst_component) {
     if (iteration > 0 && worst_ratio(step, in->earlier, &(size_t){0}) < 0.1) return ratio;
     memcpy(in->earlier, step->next, step->ode.size * sizeof(double));
     stepper->finish(state, step, h);
-    if (!in->record_history(in->active.unconstrained.context)) break;
+    if (!in->record_history(in->given.context)) break;
   }
   return INFINITY;
+}
+
+/* Holds a count that is empty, and that the step would take below zero. */
+static bool hold_overdrawn(Integrator *in) {
+  const Step *step = &in->step;
+  for (size_t i = 0; i < step->ode.size; i++)
+    if (step->next[i] < 0 && step->y[i] >= 0 && nonnegative_hold(in, i)) return true;
+  return false;
 }
 
 void step_control_fixed(Integrator *in, double limit) {
@@ -68,8 +76,14 @@ void step_control_fixed(Integrator *in, double limit) {
   in->end = next < limit - 1e-6 * o->dt ? next : limit;
   size_t worst_component = 0;
   in->goes_negative = true;
-  if (isinf(attempt_step(in, in->end - step->t, &worst_component)))
-    integrator_fail(in, FAILURE_STEP_TOO_LARGE, worst_component, step->t);
+  for (;;) {
+    bool failed = isinf(attempt_step(in, in->end - step->t, &worst_component));
+    if (!(failed && domain_extend(in)) && !hold_overdrawn(in)) {
+      if (failed) integrator_fail(in, FAILURE_STEP_TOO_LARGE, worst_component, step->t);
+      return;
+    }
+    integrator_refresh(in);
+  }
 }
 
 size_t step_fastest_component(const Step *step) {
@@ -108,6 +122,8 @@ double step_control_adaptive(Integrator *in, double limit) {
     in->goes_negative = ratio <= 1 && step_goes_negative(step);
     double reach = in->goes_negative ? nonnegative_overshoot(in, &worst_component) : 1;
     if (ratio <= 1 && reach == 1) return ratio;
+    if (isinf(ratio) && domain_extend(in) && domain_is_left(step->f, step->ode.size))
+      integrator_refresh(in);
     h = in->end - step->t;
     in->h =
         h * (isinf(ratio) ? 0.3

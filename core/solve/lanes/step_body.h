@@ -122,6 +122,8 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Mask *unusual) {
   Mask referred = accepted & (NAMED(may_peak_inside)(b, v) | (end >= AT(c->refer_at, v)) |
                               (AT(c->steps, v) >= AT(c->next_review, v)));
   Mask stuck = busy & ~accepted & ~(h >= NAMED(shortest)(b, AT(c->t, v)));
+  /* Rates that are undefined however short the step may need domain_extend, which lanes lack. */
+  stuck |= busy & (ratio == DBL_MAX) & (h < 1e88 * b->shortest);
   AT(c->referral, v) = PICK(referred, SPREAD((double)REFERRAL_STEP),
                             PICK(stuck, SPREAD((double)REFERRAL_RUN), SPREAD(0.0)));
   NAMED(advance)(b, v, accepted & ~referred);

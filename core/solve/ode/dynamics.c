@@ -22,6 +22,7 @@ void dynamics_init(Dynamics *d, Arena *arena, const System *system) {
   if (system->switch_count == system->timer_count) widest = 0;
   d->scratch = ARENA_NEW(arena, double, widest);
   d->unblended = ARENA_NEW(arena, double, widest);
+  d->is_pinned = ARENA_NEW(arena, bool, widest);
   d->approach = ARENA_NEW(arena, double, system->switch_count);
   d->start = ARENA_NEW(arena, double, system->state_count);
   d->before = ARENA_NEW(arena, double, 2 * system->lag_count);
@@ -84,6 +85,9 @@ static void look_back(Dynamics *d, double t) {
 void dynamics_run(Dynamics *d, size_t side, Part part, double t, const double *y, double *out) {
   if (d->system->lag_count > 0) look_back(d, t);
   frame_run(d->sides[side].frames[part], &t, y, d->inputs, out);
+  const Pattern *pattern = &d->system->jacobian;
+  for (size_t k = 0; part == PART_JACOBIAN && d->sliding && k < pattern->count; k++)
+    if (d->is_pinned[pattern->rows[k]]) out[k] = 0;
 }
 
 /* Solves the linear equations which say that the gap of every sliding switch stays constant. */
@@ -117,5 +121,10 @@ void dynamics_blend(Dynamics *d, Part part, double t, const double *y, double *o
     dynamics_run(d, j + 1, part, t, y, d->scratch);
     for (size_t i = 0; i < count; i++)
       out[i] += d->shares[j] * (d->scratch[i] - d->unblended[i]);
+  }
+  /* A state that slides at 0 must stay exactly there, as no relative tolerance can follow noise. */
+  for (size_t i = 0; part == PART_RATES && i < count; i++) {
+    d->is_pinned[i] = fabs(out[i]) < 64 * DBL_EPSILON * fabs(d->unblended[i]);
+    if (d->is_pinned[i]) out[i] = 0;
   }
 }

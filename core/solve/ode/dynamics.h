@@ -19,6 +19,7 @@ typedef struct {
   Side sides[MOST_SLIDES + 1];
   size_t sliding, sliding_switches[MOST_SLIDES];
   double shares[MOST_SLIDES];
+  bool *is_pinned; /* by state: a slide keeps it constant, so its row of the Jacobian is 0 */
 
   double start_time, step_start; /* at step_start a lag that jumps takes its new value */
   double *start, *inputs, *before, *held, *delays;

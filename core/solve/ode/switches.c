@@ -24,17 +24,24 @@ bool switches_set_modes(Solver *s, double t, const double *y) {
   return any;
 }
 
-void switches_check_roots(Solver *s, double t, const double *y) {
-  if (s->system->root_count == 0) return;
+/* The first root whose argument is negative by more than its own error, or else root_count. */
+static size_t negative_root(Solver *s, double t, const double *y) {
+  const Integrator *in = &s->integrator;
   dynamics_run(&s->dynamics, 0, PART_GUARDS, t, y, s->guards);
   for (size_t k = 0; k < s->system->root_count; k++) {
     double argument = s->guards[s->system->switch_count + k];
     s->root_sizes[k] = fmax(s->root_sizes[k], argument);
-    double slack = 1e3 * s->integrator.options.rtol * s->root_sizes[k] +
-                   10 * fmax(s->integrator.options.atol, 0);
-    if (argument < -fmax(slack, s->integrator.steppers[0]->fixed ? 1e-3 * s->root_sizes[k] : 0))
-      integrator_fail(&s->integrator, FAILURE_ROOT, k, t);
+    double slack = 1e3 * in->options.rtol * s->root_sizes[k] + 10 * fmax(in->options.atol, 0);
+    if (argument < -fmax(slack, in->steppers[0]->fixed ? 1e-3 * s->root_sizes[k] : 0)) return k;
   }
+  return s->system->root_count;
+}
+
+void switches_check_roots(Solver *s, double t, const double *y) {
+  Integrator *in = &s->integrator;
+  size_t count = s->system->root_count, root = count > 0 ? negative_root(s, t, y) : count;
+  if (root < count && domain_project(in, t, y)) root = negative_root(s, t, in->projected);
+  if (root < count) integrator_fail(in, FAILURE_ROOT, root, t);
 }
 
 void switches_refresh(void *solver) {

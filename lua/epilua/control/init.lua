@@ -58,6 +58,8 @@ local function optimize(m, options)
     options.iterations or DEFAULT_ITERATIONS, options.tolerance or DEFAULT_TOLERANCE
   local solution = require "epilua.control.refinement"(problem, constants, budget, tolerance)
   local result = require "epilua.control.result"(problem, solution, constants[1], options)
+  local function get_run() return result.run end
+  require("epilua.simulate.input_ranges").check(m, from, to, get_run, { problem.running })
   local doubt = require "epilua.control.convergence"(problem, solution, result.cost, budget, tolerance)
   if doubt then check.warn("optimize has not converged: %s", doubt) end
   result.converged = not doubt

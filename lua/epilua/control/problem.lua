@@ -1,20 +1,25 @@
 -- Builds the kernels for core.control. With the Hamiltonian H = L + lambda . f of Pontryagin's principle,
 -- the adjoint equations and the gradient are derivatives of H, taken on the model's graph (Lenhart and
 -- Workman, Optimal Control Applied to Biological Models, 2007).
+local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local core = require "core.control"
+local empty_guards = require "epilua.simulate.empty_guards"
 local forcings = require "epilua.simulate.forcings"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local mesh = require "epilua.control.mesh"
+local ramped_guards = require "epilua.simulate.ramped_guards"
 local scope = require "epilua.language.scope"
 local soften = require("core.system").soften
 
 local MOST_CONTROLS, MOST_STEPS, MOST_STORED_STATES = 200, 200000, 4000000
 -- This is added to a divisor that may be 0. Its square does not underflow.
 local TINY = 1e-150
+-- The adjoint cannot see a guard's jump, so the guard fades over this share of the largest initial value.
+local RAMP_SHARE = 1e-5
 local FIRST_INTERVALS, MOST_FORCING_KNOTS = 64, 1000
 -- Refinement stops at MOST_KNOTS, and this many more for each knot that a forcing needs.
 local MOST_KNOTS, EXTRA_KNOTS = 1500, 6
@@ -68,12 +73,29 @@ local function add_controls(problem, model, controls)
   end
 end
 
+---Gives each root the slope 0, in place of an infinite one, while its argument is exactly 0.
+---@param graph Graph
+---@param rates Expr[]
+---@return Expr[]
+local function with_finite_slopes(graph, rates)
+  local roots, flattened = {}, {}
+  for _, root in ipairs(lists.joined(graph:reach(rates, "sqrt"), graph:reach(rates, "pow"))) do
+    local _, base, exponent = graph:node(root)
+    local is_gentle = exponent and apply("floor", exponent) or 0 -- 0 for an exponent from 0 up to 1
+    if graph:uses(base, "state") then
+      local at_zero = apply("select", base, root, apply("pow", 0, exponent or 0.5))
+      roots[#roots + 1], flattened[#roots + 1] = root, apply("select", is_gentle, root, at_zero)
+    end
+  end
+  return graph:substitute(rates, roots, flattened)
+end
+
 ---In an empty group, S * I / N is 0, and a tiny amount added to N keeps its derivatives finite.
 ---@param graph Graph
 ---@param rates Expr[]
 ---@return Expr[]
 local function safe_when_empty(graph, rates)
-  rates = soften(graph, rates)
+  rates = with_finite_slopes(graph, soften(graph, rates))
   local quotients = graph:reach(rates, "gated_div")
   local guarded = lists.map(quotients, function(quotient)
     local _, numerator, divisor = graph:node(quotient)
@@ -200,10 +222,13 @@ return function(m, options, from, to)
   model:require("optimize", "optimize")
   local problem = { model = m, from = from, to = to, parameters = instance.values(m) }
   add_controls(problem, model, options.controls)
-  local system = safe_when_empty(model:graph(), add_costs(problem, model, options))
-  system[#system + 1] = problem.running
+  local rates = add_costs(problem, model, options)
+  local largest = select(2, require("core.lists").extent(problem.start))
+  local width = RAMP_SHARE * (largest > 0 and largest or 1)
+  local system = safe_when_empty(model:graph(), ramped_guards(model, rates, width))
+  system[#system + 1] = ramped_guards(model, { problem.running }, width)[1]
   local controls
-  problem.system, controls = with_inputs(problem, model, system)
+  problem.system, controls = with_inputs(problem, model, empty_guards.applied(model, system))
   add_kernels(problem, model:graph(), controls)
   problem.most_steps = math.min(MOST_STEPS, MOST_STORED_STATES // #problem.states)
   local costs = { problem.system[#system], problem.last }

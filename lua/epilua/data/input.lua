@@ -4,6 +4,7 @@ local Table = require "epilua.data.table"
 local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local symbol = require "core.symbol"
+local table_reads = require "epilua.data.table_reads"
 
 ---@class InputOptions
 ---@field t number[]|string? the times, in ascending order; with `data`, a column, by default the first
@@ -12,6 +13,7 @@ local symbol = require "core.symbol"
 ---@field kind string? "step" (the default), "linear", "spline" (never overshoots) or "natural" (cubic)
 ---@field origin string? the date that is t = 0; the first by default
 ---@field period number? repeats the table, from its first time on
+---@field outside "hold"|number? beyond the table's times: its first or last value, or this number
 local SCHEMA = {
   t = check.any,
   values = check.any,
@@ -19,6 +21,7 @@ local SCHEMA = {
   kind = check.one_of { "step", "steps", "linear", "spline", "natural" },
   origin = check.string,
   period = check.positive,
+  outside = check.that('"hold" or a number', function(x) return x == "hold" or check.is_finite(x) end),
 }
 
 ---@param options InputOptions
@@ -72,7 +75,8 @@ local function polynomial_pieces(times, values, kind)
 end
 
 ---Makes a function of time from a table, to call in `dynamics` or on a number. Outside the table it
----keeps the first or the last value. The solver lands on each time of the table.
+---keeps the first or the last value, with a warning unless `outside` or `period` says what is wanted. The
+---solver lands on each time of the table.
 ---
 ---    local contacts = epi.input { t = { 0, 30, 60 }, values = { 1, 0.4, 0.8 }, kind = "linear" }
 ---    print(contacts(45))
@@ -81,7 +85,8 @@ end
 local function input(options)
   options = check.options(options, SCHEMA, "epi.input", { "values" })
   local times, values = read_columns(options)
-  local period = options.period
+  local period, outside = options.period, options.outside
+  if period and outside then check.fail "a table with a 'period' has no ends, so leave out 'outside'" end
   if period and times[#times] - times[1] > period then
     check.fail("the table spans more than its period, %g", period)
   end
@@ -90,6 +95,8 @@ local function input(options)
   end
   local terms = polynomial_pieces(times, values, options.kind or "step")
   local edges = table.move(times, 1, #times, 2, { times[1] })
+  local range = { first = times[1], last = times[#times], where = require("core.caller").where() }
+  range.first_value, range.last_value = values[1], values[#values]
 
   local function piece_of(t)
     local low, high = 0, #times
@@ -112,6 +119,17 @@ local function input(options)
     local function read(list) return graph and graph:read_table("lookup", list, piece) or list[piece + 1] end
     for power = #terms, 1, -1 do
       result = read(terms[power]) + (power < #terms and result * (t - read(edges)) or 0)
+    end
+    if period or outside == "hold" then return result end
+    if outside then
+      local is_outside = table_reads.is_outside(range, t)
+      if graph then return symbol.apply("select", is_outside, outside, result) end
+      return is_outside == 1 and outside or result
+    end
+    if graph then
+      table_reads.add(graph, { range = range, argument = t, piece = piece })
+    elseif table_reads.is_outside(range, t) == 1 then
+      table_reads.warn(range)
     end
     return result
   end)

@@ -64,7 +64,18 @@ local SCHEMA = {
 local function fit(m, options)
   options = check.options(options, SCHEMA, "fit", { "data", "match", "estimate" })
   options.likelihood, options.level = options.likelihood or "normal", options.level or 0.95
-  return require "epilua.fit.result"(require "epilua.fit.estimation"(m, options))
+  local estimation = require "epilua.fit.estimation"(m, options)
+  local result, times = require "epilua.fit.result"(estimation), estimation.times
+  local function get_run() return estimation:simulate(result.model, times.distinct) end
+  if options.warn ~= false then
+    require("epilua.simulate.input_ranges").check(
+      result.model,
+      times.from,
+      times.distinct[#times.distinct],
+      get_run
+    )
+  end
+  return result
 end
 
 return fit

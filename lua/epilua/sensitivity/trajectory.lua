@@ -85,6 +85,7 @@ return function(m, options, parameters)
     local name = model:parameters().names[parameter]
     names[#names + 1], columns[name] = name, change
   end
+  require("epilua.simulate.input_ranges").check(m, asked.from, asked.to)
   local result = Table.new(names, columns, { metatable = metatable })
   subjects[result] = { model = m, of = of }
   return result

@@ -2,6 +2,7 @@
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local core = require "core.recurrence"
+local empty_guards = require "epilua.simulate.empty_guards"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local solve = require "epilua.simulate.ode.solve"
@@ -23,7 +24,7 @@ return function(model, triggers)
     { state_count = #outputs, observed_count = #model:observed(), is_count = model:nonnegative() }
   step.parameter_count = model:parameter_count()
   step.triggers = trigger.numbered(triggers, step.state_count + step.observed_count)
-  outputs = lists.joined(outputs, solve.values(model:observed(), triggers))
+  outputs = empty_guards.applied(model, lists.joined(outputs, solve.values(model:observed(), triggers)))
   step.kernel = compile(graph, require("core.system").precise(graph, outputs))
   return function(m, asked) return core.run(step, asked, instance.values(m), solve.start(m)) end
 end

@@ -3,8 +3,10 @@
 local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local empty_guards = require "epilua.simulate.empty_guards"
 local forcings = require "epilua.simulate.forcings"
 local lists = require "epilua.support.lists"
+local ramped_guards = require "epilua.simulate.ramped_guards"
 local soften = require("core.system").soften
 local system = require "epilua.simulate.ode.system"
 local trigger = require "epilua.simulate.trigger"
@@ -18,6 +20,7 @@ local MOST_WATCHED = 64 -- the switches that are watched for chatter; each takes
 ---@field column_has_cells boolean[]
 ---@field switches Symbol[] those on the state
 ---@field conditions Symbol[] the comparisons of the position and the parameters alone
+---@field has_ramps boolean? whether some guards of outflows have been regularised
 ---@field positions table<string, integer> the input of each coordinate
 
 ---@class GridContext
@@ -125,7 +128,9 @@ local function add_timers(context, grid, exprs)
   )
   grid.timers, grid.modes = timers.handle, compile(graph, timers.switches)
   grid.parameter_count = model:parameter_count() + #modes
-  return function(list) return soften(graph, graph:substitute(list, timers.switches, modes)) end
+  return function(list)
+    return soften(graph, graph:substitute(empty_guards.applied(model, list), timers.switches, modes))
+  end
 end
 
 ---@param context GridContext
@@ -148,6 +153,22 @@ local function add_states(context, grid)
     rates[i], context.has_cells[i] = column.value, is_local(context, column.value)
   end
   return rates, transport
+end
+
+---Regularises the guards of outflows, in the rates and in the integrals that they use.
+---@param context GridContext
+---@param grid GridEquations
+---@param rates Expr[]
+---@param width number
+---@return Expr[] rates
+local function with_ramps(context, grid, rates, width)
+  for index, input in ipairs(context.inputs) do
+    local value = input.value and ramped_guards(context.model, { input.value }, width)[1]
+    context.inputs[index] = lists.with(input, { value = value })
+  end
+  local ramped = ramped_guards(context.model, rates, width)
+  grid.has_ramps = ramped ~= rates
+  return ramped
 end
 
 ---Gershgorin's bound on the spectral radius: the largest sum of magnitudes in a row, or in a column if
@@ -186,8 +207,9 @@ end
 
 ---@param model AnalysedModel
 ---@param triggers Trigger[]
+---@param ramp_width number? over which the guards of outflows fade; by default they jump
 ---@return GridEquations
-return function(model, triggers)
+return function(model, triggers, ramp_width)
   local graph = model:graph()
   local context = { model = model, inputs = joined(model:inputs()), has_cells = {} }
   local grid = {
@@ -206,6 +228,7 @@ return function(model, triggers)
     context.has_cells[i] = model:space() ~= nil or model:aged()[i] == true
   end
   local rates, transport = add_states(context, grid)
+  if ramp_width then rates = with_ramps(context, grid, rates, ramp_width) end
 
   local columns = lists.map(rates, function(_, i) return graph:leaf("state", i) end)
   grid.column_has_cells = joined(context.has_cells)

@@ -3,6 +3,7 @@
 local state_names = require("epilua.simulate.ode.solve").state_names
 local check = require "epilua.support.check"
 local core = require "core.grid"
+local equations_of = require "epilua.simulate.grid.equations"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local meshes = require "epilua.simulate.grid.mesh"
@@ -10,6 +11,10 @@ local meshes = require "epilua.simulate.grid.mesh"
 -- The largest jump in a rate, times the width of a cell of age, that brings no warning. The relative
 -- error in those who age past the jump is about 0.4 times its square, which is 1%.
 local LARGEST_JUMP = 0.16
+-- After one of these failures, the guards of outflows are made to fade over RAMP_SHARE of the largest initial
+-- value. That is stiff, so the second attempt has a limit on its steps times its equations.
+local MAY_COME_FROM_GUARD = { chatter = true, abrupt = true, diverges = true, undefined = true }
+local RAMP_SHARE, MOST_RAMP_WORK, LEAST_RAMP_STEPS = 1e-6, 100000000, 10000
 
 ---@param model AnalysedModel
 ---@param mesh Mesh
@@ -52,6 +57,17 @@ local function fail(model, grid, failure, negative_transport)
   check.fail("%s", require "epilua.simulate.failure"(model, {}, failure, names))
 end
 
+---@param equations GridEquations
+---@param mesh Mesh
+---@return GridEquations equations a copy that has the axes too
+local function on_mesh(equations, mesh)
+  local grid = lists.with(equations, { axes = {} })
+  for i, axis in ipairs(mesh) do
+    grid.axes[i] = lists.with(axis, { input = grid.positions[axis.name] })
+  end
+  return grid
+end
+
 ---@param m Model
 ---@param asked Request
 ---@param mesh Mesh
@@ -59,11 +75,8 @@ end
 ---@return boolean[] has_cells by column
 return function(m, asked, mesh)
   local model, triggers = instance.analysed(m), asked.plan and asked.plan.triggers or {}
-  local function build() return require "epilua.simulate.grid.equations"(model, triggers) end
-  local grid = lists.with(triggers[1] and build() or model:cached("grid equations", build), { axes = {} })
-  for i, axis in ipairs(mesh) do
-    grid.axes[i] = lists.with(axis, { input = grid.positions[axis.name] })
-  end
+  local function build() return equations_of(model, triggers) end
+  local grid = on_mesh(triggers[1] and build() or model:cached("grid equations", build), mesh)
   local start = meshes.start(m, mesh, grid.has_cells)
   local place = grid.conditions[1] and core.subgrid_region(grid, instance.values(m))
   if place then
@@ -78,9 +91,21 @@ return function(m, asked, mesh)
   end
   local defaults =
     lists.with(asked, { kept_rows = {}, kept_columns = {}, chebyshev = asked.method == "rkc" })
+  local function solve_with_ramps(request)
+    local largest = select(2, require("core.lists").extent(start))
+    local ramped =
+      on_mesh(equations_of(model, triggers, RAMP_SHARE * (largest > 0 and largest or 1)), mesh)
+    request.max_steps = math.min(request.max_steps, math.max(LEAST_RAMP_STEPS, MOST_RAMP_WORK // #start))
+    local solution = ramped.has_ramps and core.run(ramped, request, instance.values(m), start)
+    grid = solution and ramped or grid
+    return solution
+  end
   local function solve(changes)
     local solution, failure, negative_transport =
       core.run(grid, lists.with(defaults, changes), instance.values(m), start)
+    if not solution and MAY_COME_FROM_GUARD[failure.kind] and not grid.has_ramps then
+      solution = solve_with_ramps(lists.with(defaults, changes))
+    end
     if not solution then fail(model, grid, failure, negative_transport) end
     if solution.jump_size > LARGEST_JUMP then warn_of_jump(model, mesh, solution) end
     return solution

@@ -2,6 +2,7 @@
 local apply = require("core.symbol").apply
 local compile = require("core.kernel").compile
 local core = require "core.system"
+local empty_guards = require "epilua.simulate.empty_guards"
 local lists = require "epilua.support.lists"
 local follows_state = require("epilua.model.switches").follows_state
 
@@ -86,6 +87,23 @@ local function find_roots(model, rates)
     watched[i] = apply("select", is_defined, apply("max", argument, 0), argument)
   end
   return arguments, watched
+end
+
+---Writes the divisor |x| as a choice between x and -x, so that the jump of x / |x| is a switch.
+---@param graph Graph
+---@param exprs Expr[]
+---@return Expr[]
+local function with_signs_as_switches(graph, exprs)
+  local divisors, choices = {}, {}
+  for _, quotient in ipairs(graph:reach(exprs, "abs")[1] and graph:reach(exprs, "div") or {}) do
+    local divisor = select(3, graph:node(quotient))
+    local op, x = graph:node(divisor)
+    if op == "abs" and graph:uses(x, "state") then
+      divisors[#divisors + 1], choices[#choices + 1] =
+        divisor, apply("select", apply("less", x, 0), -x, x)
+    end
+  end
+  return divisors[1] and graph:substitute(exprs, divisors, choices) or exprs
 end
 
 ---Replaces each switch, in every list, with its mode: a parameter that holds its value during a step.
@@ -192,6 +210,8 @@ function system.build(model, equations)
   local parts = { rates = equations.rates, observed = equations.observed or {} }
   parts.triggers = lists.map(triggers, function(given) return apply("less", 0, given.value) end)
   local has_before, before = add_lags(model, lags, parts)
+  transform_all(parts, function(all) return empty_guards.applied(model, all) end)
+  parts.rates = with_signs_as_switches(graph, parts.rates)
   local roots, watched = find_roots(model, equations.by_callback and {} or parts.rates)
   parts.rates, parts.lagged = core.soften(graph, parts.rates), core.soften(graph, parts.lagged)
 
@@ -231,7 +251,7 @@ function system.build(model, equations)
   return {
     handle = core.new(graph, description),
     state_count = #states,
-    switches = switches,
+    switches = empty_guards.undone(model, switches),
     roots = roots,
   }
 end

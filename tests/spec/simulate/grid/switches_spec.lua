@@ -25,22 +25,21 @@ describe("a threshold on a grid", function()
     close(1000, run:final().V, 1e-6)
   end)
 
-  it("that pushes back from both sides says what to write, and that works", function()
-    local sharp = dosed(function(_ENV)
-      inflow(S, 1)
-      flow(S, V, S > 0 and 50 or 0)
-    end)
-    fails(
-      function() sharp:simulate { to = 100 } end,
-      "0 < S flips without end at t = 20.4",
-      "tanh(X / w)"
-    )
-    local smooth = dosed(function(_ENV)
-      inflow(S, 1)
-      flow(S, V, 50 * tanh(S / 0.1))
-    end)
-    close(1100 - 0.05 * math.log(51 / 49), smooth:simulate({ to = 100 }):final().V, 1e-6)
-  end)
+  it(
+    "that pushes back from both sides keeps an empty compartment empty, whether it is sharp or smooth",
+    function()
+      local sharp = dosed(function(_ENV)
+        inflow(S, 1)
+        flow(S, V, S > 0 and 50 or 0)
+      end)
+      close(1100, sharp:simulate({ to = 100 }):final().V, 1e-6)
+      local smooth = dosed(function(_ENV)
+        inflow(S, 1)
+        flow(S, V, 50 * tanh(S / 0.1))
+      end)
+      close(1100 - 0.05 * math.log(51 / 49), smooth:simulate({ to = 100 }):final().V, 1e-6)
+    end
+  )
 
   it("on an integral does too", function()
     local m = epi.model {
