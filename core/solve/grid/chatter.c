@@ -21,10 +21,14 @@ void chatter_init(GridSolver *s) {
   size_t count = s->job->grid->switch_count, cells = s->field.cells;
   c->count = count * cells;
   c->stall_since = s->job->request.options.from;
-  c->outcomes = ARENA_NEW(&s->arena, double, c->count);
+  Formula formula = s->job->grid->formulas[FORMULA_SWITCHES];
+  size_t outputs = kernel_shape(formula.kernels[formula.count - 1]).outputs;
+  c->root_count = outputs - count;
+  c->root_sizes = ARENA_NEW(&s->arena, double, c->root_count);
+  c->outcomes = ARENA_NEW(&s->arena, double, (outputs * cells));
   c->seen = ARENA_NEW(&s->arena, Flips, c->count);
-  c->spans = ARENA_NEW(&s->arena, Span, count);
-  for (size_t k = 0; !s->arena.failed && k < count; k++)
+  c->spans = ARENA_NEW(&s->arena, Span, outputs);
+  for (size_t k = 0; !s->arena.failed && k < outputs; k++)
     c->spans[k] = (Span){c->outcomes + k * cells, cells};
 }
 
@@ -77,6 +81,7 @@ static void check_outflows(GridSolver *s) {
 
 void chatter_review(GridSolver *s) {
   Chatter *c = &s->chatter;
+  roots_review(s);
   if (s->integrator.steps % STALL_PERIOD == 0) check_outflows(s);
   if (c->count == 0 || s->integrator.failure.kind != FAILURE_NONE) return;
   size_t phase = ++c->steps % PERIOD;

@@ -27,7 +27,7 @@ typedef enum {
   FORMULA_RATES,    /* each state's local rate; then the births or diffusivity of each that moves */
   FORMULA_COLUMNS,  /* the columns, then the value of each trigger */
   FORMULA_RADIUS,   /* a bound on the eigenvalues of the local rates */
-  FORMULA_SWITCHES, /* the outcome of each switch on the state */
+  FORMULA_SWITCHES, /* the outcome of each switch on the state; then each root's argument */
   FORMULA_LOSSES,   /* with ages, the per capita rate of leaving each state */
   FORMULA_COUNT
 } FormulaKind;

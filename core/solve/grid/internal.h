@@ -19,6 +19,8 @@ typedef struct {
   double *outcomes, since, wasted, stall_since;
   Span *spans;
   Flips *seen;
+  size_t root_count;  /* the last spans hold the arguments of roots */
+  double *root_sizes; /* the largest value of each so far */
 } Chatter;
 
 typedef struct {
@@ -73,6 +75,10 @@ bool tolerances_relax(GridSolver *s);
 void chatter_init(GridSolver *s);
 /* After each step; may set the integrator's failure. */
 void chatter_review(GridSolver *s);
+
+/* roots.c */
+/* After each step; fails if the argument of a root is truly negative. */
+void roots_review(GridSolver *s);
 
 /* age_resolution.c */
 void age_resolution_init(GridSolver *s);

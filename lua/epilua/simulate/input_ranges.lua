@@ -2,6 +2,7 @@
 -- interval bisection, so trial steps play no part, and a branch that is not taken reads nothing. What
 -- depends on the state is checked at the outputs of a run.
 local apply = require("core.symbol").apply
+local branches_in_use = require "epilua.simulate.branches_in_use"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local table_reads = require "epilua.data.table_reads"
@@ -11,41 +12,6 @@ local input_ranges = {}
 local MOST_BOXES = 2000 -- that one search examines
 local MOST_ROWS = 2000 -- of a run that are checked
 local STATE_ERROR = 1e-6 -- the share of a table's size by which the solver's error may take a state past it
-
----For each node, an expression that is not 0 while the node is in use. A choice that depends on something
----unknown may go either way.
----@param graph Graph
----@param roots Expr[]
----@param is_known fun(expr: Expr): boolean
----@return table<Symbol, Expr>
-local function uses_of(graph, roots, is_known)
-  local in_use, nodes = {}, graph:reach(roots)
-  local function pass(node, condition)
-    if type(node) ~= "userdata" or in_use[node] == 1 then return end
-    in_use[node] = (condition == 1 or not in_use[node]) and condition
-      or apply("max", in_use[node], condition)
-  end
-  for _, root in ipairs(roots) do
-    pass(root, 1)
-  end
-  for i = #nodes, 1, -1 do
-    local used, op, a, b, c = in_use[nodes[i]], graph:node(nodes[i])
-    local function unless_zero(factor)
-      local is_gate = op == "mul" and graph:uses(factor, "time") and is_known(factor)
-      return is_gate and apply("select", factor, used, 0) or used
-    end
-    if op == "select" and is_known(a) then
-      pass(a, used)
-      pass(b, apply("select", a, used, 0))
-      pass(c, apply("select", a, 0, used))
-    elseif used then
-      pass(a, unless_zero(b))
-      pass(b, unless_zero(a))
-      pass(c, used)
-    end
-  end
-  return in_use
-end
 
 ---Whether an expression is positive somewhere in a box of times and positions.
 ---@param model AnalysedModel
@@ -158,7 +124,7 @@ function input_ranges.check(m, from, to, get_run, more)
   local function is_in_rows(expr) return not graph:uses(expr, "input") end
   local run
   for _, group in ipairs(groups_of(m, from, to, more or {})) do
-    local in_use, in_use_at_rows = uses_of(graph, group.exprs, is_known), nil
+    local in_use, in_use_at_rows = branches_in_use(graph, group.exprs, is_known), nil
     for _, read in ipairs(lists.filter(reads, function(read) return in_use[read.piece] ~= nil end)) do
       local range, argument = read.range, read.argument
       local function is_outside(used, error_share)
@@ -169,7 +135,8 @@ function input_ranges.check(m, from, to, get_run, more)
           table_reads.warn(range)
         end
       elseif get_run and is_in_rows(argument) and not (model:space() or model:ages()) then
-        run, in_use_at_rows = run or get_run(), in_use_at_rows or uses_of(graph, group.exprs, is_in_rows)
+        run, in_use_at_rows =
+          run or get_run(), in_use_at_rows or branches_in_use(graph, group.exprs, is_in_rows)
         if not run then return end
         local outside = is_outside(in_use_at_rows[read.piece], STATE_ERROR)
         for t, state in rows_of(model, run, group.span) do

@@ -75,4 +75,21 @@ describe("a state that the equations take below zero", function()
       fails(function() logged:simulate { to = 3 } end, "the rate of Y is infinite or undefined at t = 2")
     end
   end)
+
+  it("is an error on a grid, unless its branch is not taken", function()
+    local function falling(response)
+      return epi.model {
+        space = { x = { 0, 1, cells = 4 } },
+        compartments = { "X", "Y" },
+        initial = { X = 1 },
+        dynamics = function(_ENV)
+          deriv(X, -1)
+          deriv(Y, response(X))
+        end,
+      }
+    end
+    fails(function() falling(math.sqrt):simulate { to = 3 } end, "X, under a root, is negative")
+    local guarded = falling(function(X) return X > 0 and math.sqrt(X) or 0 end)
+    close(2 / 3, guarded:simulate({ to = 3 }):final().Y, 1e-4)
+  end)
 end)

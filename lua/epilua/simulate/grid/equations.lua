@@ -21,6 +21,7 @@ local MOST_WATCHED = 64 -- the switches that are watched for chatter; each takes
 ---@field switches Symbol[] those on the state
 ---@field conditions Symbol[] the comparisons of the position and the parameters alone
 ---@field has_ramps boolean? whether some guards of outflows have been regularised
+---@field roots Expr[] the arguments that must not be negative
 ---@field positions table<string, integer> the input of each coordinate
 
 ---@class GridContext
@@ -155,6 +156,31 @@ local function add_states(context, grid)
   return rates, transport
 end
 
+---Finds the roots and fractional powers of the state, but not those of counts, which are checked anyway.
+---@param context GridContext
+---@param exprs Expr[]
+---@return Expr[] arguments
+---@return Expr[] watched each argument, or 0 while its branch is not taken
+local function find_roots(context, exprs)
+  local model, graph, arguments, watched, in_use = context.model, context.model:graph(), {}, {}, nil
+  local function is_signed(state) return not model:nonnegative()[state] end
+  for _, root in ipairs(joined(graph:reach(exprs, "sqrt"), graph:reach(exprs, "pow"))) do
+    local _, base, exponent = graph:node(root)
+    local argument = exponent and apply("select", exponent % 1, base, 0) or base
+    local may_be_negative = graph:uses(argument, "state")
+      and (
+        lists.filter(graph:leaves({ argument }, "state"), is_signed)[1]
+        or require "epilua.model.intervals"(model, { argument })[1] < 0
+      )
+    if may_be_negative then
+      in_use = in_use
+        or require "epilua.simulate.branches_in_use"(graph, exprs, function() return true end)
+      arguments[#arguments + 1], watched[#watched + 1] = base, apply("select", in_use[root], argument, 0)
+    end
+  end
+  return arguments, watched
+end
+
 ---Regularises the guards of outflows, in the rates and in the integrals that they use.
 ---@param context GridContext
 ---@param grid GridEquations
@@ -252,7 +278,9 @@ return function(model, triggers, ramp_width)
   local found = model:switches(exprs, context.inputs)
   grid.switch_count = math.min(#found.on_state, MOST_WATCHED)
   grid.switches = table.move(found.on_state, 1, grid.switch_count, 1, {})
-  grid.graph, grid.outcomes = graph, formula_of(context, grid.switches, freeze)
+  local roots, watched = find_roots(context, exprs)
+  grid.graph, grid.roots = graph, roots
+  grid.outcomes = formula_of(context, joined(grid.switches, watched), freeze)
   grid.conditions = lists.filter(
     found.on_position,
     function(switch) return graph:node(switch):find "^less" and not graph:uses(switch, "time") end

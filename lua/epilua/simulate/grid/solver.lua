@@ -48,6 +48,14 @@ local function fail(model, grid, failure, negative_transport)
       names[failure.index],
       failure.time
     )
+  elseif failure.kind == "root" then
+    local arguments = lists.map(
+      grid.roots,
+      function(root) return require "epilua.model.print"(model, root) end
+    )
+    local message =
+      "%s, under a root, is negative at t = %.6g; guard it with max(0, ...) if that is meant"
+    check.fail(message, table.concat(arguments, " or "), failure.time)
   elseif failure.kind == "chatter" then
     local message = "the switch %s flips without end at t = %.6g, and a grid cannot slide along it; "
       .. "smooth it: for X > c, multiply by (1 + tanh((X - c) / w)) / 2, "
