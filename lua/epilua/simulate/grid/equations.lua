@@ -13,6 +13,7 @@ local trigger = require "epilua.simulate.trigger"
 
 local joined = lists.joined
 
+local LEAST_ROOTED = 1e-10
 local MOST_WATCHED = 64 -- the switches that are watched for chatter; each takes memory in every cell
 
 ---@class GridEquations core/bind/grid.c reads its other fields
@@ -215,6 +216,24 @@ local function radius_of(jacobian)
   return apply("min", largest_sum(jacobian.rows), largest_sum(jacobian.columns))
 end
 
+---The slope of a root is infinite at 0, so in a cell that is almost empty it would forbid any step. The
+---radius therefore takes it no nearer to 0 than LEAST_ROOTED; the control of the error covers the rest.
+---@param graph Graph
+---@param radius Expr
+---@return Expr
+local function with_bounded_roots(graph, radius)
+  local roots, bounded = {}, {}
+  for _, root in ipairs(joined(graph:reach({ radius }, "sqrt"), graph:reach({ radius }, "pow"))) do
+    local op, base, exponent = graph:node(root)
+    if graph:uses(base, "state") then
+      local raised = apply("max", base, LEAST_ROOTED)
+      roots[#roots + 1], bounded[#roots + 1] =
+        root, exponent and apply("select", exponent % 1, raised, base) ^ exponent or apply(op, raised)
+    end
+  end
+  return graph:substitute({ radius }, roots, bounded)[1]
+end
+
 ---The per capita rate of leaving each state that has ages, and 0 for the others.
 ---@param model AnalysedModel
 ---@param rates Expr[]
@@ -286,7 +305,7 @@ return function(model, triggers, ramp_width)
     function(switch) return graph:node(switch):find "^less" and not graph:uses(switch, "time") end
   )
   local jacobian = graph:jacobian(rates, model:states())
-  grid.radius = formula_of(context, { radius_of(jacobian) }, freeze)
+  grid.radius = formula_of(context, { with_bounded_roots(graph, radius_of(jacobian)) }, freeze)
   local losses = losses_of(model, rates, jacobian)
   grid.losses, grid.has_losses = formula_of(context, losses, freeze), #losses > 0
   return grid
