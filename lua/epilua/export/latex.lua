@@ -1,9 +1,9 @@
 local check = require "epilua.support.check"
-local document = require "epilua.export.document.latex"
+local document = require "epilua.typeset.render.latex"
 local files = require "epilua.support.files"
 local lists = require "epilua.support.lists"
-local new_converter = require "epilua.export.formulas.converter"
-local sections = require "epilua.export.document.sections"
+local new_converter = require "epilua.typeset.converter"
+local sections = require "epilua.export.sections"
 
 local PARTS = { "equations", "compartments", "parameters", "jacobian", "ngm" }
 local NGM_HEADING = "New infections and transitions"

@@ -1,5 +1,5 @@
 -- Monomials: a number times whole powers of some bases. The analyses multiply expressions out into them
--- (terms.lua), and formulas are printed from them (export/formulas/algebra.lua).
+-- (terms.lua), and formulas are printed from them (typeset/algebra.lua).
 local monomial = {}
 
 ---@class Base

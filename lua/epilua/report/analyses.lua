@@ -1,11 +1,11 @@
 -- The sections of a report on the flow diagram, the checks, R0, the equilibria and sensitivity.
-local blocks = require "epilua.export.document.blocks"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local dot = require "epilua.export.diagram.dot"
 local graphviz = require "epilua.export.diagram.graphviz"
 local lists = require "epilua.support.lists"
-local new_converter = require "epilua.export.formulas.converter"
-local sections = require "epilua.export.document.sections"
+local new_converter = require "epilua.typeset.converter"
+local sections = require "epilua.export.sections"
 local text = require "epilua.support.text"
 
 local sentence = blocks.sentence

@@ -1,5 +1,5 @@
 -- The section of a report that follows the equilibria as one parameter varies.
-local blocks = require "epilua.export.document.blocks"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local choose_range = require "epilua.report.parameter_range"
 local lists = require "epilua.support.lists"

@@ -1,11 +1,11 @@
 -- What the sections of a report share: the model, the options, and the names in its formulas.
-local blocks = require "epilua.export.document.blocks"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
-local names = require "epilua.export.formulas.names"
-local new_converter = require "epilua.export.formulas.converter"
-local new_name_table = require "epilua.export.formulas.name_table"
+local names = require "epilua.typeset.names"
+local new_converter = require "epilua.typeset.converter"
+local new_name_table = require "epilua.typeset.name_table"
 local temporary = require "epilua.figure.temporary"
 
 local MOST_SEARCHED = 60 -- compartments; with more, the search for equilibria would hold up the report
@@ -31,7 +31,7 @@ function Context:converter()
 end
 
 ---@param name string of a compartment or a parameter
----@return Formula symbol as the equations show it
+---@return MathTree symbol as the equations show it
 function Context:symbol(name)
   local own = self.names.state[self.analysed:compartments().index[name]]
     or self.names.parameter[self.analysed:parameters().index[name]]

@@ -78,7 +78,8 @@ function end_time.choose(m)
   if model:space() then return DEFAULT_END end -- trial runs on a grid would cost too much
   local to, ever_moved = SHORTEST_TRIAL, false
   repeat
-    local ok, run = check.attempt(require "epilua.simulate.driver", m, { to = to, max_steps = MOST_STEPS })
+    local ok, run =
+      check.attempt(require "epilua.simulate.driver", m, { to = to, max_steps = MOST_STEPS })
     if not ok then return to / 4, run end
     local found, moved = end_within(run, model:compartments().declared)
     if found then return end_time.round_up(found) end

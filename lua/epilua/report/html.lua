@@ -1,10 +1,11 @@
 -- Renders blocks as one HTML page, with MathML for formulas. The page has no scripts, and loads nothing.
-local break_lines = require "epilua.export.notations.line_breaks"
-local escape = require("epilua.export.notations.unicode").escape
+local break_lines = require "epilua.typeset.notations.line_breaks"
+local escape = require("epilua.typeset.notations.unicode").escape
 local lists = require "epilua.support.lists"
-local mathml = require "epilua.export.notations.mathml"
+local mathml = require "epilua.typeset.notations.mathml"
 local text = require "epilua.support.text"
-local typeset = require "epilua.export.notations.typeset"
+local typeset = require "epilua.typeset.notations.typeset"
+local width = require "epilua.typeset.notations.width"
 
 local html = {}
 
@@ -29,6 +30,7 @@ figure svg { max-width: 100%; height: auto; overflow: visible; }
 .absent { color: #555; font-style: italic; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; font-size: 1.1em; }
 .word { font-style: italic; } .bold { font-weight: bold; }
+.note { padding-left: 2em; font: 0.85em Georgia, serif; color: #555; }
 mtd { padding: 0.25em 0.5em; }
 .aligned > mtr > mtd { padding-inline: 0.1em; }
 .aligned > mtr > mtd, .cases > mtr > mtd { text-align: left; text-align: -webkit-left; }
@@ -84,8 +86,16 @@ function RENDERERS.equations(equations)
   local rows, empty = {}, mathml.row {}
   for _, equation in ipairs(equations) do
     for i, line in ipairs(break_lines(mathml, equation.right, LINE_WIDTH)) do
-      rows[#rows + 1] = i == 1 and { formula(equation.left), mathml.sign "=", line }
+      rows[#rows + 1] = i == 1 and { formula(equation.left), mathml.sign(equation.sign or "="), line }
         or { empty, empty, line }
+    end
+    if equation.note then
+      local note = ('<mtext class="note">(%s)</mtext>'):format(inlines(equation.note.sentence, "%s"))
+      if width.of(equation.right) + width.of_sentence(equation.note) < LINE_WIDTH then
+        rows[#rows][3] = mathml.row { rows[#rows][3], note }
+      else
+        rows[#rows + 1] = { empty, empty, note }
+      end
     end
   end
   return DISPLAY:format(mathml.array(rows, "aligned"))
@@ -108,8 +118,8 @@ function RENDERERS.svg(source, prefix)
     svg = svg:gsub("<[^<>]*>", function(tag) return (tag:gsub(before_id, "%0" .. prefix)) end)
   end
   -- A figure with no width of its own would be stretched to fill the line, and its text with it.
-  local width = not svg:find "^<svg[^>]*%swidth=" and svg:match 'viewBox="0 0 (%d+)'
-  if width then svg = ('<svg width="%d"'):format(width * 1.1 // 1) .. svg:sub(#"<svg" + 1) end
+  local natural = not svg:find "^<svg[^>]*%swidth=" and svg:match 'viewBox="0 0 (%d+)'
+  if natural then svg = ('<svg width="%d"'):format(natural * 1.1 // 1) .. svg:sub(#"<svg" + 1) end
   return "<figure>" .. svg .. "</figure>"
 end
 

@@ -1,6 +1,6 @@
 local analyses = require "epilua.report.analyses"
 local bifurcation = require "epilua.report.bifurcation"
-local blocks = require "epilua.export.document.blocks"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local files = require "epilua.support.files"
 local html = require "epilua.report.html"
@@ -8,7 +8,7 @@ local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local new_context = require "epilua.report.context"
-local sections = require "epilua.export.document.sections"
+local sections = require "epilua.export.sections"
 local simulation = require "epilua.report.simulation"
 
 local function as_in_latex(section)

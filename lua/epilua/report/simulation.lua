@@ -1,7 +1,7 @@
 -- The section of a report that shows a simulation.
 local Table = require "epilua.data.table"
 local simulate = require "epilua.simulate.driver"
-local blocks = require "epilua.export.document.blocks"
+local blocks = require "epilua.typeset.blocks"
 local end_time = require "epilua.report.end_time"
 local lists = require "epilua.support.lists"
 

@@ -1,13 +1,13 @@
 -- A model's flow diagram in Graphviz's dot language. The node of compartment i is called ci.
-local abbreviations = require "epilua.export.formulas.abbreviations"
-local algebra = require "epilua.export.formulas.algebra"
-local break_lines = require "epilua.export.notations.line_breaks"
+local abbreviations = require "epilua.typeset.abbreviations"
+local algebra = require "epilua.typeset.algebra"
+local break_lines = require "epilua.typeset.notations.line_breaks"
 local check = require "epilua.support.check"
 local lists = require "epilua.support.lists"
-local new_converter = require "epilua.export.formulas.converter"
-local typeset = require "epilua.export.notations.typeset"
-local unicode = require "epilua.export.notations.unicode"
-local width = require "epilua.export.notations.width"
+local new_converter = require "epilua.typeset.converter"
+local typeset = require "epilua.typeset.notations.typeset"
+local unicode = require "epilua.typeset.notations.unicode"
+local width = require "epilua.typeset.notations.width"
 
 local dot = {}
 
@@ -24,7 +24,7 @@ digraph model {
         fontname="Times-Italic", fontsize=18];
   edge [color="#333333", arrowsize=0.8, fontname="Times-Italic", fontsize=14];]]
 
----@class Arrow: { from: integer?, to: integer?, infection: boolean, rates: Formula[], rate: Formula }
+---@class Arrow: { from: integer?, to: integer?, infection: boolean, rates: MathTree[], rate: MathTree }
 
 local function text(formula) return typeset.formula(unicode, formula) end
 

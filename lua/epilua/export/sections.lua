@@ -1,20 +1,17 @@
 -- The sections that m:latex and m:report share: equations, tables of values, and matrices.
-local abbreviations = require "epilua.export.formulas.abbreviations"
-local algebra = require "epilua.export.formulas.algebra"
-local blocks = require "epilua.export.document.blocks"
+local abbreviations = require "epilua.typeset.abbreviations"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
-local equations = require "epilua.export.formulas.equations"
+local equations = require "epilua.export.equations"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
-local matrices = require "epilua.export.formulas.matrices"
-local names = require "epilua.export.formulas.names"
-local width = require "epilua.export.notations.width"
+local matrices = require "epilua.export.matrices"
+local names = require "epilua.typeset.names"
+local show_matrix = require "epilua.typeset.matrix"
 
 local sentence = blocks.sentence
 
 local MOST_TABLE_ROWS = 2000
-local MOST_MATRIX_COLUMNS = 10 -- the limit of amsmath's pmatrix
-local WIDEST_MATRIX, COLUMN_GAP = 70, 1.8 -- in letters; a wider matrix does not fit a line
 
 ---@type table<string, fun(converter: Converter): Block[]>
 local sections = {}
@@ -87,45 +84,13 @@ function sections.compartments(converter)
   return value_table(m, header, layout, converter.names.state, instance.start(m))
 end
 
----Shows a matrix whole if it fits a line, and otherwise entry by entry.
 ---@param converter Converter
 ---@param matrix FormulaMatrix
 ---@return Block[]
 local function matrix_blocks(converter, matrix)
   -- The matrix is in bold if the model has a variable of the same name.
   local accent = not converter.names:is_free(matrix.name) and "bold" or nil
-  local function name(...)
-    return names.formula { base = matrix.name, accent = accent, subscripts = { ... } }
-  end
-  local rows, total_width, zero = {}, 0, algebra.number(0)
-  if matrix.size <= MOST_MATRIX_COLUMNS then
-    local widths = {}
-    for i = 1, matrix.size do
-      widths[i] = 1
-    end
-    rows = lists.map(widths, function()
-      return lists.map(widths, function() return zero end)
-    end)
-    for _, entry in ipairs(matrix.entries) do
-      rows[entry.row][entry.column] = entry.value
-      widths[entry.column] = math.max(widths[entry.column], width.of(entry.value))
-    end
-    for _, column_width in ipairs(widths) do
-      total_width = total_width + column_width + COLUMN_GAP
-    end
-  end
-  if rows[2] and total_width <= WIDEST_MATRIX then
-    return { { matrix = { name = name(), rows = rows } } }
-  end
-  local first = matrix.entries[1]
-  if matrix.size == 1 or not first then
-    return { { equations = { { left = name(), right = first and first.value or zero } } } }
-  end
-  local entries = {}
-  for k, entry in ipairs(matrix.entries) do
-    entries[k] = { left = name(tostring(entry.row), tostring(entry.column)), right = entry.value }
-  end
-  return { sentence("The entries of %s that are not zero are", name()), { equations = entries } }
+  return show_matrix({ base = matrix.name, accent = accent, subscripts = {} }, matrix)
 end
 
 ---@param model AnalysedModel

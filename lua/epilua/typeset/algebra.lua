@@ -15,13 +15,15 @@ local LARGEST_IN_RATIO = 1000 -- the bound on the numerator and the denominator 
 ---@field kind string selects the rule in notations/typeset.lua
 ---@field size integer about how many symbols it has
 ---@field name any what else that rule needs, such as a MathName or the name of a function
+---@field stars string? "**" for a value at an endemic state; one star marks the disease-free state
+---@field variable Variable? what a name stands for, in a formula that can be evaluated
 
----@class Formula: Atom
+---@class MathTree: Atom
 ---@field terms Term[]
 
 ---The sum of some terms, with like terms combined and zeros left out.
 ---@param terms Term[]
----@return Formula
+---@return MathTree
 function algebra.of_terms(terms)
   local merged, place = {}, {}
   for _, term in ipairs(terms) do
@@ -49,7 +51,7 @@ function algebra.of_terms(terms)
 end
 
 ---@param value number
----@return Formula
+---@return MathTree
 function algebra.number(value) return algebra.of_terms { { coefficient = value } } end
 
 ---Recognises 0.333... as 1/3. A short decimal, or a number that is no simple fraction, has denominator 1.
@@ -65,9 +67,9 @@ function algebra.ratio(value)
 end
 
 ---@param atom Atom with its kind, and its name and operands if it has any; it is completed in place
----@return Formula
+---@return MathTree
 function algebra.atom(atom)
-  local keys = { atom.kind, tostring(atom.name) }
+  local keys = { atom.kind, tostring(atom.name), atom.stars }
   atom.size = 1
   for _, operand in ipairs(atom) do
     keys[#keys + 1] = operand.key
@@ -77,7 +79,7 @@ function algebra.atom(atom)
   return algebra.of_terms { { coefficient = 1, { base = atom, power = 1 } } }
 end
 
----@param formula Formula
+---@param formula MathTree
 ---@return Atom? atom nil unless the formula consists of just one atom
 function algebra.as_atom(formula)
   local term = formula.terms[1]
@@ -85,15 +87,15 @@ function algebra.as_atom(formula)
   return alone and term[1].base or nil
 end
 
----@param formula Formula
----@return Formula
+---@param formula MathTree
+---@return MathTree
 function algebra.negated(formula)
   local function negated(term) return scaled(term, -term.coefficient) end
   return algebra.of_terms(lists.map(formula.terms, negated))
 end
 
 ---A formula as one term. A sum goes in brackets, with a positive term first or the sign taken outside.
----@param formula Formula
+---@param formula MathTree
 ---@return Term
 local function as_term(formula)
   if #formula.terms <= 1 then return formula.terms[1] or { coefficient = 0 } end
@@ -107,14 +109,14 @@ local function as_term(formula)
   return { coefficient = -1, { base = algebra.negated(formula), power = 1 } }
 end
 
----@param a Formula
----@param b Formula
----@return Formula
+---@param a MathTree
+---@param b MathTree
+---@return MathTree
 function algebra.product(a, b) return algebra.of_terms { times(as_term(a), as_term(b)) } end
 
----@param formula Formula
+---@param formula MathTree
 ---@param power integer
----@return Formula
+---@return MathTree
 function algebra.power(formula, power)
   local term = as_term(formula)
   local raised, size = monomial.power(term, power), math.abs(term.coefficient)
@@ -130,7 +132,7 @@ end
 ---@param terms Term[]
 ---@param i integer
 ---@param k integer
----@return Formula sum with factor k of term i multiplied out
+---@return MathTree sum with factor k of term i multiplied out
 local function expanded(terms, i, k)
   local rest, result = scaled(terms[i], terms[i].coefficient), table.move(terms, 1, i - 1, 1, {})
   for _, inner in ipairs(table.remove(rest, k).base.terms) do
@@ -140,8 +142,8 @@ local function expanded(terms, i, k)
 end
 
 ---Expands the brackets that add nothing: it turns p e + (1 - p) e into e, and a - (b + c) into a - b - c.
----@param formula Formula
----@return Formula
+---@param formula MathTree
+---@return MathTree
 local function simplified(formula)
   local terms = formula.terms
   for i, term in ipairs(#terms <= MOST_TERMS_SIMPLIFIED and terms or {}) do
@@ -156,8 +158,8 @@ local function simplified(formula)
   return formula
 end
 
----@param formulas Formula[]
----@return Formula
+---@param formulas MathTree[]
+---@return MathTree
 function algebra.sum(formulas)
   local terms = {}
   for _, formula in ipairs(formulas) do
@@ -167,8 +169,8 @@ function algebra.sum(formulas)
 end
 
 ---Collects the terms in each variable X: -a X - b X becomes -(a + b) X, where a and b are constant.
----@param formula Formula
----@return Formula
+---@param formula MathTree
+---@return MathTree
 function algebra.collected(formula)
   local groups, by_key, terms = {}, {}, {}
   for i, term in ipairs(formula.terms) do

@@ -1,13 +1,14 @@
 -- Parses a name from a script as mathematics: `beta_HL` is a Greek letter with a subscript.
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local greek = require "epilua.support.greek"
 
 local names = {}
 
 ---@class MathName
 ---@field base string a letter, the name of a Greek letter, or a word
----@field accent string? "bar", "hat", "tilde" or "bold"
+---@field accent string? "bar", "hat", "tilde", "bold" or "script"
 ---@field subscripts string[]
+---@field typed string? how a script spells it
 
 local GREEK_ABBREVIATIONS = { eps = "epsilon", lam = "lambda", lmbda = "lambda" }
 
@@ -71,7 +72,7 @@ function names.appearance(name)
 end
 
 ---@param name MathName
----@return Formula
+---@return MathTree
 function names.formula(name) return algebra.atom { kind = "name", name = name } end
 
 return names

@@ -1,9 +1,9 @@
 -- The Jacobian as formulas, and the matrices F of new infections and V of transitions, from which
 -- R0 = rho(F V^-1) (van den Driessche and Watmough, 2002).
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local autonomous = require "epilua.model.autonomous"
 local check = require "epilua.support.check"
-local conditionals = require "epilua.export.formulas.conditionals"
+local conditionals = require "epilua.typeset.conditionals"
 local compile = require("core.kernel").compile
 local disease_free = require "epilua.r0.disease_free"
 local instance = require "epilua.model.instance"
@@ -14,13 +14,8 @@ local matrices = {}
 
 local MOST_ENTRIES = 2500 -- that are not zero; more would fill too many pages to be read
 
----@class FormulaMatrix
----@field name string
----@field size integer
----@field entries { row: integer, column: integer, value: Formula }[] those that are not 0, row by row
-
----@param formula Formula
----@return Formula
+---@param formula MathTree
+---@return MathTree
 local function positive_terms_first(formula)
   local positive, negative = {}, {}
   for _, term in ipairs(formula.terms) do

@@ -2,7 +2,7 @@
 -- `if` by Shannon expansion, f = (c ? f[c = 1] : f[c = 0]), so that a matrix has the equations' cases.
 local apply = require("core.symbol").apply
 local lists = require "epilua.support.lists"
-local patterns = require "epilua.export.formulas.patterns"
+local patterns = require "epilua.typeset.patterns"
 
 local conditionals = {}
 

@@ -1,8 +1,8 @@
 -- Decides which parts of a formula are replaced by a name: the author's locals, totals such as N, and
 -- factors that are too long. The converter keeps their definitions, to be listed after the formulas.
-local algebra = require "epilua.export.formulas.algebra"
-local names = require "epilua.export.formulas.names"
-local width = require "epilua.export.notations.width"
+local algebra = require "epilua.typeset.algebra"
+local names = require "epilua.typeset.names"
+local width = require "epilua.typeset.notations.width"
 
 local abbreviations = {}
 
@@ -10,16 +10,16 @@ local LARGEST_BRACKET, LARGEST_PRODUCT = 16, 32 -- in symbols; a larger factor g
 local WIDEST_BRACKET = 48 -- in letters; a line cannot break inside a bracket
 local LARGEST_INLINED_LOCAL = 9 -- in symbols; up to this, a formula reads better than a word for it
 
----@param formula Formula
+---@param formula MathTree
 ---@return boolean starred whether it has a value at the disease-free state, such as S*
 function abbreviations.is_starred(formula) return formula.key:find("<star", 1, true) ~= nil end
 
 ---Returns the name of a formula, and defines it the first time.
 ---@param converter Converter
----@param formula Formula
+---@param formula MathTree
 ---@param preferred string? the name to use if it is free
 ---@param letters string[]? for a numbered name, if it is not
----@return Formula
+---@return MathTree
 function abbreviations.define(converter, formula, preferred, letters)
   if not converter.defined[formula.key] then
     local names_total = preferred and preferred:find "^N%f[%A]"
@@ -35,7 +35,7 @@ function abbreviations.define(converter, formula, preferred, letters)
   return converter.defined[formula.key]
 end
 
----@param formula Formula
+---@param formula MathTree
 ---@return boolean total whether it is a plain sum of three or more variables
 local function is_total(formula)
   for _, term in ipairs(formula.terms) do
@@ -45,7 +45,7 @@ local function is_total(formula)
   return #formula.terms >= 3
 end
 
----@param total Formula
+---@param total MathTree
 ---@return string suffix the subscripts that all its terms end in, such as "[h]"
 local function common_subscripts(total)
   local suffix = ""
@@ -63,8 +63,8 @@ end
 
 ---A factor or an argument, or a name for it. S_h + I_h + R_h is called N_h, unless a local has that name.
 ---@param converter Converter
----@param formula Formula
----@return Formula
+---@param formula MathTree
+---@return MathTree
 function abbreviations.of_operand(converter, formula)
   if converter.abbreviates and is_total(formula) then
     if converter.defined[formula.key] then return converter.defined[formula.key] end
@@ -82,9 +82,9 @@ end
 ---The value of a local of `dynamics`, or its name. A letter replaces anything but a single symbol. A word
 ---replaces only a total or a long formula.
 ---@param converter Converter
----@param formula Formula
+---@param formula MathTree
 ---@param name string of the local
----@return Formula
+---@return MathTree
 function abbreviations.of_local(converter, formula, name)
   local always_named = names.is_letter(names.parse(name).base) or is_total(formula)
   if formula.size <= (always_named and 1 or LARGEST_INLINED_LOCAL) then return formula end

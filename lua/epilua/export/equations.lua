@@ -1,5 +1,5 @@
 -- The equations of a model of any kind: in continuous or discrete time, with space or with age.
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local lists = require "epilua.support.lists"
 
 local atom = algebra.atom
@@ -18,7 +18,7 @@ local function depends_on_age(model, expr)
 end
 
 ---@param converter Converter
----@return Formula[][] terms of each compartment's rate: its flows as they were written, then its `deriv`
+---@return MathTree[][] terms of each compartment's rate: its flows as they were written, then its `deriv`
 local function rate_terms(converter)
   local model = converter.analysed
   local terms = lists.map(model:states(), function() return {} end)
@@ -38,9 +38,9 @@ local function rate_terms(converter)
 end
 
 ---@param converter Converter
----@param variable Formula
+---@param variable MathTree
 ---@param coefficient Expr
----@return Formula
+---@return MathTree
 local function diffusion_term(converter, variable, coefficient)
   local graph, factor = converter.analysed:graph(), converter:operand(coefficient)
   if graph:uses(coefficient, "state") or graph:uses(coefficient, "input") then
@@ -52,10 +52,10 @@ local function diffusion_term(converter, variable, coefficient)
 end
 
 ---@param converter Converter
----@param variable Formula
+---@param variable MathTree
 ---@param aged boolean? whether it is a function of age, so that ageing adds a derivative
 ---@param spatial any whether it is a function of position
----@return Formula
+---@return MathTree
 local function left_side(converter, variable, aged, spatial)
   local t = converter:time()
   if converter.analysed:is_discrete() then

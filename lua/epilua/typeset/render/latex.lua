@@ -1,9 +1,9 @@
 -- Renders blocks as LaTeX that needs only amsmath, and wraps them in a whole document.
-local break_lines = require "epilua.export.notations.line_breaks"
-local latex = require "epilua.export.notations.latex"
+local break_lines = require "epilua.typeset.notations.line_breaks"
+local latex = require "epilua.typeset.notations.latex"
 local lists = require "epilua.support.lists"
-local typeset = require "epilua.export.notations.typeset"
-local width = require "epilua.export.notations.width"
+local typeset = require "epilua.typeset.notations.typeset"
+local width = require "epilua.typeset.notations.width"
 
 local document = {}
 
@@ -55,7 +55,15 @@ function RENDERERS.equations(equations)
   end
   local rows = lists.map(equations, function(equation)
     local lines = break_lines(latex, equation.right, LINE_WIDTH - left_width)
-    return ("  %s &= %s"):format(formula(equation.left), table.concat(lines, " \\\\\n    &\\quad {}"))
+    local row = ("  %s &%s%s"):format(
+      formula(equation.left),
+      latex.sign(equation.sign or "="):sub(2),
+      table.concat(lines, " \\\\\n    &\\quad {}")
+    )
+    if not equation.note then return row end
+    local fits = left_width + width.of(equation.right) + width.of_sentence(equation.note) < LINE_WIDTH
+    local note = RENDERERS.sentence(equation.note.sentence)
+    return ("%s%s\\qquad \\text{(%s)}"):format(row, fits and " " or " \\\\*\n    &", note)
   end)
   return "\\begin{align*}\n" .. table.concat(rows, " \\\\\n") .. "\n\\end{align*}"
 end

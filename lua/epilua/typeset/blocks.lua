@@ -1,15 +1,15 @@
--- The blocks that a document is made of. document/latex.lua and report/html.lua render them.
+-- The blocks that a document is made of. render/latex.lua and report/html.lua render them.
 local lists = require "epilua.support.lists"
 
 local blocks = {}
 
----@alias Inline string|number|Formula
+---@alias Inline string|number|MathTree
 
 ---A block has exactly one of these fields.
 ---@class Block
 ---@field sentence Inline[]?
 ---@field equations Equation[]?
----@field matrix { name: Formula, rows: Formula[][] }?
+---@field matrix { name: MathTree, rows: MathTree[][] }?
 ---@field table { header: Inline[], rows: Inline[][] }?
 ---@field svg string? a figure; only in a report
 ---@field absent string? why something is missing; only in a report

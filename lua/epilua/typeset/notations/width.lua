@@ -1,8 +1,9 @@
 -- Estimates the width of a typeset formula, in average letters, with a notation whose pieces are widths.
 local greek = require "epilua.support.greek"
-local typeset = require "epilua.export.notations.typeset"
+local typeset = require "epilua.typeset.notations.typeset"
 
-local SIGN_WIDTHS = { ["+"] = 2.2, ["-"] = 2.2, space = 0.3, [","] = 0.7, ["*"] = 1, bmod = 4.5 }
+local SIGN_WIDTHS =
+  { ["+"] = 2.2, ["-"] = 2.2, space = 0.3, [","] = 0.7, ["*"] = 1, ["**"] = 1.5, bmod = 4.5 }
 
 ---@type Notation
 local widths = {}
@@ -33,4 +34,20 @@ function widths.array(rows)
   return values + conditions + 4
 end
 
-return { notation = widths, of = function(formula) return typeset.formula(widths, formula) end }
+local width = { notation = widths }
+
+---@param formula MathTree
+---@return number
+function width.of(formula) return typeset.formula(widths, formula) end
+
+---@param block Block
+---@return number
+function width.of_sentence(block)
+  local total = 0
+  for _, item in ipairs(block.sentence) do
+    total = total + (type(item) == "table" and width.of(item) or widths.text(tostring(item)))
+  end
+  return total
+end
+
+return width

@@ -1,10 +1,10 @@
 -- A piecewise expression as a name such as u_1, defined by cases, times the factors that the cases share.
-local abbreviations = require "epilua.export.formulas.abbreviations"
-local algebra = require "epilua.export.formulas.algebra"
+local abbreviations = require "epilua.typeset.abbreviations"
+local algebra = require "epilua.typeset.algebra"
 local lists = require "epilua.support.lists"
 
----@param values Formula[]
----@return Formula product of the factors that all the values have
+---@param values MathTree[]
+---@return MathTree product of the factors that all the values have
 local function common_factors(values)
   local counts, common = {}, { coefficient = 1 }
   for _, value in ipairs(values) do
@@ -17,7 +17,7 @@ local function common_factors(values)
   return algebra.of_terms { common }
 end
 
----@param values Formula[]
+---@param values MathTree[]
 ---@return number coefficient the one that all the values have; or else -1 if none is positive, or 1
 local function common_coefficient(values)
   local first, alike, negative = nil, true, true
@@ -31,9 +31,9 @@ local function common_coefficient(values)
 end
 
 ---@param converter Converter
----@param values Formula[]
----@param conditions Formula[]
----@return Formula
+---@param values MathTree[]
+---@param conditions MathTree[]
+---@return MathTree
 local function factored(converter, values, conditions)
   local common, coefficient = common_factors(values), common_coefficient(values)
   local cases, differ = { kind = "cases" }, false
@@ -51,8 +51,8 @@ local function factored(converter, values, conditions)
 end
 
 ---Matches up the terms of sums that differ only in their constants, such as a X + b Y and c X + d Y.
----@param sums Formula[]
----@return Formula[][]? groups of like terms, with one from each sum; nil if the sums do not match
+---@param sums MathTree[]
+---@return MathTree[][]? groups of like terms, with one from each sum; nil if the sums do not match
 local function like_terms(sums)
   local groups, count = {}, #sums[1].terms
   for i, sum in ipairs(sums) do
@@ -73,8 +73,8 @@ end
 
 ---@param converter Converter
 ---@param values Expr[] one for each case
----@param conditions Formula[]
----@return Formula
+---@param conditions MathTree[]
+---@return MathTree
 return function(converter, values, conditions)
   local function by_cases(formulas) return factored(converter, formulas, conditions) end
   local groups = like_terms(lists.map(values, function(value) return converter:read(value) end))

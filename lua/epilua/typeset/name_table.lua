@@ -1,27 +1,39 @@
 -- The names in use in a model's formulas. It hands out new ones, so that no two are typeset alike.
-local names = require "epilua.export.formulas.names"
+local names = require "epilua.typeset.names"
 
 ---@class NameTable
 ---@field state MathName[] of each compartment
 ---@field parameter MathName[]
----@field taken table<string, true> the appearance of each name in use
+---@field taken table<string, true> the appearance and the spelling of each name in use
 ---@field model_bases table<string, true> the letters that compartments and parameters are built on
 local NameTable = {}
 NameTable.__index = NameTable
 
 ---@param name string
 ---@return boolean
-function NameTable:is_free(name) return not self.taken[names.appearance(names.parse(name))] end
+function NameTable:is_free(name)
+  return not self.taken[name] and not self.taken[names.appearance(names.parse(name))]
+end
+
+---Takes a name into use, unless another is spelt or typeset like it.
+---@param name MathName with its `typed` form
+---@return MathName?
+function NameTable:reserve(name)
+  if self.taken[name.typed] or self.taken[names.appearance(name)] then return nil end
+  self.taken[name.typed], self.taken[names.appearance(name)] = true, true
+  return name
+end
 
 ---Takes a name into use. If it would look like another, it is shown as typed, with primes if need be.
 ---@param name string
 ---@return MathName
 function NameTable:claim(name)
   local claimed = self:is_free(name) and names.parse(name) or { base = name, subscripts = {} }
-  while self.taken[names.appearance(claimed)] do
+  claimed.typed = name
+  while not self:reserve(claimed) do
     claimed.base = claimed.base .. "'"
+    claimed.typed = self.taken[name] and claimed.base or name
   end
-  self.taken[names.appearance(claimed)] = true
   return claimed
 end
 

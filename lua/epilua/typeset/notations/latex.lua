@@ -47,11 +47,11 @@ function latex.word(word, style)
 end
 
 function latex.digits(digits) return digits end
-function latex.sign(sign) return SIGNS[sign] or #sign > 1 and "\\" .. sign or sign end
+function latex.sign(sign) return SIGNS[sign] or sign:find "%a" and "\\" .. sign or sign end
 function latex.text(text) return "\\text{" .. text .. "}" end
 function latex.operator(name) return "\\" .. name end
 function latex.accent(piece, accent)
-  return ("\\%s{%s}"):format(accent == "bold" and "mathbf" or accent, piece)
+  return ("\\%s{%s}"):format(({ bold = "mathbf", script = "mathcal" })[accent] or accent, piece)
 end
 function latex.fraction(top, bottom) return ("\\frac{%s}{%s}"):format(top, bottom) end
 function latex.root(piece) return "\\sqrt{" .. piece .. "}" end

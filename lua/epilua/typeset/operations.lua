@@ -1,8 +1,8 @@
 -- The formula for each operation of the expression graph.
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local lists = require "epilua.support.lists"
-local patterns = require "epilua.export.formulas.patterns"
-local piecewise = require "epilua.export.formulas.piecewise"
+local patterns = require "epilua.typeset.patterns"
+local piecewise = require "epilua.typeset.piecewise"
 
 local LARGEST_POWER = 64 -- a larger whole exponent is not multiplied out, as coefficients could overflow
 
@@ -10,7 +10,7 @@ local LARGEST_POWER = 64 -- a larger whole exponent is not multiplied out, as co
 ---@param converter Converter
 ---@param expr Expr
 ---@param negated boolean?
----@return Formula
+---@return MathTree
 local function equation(converter, expr, negated)
   local graph = converter.analysed:graph()
   local op, a, b = graph:node(expr)
@@ -25,7 +25,7 @@ end
 ---@param converter Converter
 ---@param condition Expr
 ---@param negated boolean?
----@return Formula
+---@return MathTree
 local function relation(converter, condition, negated)
   local graph = converter.analysed:graph()
   local op, a, b = graph:node(condition)
@@ -43,7 +43,7 @@ local function relation(converter, condition, negated)
 end
 
 ---Each rule takes the converter, the expression and its operands. An operation with no rule is a function.
----@type table<string, fun(converter: Converter, expr: Expr, ...: any): Formula>
+---@type table<string, fun(converter: Converter, expr: Expr, ...: any): MathTree>
 local RULES = {}
 
 function RULES.time(converter) return converter:time() end
@@ -102,7 +102,7 @@ RULES.gated_mul, RULES.gated_div = RULES.mul, RULES.div
 ---Converts the outermost operation of an expression, even if the expression has a name.
 ---@param converter Converter
 ---@param expr Expr
----@return Formula
+---@return MathTree
 return function(converter, expr)
   local graph, defined = converter.analysed:graph(), converter.defined
   local argument, key = patterns.table(graph, expr)

@@ -1,8 +1,8 @@
 -- Typesets a formula: decides its signs, fractions, brackets and spacing. A notation, called `n` here,
 -- writes the pieces as LaTeX, MathML or Unicode text.
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local lists = require "epilua.support.lists"
-local names = require "epilua.export.formulas.names"
+local names = require "epilua.typeset.names"
 
 local typeset = {}
 
@@ -23,6 +23,7 @@ local LARGEST_EXPONENT = 5 -- in symbols; a larger power of e is written as exp(
 ---@field root fun(piece: any): any
 ---@field array fun(rows: any[][], kind: string): any in "cases", each row is a value and its condition
 ---@field inline boolean? whether it writes fractions with a slash
+---@field plain boolean? whether it spells names as a script does, with a space between all factors
 
 ---@param n Notation
 ---@param pieces any[]
@@ -74,6 +75,7 @@ end
 ---@param above any? a superscript
 ---@return any
 local function typeset_name(n, name, above)
+  if n.plain and name.typed then return n.scripts(name.typed, nil, above) end
   local base, below = n.word(name.base), {}
   for i, part in ipairs(name.subscripts) do
     -- A subscript such as "max" is an upright word, and one such as HL is a row of separate letters.
@@ -85,7 +87,7 @@ local function typeset_name(n, name, above)
 end
 
 ---@param n Notation
----@param formula Formula
+---@param formula MathTree
 ---@return any piece in brackets if it is a sum
 local function grouped(n, formula)
   local piece = typeset.formula(n, formula)
@@ -97,7 +99,7 @@ end
 local ATOMS = { sum = grouped }
 
 function ATOMS.name(n, atom) return typeset_name(n, atom.name) end
-function ATOMS.star(n, atom) return typeset_name(n, atom.name, n.sign "*") end
+function ATOMS.star(n, atom) return typeset_name(n, atom.name, n.sign(atom.stars or "*")) end
 function ATOMS.number(n, atom) return typeset.formula(n, algebra.number(atom.name)) end
 function ATOMS.relation(n, atom, a, b) return n.row { a, n.sign(atom.name), b } end
 function ATOMS.conjunction(n, _, ...) return joined(n, { ... }, n.text " and ") end
@@ -118,15 +120,16 @@ function ATOMS.power(n, atom, base, exponent)
   return n.scripts(n.fence("round", base, is_tall(atom[1])), nil, exponent)
 end
 
-function ATOMS.call(n, atom, a, b)
+function ATOMS.call(n, atom, a, ...)
   local called = atom.name
   if called == "sqrt" then return n.root(a) end
   if called == "abs" or called == "floor" then return n.fence(called, a, is_tall(atom)) end
+  if called == "radius" then return ATOMS.apply(n, atom, n.word "rho", a) end
   if called == "e" and atom.size <= LARGEST_EXPONENT and not (is_tall(atom) or n.inline) then
     return n.scripts(n.word "e", nil, a)
   end
   local operator = n.operator(({ e = "exp", log = "ln", atan = "arctan" })[called] or called)
-  return ATOMS.apply(n, atom, operator, table.unpack { a, b })
+  return ATOMS.apply(n, atom, operator, a, ...)
 end
 
 function ATOMS.cases(n, _, ...)
@@ -187,7 +190,7 @@ local function product(n, number, factors, stacked)
   for _, factor in ipairs(factors) do
     local base = factor.base
     local is_letter = (base.kind == "name" or base.kind == "star") and names.is_letter(base.name.base)
-    local spaced = not is_letter and base.kind ~= "sum"
+    local spaced = n.plain or not is_letter and base.kind ~= "sum"
     local separator = base.kind == "number" and "times" or (space_due or spaced) and "space"
     if row[1] and separator then row[#row + 1] = n.sign(separator) end
     row[#row + 1], space_due = raised(n, base, math.abs(factor.power)), spaced and base.kind ~= "number"
@@ -226,7 +229,7 @@ end
 
 ---The terms of a formula, each with its sign. A line may break between them.
 ---@param n Notation
----@param formula Formula
+---@param formula MathTree
 ---@return any[]
 function typeset.terms(n, formula)
   local pieces = { n.digits "0" }
@@ -238,7 +241,7 @@ function typeset.terms(n, formula)
 end
 
 ---@param n Notation
----@param formula Formula
+---@param formula MathTree
 ---@return any
 function typeset.formula(n, formula) return n.row(typeset.terms(n, formula)) end
 

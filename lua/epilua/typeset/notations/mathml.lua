@@ -1,7 +1,7 @@
 -- The MathML notation. Every piece is exactly one element, as <mfrac> and <msub> count their children.
 local greek = require "epilua.support.greek"
 local lists = require "epilua.support.lists"
-local unicode = require "epilua.export.notations.unicode"
+local unicode = require "epilua.typeset.notations.unicode"
 
 local SIGNS = {
   ["+"] = '<mo form="infix" lspace="0.22em" rspace="0.22em">+</mo>',
@@ -14,6 +14,7 @@ local SIGNS = {
   infty = '<mi mathvariant="normal">∞</mi>',
   bmod = '<mo lspace="0.3em" rspace="0.3em">mod</mo>',
   ["*"] = "<mo>∗</mo>",
+  ["**"] = "<mo>∗∗</mo>",
 }
 local FENCES = { round = { "(", ")" }, abs = { "|", "|" }, floor = { "⌊", "⌋" } }
 local ACCENTS = { bar = "¯", hat = "^", tilde = "~" }
@@ -42,6 +43,7 @@ function mathml.word(word, style)
 end
 
 function mathml.accent(piece, accent)
+  if accent == "script" then return (piece:gsub(">R<", ">ℛ<")) end
   if accent == "bold" then return (piece:gsub("^<mi>", '<mi mathvariant="normal" class="bold">')) end
   return element('mover accent="true"', piece, element('mo stretchy="false"', ACCENTS[accent]))
 end

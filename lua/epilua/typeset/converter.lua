@@ -1,19 +1,23 @@
 -- Converts expressions of a model's graph to formulas. One converter serves a whole document, so that a
 -- name means the same everywhere in it.
-local abbreviations = require "epilua.export.formulas.abbreviations"
-local algebra = require "epilua.export.formulas.algebra"
+local abbreviations = require "epilua.typeset.abbreviations"
+local algebra = require "epilua.typeset.algebra"
 local check = require "epilua.support.check"
-local convert_operation = require "epilua.export.formulas.operations"
+local convert_operation = require "epilua.typeset.operations"
 local instance = require "epilua.model.instance"
-local names = require "epilua.export.formulas.names"
-local new_name_table = require "epilua.export.formulas.name_table"
+local names = require "epilua.typeset.names"
+local new_name_table = require "epilua.typeset.name_table"
 
 local MOST_COMPARTMENTS, MOST_NODES = 500, 50000 -- larger models give more pages than anyone can read
 local MOST_DEPTH = 2000 -- levels of nesting, to keep the recursion within Lua's stack
 -- The serial number puts pi after a numerical factor (0) and before the parameters (from 1).
 local PI = algebra.atom { kind = "name", name = names.parse "pi", serial = 0.5 }
 
----@alias Equation { left: Formula, right: Formula }
+---@class Equation
+---@field left MathTree
+---@field right MathTree
+---@field sign string? between them; "=" by default
+---@field note Block? a phrase that stands beside it
 
 ---@class Converter
 ---@field model Model
@@ -22,20 +26,20 @@ local PI = algebra.atom { kind = "name", name = names.parse "pi", serial = 0.5 }
 ---@field abbreviates boolean whether the author's locals and totals are shown as names
 ---@field local_names table<Symbol, string> the name of the local of `dynamics` that holds each expression
 ---@field locals table<string, MathName> how those locals are typeset
----@field defined table<string, Formula> the name of each abbreviated formula or table, by its key
+---@field defined table<string, MathTree> the name of each abbreviated formula or table, by its key
 ---@field reserved table<string, MathName> likewise, the name to use when it comes to be defined
 ---@field definitions Equation[] the abbreviations that the document has not explained yet
----@field tables Formula[] the tabulated functions that it has not explained yet
+---@field tables MathTree[] the tabulated functions that it has not explained yet
 ---@field shared table<Symbol, true> the nodes that are used more than once
 ---@field is_disease_free boolean? whether variables are taken at the disease-free state, and carry a star
----@field delay Formula? how long ago the variables are taken, inside a lag
+---@field delay MathTree? how long ago the variables are taken, inside a lag
 ---@field present Converter? inside a lag, the converter outside it
 local Converter = {}
 Converter.__index = Converter
 
 ---@param name MathName
 ---@param varies boolean? true for a variable, which is shown as S, S* or S(t - tau)
----@return Formula
+---@return MathTree
 function Converter:name(name, varies)
   -- Constants stand in a product in the order in which they first appear in the document.
   local serials = self.serials
@@ -47,14 +51,14 @@ function Converter:name(name, varies)
   return varies and self.delay and algebra.atom { kind = "apply", formula, self:time() } or formula
 end
 
----@return Formula time t, or t - tau inside a lag
+---@return MathTree time t, or t - tau inside a lag
 function Converter:time()
   local now = algebra.atom { kind = "name", name = self.coordinates.t, varies = true }
   return self.delay and algebra.sum { now, algebra.negated(self.delay) } or now
 end
 
 ---@param axis "x"|"y"|"age"
----@return Formula
+---@return MathTree
 function Converter:coordinate(axis)
   local letter = axis == "age" and self.names:is_free "a" and "a" or axis
   self.coordinates[axis] = self.coordinates[axis] or self.names:claim(letter)
@@ -62,12 +66,12 @@ function Converter:coordinate(axis)
 end
 
 ---@param position integer
----@return Formula
+---@return MathTree
 function Converter:compartment(position) return self:read(self.analysed:states()[position]) end
 
 ---Shows 0.0172... as 2 pi / 365, unless the model has a pi of its own.
 ---@param value number
----@return Formula
+---@return MathTree
 function Converter:number(value)
   local top, bottom = algebra.ratio(math.abs(value) / math.pi)
   local simple = top % 1 == 0 and top > 0 and top < 1000
@@ -76,8 +80,8 @@ function Converter:number(value)
   return algebra.product(multiple, algebra.power(algebra.number(bottom), -1))
 end
 
----@param integrand Formula
----@return Formula integral over all of the model's space or ages
+---@param integrand MathTree
+---@return MathTree integral over all of the model's space or ages
 function Converter:integral(integrand)
   for _, axis in ipairs { "x", "y", "age" } do
     local range = axis == "age" and self.analysed:ages() or (self.analysed:space() or {})[axis]
@@ -90,7 +94,7 @@ function Converter:integral(integrand)
 end
 
 ---@param expr Expr
----@return Formula
+---@return MathTree
 function Converter:read(expr)
   if type(expr) == "number" then return self:number(expr) end
   if self.cache[expr] then return self.cache[expr] end
@@ -110,7 +114,7 @@ end
 
 ---Like `read`, for a factor or an argument, which is abbreviated if it is a total or too long.
 ---@param expr Expr
----@return Formula
+---@return MathTree
 function Converter:operand(expr) return abbreviations.of_operand(self, self:read(expr)) end
 
 ---A converter with some fields changed, which shares this one's names and definitions.

@@ -1,15 +1,15 @@
 -- Breaks a formula into lines, greedily: between its terms, or inside a product that is too long for one.
-local algebra = require "epilua.export.formulas.algebra"
+local algebra = require "epilua.typeset.algebra"
 local lists = require "epilua.support.lists"
-local typeset = require "epilua.export.notations.typeset"
-local width = require "epilua.export.notations.width"
+local typeset = require "epilua.typeset.notations.typeset"
+local width = require "epilua.typeset.notations.width"
 
 local SIGN_WIDTH = width.notation.sign "+"
 
 ---Splits a term, without its sign, into products that each fit a line if their factors do.
 ---@param term Term
 ---@param line_width number
----@return Formula[]
+---@return MathTree[]
 local function split_product(term, line_width)
   local products = { { coefficient = math.abs(term.coefficient) } }
   for _, factor in ipairs(term) do
@@ -23,7 +23,7 @@ local function split_product(term, line_width)
 end
 
 ---@param notation Notation
----@param formula Formula
+---@param formula MathTree
 ---@param line_width number in letters
 ---@return string[] lines
 return function(notation, formula, line_width)
