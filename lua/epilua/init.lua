@@ -33,6 +33,7 @@ public.modules = {
     eigenvalues = "equilibria.eigenvalues",
     equilibria = "equilibria",
     fit = "fit",
+    formula = "formula",
     invasion = "r0.invasion",
     jacobian = "equilibria.jacobian",
     latex = "export.latex",

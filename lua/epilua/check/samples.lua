@@ -13,7 +13,7 @@ local MOST_DESCRIBED = 6 -- compartments that a message lists
 ---A linear congruential generator with the constants of Knuth's MMIX. The sequence of math.random belongs
 ---to the user's script, and must not be disturbed.
 ---@return fun(): number from 0 to 1
-local function generator()
+function samples.generator()
   local seed = 20240229
   return function()
     seed = seed * 6364136223846793005 + 1442695040888963407
@@ -34,7 +34,7 @@ function samples.up_to_full(_, random) return random() < 0.5 and 1 or 0.01 ^ ran
 ---@return fun(): Sample?, number[]
 function samples.each(review, exprs, scale, start)
   local model, evaluate = review.analysed, autonomous.evaluator(review.model, exprs)
-  local random, left = generator(), math.max(5, math.min(400, MOST_VALUES // model:size()))
+  local random, left = samples.generator(), math.max(5, math.min(400, MOST_VALUES // model:size()))
   return function()
     left = left - 1
     if left < 0 then return nil end

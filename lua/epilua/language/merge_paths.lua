@@ -11,12 +11,12 @@ local PAUSE = {}
 
 ---@class PathPrefix
 ---@field answers boolean[] to the comparisons so far, in turn
----@field changes table<integer, Variable[]> made before the answer with that number
+---@field changes table<integer, ScriptVariable[]> made before the answer with that number
 ---@field assumed { condition: Symbol, outcome: boolean }[] by the branches that are still open
 ---@field result any? the joined outcome so far, put in place before the answer `result_at`
 ---@field result_at integer?
 
----@class Pause: { path: PathPrefix, condition: Symbol?, result: any, variables: Variables? }
+---@class Pause: { path: PathPrefix, condition: Symbol?, result: any, variables: ScriptVariables? }
 
 ---@param path PathPrefix
 ---@return PathPrefix

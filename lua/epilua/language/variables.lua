@@ -8,14 +8,14 @@ local variables = {}
 -- The level of the stack that made the comparison: after this function, the decider and the metamethod.
 local USER_LEVEL = 4
 
----@class Variable
+---@class ScriptVariable
 ---@field value any an expression, or what stands for any other value
 ---@field level integer? of the stack, for a local
 ---@field key any the local's index, or the key in `parent`
----@field parent Variable?
+---@field parent ScriptVariable?
 ---@field role string? "counter" of a loop, or "temporary", which may be left over from a finished line
 
----@alias Variables table<string, Variable>
+---@alias ScriptVariables table<string, ScriptVariable>
 
 local ROLES = { ["(for state)"] = "counter", ["(temporary)"] = "temporary" }
 
@@ -23,10 +23,10 @@ local ROLES = { ["(for state)"] = "counter", ["(temporary)"] = "temporary" }
 ---@return boolean
 local function is_expression(value) return type(value) == "number" or symbol.graph_of(value) ~= nil end
 
----@param found Variables
+---@param found ScriptVariables
 ---@param names table<table, string> where each table was first met
 ---@param name string
----@param variable Variable
+---@param variable ScriptVariable
 local function add(found, names, name, variable)
   local value = variable.value
   found[name] = variable
@@ -48,7 +48,7 @@ local function add(found, names, name, variable)
 end
 
 ---@param outermost function the frames inside this one are read
----@return Variables
+---@return ScriptVariables
 function variables.read(outermost)
   local found, names = {}, {}
   for level = USER_LEVEL, math.maxinteger do
@@ -66,10 +66,10 @@ function variables.read(outermost)
 end
 
 ---@param condition Symbol
----@param if_true Variables
----@param if_false Variables
+---@param if_true ScriptVariables
+---@param if_false ScriptVariables
 ---@param keep_numbers boolean two plain numbers may not become a symbol
----@return Variable[]? changes to `if_true`; nil when the two differ in more than expressions
+---@return ScriptVariable[]? changes to `if_true`; nil when the two differ in more than expressions
 function variables.join(condition, if_true, if_false, keep_numbers)
   local function can_join(a, b)
     local plain = type(a) == "number" and type(b) == "number"
@@ -98,7 +98,7 @@ function variables.join(condition, if_true, if_false, keep_numbers)
   return changes
 end
 
----@param changes Variable[]
+---@param changes ScriptVariable[]
 function variables.write(changes)
   for _, change in ipairs(changes) do
     local chain = { change }

@@ -1,0 +1,148 @@
+-- Completes the text of a formula with the definitions of the names in it, and with its conditions.
+local algebra = require "epilua.typeset.algebra"
+local blocks = require "epilua.typeset.blocks"
+local lists = require "epilua.support.lists"
+local show_matrix = require "epilua.typeset.matrix"
+local width = require "epilua.typeset.notations.width"
+
+local document = {}
+
+local WIDEST_BRACKET = 52 -- in letters; a line cannot break inside a bracket, so a wider one gets a name
+-- The fields through which trees and blocks hold their parts.
+local PARTS =
+  { "terms", "base", "sentence", "equations", "left", "right", "note", "matrix", "table", "rows" }
+
+---The variables that are named in some trees or blocks, each after those that its definition uses.
+---@param content table
+---@param definition_of (fun(variable: Variable): table|false)? its tree or its rows by default
+---@return Variable[]
+function document.variables(content, definition_of)
+  local found, seen = {}, {}
+  local function visit(item)
+    if type(item) ~= "table" or seen[item] then return end
+    seen[item] = true
+    local variable = item.variable
+    if variable and not seen[variable] then
+      seen[variable] = true
+      for _, part in
+        pairs(not definition_of and { variable.tree or variable.rows } or definition_of(variable) or {})
+      do
+        visit(part)
+      end
+      found[#found + 1] = variable
+    end
+    for _, part in ipairs(item) do
+      visit(part)
+    end
+    for _, key in ipairs(PARTS) do
+      visit(item[key])
+    end
+  end
+  visit(content)
+  return found
+end
+
+---@param variable Variable
+---@return Equation
+function document.equation(variable)
+  return { left = variable.symbol, right = variable.tree, note = variable.note }
+end
+
+---@param derivation Derivation
+---@param tree MathTree
+---@return MathTree tree with a name for each bracket that is too wide for a line
+local function fitted(derivation, tree)
+  local function bracket(inner)
+    inner = fitted(derivation, inner)
+    return width.of(inner) <= WIDEST_BRACKET and inner or derivation:abbreviated(inner)
+  end
+  return algebra.of_terms(lists.map(tree.terms, function(term)
+    local factors = lists.map(term, function(factor)
+      local base = factor.base
+      local operands = lists.with({ kind = base.kind, name = base.name }, lists.map(base, bracket))
+      local other = base.terms and bracket(base) or base[1] and algebra.atom(operands)
+      return { base = other and (algebra.as_atom(other) or other) or base, power = factor.power }
+    end)
+    return lists.with({ coefficient = term.coefficient }, factors)
+  end))
+end
+
+---@param derivation Derivation
+---@param equation Equation
+---@return Equation
+local function fitted_equation(derivation, equation)
+  return lists.with(
+    equation,
+    { left = fitted(derivation, equation.left), right = fitted(derivation, equation.right) }
+  )
+end
+
+---@param derivation Derivation
+---@param variable Variable with `rows`
+---@return Block[]
+local function matrix_blocks(derivation, variable)
+  local entries = {}
+  for i, row in ipairs(variable.rows) do
+    for j, value in ipairs(row) do
+      entries[#entries + 1] = value.terms[1]
+        and { row = i, column = j, value = fitted(derivation, value) }
+    end
+  end
+  local name = algebra.as_atom(variable.symbol).name
+  return lists.joined({ variable.note }, show_matrix(name, { size = #variable.rows, entries = entries }))
+end
+
+---@param derivation Derivation
+---@param text Block[]
+---@param conditions MathTree[]
+---@param explained table<Variable|MathTree, true> what earlier parts have defined or stated; it is added to
+---@return Block[]
+function document.completed(derivation, text, conditions, explained)
+  text = lists.map(text, function(block)
+    return block.equations
+        and {
+          equations = lists.map(block.equations, function(equation)
+            local variable = not equation.sign and (algebra.as_atom(equation.left) or {}).variable
+            if variable then explained[variable] = true end
+            return fitted_equation(derivation, equation)
+          end),
+        }
+      or block
+  end)
+  conditions = lists.map(conditions, function(condition)
+    local is_new = not explained[condition]
+    explained[condition] = true
+    return is_new and fitted(derivation, condition) or nil
+  end)
+  local shown, in_text = {}, lists.set(text)
+  local variables = document.variables({ text, conditions }, function(variable)
+    if explained[variable] or in_text[variable.note] then return false end
+    explained[variable] = true
+    shown[variable] = variable.rows and { matrices = matrix_blocks(derivation, variable) }
+      or variable.tree and { equations = { fitted_equation(derivation, document.equation(variable)) } }
+      or { remarks = { variable.note } }
+    return shown[variable]
+  end)
+  table.sort(
+    variables,
+    function(a, b) return algebra.as_atom(a.symbol).serial < algebra.as_atom(b.symbol).serial end
+  )
+  local function all(kind)
+    return lists.joined(
+      table.unpack(lists.map(variables, function(variable) return (shown[variable] or {})[kind] end))
+    )
+  end
+  local where = all("equations")[1] and { blocks.sentence "where", { equations = all "equations" } } or {}
+  local holds = conditions[1]
+    and blocks.sentence("This holds when %s.", blocks.enumeration(conditions, " and "))
+  return lists.joined(
+    { text[1] },
+    all "matrices",
+    table.move(text, 2, #text, 1, {}),
+    where,
+    all "remarks",
+    { holds }
+  )
+end
+
+return document
