@@ -13,7 +13,7 @@ local ages, rates = {}, {}
 for i = 1, #SURVIVORS - 1 do
   ages[i], rates[i] = i - 1, math.log(SURVIVORS[i] / SURVIVORS[i + 1])
 end
-local all_deaths = epi.input { t = ages, values = rates, kind = "step" }
+local all_deaths = epi.input { t = ages, values = rates, kind = "step", outside = "hold" }
 
 return epi.model {
   name = "Bernoulli's smallpox",
