@@ -27,7 +27,10 @@ local MARKERS = {
   flip = { marker = 4, label = "period doubling" },
   kink = { marker = 5, label = "kink" },
 }
-local ALREADY_UNSTABLE = { marker = 1, colour = "grey", size = 0.45, label = "on an unstable branch" }
+local FAINT_POINT, FAINT_MARKERS = { style = "points", colour = "grey", size = 0.55 }, {}
+for kind, style in pairs(MARKERS) do
+  FAINT_MARKERS[kind] = lists.with(style, { label = style.label .. ", already unstable" })
+end
 
 ---@param result Continuation
 ---@param m Model
@@ -62,7 +65,8 @@ local function panel_of(result, m, name, place_of)
     end
   end
   for _, point in ipairs(result.points) do
-    add(point.already_unstable and ALREADY_UNSTABLE or MARKERS[point.kind], POINT, point)
+    local faint = point.already_unstable
+    add((faint and FAINT_MARKERS or MARKERS)[point.kind], faint and FAINT_POINT or POINT, point)
   end
   return { series = order, ylabel = figure.name_label(m, name), lifted = true }
 end
