@@ -25,6 +25,7 @@ static lua_State *reader;
 enum { POLL_MILLISECONDS = 250 };
 
 static Keymap users_keymap; /* set while read_key has replaced it */
+static bool answered; /* read_key has given one of readline's own prompts a key since Ctrl-C */
 
 /* After Ctrl-C, a search, a question or the pager is told that input has ended, which aborts it.
  * Then the line ends as with Enter, through a keymap of our own, as ~/.inputrc may rebind any key.
@@ -34,7 +35,12 @@ static int read_key(FILE *input) {
   struct pollfd waiting = {.fd = fileno(input), .events = POLLIN};
   for (rl_check_signals(); !interrupt_requested(); rl_check_signals())
     if (poll(&waiting, 1, POLL_MILLISECONDS) > 0) return rl_getc(input);
-  if (!RL_ISSTATE(RL_STATE_READCMD)) return EOF;
+  if (!RL_ISSTATE(RL_STATE_READCMD)) {
+    /* An aborted completion leaks memory, so its question or pager is first answered with no. */
+    bool declines = RL_ISSTATE(RL_STATE_COMPLETING) && !answered;
+    answered = true;
+    return declines ? 'n' : EOF;
+  }
   users_keymap = rl_get_keymap();
   rl_set_keymap(ending);
   return '\n';
@@ -43,7 +49,7 @@ static int read_key(FILE *input) {
 static char *edit_line(const char *prompt) {
   rl_getc_function = read_key;
   rl_basic_quote_characters = ""; /* else it closes the string, and the user does so again */
-  users_keymap = NULL;
+  users_keymap = NULL, answered = false;
   char *line = readline(prompt);
   if (users_keymap) rl_set_keymap(users_keymap);
   return line;
