@@ -41,6 +41,27 @@ local function output_times(all)
   return made
 end
 
+---In discrete time, the time of an intervention is a whole number, along which a fit has no slope to follow.
+---@param estimation Estimation
+local function refuse_unknown_steps(estimation)
+  local times = {}
+  for _, rule in ipairs(estimation.interventions and estimation.interventions.rules or {}) do
+    times = lists.joined(times, rule.at or {}, { rule.from or 0, rule.to or 0, rule.every or 0 })
+  end
+  times = lists.filter(times, function(time) return type(time) ~= "number" end)
+  local is_time = lists.set(instance.analysed(estimation.model):graph():leaves(times, "parameter"))
+  for _, unknown in ipairs(estimation.unknowns) do
+    if
+      not unknown.initial
+      and lists.any(unknown.positions, function(position) return is_time[position] end)
+    then
+      local message = "%s times an intervention, so in a discrete model it is a whole number and cannot be "
+        .. "estimated; fit once for each of its values, and compare the losses"
+      check.fail(message, unknown.name)
+    end
+  end
+end
+
 ---A model in discrete time, space or age is run through m:simulate.
 ---@param estimation Estimation
 ---@param all MatchedSeries[]
@@ -123,6 +144,7 @@ end
 ---@return function|table
 return function(estimation, all)
   local model = instance.analysed(estimation.model)
+  if model:is_discrete() then refuse_unknown_steps(estimation) end
   local simulated = model:is_discrete() or model:space() or model:ages()
   return (simulated and by_simulation or by_solver)(estimation, all)
 end

@@ -8,7 +8,7 @@ local read_rules = require "epilua.simulate.rules"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
 
--- Solving again may move a stop by the solver's error, but never by this share of the run.
+-- Solving again may move a trigger by the solver's error, but never by this share of the run.
 local MOST_DRIFT = 1e-2
 
 ---@class ContinueOptions
@@ -64,24 +64,27 @@ local function joined_times(source, own, given, to)
   return times
 end
 
----A trigger that only just reached its threshold may miss it when the run is solved again, and the
----continued run would then pass the next stop in its place.
+---A trigger that only just reached its threshold may miss it when the run is solved again. That would change
+---the past, and after a stop the continued run would pass the next stop in its place.
 ---@param before Run
 ---@param after Run
-local function check_same_stop(before, after)
-  local asked = runs.source(before).request
-  local function stops(run)
-    local events, latest = runs.events(run), asked.to + MOST_DRIFT * (asked.to - asked.from)
-    return #lists.map(
-      events.event,
-      function(event, i) return event == "stopped" and events.t[i] <= latest or nil end
-    )
+local function check_same_past(before, after)
+  local asked, missed = runs.source(before).request, {}
+  if not (asked.plan and asked.plan.triggers[1]) then return end
+  local latest = asked.to + MOST_DRIFT * (asked.to - asked.from)
+  for run, sign in pairs { [before] = 1, [after] = -1 } do
+    local events = runs.events(run)
+    for i, number in ipairs(events.intervention) do
+      missed[number] = (missed[number] or 0) + (events.t[i] <= latest and sign or 0)
+    end
   end
-  if asked.horizon and stops(after) < stops(before) then
-    check.fail(
-      "the stop at t = %g is too close to call, so the run cannot be continued; use a smaller rtol",
-      asked.to
-    )
+  for _, rule in ipairs(asked.plan.rules) do
+    if (missed[rule.number] or 0) > 0 then
+      local message = "intervention %d only just fired, and does not when the run is solved again to "
+        .. "continue it; use a smaller rtol, or a nearer 'to'"
+      local report = rule.stop and check.fail or check.warn
+      report(message, rule.number)
+    end
   end
 end
 
@@ -103,6 +106,6 @@ return function(run, own, given, driver)
     options.times, options.step = joined_times(source, own, given, to), nil
   end
   local continued = driver(source.model, options)
-  check_same_stop(run, continued)
+  check_same_past(run, continued)
   return continued
 end

@@ -5,6 +5,7 @@ local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local read_rules = require "epilua.simulate.rules"
 local same_instant = require("epilua.simulate.request").same_instant
+local warn = require "epilua.simulate.intervention_warnings"
 
 local interventions = {}
 
@@ -172,53 +173,6 @@ local function add_occurrences(plan, timings, from, to, adjust)
   end
 end
 
----@param plan Plan
----@param model AnalysedModel
-local function warn_of_surprises(plan, model)
-  for i, action in ipairs(plan.actions) do
-    local totals = {}
-    for _, change in ipairs(action.together and action.changes or {}) do
-      local total = (totals[change.target] or 0) + (change.kind == "move_fraction" and change.value or 0)
-      totals[change.target] = total
-      if total > 1 + 1e-9 then
-        local message =
-          "intervention %d moves fractions of %s that add up to more than 1; they are reduced in proportion"
-        check.warn_once(
-          model,
-          "overdrawn " .. i .. " " .. change.target,
-          message,
-          plan.rules[i].number,
-          model:name(change.target)
-        )
-      end
-    end
-  end
-  if not plan.formulas[1] then return end
-  -- set = { beta = "beta" } is the plain way to restore a parameter, so it brings no warning.
-  local read = {}
-  for _, timing in ipairs(plan.timings) do
-    for _, time in ipairs { timing.first, timing.last, timing.every } do
-      read[#read + 1] = plan.formulas[time.output]
-    end
-  end
-  for _, change in ipairs(plan.changes) do
-    local formula = plan.formulas[change.output]
-    local restores = change.kind == "set"
-      and change.on_parameter
-      and formula == model:parameter_symbols()[change.target]
-    read[#read + 1] = not restores and formula or nil
-  end
-  local is_read = lists.set(model:graph():leaves(read, "parameter"))
-  for _, position in ipairs(interventions.changed_parameters(plan)) do
-    if is_read[position] then
-      local name = model:parameters().names[position]
-      local message =
-        "an intervention changes %s, but the times and sizes of interventions use the model's own value of it"
-      check.warn_once(model, "changed " .. name, message, name)
-    end
-  end
-end
-
 ---@param m Model
 ---@param list Intervention[]|Intervention|Programme|nil
 ---@param from number
@@ -244,7 +198,7 @@ local function outline(m, list, from, unknown)
       add_timings(plan, rule, from, evaluate)
     end
   end
-  warn_of_surprises(plan, model)
+  warn(plan, model, interventions.changed_parameters(plan))
   return plan
 end
 

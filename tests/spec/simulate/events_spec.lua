@@ -294,6 +294,13 @@ describe("a time or a size that is a parameter", function()
     close(math.sqrt(squares / 18 * a / (a * c - b * b)), fit.standard_error.effect, 1e-3)
   end)
 
+  it("cannot be fitted as a time of a discrete model", function()
+    local options =
+      { data = { t = { 1, 2, 3 }, y = { 1, 2, 3 } }, match = { I = "y" }, interventions = measure }
+    options.estimate = { day = { 1, 3 } }
+    fails(function() growth({ discrete = true }):fit(options) end, "day times an intervention")
+  end)
+
   it("keeps the model's value when an intervention changes it, with a warning", function()
     local list, run = { { at = 1, set = { effect = 0 } }, measure, { at = 8, set = { r = "r" } } }, nil
     local said = warnings(function() run = growth():simulate { to = 9, interventions = list } end)

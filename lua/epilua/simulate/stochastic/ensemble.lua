@@ -240,13 +240,14 @@ metatable.__len = function(self) return contents[self].runs end
 ---@param results userdata from core.stochastic
 ---@return Ensemble
 return function(fields, results)
+  local times, job = lists.joined(fields.t), history.jobs[fields.t]
   contents[fields] = {
     analysed = instance.analysed(fields.model),
     model = fields.model,
     results = results,
-    times = lists.joined(fields.t),
+    times = times,
     runs = fields.runs,
-    job = history.jobs[fields.t],
+    job = job and lists.with(job, { times = times }), -- a script may change the list e.t
   }
   return setmetatable(fields, metatable)
 end
