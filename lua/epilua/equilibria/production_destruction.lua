@@ -43,6 +43,7 @@ local function split(graph, exprs)
   local positive, negative = {}, {}
   for _, part in ipairs(graph:reach(exprs)) do
     local op, a, b, c = graph:node(part)
+    if op == "gated_mul" then op = "mul" end -- it gates a logarithm, whose terms are finite already
     if op == "state" then
       positive[part], negative[part] = part, 0
     elseif not graph:uses(part, "state") then
