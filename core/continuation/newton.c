@@ -14,6 +14,7 @@ static const double LONGEST_STEP = 2.5, TOLERANCE = 1e-11, DAMPING = 1e-11;
 /* When every pivot is larger than this, the damping has no effect on the step. */
 static const double SMALLEST_PIVOT = 1e-6;
 enum { MOST_HALVINGS = 8 };
+enum { LARGEST_DENSE = 24 }; /* unknowns; a smaller system gains nothing from skipping its zeros */
 
 static gsl_vector new_vector(Arena *arena, size_t size) {
   return (gsl_vector){.size = size, .stride = 1, .data = ARENA_NEW(arena, double, size)};
@@ -50,7 +51,7 @@ static Status evaluate(Newton *newton, const double *u) {
   return g->evaluate(g->context, u, newton->values, newton->jacobian);
 }
 
-/* LU is five times cheaper than QR, and gives the same step if the system is square and regular. */
+/* LU is cheaper than QR, and gives the same step if the system is square and regular. */
 static bool try_lu(Newton *newton) {
   size_t n = newton->residual.unknowns;
   gsl_matrix top = gsl_matrix_submatrix(&newton->factors, 0, 0, n, n).matrix;
@@ -72,13 +73,50 @@ static void assemble(Newton *newton, const double *normal) {
   }
 }
 
+/* Householder QR, in which reflection j has its pivot in row j of the damping. R thus replaces the
+ * damping, and the reflections' vectors replace the equations. Unlike GSL's routine, it does no
+ * work on the zeros of either, which are most of the matrix in a model with many groups. */
+static void damped_qr(Newton *newton) {
+  size_t n = newton->residual.unknowns, rows = newton->residual.equations + 1;
+  double *a = newton->factors.data;
+  for (size_t j = 0; j < n; j++) {
+    double *r = a + (rows + j) * n + j, squared = DAMPING * DAMPING;
+    for (size_t i = 0; i < rows; i++)
+      squared += a[i * n + j] * a[i * n + j];
+    double norm = sqrt(squared), tau = newton->tau.data[j] = 1 + DAMPING / norm;
+    int rest = (int)(n - j - 1);
+    r[0] = -norm;
+    for (double *v = a + j; v < a + rows * n; v += n) {
+      if (*v == 0) continue;
+      *v /= DAMPING + norm;
+      cblas_daxpy(rest, -tau * *v, v + 1, 1, r + 1, 1);
+    }
+    for (double *v = a + j; v < a + rows * n; v += n)
+      if (*v != 0) cblas_daxpy(rest, *v, r + 1, 1, v + 1, 1);
+  }
+}
+
+static void damped_qr_solve(Newton *newton) {
+  int n = (int)newton->residual.unknowns, rows = (int)newton->residual.equations + 1;
+  double *a = newton->factors.data, *right = newton->right.data, *step = newton->step.data;
+  for (int j = 0; j < n; j++) {
+    step[j] = -newton->tau.data[j] * cblas_ddot(rows, a + j, n, right, 1);
+    cblas_daxpy(rows, step[j], a + j, n, right, 1);
+  }
+  cblas_dtrsv(CblasRowMajor, CblasUpper, CblasNoTrans, CblasNonUnit, n,
+              a + (size_t)rows * (size_t)n, n, step, 1);
+}
+
 static void factorise(Newton *newton, const double *normal) {
   assemble(newton, normal);
   if (newton->residual.equations + 1 == newton->residual.unknowns) {
     if ((newton->square = try_lu(newton))) return;
     assemble(newton, normal);
   }
-  gsl_linalg_QR_decomp(&newton->factors, &newton->tau);
+  if (newton->residual.unknowns > LARGEST_DENSE)
+    damped_qr(newton);
+  else
+    gsl_linalg_QR_decomp(&newton->factors, &newton->tau);
 }
 
 /* Finds the step that changes G by `share` times its value, and the plane's equation by `along`. */
@@ -91,10 +129,12 @@ static void solve(Newton *newton, double share, double along) {
     gsl_matrix top = gsl_matrix_submatrix(&newton->factors, 0, 0, m + 1, m + 1).matrix;
     gsl_vector right = gsl_vector_subvector(&newton->right, 0, m + 1).vector;
     gsl_linalg_LU_solve(&top, &newton->pivots, &right, &newton->step);
-    return;
+  } else if (newton->residual.unknowns > LARGEST_DENSE) {
+    damped_qr_solve(newton);
+  } else {
+    gsl_linalg_QR_lssolve(&newton->factors, &newton->tau, &newton->right, &newton->step,
+                          &newton->remainder);
   }
-  gsl_linalg_QR_lssolve(&newton->factors, &newton->tau, &newton->right, &newton->step,
-                        &newton->remainder);
 }
 
 /* The factor on the step when G is multiplied by 1 + 1 / distance^2 for each known root. */
