@@ -42,7 +42,8 @@ local function design(problem)
       add(function(_, c) return c == alone and i / steps or points[1][c] end)
     end
   end
-  local columns = global_sensitivity.points(count, SPACE_FILLING, count > MOST_SOBOL and 1 or nil)
+  local columns =
+    global_sensitivity.points(count > MOST_SOBOL and "lhs" or "released sobol", count, SPACE_FILLING, 1)
   for i = 1, SPACE_FILLING do
     add(function(_, c) return columns[c][i] end)
   end
