@@ -216,10 +216,16 @@ end
 ---@param m Model
 ---@param options FormulaOptions checked
 ---@param what string the formula, for messages
+---@param is_numerical boolean? true gives one with names but no `field`, for a model of any size
 ---@return Derivation
-return function(m, options, what)
+return function(m, options, what, is_numerical)
   local model = instance.analysed(m)
   local rates = autonomous.rhs(model, what)
+  local self =
+    setmetatable({ m = m, model = model, options = options, names = new_name_table(model) }, Derivation)
+  self.time = options.time or 0
+  self.conditions, self.fixed, self.shares, self.cache, self.serial = {}, {}, {}, {}, FIRST_NAMED_SERIAL
+  if is_numerical then return self end
   for _, limit in ipairs {
     { "compartments", model:size(), MOST_COMPARTMENTS },
     { "parameters", model:parameter_count(), MOST_PARAMETERS },
@@ -230,11 +236,7 @@ return function(m, options, what)
       check.fail("%d %s are too many for a formula; the limit is %d", count, things, most)
     end
   end
-  local self =
-    setmetatable({ m = m, model = model, options = options, names = new_name_table(model) }, Derivation)
   self.field = new_field(model:parameter_count() + 3 * model:size() + SPARE_VARIABLES)
-  self.time = options.time or 0
-  self.conditions, self.fixed, self.shares, self.cache, self.serial = {}, {}, {}, {}, FIRST_NAMED_SERIAL
   self:renew()
   for position = 1, model:parameter_count() do
     self:parameter(position)

@@ -3,7 +3,7 @@ local lists = require "epilua.support.lists"
 local new_derivation = require "epilua.formula.derivation"
 
 ---Each kind of formula is made by the module of its name, and takes these options beside `time`.
----@type table<string, { what: string, options: table<string, Checker>? }>
+---@type table<string, { what: string, options: table<string, Checker>?, is_numerical: boolean? }>
 local KINDS = {
   r0 = { what = "a formula for R0", options = { infected = check.names } },
   dfe = { what = "a formula for the disease-free state" },
@@ -20,6 +20,7 @@ local KINDS = {
   stability = { what = "a formula for stability" },
   bifurcation = {
     what = "a formula for the bifurcation",
+    is_numerical = true, -- it begins with numbers, and so is not bound by the limits of the algebra
     options = { parameter = check.string, infected = check.names },
   },
   optimality = {
@@ -66,7 +67,8 @@ local function formula(m, kind, options)
   kind = check.one_of(check.keys(KINDS))(type(kind) == "string" and kind:lower() or kind, "formula")
   local schema = lists.with(KINDS[kind].options or {}, { time = check.number })
   options = check.options(options, schema, ("formula %q"):format(kind))
-  return require("epilua.formula." .. kind)(new_derivation(m, options, KINDS[kind].what))
+  local derivation = new_derivation(m, options, KINDS[kind].what, KINDS[kind].is_numerical)
+  return require("epilua.formula." .. kind)(derivation)
 end
 
 return formula
