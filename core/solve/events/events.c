@@ -33,11 +33,12 @@ static const Change *move_together(const Events *e, const Change *first, const C
   for (; after < end && after->kind == first->kind && after->target == first->target; after++)
     rest += after->value;
   double staying = fmax(0, 1 - rest);
-  for (const Change *given = first; given < after; rest -= given++->value) {
+  for (const Change *given = first; given < after; given++) {
     Change move = *given;
     move.claimed = given + 1 < after ? fmax(rest, move.value) : move.value;
     if (move.kind == CHANGE_MOVE_FRACTION && move.value > 0) move.value /= staying + move.claimed;
     change_states(e, &move, states, e->arrivals);
+    rest -= given->value;
   }
   return after;
 }
