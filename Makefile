@@ -42,6 +42,11 @@ BINDINGS := $(sort $(basename $(notdir $(wildcard core/bind/*.c))))
 EMBEDDED := $(sort $(shell find lua models $(wildcard scripts) -type f ! -name '.*' ! -name '*[~ ]*' \
   \( -name '*.lua' -o -path 'lua/*' -o -path 'scripts/data/*' \)))
 
+# FLINT is loaded at run time, under the versioned name of the library that goes with its headers.
+FLINT_LIBRARY ?= $(or $(shell objdump -p "$$($(CC) $(LDFLAGS) -print-file-name=libflint.so)" 2>/dev/null \
+  | sed -n 's/^ *SONAME *//p'),libflint.so)
+$(BUILD)/core/formula/flint.o: INCLUDES += -DFLINT_LIBRARY='"$(FLINT_LIBRARY)"'
+
 .PHONY: all demo plots docs clean needs-build needs-figures needs-test needs-lint needs-deb FORCE
 all: $(EPILUA)
 

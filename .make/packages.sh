@@ -8,6 +8,8 @@ has() { command -v "$1" > /dev/null 2>&1; }
 library() { has pkg-config && pkg-config --exists "$1"; }
 compiler=${CC:-cc}
 compiler=${compiler%% *}
+# shellcheck disable=SC2086
+header() { echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c - > /dev/null 2>&1; }
 editor=${LINE_EDITOR:-readline}
 
 # Prints the missing packages of a group.
@@ -18,6 +20,7 @@ missing() {
     has pkg-config || echo pkg-config
     library lua5.4 || echo liblua5.4-dev
     library gsl || echo libgsl-dev
+    header flint/fmpz_mpoly_factor.h || echo libflint-dev
     library "$editor" || echo "lib${editor#lib}-dev"
     ;;
   figures) has gnuplot || echo gnuplot-nox ;;

@@ -201,13 +201,17 @@ static int l_degrees(lua_State *L) {
 /* p:terms() -> the coefficients, rounded to floats; and each term's exponents, by variable */
 static int l_terms(lua_State *L) {
   const Polynomial *p = operand(L, 1);
+  const fmpz_mpoly_struct *value = p->value;
+  const fmpz_mpoly_ctx_struct *context = p->ring->context;
   slong exponents[BOUNDED_MOST_VARIABLES];
   lua_newtable(L);
+  for (slong i = 0; i < value->length; i++) {
+    lua_pushnumber(L, flint.to_double(value->coeffs + i));
+    lua_rawseti(L, -2, i + 1);
+  }
   lua_newtable(L);
-  for (slong i = 0; i < p->value->length; i++) {
-    lua_pushnumber(L, flint.to_double(p->value->coeffs + i));
-    lua_rawseti(L, -3, i + 1);
-    flint.get_term_exp_ui((ulong *)exponents, p->value, i, p->ring->context);
+  for (slong i = 0; i < value->length; i++) {
+    flint.get_term_exp_ui((ulong *)exponents, value, i, context);
     lua_newtable(L);
     set_exponents(L, exponents, p->ring->variables);
     lua_rawseti(L, -2, i + 1);

@@ -10,22 +10,11 @@ local SIGNS = {
 }
 local FENCES =
   { round = { "(", ")" }, abs = { "\\lvert", "\\rvert" }, floor = { "\\lfloor", "\\rfloor" } }
--- Characters that are common in units and descriptions, and that pdflatex has only in math mode.
--- stylua: ignore
-local SYMBOLS = {
-  ["≤"] = "\\le", ["≥"] = "\\ge", ["≈"] = "\\approx", ["−"] = "-", ["→"] = "\\to", ["∞"] = "\\infty",
-  ["²"] = "^2", ["³"] = "^3", ["¹"] = "^1", ["⁻"] = "^-", ["₀"] = "_0", ["₁"] = "_1", ["₂"] = "_2",
-}
 
 ---@type Notation
 local latex = {}
 
----@param text string
----@return string source that prints the text as it is, in text mode
-function latex.escape(text)
-  local function in_math(char) return SYMBOLS[char] and "\\ensuremath{{}" .. SYMBOLS[char] .. "}" end
-  return (labels.latex_text(text):gsub(utf8.charpattern, in_math):gsub('"', "\\texttt{\\char34}"))
-end
+latex.escape = labels.latex_text
 
 function latex.row(pieces)
   local row = {}
