@@ -61,7 +61,7 @@ return function(m, given, missing)
   local function value_of(variable)
     if not known[variable] then
       known[variable] = variable.parameter and instance.values(m)[variable.parameter]
-        or variable.input and variable.input(m)
+        or variable.input and variable.input(m, given)
         or variable.rows and lists.map(variable.rows, function(row) return lists.map(row, evaluate) end)
         or variable.tree and evaluate(variable.tree)
         or missing and missing(variable)

@@ -78,6 +78,20 @@ function verify.violated(evaluate, conditions)
   return lists.filter(conditions, function(condition) return evaluate(condition) == 0 end)[1]
 end
 
+---Whether the shares and the conditions that all the formulas rest on hold for a model.
+---@param derivation Derivation
+---@param m Model
+---@param evaluate fun(tree: MathTree): number at that model
+---@return boolean
+function verify.is_admissible(derivation, m, evaluate)
+  local function is_negative(share)
+    return evaluate(derivation.field:as_variable(share.symbol).symbol) < -TOLERANCE
+  end
+  return not lists.any(derivation.shares, is_negative)
+    and not verify.violated(evaluate, derivation.conditions)
+    and (not derivation.is_comparable or derivation.is_comparable(m))
+end
+
 ---@param value number
 ---@param reference Reference
 ---@param m Model
@@ -96,24 +110,15 @@ end
 ---@param reference Reference
 ---@param conditions MathTree[]? beside those of the derivation
 ---@param given (fun(m: Model): table<Variable, number>?)? the unknowns in the formula; nil skips the sample
-function verify.formula(derivation, tree, reference, conditions, given)
-  local agreements, shares =
-    0,
-    lists.map(
-      derivation.shares,
-      function(share) return derivation.field:as_variable(share.symbol).symbol end
-    )
-  for m in verify.samples(derivation) do
+---@param models (fun(): Model?)? to check it on; `verify.samples` by default
+function verify.formula(derivation, tree, reference, conditions, given, models)
+  local agreements = 0
+  for m in models or verify.samples(derivation) do
     local _, outcome = check.quietly(function()
       local unknowns = not given and {} or given(m)
       local evaluate = unknowns and evaluator(m, unknowns)
-      if not evaluate or lists.any(shares, function(share) return evaluate(share) < -TOLERANCE end) then
-        return nil
-      end
-      if verify.violated(evaluate, lists.joined(derivation.conditions, conditions or {})) then
-        return nil
-      end
-      if derivation.is_comparable and not derivation.is_comparable(m) then return nil end
+      if not (evaluate and verify.is_admissible(derivation, m, evaluate)) then return nil end
+      if verify.violated(evaluate, conditions or {}) then return nil end
       local value = evaluate(tree)
       return { value = value, verify.compare(value, reference, m) }
     end)
