@@ -95,18 +95,21 @@ static Status shift_and_invert(Arena *arena, const double *a, size_t n, double s
   double *scales = ARENA_NEW(arena, double, n);
   gsl_permutation pivots = {n, ARENA_NEW(arena, size_t, n)};
   if (arena->failed) return STATUS_NO_MEMORY;
-  for (size_t k = 0; k < n * n; k++) {
-    rows[k] = a[k] - (k % (n + 1) == 0 ? shift : 0);
-    scales[k / n] = fmax(scales[k / n], fabs(rows[k]));
+  memcpy(rows, a, n * n * sizeof *rows);
+  for (size_t i = 0; i < n; i++) {
+    rows[i * n + i] -= shift;
+    for (size_t j = 0; j < n; j++)
+      scales[i] = fmax(scales[i], fabs(rows[i * n + j]));
+    for (size_t j = 0; j < n; j++)
+      rows[i * n + j] /= scales[i];
   }
-  for (size_t k = 0; k < n * n; k++)
-    rows[k] /= scales[k / n];
   gsl_matrix factors = gsl_matrix_view_array(rows, n, n).matrix;
   gsl_matrix result = gsl_matrix_view_array(inverse, n, n).matrix;
   gsl_linalg_LU_decomp(&factors, &pivots, &(int){0});
   if (gsl_linalg_LU_invert(&factors, &pivots, &result)) return STATUS_SINGULAR;
-  for (size_t k = 0; k < n * n; k++)
-    inverse[k] /= scales[k % n];
+  for (size_t i = 0; i < n; i++)
+    for (size_t j = 0; j < n; j++)
+      inverse[i * n + j] /= scales[j];
   Status status = eigen_block_qr(inverse, n, eigenvalues);
   if (status != STATUS_OK) return status;
   for (Eigenvalue *z = eigenvalues; z < eigenvalues + n; z++) {
