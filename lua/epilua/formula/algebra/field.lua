@@ -117,10 +117,12 @@ end
 ---@param variable Variable
 ---@return boolean
 function Field:depends(f, variable)
-  local function search(part, inside)
+  local seen = {} -- The equation of a root has the root in it, perhaps inside an atom.
+  local function search(part)
     return lists.any(self:variables_of(part), function(own)
-      local parts = own.arguments or { own.equation or own.definition }
-      return own == variable or own ~= inside and lists.any(parts, function(p) return search(p, own) end)
+      if seen[own] then return false end
+      seen[own] = true
+      return own == variable or lists.any(own.arguments or { own.equation or own.definition }, search)
     end)
   end
   return search(f)

@@ -14,6 +14,7 @@ local result = {}
 ---@class FormulaContents
 ---@field variable Variable? of a single formula: its symbol and its tree
 ---@field reference Reference? the numerical result, which `evaluate` compares it with
+---@field doubt (fun(m: Model): string?)? why the quantity does not exist at some values, for `evaluate`
 ---@field members { key: string|integer, formula: Formula?, reason: string? }[]? of a group
 ---@field text Block[]? what it prints, before the definitions; by default its equation, or its members'
 ---@field remarks Block[]? what it prints last
@@ -137,6 +138,7 @@ function Formula:evaluate(values)
     elseif single.reference and not next(given) then
       local agrees, expected = verify.compare(value, single.reference, m)
       doubt = doubt or agrees == false and "the numerical result is " .. text.number(expected)
+      doubt = doubt or single.doubt and single.doubt(m)
     end
     found[single.key or 1] = value
   end
