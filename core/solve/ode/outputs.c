@@ -10,8 +10,11 @@ static void complete_row(Solver *s, double t, double *row) {
   const System *system = s->system;
   for (size_t i = 0; i < system->state_count; i++)
     if (row[i] < 0 && system->is_count[i]) row[i] = 0;
-  if (system->observed_count > 0)
-    dynamics_blend(&s->dynamics, PART_OBSERVED, t, row, row + system->state_count);
+  if (system->observed_count == 0) return;
+  double *observed = row + system->state_count;
+  dynamics_blend(&s->dynamics, PART_OBSERVED, t, row, observed);
+  if (domain_is_left(observed, system->observed_count) && domain_project(&s->integrator, t, row))
+    dynamics_blend(&s->dynamics, PART_OBSERVED, t, s->integrator.projected, observed);
 }
 
 static double *next_row(Solver *s) {

@@ -105,6 +105,7 @@ local function compare(m, options)
     for_run.interventions = interventions
     local run, has_r0, r0 =
       driver(scenario.model, for_run), check.attempt(scenario.model.r0, scenario.model)
+    require("epilua.simulate.input_ranges").check_run(run)
     own.runs[i], own.runs[scenario.name], no_r0 = run, run, no_r0 or not has_r0 and r0
     columns.scenario[i], columns.r0[i] = scenario.name, has_r0 and r0 or 0 / 0
     columns.peak[i], columns.peak_time[i], columns.cases[i] = measures.of(run, measured)

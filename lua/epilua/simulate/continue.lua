@@ -107,5 +107,6 @@ return function(run, own, given, driver)
   end
   local continued = driver(source.model, options)
   check_same_past(run, continued)
+  require("epilua.simulate.input_ranges").check_run(continued)
   return continued
 end

@@ -1,5 +1,6 @@
 local warn_of_underflow = require "epilua.simulate.underflow"
 local driver = require "epilua.simulate.driver"
+local input_ranges = require "epilua.simulate.input_ranges"
 
 ---Solves the model over time. A run that fails is an error that names the time and the compartment.
 ---
@@ -14,6 +15,7 @@ local driver = require "epilua.simulate.driver"
 local function simulate(m, options)
   local run = driver(m, options)
   warn_of_underflow(run)
+  input_ranges.check_run(run)
   return run
 end
 

@@ -91,6 +91,18 @@ describe("a guarded outflow", function()
     assert.equal(100, in_steps:simulate({ to = 40 }):final().V)
   end)
 
+  it("stops in stochastic runs", function()
+    for _, guard in pairs(GUARDS) do
+      for _, method in ipairs { "exact", "tau" } do
+        local m = campaign(guard, 1)
+        assert.same(
+          { 150, 150 },
+          m:stochastic({ to = 90, runs = 2, seed = 1, method = method }):final "V"
+        )
+      end
+    end
+  end)
+
   it("can be fitted and controlled", function()
     local m = campaign(GUARDS["step(S)"], 0)
     local data = { day = { 5, 10, 20, 30 }, doses = { 25, 50, 100.5, 99.5 } }

@@ -52,6 +52,20 @@ describe("a state that is below zero only by the solver's error", function()
     )
   end)
 
+  it("is read as zero by an observed column", function()
+    local m = helpers.model("I", { I = 4 }, function(_ENV)
+      deriv(I, -sqrt(I))
+      observe("root", sqrt(I))
+    end)
+    for _, method in ipairs { "auto", "bdf", "rk4" } do
+      local run =
+        m:simulate { to = 8, step = 0.25, method = method, dt = method == "rk4" and 0.01 or nil }
+      for i, t in ipairs(run.t) do
+        close(math.max(2 - t / 2, 0), run.root[i], 0, 5e-3)
+      end
+    end
+  end)
+
   it("has a finite adjoint", function()
     local m = helpers.model("I R", { R = 1 }, function(_ENV) flow(I, R, u * I ^ 0.9) end, { u = 1 })
     local best =

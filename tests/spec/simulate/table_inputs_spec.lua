@@ -36,8 +36,6 @@ describe("an input from a table", function()
 end)
 
 describe("a table that is read outside its range", function()
-  local check_run = require("epilua.simulate.input_ranges").check_run
-
   -- X gains what `read` makes of a table from 0 to 10.
   local function model(read, more, outside)
     local f = epi.input { t = { 0, 10 }, values = { 2, 3 }, kind = "linear", outside = outside }
@@ -50,14 +48,14 @@ describe("a table that is read outside its range", function()
   end
   local function in_time(f, _ENV) return f(t) end
   local function count(m, to, from)
-    return #helpers.warnings(function() check_run(m:simulate { from = from, to = to }) end)
+    return #helpers.warnings(function() m:simulate { from = from, to = to } end)
   end
 
   it("gives one warning, with the range, the values and the remedy", function()
     local m = model(in_time)
     local said = helpers.warnings(function()
-      check_run(m:simulate { to = 11 })
-      check_run(m:with({ a = 2 }):simulate { to = 12 })
+      m:simulate { to = 11 }
+      m:with({ a = 2 }):simulate { to = 12 }
     end)
     assert.equal(1, #said)
     for _, part in ipairs { "table_inputs_spec.lua:", "0 to 10", "(2)", "(3)", 'outside = "hold"' } do
@@ -97,6 +95,10 @@ describe("a table that is read outside its range", function()
     optimize = function(m, to)
       m:optimize { controls = { a = { 0, 1 } }, to = to, cost = function(_ENV) return X + a ^ 2 end }
     end,
+    compare = function(m, to) m:compare { vary = { a = { 1, 2 } }, to = to, peak = "X", cases = "X" } end,
+    sweep = function(m, to) m:sweep { grid = { a = { 1, 2 } }, to = to } end,
+    stochastic = function(m, to) m:stochastic { runs = 2, seed = 1, to = to } end,
+    continue = function(m, to) m:simulate({ to = 5 }):continue { to = to } end,
     sensitivity = function(m, to) m:sensitivity { of = "X", to = to } end,
   }
   for name, analyse in pairs(ANALYSES) do

@@ -102,7 +102,9 @@ local function compute(m, job)
     inputs = function() return inputs(job) end,
     released = function() return { identity = identity } end,
     run = function(first, size)
-      local made, fault = core.run(job, first, size)
+      -- The guards change only here, because the job's own expressions name its shares.
+      local exprs = require("epilua.simulate.empty_guards").applied(model, job.exprs)
+      local made, fault = core.run(lists.with(job, { exprs = exprs }), first, size)
       return made or require "epilua.simulate.stochastic.faults"(model, job, fault)
     end,
     bytes = sample.bytes,
@@ -151,7 +153,14 @@ local function stochastic(m, options)
     model = m,
     counted = lists.joined(job.counted),
   }
-  return require "epilua.simulate.stochastic.ensemble"(fields, results)
+  local ensemble = require "epilua.simulate.stochastic.ensemble"(fields, results)
+  require("epilua.simulate.input_ranges").check(
+    m,
+    job.from,
+    job.to,
+    function() return ensemble:run(1) end
+  )
+  return ensemble
 end
 
 return stochastic
