@@ -1,0 +1,21 @@
+-- The French of the units of time.
+return {
+  second = "seconde",
+  seconds = "secondes",
+  minute = "minute",
+  minutes = "minutes",
+  hour = "heure",
+  hours = "heures",
+  day = "jour",
+  days = "jours",
+  week = "semaine",
+  weeks = "semaines",
+  month = "mois",
+  months = "mois",
+  year = "an",
+  years = "années",
+  generation = "génération",
+  generations = "générations",
+  step = "pas",
+  steps = "pas",
+}
