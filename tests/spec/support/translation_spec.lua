@@ -24,7 +24,7 @@ describe("French", function()
     local lacking, count = {}, 0
     for _, path in ipairs(bundle.list "lua/epilua/") do
       local source = path:find "%.lua$" and bundle.read(path):gsub("\n%s*%-%-[^\n]*", "") or ""
-      for _, name in ipairs(source:find "support.translation" and { "say", "phrase" } or { "[.:]say" }) do
+      for _, name in ipairs(source:find "translation" and { "say", "phrase" } or { "[.:]say" }) do
         for position in source:gmatch((name:find "^%a" and "%f[%w_]" or "") .. name .. "[%s(]+()[\"']") do
           local text = literal_at(source, position)
           count = count + 1
