@@ -6,6 +6,7 @@
 
 #include "base/parallel.h"
 #include "bind/support/blocks.h"
+#include "bind/support/initial_formulas.h"
 #include "bind/support/matrices.h"
 #include "bind/support/solving.h"
 #include "sweep/sweep.h"
@@ -39,8 +40,8 @@ static int l_quantiles(lua_State *L) {
   return bind_push_numbers(L, levels, level_count);
 }
 
-/* rows:failures() -> for each member that failed, its failure as the solver gives it or
- * { r0_fault, index }, with its `row` */
+/* rows:failures() -> for each member that failed, its failure as the solver gives it,
+ * { at_start } or { r0_fault, index }, with its `row` */
 static int l_failures(lua_State *L) {
   const Rows *rows = luaL_checkudata(L, 1, ROWS_TYPE);
   lua_newtable(L);
@@ -49,11 +50,14 @@ static int l_failures(lua_State *L) {
     const double *row = rows->numbers + i * rows->width;
     double kind = row[SWEEP_FAULT], index = row[SWEEP_FAULT_INDEX];
     if (kind == 0) continue;
+    bool at_start = kind == SWEEP_IMPOSSIBLE_START;
+    if (at_start) kind = FAILURE_NONE;
     if (!(kind <= FAILURE_ABRUPT && -kind < FAULT_COUNT && index >= 0 && index <= INT_MAX))
       bind_error(L, "a saved share is damaged in row %d; run it again with --shard", (int)i + 1);
     FailureKind solver_kind = kind > 0 ? (FailureKind)kind : FAILURE_NONE;
     bind_push_failure(L, (Failure){solver_kind, (size_t)index, row[SWEEP_FAULT_TIME]});
     lua_remove(L, -2); /* the nil */
+    if (at_start) bind_set_flag(L, "at_start", true);
     if (kind < 0) bind_set_string(L, "r0_fault", fault_names[(size_t)-kind]);
     bind_set_integer(L, "row", i + 1);
     lua_rawseti(L, -2, ++found);
@@ -130,6 +134,8 @@ static int l_run(lua_State *L) {
              .parameter_count = bind_field_size(L, 1, "parameter_count", 0)};
   s.base = bind_field_numbers(L, 1, "base", &s.state_count);
   s.state_count -= s.parameter_count;
+  lua_getfield(L, 1, "initial");
+  s.initial = bind_initial_formulas(L, -1, s.parameter_count, s.state_count);
   read_variations(L, &s);
   read_measures(L, &s);
   if (lua_getfield(L, 1, "handle") != LUA_TNIL) {

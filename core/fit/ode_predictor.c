@@ -7,6 +7,7 @@ typedef struct {
   const OdePredictor *ode;
   Arena arena;
   double *inputs, *rows;
+  InitialState initial[2];
   Solver *solvers[2][ACCURACY_COUNT]; /* plain and sensitive; each made at first use */
 } Worker;
 
@@ -32,6 +33,8 @@ static void *open_worker(const void *context) {
   worker->ode = ode;
   worker->inputs = ARENA_NEW(&worker->arena, double, plain->parameter_count + widest->state_count);
   worker->rows = ARENA_NEW(&worker->arena, double, ode->requests->time_count *width_of(widest));
+  for (int sensitive = 0; sensitive < 2; sensitive++)
+    worker->initial[sensitive] = initial_state_new(&worker->arena, ode->initial[sensitive]);
   if (worker->arena.failed) {
     close_worker(worker);
     return NULL;
@@ -73,6 +76,9 @@ static Status predict(void *handle, const double *values, Accuracy accuracy, dou
   for (size_t k = 0; k < ode->target_count; k++)
     worker->inputs[ode->targets[k]] = values[ode->sources[k]];
   const System *system = jacobian ? ode->sensitive : ode->plain;
+  double *start = worker->inputs + system->parameter_count;
+  if (initial_state_compute(&worker->initial[jacobian != NULL], worker->inputs, start))
+    return STATUS_NO_CONVERGENCE;
   Status status = solve(worker, system, &worker->solvers[jacobian != NULL][accuracy], accuracy);
   if (status) return status;
 

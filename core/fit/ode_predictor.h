@@ -3,6 +3,7 @@
 #pragma once
 
 #include "fit/problem.h"
+#include "solve/initial_state.h"
 #include "solve/solver.h"
 
 typedef struct {
@@ -11,7 +12,8 @@ typedef struct {
    * unknown in turn, and so are its observed columns. */
   const System *sensitive;
   Request requests[ACCURACY_COUNT];
-  const double *inputs; /* the parameters, then the initial state of the plain system */
+  const double *inputs;       /* the parameters, then the initial state of the plain system */
+  InitialFormulas initial[2]; /* of the plain and the sensitive system */
   /* inputs[targets[k]] takes the value of the unknown sources[k]. An unknown may have several. */
   const size_t *sources, *targets;
   /* Observation i is series_of[i] at the output time rows[i], less its value at earlier_rows[i]

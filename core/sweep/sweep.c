@@ -15,11 +15,13 @@ typedef struct {
   double *rows;
   BatchSolver *solver;
   NextGeneration *next_generation;
+  InitialState initial;
   double *values; /* the parameters, then the initial states */
 } Worker;
 
-static void load_member(void *worker, size_t member, double *parameters, double *start) {
-  const Sweep *s = ((Worker *)worker)->sweep;
+/* Returns whether the member's initial values are possible. */
+static bool set_member(const Worker *w, size_t member, double *parameters, double *start) {
+  const Sweep *s = w->sweep;
   memcpy(parameters, s->base, s->parameter_count * sizeof *parameters);
   memcpy(start, s->base + s->parameter_count, s->state_count * sizeof *start);
   for (const Variation *v = s->variations; v < s->variations + s->variation_count; v++) {
@@ -27,6 +29,12 @@ static void load_member(void *worker, size_t member, double *parameters, double 
     *(on_state ? &start[v->position - s->parameter_count] : &parameters[v->position]) =
         v->values[s->first + member];
   }
+  return initial_state_compute(&w->initial, parameters, start) == 0;
+}
+
+/* A member whose start is impossible runs from the model's own, and store_outcome discards that. */
+static void load_member(void *worker, size_t member, double *parameters, double *start) {
+  set_member(worker, member, parameters, start);
 }
 
 static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
@@ -34,10 +42,13 @@ static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
   const Sweep *s = w->sweep;
   double *row = w->rows + member * sweep_width(s);
   size_t width = s->system->state_count + s->system->observed_count, times = s->request.time_count;
-  bool failed = outcome->failure.kind != FAILURE_NONE;
-  row[SWEEP_FAULT] = outcome->failure.kind;
-  row[SWEEP_FAULT_INDEX] = (double)outcome->failure.index;
-  row[SWEEP_FAULT_TIME] = outcome->failure.time;
+  bool started =
+      !s->initial.kernel || set_member(w, member, w->values, w->values + s->parameter_count);
+  Failure failure = started ? outcome->failure : (Failure){0};
+  bool failed = !started || failure.kind != FAILURE_NONE;
+  row[SWEEP_FAULT] = started ? (double)failure.kind : SWEEP_IMPOSSIBLE_START;
+  row[SWEEP_FAULT_INDEX] = (double)failure.index;
+  row[SWEEP_FAULT_TIME] = failure.time;
   const double *last = outcome->stop_row ? outcome->stop_row : outcome->rows + (times - 1) * width;
   double *cell = row + SWEEP_FIRST_MEASURE;
   for (const Measure *m = s->measures; m < s->measures + s->measure_count; m++, cell++) {
@@ -54,25 +65,35 @@ static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
       *cell++ = failed ? NAN : outcome->rows[i * width + s->band_columns[band]];
 }
 
-static Status store_r0(Worker *w, size_t member) {
+/* For the member that is in the worker's values. */
+static Status find_r0(Worker *w, double *row, double *r0) {
   const Sweep *s = w->sweep;
-  double *row = w->rows + member * sweep_width(s);
   Fault fault = {0};
-  double r0 = NAN, *state = w->values + s->parameter_count;
-  load_member(w, member, w->values, state);
+  double *state = w->values + s->parameter_count;
   next_generation_prepare(w->next_generation, w->values, s->r0_time);
   Status status = next_generation_disease_free(w->next_generation, state, &fault);
   if (status == STATUS_OK && fault.kind == FAULT_NONE)
-    status = next_generation_number(w->next_generation, state, &r0, &fault);
+    status = next_generation_number(w->next_generation, state, r0, &fault);
   if (status == STATUS_NO_CONVERGENCE || status == STATUS_SINGULAR || status == STATUS_NOT_FINITE) {
     fault = (Fault){FAULT_SINGULAR, s->reproduction->infected[0]};
-    r0 = NAN;
+    *r0 = NAN;
     status = STATUS_OK;
   }
   if (fault.kind != FAULT_NONE && row[SWEEP_FAULT] == 0) {
     row[SWEEP_FAULT] = -(double)fault.kind;
     row[SWEEP_FAULT_INDEX] = (double)fault.state;
   }
+  return status;
+}
+
+static Status store_r0(Worker *w, size_t member) {
+  const Sweep *s = w->sweep;
+  double *row = w->rows + member * sweep_width(s), r0 = NAN;
+  Status status = STATUS_OK;
+  if (set_member(w, member, w->values, w->values + s->parameter_count))
+    status = find_r0(w, row, &r0);
+  else
+    row[SWEEP_FAULT] = SWEEP_IMPOSSIBLE_START;
   for (size_t k = 0; k < s->measure_count; k++)
     if (s->measures[k].kind == MEASURE_R0) row[SWEEP_FIRST_MEASURE + k] = r0;
   return status;
@@ -93,6 +114,7 @@ static Status run_members(void *workers, size_t worker, size_t first, size_t end
 static Status worker_init(Worker *w, const Sweep *s, double *rows, Arena *arena) {
   w->sweep = s;
   w->rows = rows;
+  w->initial = initial_state_new(arena, s->initial);
   w->values = ARENA_NEW(arena, double, s->parameter_count + s->state_count);
   Status status = arena->failed ? STATUS_NO_MEMORY : STATUS_OK;
   if (status == STATUS_OK && s->system)

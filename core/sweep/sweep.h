@@ -3,6 +3,7 @@
 #pragma once
 
 #include "r0/next_generation.h"
+#include "solve/initial_state.h"
 #include "solve/solver.h"
 
 typedef enum { MEASURE_FINAL, MEASURE_PEAK, MEASURE_PEAK_TIME, MEASURE_R0 } MeasureKind;
@@ -18,16 +19,19 @@ typedef struct {
 } Variation;
 
 /* A row starts with these cells, then has the measures, then each band column at every output time.
- * The first cell is the FailureKind of a failed run, or minus the FaultKind of a failed R0, or else
- * 0. Values that could not be computed are NaN. Saved shares hold these rows as they are. */
+ * The first cell is the FailureKind of a failed run, or minus the FaultKind of a failed R0, or
+ * SWEEP_IMPOSSIBLE_START, or else 0. Values that could not be computed are NaN. Saved shares hold
+ * these rows as they are. */
 enum { SWEEP_FAULT, SWEEP_FAULT_INDEX, SWEEP_FAULT_TIME, SWEEP_FIRST_MEASURE };
+enum { SWEEP_IMPOSSIBLE_START = 1000 }; /* far above every FailureKind */
 
 typedef struct {
   const System *system;                    /* NULL when only R0 is measured */
   Request request;                         /* its last time is the end of the run */
   const ReproductionProblem *reproduction; /* NULL unless R0 is measured */
   double r0_time;
-  const double *base; /* the parameters, then the initial states */
+  const double *base;      /* the parameters, then the initial states */
+  InitialFormulas initial; /* of the states that follow the parameters and are not varied */
   size_t parameter_count, state_count;
   const Variation *variations;
   const Measure *measures;

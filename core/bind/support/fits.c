@@ -1,6 +1,7 @@
 #include "bind/support/fits.h"
 
 #include "base/parallel.h"
+#include "bind/support/initial_formulas.h"
 #include "bind/support/solving.h"
 #include "fit/ode_predictor.h"
 
@@ -18,6 +19,13 @@ static Predictor read_ode_predictor(lua_State *L, int index, const FitProblem *p
   }
   size_t inputs = plain->parameter_count + plain->state_count, times = ode->requests->time_count;
   ode->inputs = bind_field_numbers_exactly(L, index, "inputs", inputs);
+  lua_getfield(L, index, "initial");
+  ode->initial[0] = bind_initial_formulas(L, -1, plain->parameter_count, plain->state_count);
+  if (ode->sensitive) {
+    lua_getfield(L, index, "sensitive_initial");
+    ode->initial[1] =
+        bind_initial_formulas(L, -1, plain->parameter_count, ode->sensitive->state_count);
+  }
   ode->target_count = bind_field_length(L, index, "targets");
   ode->sources = bind_field_indices_exactly(L, index, "sources", ode->unknowns, ode->target_count);
   ode->targets = bind_field_indices_exactly(L, index, "targets", inputs, ode->target_count);

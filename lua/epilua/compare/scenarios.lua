@@ -40,14 +40,13 @@ local function named(m, name, given)
   local scenario = { name = name, label = { text = name }, model = m }
   if type(given) == "string" then given = { preset = given } end
   local changes = lists.with(check.table(given, ("the scenario '%s'"):format(name)), {})
+  local steps = {}
   for _, key in ipairs { "preset", "with", "parameters", "initial" } do
-    if changes[key] then
-      scenario.model, changes[key] = scenario.model:with(changes[key]), nil
-    end
+    steps[#steps + 1], changes[key] = changes[key] or nil, nil
   end
   scenario.interventions = changes.interventions and check.table(changes.interventions, "'interventions'")
   changes.interventions, changes.name = nil, nil
-  scenario.model = scenario.model:with(changes)
+  scenario.model = m:with(table.unpack(lists.joined(steps, { changes })))
   return scenario
 end
 

@@ -6,6 +6,7 @@ local equations = require "epilua.fit.equations"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local solve = require "epilua.simulate.ode.solve"
+local start = require "epilua.model.start"
 local system = require "epilua.simulate.ode.system"
 
 -- The solver's relative tolerance for each Accuracy of core/fit/problem.h.
@@ -101,6 +102,29 @@ local function smallest_start(estimation)
   return smallest
 end
 
+---Adds the formulas of the initial values that follow the parameters and are not themselves unknown. The
+---sensitivities start at the derivatives of these formulas.
+---@param made table the predictor
+---@param estimation Estimation
+---@param size integer of the plain system
+local function add_initial_formulas(made, estimation, size)
+  local model = instance.analysed(estimation.model)
+  local guesses = lists.map(estimation.unknowns, function(unknown) return unknown.guess end)
+  local items = lists.joined(instance.start_expressions(estimation:model_with(guesses)))
+  local formulas = start.compile(model, items)
+  made.initial = formulas
+  if not (formulas and made.sensitive) then return end
+  local slopes = {}
+  for j, unknown in ipairs(estimation.unknowns) do
+    local symbol = not unknown.initial and model:parameter_symbols()[unknown.positions[1]]
+    local found = symbol and model:graph():jacobian(formulas.exprs, { symbol })
+    for k, row in ipairs(found and found.rows or {}) do
+      slopes[j * size + formulas.positions[row]] = found.values[k]
+    end
+  end
+  made.sensitive_initial = start.compile(model, items, slopes)
+end
+
 ---@param estimation Estimation
 ---@param all MatchedSeries[]
 ---@return table predictor the fields of an OdePredictor, in core/fit/ode_predictor.h
@@ -129,6 +153,7 @@ local function by_solver(estimation, all)
   for i = #made.inputs + 1, #parameters + #plain.rates do
     made.inputs[i] = 0
   end
+  add_initial_formulas(made, estimation, #plain.rates)
   made.sources, made.targets = {}, {}
   for j, unknown in ipairs(estimation.unknowns) do
     for _, position in ipairs(unknown.positions) do

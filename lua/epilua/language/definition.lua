@@ -62,7 +62,10 @@ local SCHEMA = {
   space_unit = check.string,
   compartments = check.strings,
   parameters = check.table,
-  initial = check.table,
+  initial = function(value, what)
+    if type(value) == "function" then return scopes.check_function(value, what) end
+    return check.table(value, what)
+  end,
   presets = presets,
   dynamics = scopes.check_function,
   infected = check.names,

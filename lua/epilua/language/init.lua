@@ -9,7 +9,7 @@ local state = require "epilua.model.state"
 ---@field compartments string[] names; "S[group]" has strata, and "P[age]" has age
 ---@field dynamics fun(_ENV: table) the flows, written with the model's names
 ---@field parameters table<string, number|table>? numbers, lists or matrices
----@field initial table<string, number|table|function>? a compartment left out starts at 0
+---@field initial table|function? 0 for a compartment left out; a `function(_ENV)` may read parameters
 ---@field presets table<string, table>? named sets of changes, for `with`
 ---@field infected string[]? the infected compartments; inferred by default
 ---@field strata table<string, string[]|integer>? the labels of each stratum, or their number
@@ -42,13 +42,19 @@ local state = require "epilua.model.state"
 ---@return Model
 local function new_model(definition)
   local model, values = build(definition)
-  local start, initial = lists.map(model:states(), function() return 0.0 end), model:about().initial or {}
-  layout.select(model:compartments(), check.keys(initial))
-  local made = instance.changed(instance.new(model, values, start), initial)
+  local initial, made = model:about().initial or {}
+  if type(initial) == "function" then
+    made = instance.from_items(model, values, require "epilua.language.initial"(model, initial))
+  else
+    local start = lists.map(model:states(), function() return 0.0 end)
+    layout.select(model:compartments(), check.keys(initial))
+    made = instance.changed(instance.new(model, values, start), initial)
+  end
+  instance.start(made)
   state.lacks_history[made] = state.lacks_history[definition.initial]
   -- Each preset is tried now, so that a mistake in it shows at once.
   for _, changes in pairs(model:about().presets) do
-    instance.changed(made, changes)
+    instance.start(instance.changed(made, changes))
   end
   return made
 end

@@ -36,6 +36,7 @@ local MOST_GUARDS_MERGED, MOST_GUARDS_UNMERGED = 20, 8
 ---@field declared Declarations
 ---@field call fun(user_function: function): any runs it once, with a fresh `_ENV`
 ---@field read table<string, true> the names that were read
+---@field refused table<string, string> an error for each name that the function may not read
 ---@field hidden table<string, string> a message for each name that a variable of the script hides
 ---@field note_hidden fun(name: string, message: string)
 ---@field note_hiding_locals fun(user_function: function, what: string)
@@ -126,7 +127,7 @@ end
 ---@return Scope
 function scopes.new(declared, words, fallbacks)
   local scope = { declared = declared, read = {}, hidden = {}, equalities = {}, compartment_tests = {} }
-  scope.excluded = {}
+  scope.excluded, scope.refused = {}, {}
   local names = lists.with(arithmetic, lists.with(words, {}))
   lists.with({ t = declared.time, pi = math.pi, sum = strata_lists.sum }, names)
   local function add(flat, values)
@@ -139,6 +140,7 @@ function scopes.new(declared, words, fallbacks)
 
   local metatable, watcher = {}, nil
   function metatable.__index(environment, name)
+    if scope.refused[name] then check.fail("%s", scope.refused[name]) end
     local value = names[name] or rawget(_G, name)
     if value == nil then
       value = fallbacks and fallbacks[name] or refuse_name(declared, name, environment, names, fallbacks)

@@ -30,18 +30,27 @@ local instance = {}
 ---@class ModelContents
 ---@field analysed AnalysedModel
 ---@field values number[]
----@field start (number|function)[]
+---@field items StartItem[] the initial state as it was given
+---@field has_formulas boolean? whether some of the items may depend on the parameters
+---@field start (number|function)[]? the initial state for these parameters, from its first use on
 ---@field fields table the read-only views that users have asked for
 
 ---@type table<Model, ModelContents>
 local contents = setmetatable({}, { __mode = "k" })
+
+---@param own ModelContents
+---@return (number|function)[]
+local function start_of(own)
+  own.start = own.start or require("epilua.model.start").evaluate(own.analysed, own.items, own.values)
+  return own.start
+end
 
 ---@type table<string, fun(own: ModelContents): any>
 local FIELDS = {
   name = function(own) return own.analysed:about().name or "model" end,
   compartments = function(own) return view.of(own.analysed:compartments().names) end,
   parameters = function(own) return view.of_values(own.analysed:parameters(), own.values) end,
-  initial = function(own) return view.of_values(own.analysed:compartments(), own.start) end,
+  initial = function(own) return view.of_values(own.analysed:compartments(), start_of(own)) end,
   presets = function(own) return view.of(own.analysed:about().presets or {}) end,
   strata = function(own)
     local labels = {}
@@ -64,7 +73,10 @@ local Model
 Model = class.new {
   name = "model",
   owner = "Model",
-  show = function(self) return require "epilua.model.show"(self, contents[self]) end,
+  show = function(self)
+    start_of(contents[self])
+    return require "epilua.model.show"(self, contents[self])
+  end,
   field = function(self, name)
     local own = contents[self]
     if FIELDS[name] then
@@ -90,15 +102,38 @@ Model.__newindex = view.refuse_change
 
 instance.fields = check.keys(FIELDS)
 
+---@param model AnalysedModel
+---@param values number[]
+---@param items StartItem[]
+---@param has_formulas boolean?
+---@return Model
+local function new(model, values, items, has_formulas)
+  local made = setmetatable({}, Model)
+  contents[made] = {
+    analysed = model,
+    values = values,
+    items = items,
+    has_formulas = has_formulas,
+    start = not has_formulas and items or nil,
+    fields = {},
+  }
+  return made
+end
+
 ---A model from flat vectors, which are not checked and must not change afterwards.
 ---@param model AnalysedModel
 ---@param values number[]
 ---@param start (number|function)[]
 ---@return Model
-function instance.new(model, values, start)
-  local made = setmetatable({}, Model)
-  contents[made] = { analysed = model, values = values, start = start, fields = {} }
-  return made
+function instance.new(model, values, start) return new(model, values, start) end
+
+---A copy with other flat parameters, which its initial values follow.
+---@param m Model
+---@param values number[]
+---@return Model
+function instance.with_values(m, values)
+  local own = contents[m]
+  return new(own.analysed, values, own.items, own.has_formulas)
 end
 
 ---@param value any
@@ -115,9 +150,16 @@ function instance.analysed(m) return contents[m].analysed end
 function instance.values(m) return contents[m].values end
 
 ---The flat initial state; with space or ages, an item may be a function of position. Do not change it.
+---It is an error if the parameters make an initial value impossible.
 ---@param m Model
 ---@return (number|function)[]
-function instance.start(m) return contents[m].start end
+function instance.start(m) return start_of(contents[m]) end
+
+---The flat initial state, with a symbol for each value that is an expression of the parameters. With space
+---or ages, an item may be a function of position or a ProfileMaker. Do not change the list.
+---@param m Model
+---@return StartItem[]
+function instance.start_expressions(m) return contents[m].items end
 
 ---@type Checker
 local function parameter_value(value, what)
@@ -125,7 +167,32 @@ local function parameter_value(value, what)
 end
 
 ---@param model AnalysedModel
----@param start (number|function)[]
+---@param position integer
+---@param value StartItem
+local function check_count(model, position, value)
+  if model:nonnegative()[position] and type(value) == "number" and value < 0 then
+    check.fail(
+      "the initial value of %s is %g, but a count cannot be negative",
+      model:name(position),
+      value
+    )
+  end
+end
+
+---A model whose initial values may depend on its parameters.
+---@param model AnalysedModel
+---@param values number[]
+---@param items StartItem[]
+---@return Model
+function instance.from_items(model, values, items)
+  for position, item in ipairs(items) do
+    check_count(model, position, item)
+  end
+  return new(model, values, items, true)
+end
+
+---@param model AnalysedModel
+---@param start StartItem[]
 ---@param name string
 ---@param shape Shape
 ---@param given any
@@ -135,18 +202,12 @@ local function assign_initial(model, start, name, shape, given)
     return check.number(value, "the initial value of " .. what) + 0.0
   end)
   for _, position in ipairs(layout.positions(shape)) do
-    local value = start[position]
-    if model:nonnegative()[position] and type(value) == "number" and value < 0 then
-      check.fail(
-        "the initial value of %s is %g, but a count cannot be negative",
-        model:name(position),
-        value
-      )
-    end
+    check_count(model, position, start[position])
   end
 end
 
----Checks the changes, and makes the model that has them.
+---Checks the changes, and makes the model that has them. Formulas for its initial values are evaluated,
+---and checked, only when instance.start asks for them.
 ---@param m Model
 ---@param changes table<string, any>
 ---@return Model
@@ -154,7 +215,7 @@ function instance.changed(m, changes)
   local own = contents[m]
   local model = own.analysed
   local values = table.move(own.values, 1, #own.values, 1, {})
-  local start = table.move(own.start, 1, #own.start, 1, {})
+  local start = own.items
   -- In order, so that "S[child]" overrides "S".
   for _, name in ipairs(check.keys(changes)) do
     local shape = layout.find(model:parameters(), name)
@@ -170,10 +231,11 @@ function instance.changed(m, changes)
           name,
           layout.known(model:parameters(), model:compartments())
         )
+      if start == own.items then start = table.move(start, 1, #start, 1, {}) end
       assign_initial(model, start, name, shape, changes[name])
     end
   end
-  return instance.new(model, values, start)
+  return new(model, values, start, own.has_formulas)
 end
 
 return instance

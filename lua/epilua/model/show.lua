@@ -6,12 +6,15 @@ local text = require "epilua.support.text"
 ---@param heading string[]
 ---@param flat Layout
 ---@param vector (number|function)[]
+---@param formula_of (fun(i: integer): string?)? what to show beside a value
 ---@return string
-local function listing(m, heading, flat, vector)
+local function listing(m, heading, flat, vector, formula_of)
   if check.keys(m.units)[1] then heading[#heading + 1] = "unit" end
   return text.rows(heading, #vector, function(i)
     local name, owner = flat.names[i], flat.owner[i]
     local row = { name, type(vector[i]) == "number" and vector[i] or "by position" }
+    local formula = formula_of and formula_of(i)
+    if formula then row[2] = ("%s = %s"):format(formula, text.number(vector[i])) end
     if heading[3] then row[3] = m.units[name] or m.units[owner] or "" end
     row[#row + 1] = m.descriptions[name] or m.descriptions[owner]
     return row
@@ -19,14 +22,18 @@ local function listing(m, heading, flat, vector)
 end
 
 ---@param m Model
----@param contents ModelContents
+---@param contents ModelContents with its `start`
 ---@return string
 return function(m, contents)
   local model = contents.analysed
+  local function formula_of(i)
+    local item = contents.items[i]
+    return type(item) == "userdata" and require "epilua.model.print"(model, item) or nil
+  end
   local title = m.name .. (m.description and ": " .. m.description or "")
   local parts = {
     title .. (m.time_unit and " (time unit: " .. m.time_unit .. ")" or ""),
-    listing(m, { "compartment", "initial" }, model:compartments(), contents.start),
+    listing(m, { "compartment", "initial" }, model:compartments(), contents.start, formula_of),
   }
   if model:parameter_count() > 0 then
     parts[3] = listing(m, { "parameter", "value" }, model:parameters(), contents.values)

@@ -3,7 +3,8 @@ local instance = require "epilua.model.instance"
 local state = require "epilua.model.state"
 
 ---A copy of the model with a preset, or with other parameters or initial values. Several changes
----apply in order. A state, such as `run:final()`, sets the initial values.
+---apply in order. A state, such as `run:final()`, sets the initial values. An initial value that is
+---a formula follows the parameters, until it is set by name.
 ---
 ---    local sir = epi.load "sir"
 ---    print(sir:with { beta = 0.5, I = 10 }.parameters.beta)
@@ -23,6 +24,7 @@ local function with(m, ...)
     m = instance.changed(m, state.without_columns(instance.analysed(m), changes))
     state.lacks_history[m] = lacks_history
   end
+  instance.start(m) -- an impossible initial value is an error here, where it was asked for
   return m
 end
 

@@ -161,9 +161,6 @@ function request.stopped(asked, stop_time)
   return lists.with(asked, { to = stop_time, horizon = asked.to, times = times })
 end
 
----The metatable of options whose run must have a value at each of its `times`. It is NaN after a stop.
-request.ALL_ROWS = {}
-
 ---@param options SimulateOptions checked
 ---@param width integer the numbers in a row
 ---@param what string

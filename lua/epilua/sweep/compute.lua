@@ -4,6 +4,8 @@ local check = require "epilua.support.check"
 local core = require "core.sweep"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local request = require "epilua.simulate.request"
+local runs = require "epilua.simulate.run"
 local shard = require "epilua.simulate.shard"
 local solve = require "epilua.simulate.ode.solve"
 
@@ -11,13 +13,38 @@ local compute = {}
 
 ---@param job SweepJob
 ---@param member integer
----@return number[] cells the measures, then the bands
-local function measure_alone(job, member)
-  local changes, cells = {}, {}
+---@return Model model of that member
+function compute.member(job, member)
+  local changes = {}
   for k, name in ipairs(job.design.names) do
     changes[name] = job.design.columns[k][member]
   end
-  local m = job.model:with(changes)
+  return instance.changed(job.model, changes)
+end
+
+---A column at the times of the bands, with NaN after a stop.
+---@param job SweepJob
+---@param run Run
+---@param name string
+---@return number[]
+local function band(job, run, name)
+  local values, asked = lists.joined(run[name]), runs.source(run).request
+  if not asked.horizon then return values end
+  -- The last row of a run that has stopped is at its stop, which may be between two outputs.
+  local last = job.times[#values]
+  local ends_on_output = last and request.same_instant(last, asked.to, asked.plan.origin)
+  for row = ends_on_output and #values + 1 or #values, #job.times do
+    values[row] = 0 / 0
+  end
+  return table.move(values, 1, #job.times, 1, {})
+end
+
+---@param job SweepJob
+---@param member integer
+---@return number[] cells the measures, then the bands
+local function measure_alone(job, member)
+  local m, cells = compute.member(job, member), {}
+  instance.start(m)
   local run = job.solves and require "epilua.simulate.driver"(m, job.options)
   for k, measure in ipairs(job.measures) do
     cells[k] = measure.kind == "r0" and require "epilua.r0.number"(m, { time = job.time })
@@ -25,7 +52,7 @@ local function measure_alone(job, member)
       or select(measure.kind == "peak" and 1 or 2, run:peak(measure.column))
   end
   for _, name in ipairs(job.bands) do
-    cells = lists.joined(cells, run[name])
+    cells = lists.joined(cells, band(job, run, name))
   end
   return cells
 end
@@ -66,9 +93,21 @@ end
 ---@param job SweepJob
 ---@return table
 local function inputs(job)
-  local without = require("epilua.simulate.shard.description").without
-  local made = without(job, "model design columns base request system handle reproduction threads")
+  local description = require "epilua.simulate.shard.description"
+  local made = description.without(
+    job,
+    "model design columns base initial request system handle reproduction threads"
+  )
   made.names, made.options = job.design.names, traced(instance.analysed(job.model), job.options)
+  -- A profile that reads parameters is known only by its values, so two more sets of them describe it.
+  if
+    lists.any(instance.start_expressions(job.model), function(item) return type(item) == "table" end)
+  then
+    made.starts = lists.map({ 1, job.count }, function(member)
+      local ok, start = check.attempt(description.start, compute.member(job, member))
+      return ok and start
+    end)
+  end
   return made
 end
 
@@ -100,6 +139,9 @@ end
 function compute.reason(job, member, failure)
   local model = instance.analysed(job.model)
   if not job.in_core then return select(2, check.attempt(measure_alone, job, member)) end
+  if failure.at_start then
+    return select(2, check.attempt(instance.start, compute.member(job, member)))
+  end
   if failure.r0_fault then
     return require("epilua.r0.next_generation").explain(model, failure.r0_fault, failure.index)
   end

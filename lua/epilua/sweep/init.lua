@@ -11,7 +11,7 @@ local request = require "epilua.simulate.request"
 ---@field sobol table<string, table>? the same, for Sobol points
 ---@field samples integer? how many members, with `lhs` or `sobol`
 ---@field seed integer? the seed of `lhs` or `sobol`, 1 by default
----@field measure string|string[]? "final(X)", "peak(X)", "peak_time(X)", "r0"; by default every final value
+---@field measure string|string[]? final(X), final(t), peak(X), peak_time(X) or r0; every final(X) by default
 ---@field bands string|string[]? columns whose whole trajectories are kept, for quantiles and fan charts
 ---@field time number? the time at which "r0" freezes rates that change
 ---@field threads integer? by default `--threads`, or all the cores

@@ -1,6 +1,7 @@
 -- Turns a sweep's options into what core.sweep runs.
 local autonomous = require "epilua.model.autonomous"
 local check = require "epilua.support.check"
+local compute = require "epilua.sweep.compute"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
@@ -28,6 +29,7 @@ local FAILURE_CELLS = 3 -- a row starts with the kind, the index and the time of
 ---@field time number? at which R0 freezes the rates
 ---@field solves boolean whether anything but R0 is measured
 ---@field in_core boolean false when each member needs m:simulate or m:r0 itself
+---@field initial InitialFormulas? of the initial values that follow the parameters and are not varied
 ---@field system System?
 ---@field request Request?
 
@@ -113,6 +115,9 @@ local function add_r0(job)
     if not is_source[position] or job.reproduction.returns_to[position] ~= position then return false end
   end
   -- Where there is a choice of susceptible class, it depends on which classes start empty.
+  for _, class in ipairs(model:susceptible().ambiguous[1] and model:susceptible().sources or {}) do
+    if type(instance.start_expressions(m)[class]) == "userdata" then return false end
+  end
   for i, position in ipairs(model:susceptible().ambiguous[1] and job.positions or {}) do
     local class, least =
       position - model:parameter_count(), require("core.lists").extent(job.columns[job.sources[i]])
@@ -139,7 +144,7 @@ local function member_options(options, has_bands)
     times[#times + 1] = times[#times] < to and to or nil
   end
   own.from, own.to, own.step, own.times = from, to, nil, times
-  return setmetatable(own, request.ALL_ROWS)
+  return own
 end
 
 ---@param m Model
@@ -184,6 +189,8 @@ return function(m, design, options)
   if not job.in_core then return job end
   job.parameter_count, job.base =
     model:parameter_count(), lists.joined(instance.values(m), solve.start(m))
+  job.initial =
+    require("epilua.model.start").compile(model, instance.start_expressions(compute.member(job, 1)))
   if job.solves then add_system(job) end
   return job
 end

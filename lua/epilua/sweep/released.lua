@@ -32,7 +32,11 @@ local function identity(job, columns, describe)
   return {
     describe(model:graph(), exprs),
     instance.values(job.model),
-    instance.start(job.model),
+    -- That version had no formulas for initial values, so none of its shares may match a job with one.
+    lists.map(
+      instance.start_expressions(job.model),
+      function(item) return (type(item) == "userdata" or type(item) == "table") and "formula" or item end
+    ),
     job.options,
     job.design.names,
     hashes,

@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local compute = require "epilua.sweep.compute"
 local lists = require "epilua.support.lists"
+local padded = require "epilua.simulate.shard.padded"
 
 ---A table with a row for each member, and a column for each varied name and each measure. The column
 ---`failure` has the reason for each member that failed, and "" for the others; `failures` counts them.
@@ -81,19 +82,6 @@ local metatable = Table.class {
     return key == "failures" and own.failures or key == "t" and own.job.times or nil
   end,
 }
-
----A script written for the whole sweep may read a row that this shard lacks. That gives NaN, so that the
----script reaches its later jobs. Functions such as `ipairs` still find that the column ends with the share.
----@param column number[]
----@param whole integer the members of the whole sweep
----@return number[] column
-local function padded(column, whole)
-  local function missing(_, row)
-    local is_member = math.type(row) and row % 1 == 0 and row >= 1 and row <= whole
-    return is_member and debug.getinfo(2, "S").what ~= "C" and 0 / 0 or nil
-  end
-  return #column == whole and column or setmetatable(column, { __index = missing })
-end
 
 ---@param job SweepJob
 ---@return Sweep

@@ -38,6 +38,20 @@ describe("--merge", function()
         dynamics = function(_ENV) outflow(X, k * X) end,
       }
       show(m:sweep({ grid = { k = { 1, 2 } }, to = 1 })["final(X)"])]],
+    ["the formula of an initial value"] = [[
+      local m = epi.model {
+        compartments = { "X" }, parameters = { k = 1 },
+        initial = function(_ENV) return { X = 1 + v * (k - 1) } end,
+        dynamics = function(_ENV) outflow(X, X) end,
+      }
+      show(m:sweep({ grid = { k = { 1, 2 } }, to = 1 })["final(X)"])]],
+    ["a profile that reads a parameter"] = [[
+      local m = epi.model {
+        space = { x = { 0, 1, cells = 3 } }, compartments = { "X" }, parameters = { k = 1 },
+        initial = function(_ENV) return { X = function(x) return x + v * (k - 1) end } end,
+        dynamics = function(_ENV) outflow(X, X) end,
+      }
+      show(m:sweep({ grid = { k = { 1, 2 } }, to = 1 })["final(X)"])]],
     ["a condition in discrete time"] = [[
       local m = epi.model {
         discrete = true, compartments = { "X" }, parameters = { k = 1 },
@@ -200,4 +214,17 @@ if [ -n "$tasks" ]; then echo "$REPLY"; else sh -c "$word"; fi
       assert.equal(s.run "", (s.shell(('PATH="$PWD:$PATH" REPLY="%s" sh recipe'):format(reply))))
     end)
   end
+end)
+
+describe("an ensemble under --shard", function()
+  it("reads as NaN beyond its share, so that the script goes on", function()
+    local folder <close> = study [[
+      local e = sir:stochastic { to = 4, step = 2, runs = 6, seed = 1 }
+      local run, final, at = e:run(6), e:final "R", e:at("R", 2)
+      print(#run, run.I[1] ~= run.I[1], #final, final[6] ~= final[6], at[6] ~= at[6], final[7])
+      print((pcall(e.run, e, 7)))]]
+    local output, said, status = folder.run "--shard 1/2"
+    assert.equal(0, status, said)
+    assert.equal("3\ttrue\t3\ttrue\ttrue\tnil\nfalse\n", output)
+  end)
 end)

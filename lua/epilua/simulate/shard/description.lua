@@ -110,6 +110,17 @@ local function evaluated(model, profile)
   return values
 end
 
+---The initial state, with its formulas as expressions and its profiles as numbers.
+---@param m Model
+---@return table
+function description.start(m)
+  local model, items = instance.analysed(m), instance.start_expressions(m)
+  return lists.map(instance.start(m), function(value, i)
+    if type(value) == "function" then return evaluated(model, value) end
+    return type(items[i]) == "userdata" and items[i] or value
+  end)
+end
+
 ---All of a model but its texts and the places of its statements in the script.
 ---@param m Model
 ---@return table
@@ -122,10 +133,7 @@ function description.model(m)
     function(item) return description.without(item, "where") end
   )
   made.values = instance.values(m)
-  made.start = lists.map(
-    instance.start(m),
-    function(value) return type(value) == "function" and evaluated(model, value) or value end
-  )
+  made.start = description.start(m)
   return made
 end
 

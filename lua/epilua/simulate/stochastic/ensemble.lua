@@ -7,6 +7,7 @@ local columns = require "epilua.simulate.stochastic.columns"
 local history = require "epilua.simulate.stochastic.history"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local padded = require "epilua.simulate.shard.padded"
 local sample = require "core.sample"
 
 ---@class EnsembleContents
@@ -15,7 +16,7 @@ local sample = require "core.sample"
 ---@field results userdata
 ---@field times number[]
 ---@field runs integer
----@field job StochasticJob? if it has interventions
+---@field job StochasticJob
 ---@field logged table? see history.lua
 
 ---@type table<Ensemble, EnsembleContents>
@@ -98,7 +99,7 @@ function Ensemble:at(name, time)
   local chosen = columns.select(own.analysed, name)
   local output = output_at(own, check.number(time, "the time"))
   history.warn_of_stops(own, time)
-  return sample.by_run(own.results, chosen, output)
+  return padded(sample.by_run(own.results, chosen, output), own.job.runs)
 end
 
 ---The value in each run at the last output, or where an intervention stopped it.
@@ -108,7 +109,8 @@ end
 ---@return number[]
 function Ensemble:final(name)
   local own = contents[self]
-  return sample.by_run(history.finals(own), columns.select(own.analysed, name), #own.times)
+  local finals = sample.by_run(history.finals(own), columns.select(own.analysed, name), #own.times)
+  return padded(finals, own.job.runs)
 end
 
 ---One run, as a table with the time and every column.
@@ -118,10 +120,15 @@ end
 ---@return Table
 function Ensemble:run(number)
   local own = contents[self]
-  number = check.integer(1, own.runs)(number or 1, "the run's number")
-  local stored, made = runs.names(own.analysed), { t = columns.times_of_run(own, number) }
+  number = check.integer(1, own.job.runs)(number or 1, "the run's number")
+  -- A run that this shard lacks has NaN at every time, so that the script reaches its later jobs.
+  local is_held = number <= own.runs
+  local stored = runs.names(own.analysed)
+  local made = { t = is_held and columns.times_of_run(own, number) or lists.joined(own.times) }
   for _, name in ipairs(lists.joined(stored, own.analysed:compartments().declared)) do
-    made[name] = made[name] or columns.of_run(own, runs.positions(own.analysed, name), number)
+    made[name] = made[name]
+      or is_held and columns.of_run(own, runs.positions(own.analysed, name), number)
+      or lists.map(own.times, function() return 0 / 0 end)
   end
   return Table.new(lists.joined({ "t" }, stored), made)
 end
@@ -238,16 +245,17 @@ metatable.__len = function(self) return contents[self].runs end
 
 ---@param fields Ensemble the public fields, which become the ensemble
 ---@param results userdata from core.stochastic
+---@param job StochasticJob
 ---@return Ensemble
-return function(fields, results)
-  local times, job = lists.joined(fields.t), history.jobs[fields.t]
+return function(fields, results, job)
+  local times = lists.joined(fields.t)
   contents[fields] = {
     analysed = instance.analysed(fields.model),
     model = fields.model,
     results = results,
     times = times,
     runs = fields.runs,
-    job = job and lists.with(job, { times = times }), -- a script may change the list e.t
+    job = lists.with(job, { times = times }), -- a script may change the list e.t
   }
   return setmetatable(fields, metatable)
 end

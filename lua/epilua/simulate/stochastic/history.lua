@@ -7,10 +7,6 @@ local shard = require "epilua.simulate.shard"
 
 local history = {}
 
----The jobs that have interventions, by their list of output times, which an ensemble has too.
----@type table<number[], StochasticJob>
-history.jobs = setmetatable({}, { __mode = "k" })
-
 ---@param own EnsembleContents
 ---@return { results: userdata, logs: EventLog[], stops: number[] }
 local function logged(own)
@@ -26,7 +22,7 @@ end
 
 ---@param own EnsembleContents
 ---@return number[] times of the stops, one for each run that has stopped
-function history.stops(own) return own.job and own.job.plan.can_stop and logged(own).stops or {} end
+function history.stops(own) return own.job.plan.can_stop and logged(own).stops or {} end
 
 ---@param own EnsembleContents
 ---@param run integer
@@ -40,11 +36,8 @@ function history.finals(own) return history.stops(own)[1] and logged(own).result
 ---@param own EnsembleContents
 ---@return Table
 function history.events(own)
-  return require "epilua.simulate.event_table"(
-    own.job and own.job.plan,
-    own.job and logged(own).logs or {},
-    true
-  )
+  local plan = own.job.plan.rules and own.job.plan
+  return require "epilua.simulate.event_table"(plan, plan and logged(own).logs or {}, true)
 end
 
 ---Warns, once, if some run has no value at that time.

@@ -153,7 +153,7 @@ local function stochastic(m, options)
     model = m,
     counted = lists.joined(job.counted),
   }
-  local ensemble = require "epilua.simulate.stochastic.ensemble"(fields, results)
+  local ensemble = require "epilua.simulate.stochastic.ensemble"(fields, results, job)
   require("epilua.simulate.input_ranges").check(
     m,
     job.from,

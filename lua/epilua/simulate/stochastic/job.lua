@@ -4,8 +4,6 @@ local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
-local request = require "epilua.simulate.request"
-local jobs = require("epilua.simulate.stochastic.history").jobs
 local trigger = require "epilua.simulate.trigger"
 
 local MOST_COUNT = 1e15 -- JUMP_MOST_COUNT in C
@@ -129,6 +127,4 @@ return function(m, job, given)
       job.plan.rules,
       function(rule) return { number = rule.number, name = rule.name, stop = rule.stop } end
     )
-  job.times = request.time_list(job)
-  jobs[job.times] = job
 end
