@@ -1,0 +1,143 @@
+-- The endemic state on one face: the formula of each compartment, and when the state exists.
+local algebra = require "epilua.typeset.algebra"
+local check = require "epilua.support.check"
+local equations_of = require "epilua.formula.endemic.equations"
+local evaluator = require "epilua.formula.evaluate"
+local existence = require "epilua.formula.endemic.existence"
+local exit_rates = require "epilua.formula.exit_rates"
+local faces = require "epilua.formula.endemic.faces"
+local lists = require "epilua.support.lists"
+local numerical = require "epilua.formula.endemic.numerical"
+local polynomial = require "epilua.formula.endemic.polynomial"
+local shorten = require "epilua.formula.algebra.shorten"
+local solve = require "epilua.formula.endemic.solve"
+
+local INDIRECT_COST = 6 -- in symbols, for a formula that refers to another part of the state
+
+---@class EndemicState
+---@field face Face
+---@field system EndemicSystem
+---@field solution EndemicSolution
+---@field reason string? why there is no such state
+---@field values table<Variable, Fraction> in the parameters, and in the solution's unknown if it has one
+---@field abbreviations Abbreviation[] the reproduction numbers and the exit rates
+---@field thresholds Threshold[] of the face's strains
+---@field existence MathTree[] the conditions under which a closed form is positive
+---@field ties MathTree[] the equations between parameters that the formulas need
+---@field coefficients MathTree[]? of the polynomial, from the highest power down
+---@field equation Equation? that the polynomial is zero
+---@field conclusion Block[]? what Descartes' rule says of it
+---@field is_always_positive boolean? whether each of its positive roots is proved to give a positive state
+---@field example Model? one that has exactly one such state
+---@field has_boundary_states boolean? whether the search found others, at which more compartments are empty
+
+---@param derivation Derivation
+---@param state EndemicState
+local function add_abbreviations(derivation, state)
+  local field, is_own = derivation.field, lists.set(state.face.strains)
+  for _, strain in ipairs(faces.strains(derivation)) do
+    derivation:attempt(0.05, function()
+      local definition = strain.power.definition
+      local meaning = definition and field:substitute(field:expand(definition), state.system.ties)
+      if not meaning or meaning:number() then return end
+      table.insert(state.abbreviations, shorten.abbreviation(field, field:of(strain.power), meaning))
+      state.thresholds[#state.thresholds + 1] = is_own[strain]
+          and { symbol = strain.variable.symbol, power = strain.power.symbol, excess = meaning - 1 }
+        or nil
+    end)
+  end
+  state.abbreviations = lists.joined(state.abbreviations, exit_rates(derivation).all)
+end
+
+---Writes each compartment by itself or, where that is much shorter, through an infected one or the forces.
+---@param derivation Derivation
+---@param state EndemicState
+local function write_closed_form(derivation, state)
+  local field, staged = derivation.field, state.solution.staged
+  local function tree_of(f)
+    local ok, tree = derivation:attempt(0.05, derivation.written, derivation, f, state.abbreviations)
+    return ok and tree or nil
+  end
+  local forces = lists.map(state.solution.forces, function(force) return force.variable end)
+  for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
+    state.values[x] = field:substitute(staged[x], staged)
+  end
+  local occupied = lists.filter(
+    state.system.unknowns,
+    function(x) return not state.values[x]:is_zero() end
+  )
+  local conditions =
+    existence(derivation, state, lists.map(occupied, function(x) return state.values[x] end))
+  if not conditions then
+    state.reason = "the only solution of the equations has a negative compartment"
+    return
+  end
+  state.existence = conditions
+  for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
+    x.tree = tree_of(state.values[x]) or derivation:written(staged[x], state.abbreviations)
+  end
+  local first
+  for _, seed in ipairs(state.face.seeds) do
+    local x = state.system.variables[seed]
+    if x.tree.size > 0 and (not first or x.tree.size <= first.tree.size) then first = x end
+  end
+  -- The unknowns of the second stage stay as they are, since the others may refer to them.
+  for _, x in ipairs(occupied) do
+    if x ~= first and x.tree.size > INDIRECT_COST and state.solution.is_in_forces[x] then
+      local ratio = state.values[x] / state.values[first] * field:of(first)
+      local shortest = x.tree
+      for _, other in ipairs(lists.map({ ratio, staged[x] }, tree_of)) do
+        shortest = other.size < math.min(shortest.size, x.tree.size - INDIRECT_COST) and other or shortest
+      end
+      x.tree = shortest
+    end
+  end
+end
+
+---@param derivation Derivation
+---@param face Face
+---@return EndemicState
+local function derive(derivation, face)
+  local field, system = derivation.field, equations_of(derivation, face)
+  local state = { face = face, system = system, abbreviations = {}, thresholds = {}, existence = {} }
+  state.solution = system.is_infected and solve(derivation, system) or {}
+  state.values = lists.with(system.empty, {})
+  state.ties = lists.map(field.variables, function(parameter)
+    local value = system.ties[parameter]
+    return value
+      and algebra.atom { kind = "relation", name = "=", parameter.symbol, derivation:written(value) }
+  end)
+  for x in pairs(system.empty) do
+    x.tree, x.number = algebra.number(0), 0
+  end
+  if not system.is_infected then
+    state.reason = "the rates can all be zero only when nobody is infected"
+  elseif state.solution.is_impossible then
+    state.reason = "the equations have no positive solution"
+      .. (state.solution.has_exceptions and ", except perhaps at special values of the parameters" or "")
+  else
+    add_abbreviations(derivation, state)
+    local write = state.solution.unknown and polynomial.write or write_closed_form
+    write(derivation, state)
+  end
+  state.example = numerical.verify(derivation, state)
+  for _, x in ipairs(not state.reason and system.unknowns or {}) do
+    local ok, number = check.quietly(evaluator(derivation.m), x.symbol)
+    x.number = ok and number or x.number
+  end
+  return state
+end
+
+---@param derivation Derivation
+---@param face Face
+---@param share number of the allowed work
+---@return EndemicState? state
+---@return string? reason why it has no formula
+return function(derivation, face, share)
+  local outcome = derivation:once("endemic " .. face.key, function()
+    derivation:renew()
+    return { derivation:attempt(share, derive, derivation, face) }
+  end)
+  derivation:renew()
+  return outcome[1] and outcome[2] or nil, not outcome[1] and outcome[2] or nil
+end
