@@ -5,7 +5,6 @@ local check = require "epilua.support.check"
 local disease_free = require "epilua.formula.disease_free"
 local document = require "epilua.formula.result.document"
 local faces = require "epilua.formula.endemic.faces"
-local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local new_conversion = require "epilua.formula.convert"
 local new_state = require("epilua.model.state").new
@@ -19,6 +18,7 @@ local verify = require "epilua.formula.verify"
 local sentence = blocks.sentence
 
 local WHAT = "an invasion number"
+local STATE_COST = 1 -- in symbols, for each compartment of the resident state that a formula refers to
 
 ---@class Invasion
 ---@field invader integer[] every compartment that carries it
@@ -27,20 +27,23 @@ local WHAT = "an invasion number"
 
 ---@param tree MathTree
 ---@param exponent integer
----@return MathTree root with no radical, if the tree is a product of powers of symbols that allow that
+---@return MathTree root with the whole powers of positive symbols taken outside
 local function root_of(tree, exponent)
   if exponent == 1 then return tree end
-  local term = tree.terms[1]
-  local factors = lists.map(term, function(factor)
+  local outside, inside = { coefficient = 1 }, { coefficient = tree.terms[1].coefficient }
+  for _, factor in ipairs(tree.terms[2] and {} or tree.terms[1]) do
     local is_whole = factor.power % exponent == 0 and (factor.base.variable or {}).is_positive
-    return is_whole and { base = factor.base, power = factor.power // exponent } or nil
-  end)
-  if not tree.terms[2] and term.coefficient == 1 and #factors == #term then
-    return algebra.of_terms { lists.with({ coefficient = 1 }, factors) }
+    table.insert(
+      is_whole and outside or inside,
+      { base = factor.base, power = factor.power // (is_whole and exponent or 1) }
+    )
   end
-  return algebra.atom(
-    exponent == 2 and { kind = "call", name = "sqrt", tree }
-      or { kind = "power", tree, algebra.number(1 / exponent) }
+  tree = tree.terms[2] and tree or algebra.of_terms { inside }
+  local root = exponent == 2 and { kind = "call", name = "sqrt", tree }
+    or { kind = "power", tree, algebra.number(1 / exponent) }
+  return algebra.product(
+    algebra.of_terms { outside },
+    tree.key == algebra.number(1).key and tree or algebra.atom(root)
   )
 end
 
@@ -53,20 +56,32 @@ local function shorten_number(derivation, state, strain)
   local function size_of(candidate)
     local size = candidate.size
     for _, variable in ipairs(document.variables { candidate }) do
-      local is_own = lists.set(strain.routes)[variable] or state.values[variable]
-      size = size + (is_own and variable.tree and variable.tree.size or 0)
+      size = size
+        + (
+          lists.set(strain.routes)[variable] and variable.tree.size
+          or state.values[variable] and STATE_COST
+          or 0
+        )
     end
     return size
   end
+  local function try(f)
+    local other = root_of(derivation:written(f, state.abbreviations), strain.exponent)
+    tree = size_of(other) <= size_of(tree) and other or tree
+  end
   for _, values in ipairs { {}, not state.solution.unknown and state.values or nil } do
-    local ok, other = derivation:attempt(0.05, function()
-      local f = field:substitute(
-        field:substitute(field:expand(strain.power.definition), values),
-        state.system.ties
-      )
-      return root_of(derivation:written(f, state.abbreviations), strain.exponent)
+    derivation:attempt(0.05, function()
+      local f = field:substitute(field:expand(strain.power.definition), values)
+      f = field:substitute(f, state.system.ties)
+      try(f)
+      -- A factor that two numbers share cancels in their ratio, where neither shows by itself.
+      for _, above in ipairs(state.numbers) do
+        for _, below in ipairs(state.numbers) do
+          local rest = f * below.meaning / above.meaning
+          if rest:number() and above ~= below then try(rest * above.symbol / below.symbol) end
+        end
+      end
     end)
-    tree = ok and size_of(other) <= size_of(tree) and other or tree
   end
   strain.variable.tree = tree
 end
@@ -150,20 +165,11 @@ end
 ---@param residents Face[]
 ---@return Formula
 local function of_named_invader(derivation, invader, residents)
-  local is_infected = lists.set(derivation.model:infected())
-  for _, position in ipairs(invader) do
-    if not is_infected[position] then
-      check.fail(
-        "%s is not an infected compartment, so it cannot be part of the invader",
-        derivation.model:name(position)
-      )
-    end
-  end
   residents = lists.filter(residents, function(face)
     return not lists.any(invader, function(position) return not face.absent[position] end)
   end)
   if not residents[1] then
-    check.fail 'no resident strain leaves the invader\'s compartments empty; with no resident, use m:formula "r0"'
+    check.fail 'every strain fills a compartment of the invader; with no resident, use m:formula "r0"'
   end
   if residents[2] then
     local example = table.concat(faces.names(derivation, residents[1].seeds), '", "')
@@ -196,14 +202,13 @@ end
 ---@param derivation Derivation
 ---@return Formula
 return function(derivation)
-  local options, compartments = derivation.options, derivation.model:compartments()
+  local options = derivation.options
   derivation.model:require("equilibria", WHAT)
   disease_free(derivation)
-  local residents = options.resident
-      and { faces.of(derivation, layout.select(compartments, options.resident)) }
+  local residents = options.resident and { faces.of(derivation, faces.chosen(derivation, "resident")) }
     or faces.single(derivation)
   if options.invader then
-    return of_named_invader(derivation, layout.select(compartments, options.invader), residents)
+    return of_named_invader(derivation, faces.chosen(derivation, "invader"), residents)
   end
   local members, text, explained, first_reason = {}, {}, {}, nil
   for _, invasion in ipairs(invasions_of(derivation, residents)) do
@@ -213,18 +218,14 @@ return function(derivation)
     first_reason = first_reason or not ok and formula
     local listed =
       { faces.listed(derivation, invasion.invader), faces.listed(derivation, invasion.resident.infected) }
-    text = lists.joined(
-      text,
-      ok and result.blocks(formula, explained)
-        or {
-          sentence(
-            "No formula is given for %s at the endemic state of %s: %s.",
-            listed[1],
-            listed[2],
-            formula
-          ),
-        }
-    )
+    text = lists.joined(text, ok and result.blocks(formula, explained) or {
+      sentence(
+        "No formula is given for %s at the endemic state of %s: %s.",
+        listed[1],
+        listed[2],
+        formula
+      ),
+    })
     -- Each number states its own conditions.
     for _, condition in ipairs(ok and result.contents(formula).conditions or {}) do
       explained[condition] = nil

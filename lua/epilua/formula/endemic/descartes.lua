@@ -1,5 +1,5 @@
--- The signs of a polynomial's coefficients on each side of a threshold, and what Descartes' rule of signs then
--- says: the number of positive roots is the number of changes of sign, or less than that by an even number.
+-- The signs of a polynomial's coefficients on each side of a threshold, and what Descartes' rule of signs
+-- then says: the number of positive roots is that of the changes of sign, or less by an even number.
 local algebra = require "epilua.typeset.algebra"
 local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"

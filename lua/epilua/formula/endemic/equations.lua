@@ -54,7 +54,7 @@ local function conversion(derivation, system)
   end
 end
 
----A rate of one sign, such as gamma I for a class that nobody leaves, rests only where a compartment is empty.
+---A rate of one sign, such as gamma I into a class that nobody leaves, is zero only if a compartment is.
 ---@param derivation Derivation
 ---@param system EndemicSystem
 ---@param face Face
@@ -154,9 +154,10 @@ end
 local function use_conserved(derivation, system, rhs)
   local field, model = derivation.field, derivation.model
   local now = conserved.totals(model, rhs, instance.values(derivation.m))
-  for _, total in ipairs(#now > #model:conserved() and now or model:conserved()) do
+  local has_more = #now > #model:conserved()
+  for _, total in ipairs(has_more and now or model:conserved()) do
     local sum, growth = weighted(system, field, total.weights)
-    if tie(derivation, system, growth) then
+    if not has_more or tie(derivation, system, growth) then
       local weights = {}
       for position, weight in pairs(total.weights) do
         weights[position] = field:number(weight)
@@ -190,7 +191,11 @@ local function use_settled(derivation, system)
         local counts = factor.power > 0
           and field:depends(factor.base, x)
           and not signs.of(field, factor.base)
-        roots = roots + (counts and (factor.base:degrees()[x.index] or 1) or 0)
+        local has_atom = lists.any(
+          field:variables_of(factor.base),
+          function(variable) return variable.operation and field:depends(field:of(variable), x) end
+        )
+        roots = roots + (counts and (has_atom and math.huge or factor.base:degrees()[x.index]) or 0)
       end
       system.replaced = trial.replaced
       table.insert(system.settled, { members = check.keys(weights), has_others = roots > 1 })

@@ -84,7 +84,7 @@ local function is_evidently_positive(tree)
   end)
 end
 
----A short tree with the sign of f: the positive factors that appear when it is written through R0 are dropped.
+---A short tree with the sign of f, without the positive factors that it has when written through R0.
 ---@param derivation Derivation
 ---@param state EndemicState
 ---@param f Fraction

@@ -4,6 +4,7 @@ local autonomous = require "epilua.model.autonomous"
 local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local disease_free = require "epilua.formula.disease_free"
+local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local reproduction = require "epilua.formula.r0.reproduction"
 
@@ -29,6 +30,21 @@ function faces.strains(derivation)
 end
 
 ---@param derivation Derivation
+---@param option "infected"|"invader"|"resident"
+---@return integer[] positions of the compartments that it names
+function faces.chosen(derivation, option)
+  local model = derivation.model
+  local positions, is_infected =
+    layout.select(model:compartments(), derivation.options[option]), lists.set(model:infected())
+  for _, position in ipairs(positions) do
+    if not is_infected[position] then
+      check.fail("%s is not an infected compartment; leave it out of `%s`", model:name(position), option)
+    end
+  end
+  return positions
+end
+
+---@param derivation Derivation
 ---@param seeds integer[]
 ---@return Face
 function faces.of(derivation, seeds)
@@ -46,10 +62,9 @@ function faces.of(derivation, seeds)
   until not filled[1]
   return {
     seeds = check.keys(is_seed),
-    strains = lists.filter(
-      faces.strains(derivation),
-      function(strain) return is_seed[strain.positions[1]] end
-    ),
+    strains = lists.filter(faces.strains(derivation), function(strain)
+      return lists.any(strain.positions, function(position) return is_seed[position] end)
+    end),
     absent = absent,
     infected = lists.filter(model:infected(), function(position) return not absent[position] end),
     key = table.concat(check.keys(absent), " "),

@@ -7,6 +7,7 @@ local lists = require "epilua.support.lists"
 ---@field variable Variable
 ---@field value Fraction in the compartments
 ---@field source integer? the compartment that it acts on
+---@field target integer? the first that it leads to
 
 ---All the flows from one compartment to another that need infected individuals.
 ---@class Incidence
@@ -71,26 +72,27 @@ local function incidences(derivation, system)
   return lists.joined(first, later)
 end
 
----The name is lambda, with the subscript of its source, such as that of S_h, if there are several.
+---One force is called lambda. Several take the subscripts of their sources, as in lambda_h, or else numbers.
 ---@param derivation Derivation
----@param force Force
----@param rank integer? nil if it is the only one
----@param taken table<string, true> by the other forces of this face
----@return MathName
-local function name_of(derivation, force, rank, taken)
-  local source = force.source and derivation.names.state[force.source]
-  local ending = source and table.concat(source.subscripts, "_") or ""
-  local wanted = lists.joined(
-    { not rank and "lambda" or nil },
-    { rank and ending:find "^%w+$" and "lambda_" .. ending or nil },
-    { not rank and source and source.typed:find "^%w+$" and "lambda_" .. source.typed or nil }
-  )
+---@param forces Force[]
+---@return MathName[]
+local function names_of(derivation, forces)
   local own = derivation:once("names of forces", function() return {} end)
-  for i = 1, math.maxinteger do
-    local name = wanted[i] or "lambda_" .. i - #wanted
-    if not taken[name] and (own[name] or derivation.names:is_free(name)) then
-      taken[name], own[name] = true, own[name] or derivation.names:claim(name)
-      return lists.with(own[name], {})
+  local endings = lists.map(forces, function(force)
+    local source = derivation.names.state[force.source or 0]
+    local ending = source and (forces[2] and table.concat(source.subscripts, "_") or source.typed)
+    return ending and ending:find "^%w+$" and "lambda_" .. ending or nil
+  end)
+  local choices = { { "lambda" }, lists.unique(endings) }
+  for attempt = 1, math.maxinteger do
+    local wanted = choices[attempt]
+      or lists.map(forces, function(_, i) return "lambda_" .. i + attempt - #choices - 1 end)
+    local function is_taken(name) return not (own[name] or derivation.names:is_free(name)) end
+    if #wanted == #forces and not lists.any(wanted, is_taken) then
+      return lists.map(wanted, function(name)
+        own[name] = own[name] or derivation.names:claim(name)
+        return lists.with(own[name], {})
+      end)
     end
   end
 end
@@ -122,6 +124,7 @@ return function(derivation, system)
           and multiple(part.per_head, incidence.per_head)
         force.value = belongs and force.value + part.per_head or force.value
       end
+      force.target = incidence.to
       table.insert(forces, force)
     end
     local named = force and field:of(force.variable) * multiple(incidence.per_head, force.value)
@@ -130,9 +133,8 @@ return function(derivation, system)
     if incidence.from then rates[incidence.from] = rates[incidence.from] - change end
     if incidence.to then rates[incidence.to] = rates[incidence.to] + change end
   end
-  local taken = {}
-  for rank, force in ipairs(forces) do
-    derivation:variable(force.variable, name_of(derivation, force, forces[2] and rank, taken), "**")
+  for i, name in ipairs(names_of(derivation, forces)) do
+    derivation:variable(forces[i].variable, name, "**")
   end
   return forces, rates
 end

@@ -5,7 +5,6 @@ local check = require "epilua.support.check"
 local disease_free = require "epilua.formula.disease_free"
 local document = require "epilua.formula.result.document"
 local faces = require "epilua.formula.endemic.faces"
-local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local polynomial = require "epilua.formula.endemic.polynomial"
 local result = require "epilua.formula.result"
@@ -13,6 +12,8 @@ local state_on = require "epilua.formula.endemic.state"
 
 local sentence = blocks.sentence
 
+local OTHER_SIZES = "The total %s is taken at its disease-free value. Its equation may have other roots, "
+  .. "with endemic states of their own."
 local SHARE_FOR_COEXISTENCE = 0.2 -- of the allowed work, for each state with several strains
 
 ---@param derivation Derivation
@@ -27,10 +28,7 @@ local function remarks_on(derivation, state)
     { empty[1] and sentence("%s %s empty.", faces.listed(derivation, empty), empty[2] and "are" or "is") }
   for _, population in ipairs(state.system.settled) do
     remarks[#remarks + 1] = population.has_others
-        and sentence(
-          "The total %s is taken at its disease-free value. Its equation may have other roots, with endemic states of their own.",
-          algebra.sum(derivation:compartments(population.members))
-        )
+        and sentence(OTHER_SIZES, algebra.sum(derivation:compartments(population.members)))
       or nil
   end
   remarks[#remarks + 1] = state.has_boundary_states
@@ -48,26 +46,24 @@ local function text_of(derivation, state)
   local is_used = lists.set(document.variables(lists.map(shown, function(x) return x.symbol end)))
   local forces = lists.map(state.solution.forces, function(force)
     local x = force.variable
-    if x.tree and force.source then
-      x.note = sentence("the force of infection on %s", derivation:compartments { force.source }[1])
-    end
+    local ends = derivation:compartments { force.source, force.target }
+    x.note = x.tree and ends[2] and sentence("the force of infection from %s to %s", ends[1], ends[2])
+      or x.note
     return x.tree and is_used[x] and x or nil
   end)
   local equations = { equations = lists.map(lists.joined(shown, forces), document.equation) }
   if unknown then
     local each = state.is_always_positive and "Each positive root gives one endemic state:"
       or "A positive root gives an endemic state if these are all positive there:"
-    return lists.joined(
-      polynomial.text(derivation, state),
-      state.conclusion,
-      { sentence(each), equations },
-      remarks_on(derivation, state)
-    )
+    local opening = lists.joined(remarks_on(derivation, state), polynomial.text(derivation, state))
+    return lists.joined(opening, state.conclusion, { sentence(each), equations })
   end
   local exists = state.existence[1]
-      and sentence("This state exists if and only if %s.", blocks.enumeration(state.existence, " and "))
-    or sentence "This state always exists."
-  return lists.joined({ equations }, remarks_on(derivation, state), { exists })
+    and sentence("exists if and only if %s", blocks.enumeration(state.existence, " and "))
+  return lists.joined(
+    remarks_on(derivation, state),
+    { sentence("The endemic state %s. It is", exists or "always exists"), equations }
+  )
 end
 
 ---@param derivation Derivation
@@ -107,7 +103,7 @@ local function list_of(derivation, all)
       table.insert(members, { key = #members + 1, formula = formula })
       text = lists.joined(
         text,
-        { sentence("State %s, with infection in %s:", #members, listed) },
+        { sentence("State %s has infection in %s.", #members, listed) },
         result.contents(formula).text
       )
       ties = lists.first_filled(ties, state.ties)
@@ -142,11 +138,13 @@ return function(derivation)
   local model, chosen = derivation.model, derivation.options.infected
   model:require("equilibria", "a formula for an endemic state")
   disease_free(derivation)
-  local all = chosen and { faces.of(derivation, layout.select(model:compartments(), chosen)) }
+  local all = chosen and { faces.of(derivation, faces.chosen(derivation, "infected")) }
     or faces.all(derivation)
   if all[2] then return list_of(derivation, all) end
   local state, why = state_on(derivation, all[1], 1)
   if not state then check.fail("%s; m:equilibria() gives the numbers", why) end
-  if state.reason then check.fail("the model has no endemic state: %s", state.reason) end
+  if state.reason then
+    check.fail("the model has no %sendemic state: %s", chosen and "such " or "", state.reason)
+  end
   return formula_of(derivation, state)
 end

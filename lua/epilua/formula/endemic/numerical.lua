@@ -127,16 +127,17 @@ local function raised(derivation, state, m, is_held)
     end
     return number
   end
-  local best = least(m)
+  local best, last_gain = least(m), 0
   for step = 0, MOST_ROUNDS * #instance.values(m) - 1 do
     local position = step % #instance.values(m) + 1
+    if step > last_gain + #instance.values(m) then break end
     for _, factor in ipairs(best < RAISED_TO and not is_held(position) and { 2, 0.5 } or {}) do
       local values = lists.joined(instance.values(m))
       values[position] = values[position] * factor
       local other = instance.new(derivation.model, values, instance.start(m))
       local number = least(other)
       if number > best * (1 + TOLERANCE) then
-        m, best = other, number
+        m, best, last_gain = other, number, step
         break
       end
     end
@@ -266,10 +267,7 @@ function numerical.verify(derivation, state)
     if is_done or searches == MOST_SEARCHES then break end
   end
   if (state.reason and without or with) < WITH_STATE_NEEDED then
-    check.fail(
-      "a formula could not be checked, since such a state was found at only %d of the sets of values tried",
-      with
-    )
+    check.fail "such a state was found at too few of the values tried, so no formula could be checked"
   end
   return example
 end

@@ -42,14 +42,13 @@ end
 
 ---A coefficient that is a multiple of 1 - R0 is written as one.
 ---@param derivation Derivation
----@param state EndemicState
 ---@param f Fraction
 ---@param threshold Threshold?
 ---@return MathTree
-local function written(derivation, state, f, threshold)
+local function written(derivation, f, threshold)
   local ratio = threshold and f / threshold.excess
   local sign = ratio and #ratio.bottom == 1 and signs.of(derivation.field, ratio)
-  if not sign or sign == 0 then return derivation:written(f, state.abbreviations) end
+  if not sign or sign == 0 then return derivation:written(f, exit_rates(derivation).all) end
   return algebra.product(
     derivation:written(ratio * sign, exit_rates(derivation).all),
     descartes.excess(threshold.power, sign)
@@ -59,11 +58,12 @@ end
 ---The root for `evaluate` to use when it is given none.
 ---@param state EndemicState
 ---@param m Model
----@param given table<Variable, number>?
+---@param given table<Variable, number>? nil while formulas are being written, which any root will do for
 ---@return number
 local function only_root(state, m, given)
   local found = numerical.states(state, m, given)
   if #found == 1 then return found[1].root end
+  if not given then return state.solution.unknown.number end
   local name = render_text { sentence("%s", state.solution.unknown.symbol) }
   if not found[1] then
     check.fail("there is no such endemic state at these values; change them, or pass [%q] = ...", name)
@@ -92,7 +92,7 @@ function polynomial.write(derivation, state)
   for power = #c, 0, -1 do
     local ok, sign = derivation:attempt(0.03, descartes.sign, field, c[power] * scale, threshold)
     table.insert(known, ok and sign or {})
-    local own = { tree = written(derivation, state, c[power] * scale, threshold) }
+    local own = { tree = written(derivation, c[power] * scale, threshold) }
     own.note = descartes.described(known[#known], threshold)
     local symbol = derivation:variable(own, names[power]).symbol
     table.insert(state.coefficients, symbol)
@@ -112,7 +112,7 @@ function polynomial.write(derivation, state)
   for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
     local value = solution.staged[x]
     if value then
-      x.tree, state.values[x] = derivation:written(value, state.abbreviations), field:of(x)
+      x.tree, state.values[x] = derivation:written(value, exit_rates(derivation).all), field:of(x)
       state.is_always_positive = state.is_always_positive and signs.of(field, value) == 1
     end
   end

@@ -1,6 +1,6 @@
--- Solves the equations of an endemic state in two stages: the compartments in terms of the forces of infection,
--- and then the forces. Factors of proved sign are dropped, since every unknown is positive. Two unknowns that
--- are in no equation linearly are separated by a resultant.
+-- Solves the equations of an endemic state in two stages: the compartments in terms of the forces of
+-- infection, and then the forces. Factors of proved sign are dropped, since every unknown is positive. Two
+-- unknowns in which no equation is linear are separated by a resultant.
 local check = require "epilua.support.check"
 local eliminate = require "epilua.formula.algebra.eliminate"
 local fraction = require "epilua.formula.algebra.fraction"
@@ -55,7 +55,7 @@ local function by_resultant(field, last, can_vanish)
   last.values[y], last.free, last.equations = root, { x }, { polynomial }
 end
 
----A compartment from its own equation, where that shows it to be positive and a total minus the others does not.
+---A compartment from its own equation, where that shows it to be positive.
 ---@param field Field
 ---@param system EndemicSystem
 ---@param x Variable
@@ -71,6 +71,31 @@ local function by_balance(field, system, x, rate)
       function(other) return system.replaced[other] and field:depends(value, other) end
     )
   return is_usable and value or nil
+end
+
+---Substitutes away the forces that others give outright, as that on hosts gives that on vectors, until one
+---is left. Those that depend on the fewest go first.
+---@param field Field
+---@param forces Variable[]
+---@param meanings table<Variable, Fraction> of each force; they are changed
+---@return Variable[] forces those that are left
+local function without_explicit(field, forces, meanings)
+  local chosen, fewest = nil, math.huge
+  for _, force in ipairs(forces[2] and forces or {}) do
+    local used = eliminate.unknowns_in(field, meanings[force], forces)
+    if not lists.set(used)[force] and #used < fewest then
+      chosen, fewest = force, #used
+    end
+  end
+  if not chosen then return forces end
+  for force, meaning in pairs(meanings) do
+    meanings[force] = field:substitute(meaning, { [chosen] = meanings[chosen] })
+  end
+  return without_explicit(
+    field,
+    lists.filter(forces, function(force) return force ~= chosen end),
+    meanings
+  )
 end
 
 ---@param derivation Derivation
@@ -120,14 +145,22 @@ return function(derivation, system)
     end
     solution.is_in_forces[x] = solution.staged[x] and true
   end
-  local definitions = lists.map(
-    forces,
-    function(force)
-      return field:of(force.variable)
-        - field:substitute(field:substitute(force.value, system.replaced), first.values)
-    end
+  local meanings = {}
+  for _, force in ipairs(forces) do
+    meanings[force.variable] =
+      field:substitute(field:substitute(force.value, system.replaced), first.values)
+  end
+  local implicit = without_explicit(field, named, meanings)
+  local definitions = lists.map(implicit, function(force) return field:of(force) - meanings[force] end)
+  local explicit = lists.with(meanings, {})
+  for _, force in ipairs(implicit) do
+    explicit[force] = nil
+  end
+  local rest = lists.map(
+    first.equations,
+    function(equation) return field:substitute(equation, explicit) end
   )
-  local last = solved(lists.joined(first.equations, definitions), lists.joined(first.free, named))
+  local last = solved(lists.joined(rest, definitions), lists.joined(first.free, implicit))
   if
     #last.free == 2
     and #last.equations == 2
@@ -156,6 +189,9 @@ return function(derivation, system)
         variable.operation.name
       )
     end
+  end
+  for force, meaning in pairs(explicit) do
+    solution.staged[force] = field:substitute(meaning, last.values)
   end
   lists.with(last.values, solution.staged)
   return solution

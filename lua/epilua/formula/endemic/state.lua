@@ -10,9 +10,11 @@ local lists = require "epilua.support.lists"
 local numerical = require "epilua.formula.endemic.numerical"
 local polynomial = require "epilua.formula.endemic.polynomial"
 local shorten = require "epilua.formula.algebra.shorten"
+local signs = require "epilua.formula.algebra.signs"
 local solve = require "epilua.formula.endemic.solve"
 
-local INDIRECT_COST = 6 -- in symbols, for a formula that refers to another part of the state
+-- The symbols that a formula must save, to be written through another compartment or through the forces.
+local SAVED_BY_RATIO, SAVED_BY_FORCES = 6, 16
 
 ---@class EndemicState
 ---@field face Face
@@ -20,7 +22,8 @@ local INDIRECT_COST = 6 -- in symbols, for a formula that refers to another part
 ---@field solution EndemicSolution
 ---@field reason string? why there is no such state
 ---@field values table<Variable, Fraction> in the parameters, and in the solution's unknown if it has one
----@field abbreviations Abbreviation[] the reproduction numbers and the exit rates
+---@field numbers Abbreviation[] the reproduction numbers of all the strains
+---@field abbreviations Abbreviation[] those, and the exit rates
 ---@field thresholds Threshold[] of the face's strains
 ---@field existence MathTree[] the conditions under which a closed form is positive
 ---@field ties MathTree[] the equations between parameters that the formulas need
@@ -40,13 +43,13 @@ local function add_abbreviations(derivation, state)
       local definition = strain.power.definition
       local meaning = definition and field:substitute(field:expand(definition), state.system.ties)
       if not meaning or meaning:number() then return end
-      table.insert(state.abbreviations, shorten.abbreviation(field, field:of(strain.power), meaning))
+      table.insert(state.numbers, shorten.abbreviation(field, field:of(strain.power), meaning))
       state.thresholds[#state.thresholds + 1] = is_own[strain]
           and { symbol = strain.variable.symbol, power = strain.power.symbol, excess = meaning - 1 }
         or nil
     end)
   end
-  state.abbreviations = lists.joined(state.abbreviations, exit_rates(derivation).all)
+  state.abbreviations = lists.joined(state.numbers, exit_rates(derivation).all)
 end
 
 ---Writes each compartment by itself or, where that is much shorter, through an infected one or the forces.
@@ -54,6 +57,7 @@ end
 ---@param state EndemicState
 local function write_closed_form(derivation, state)
   local field, staged = derivation.field, state.solution.staged
+  local function in_forces(x) return derivation:written(staged[x], exit_rates(derivation).all) end
   local function tree_of(f)
     local ok, tree = derivation:attempt(0.05, derivation.written, derivation, f, state.abbreviations)
     return ok and tree or nil
@@ -74,22 +78,29 @@ local function write_closed_form(derivation, state)
   end
   state.existence = conditions
   for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
-    x.tree = tree_of(state.values[x]) or derivation:written(staged[x], state.abbreviations)
+    x.tree = tree_of(state.values[x]) or in_forces(x)
   end
   local first
   for _, seed in ipairs(state.face.seeds) do
     local x = state.system.variables[seed]
     if x.tree.size > 0 and (not first or x.tree.size <= first.tree.size) then first = x end
   end
+  -- A parameter counts as positive. One that is zero now, and leaves nobody infected, is named.
+  for _, factor in ipairs((field:factors(state.values[first]))) do
+    if field:vanishes(factor.base) and signs.of(field, factor.base) == 1 then
+      local relation =
+        { kind = "relation", name = ">", derivation:written(factor.base), algebra.number(0) }
+      table.insert(state.existence, algebra.atom(relation))
+    end
+  end
   -- The unknowns of the second stage stay as they are, since the others may refer to them.
   for _, x in ipairs(occupied) do
-    if x ~= first and x.tree.size > INDIRECT_COST and state.solution.is_in_forces[x] then
-      local ratio = state.values[x] / state.values[first] * field:of(first)
-      local shortest = x.tree
-      for _, other in ipairs(lists.map({ ratio, staged[x] }, tree_of)) do
-        shortest = other.size < math.min(shortest.size, x.tree.size - INDIRECT_COST) and other or shortest
-      end
-      x.tree = shortest
+    if x ~= first and x.tree.size > SAVED_BY_RATIO and state.solution.is_in_forces[x] then
+      local ratio = state.values[x] / state.values[first]
+      ratio = signs.of(field, ratio) and tree_of(ratio * field:of(first))
+      x.tree = ratio and ratio.size < x.tree.size - SAVED_BY_RATIO and ratio or x.tree
+      local other = x.tree.size > SAVED_BY_FORCES and in_forces(x)
+      x.tree = other and other.size < x.tree.size - SAVED_BY_FORCES and other or x.tree
     end
   end
 end
@@ -99,7 +110,7 @@ end
 ---@return EndemicState
 local function derive(derivation, face)
   local field, system = derivation.field, equations_of(derivation, face)
-  local state = { face = face, system = system, abbreviations = {}, thresholds = {}, existence = {} }
+  local state = { face = face, system = system, numbers = {}, thresholds = {}, existence = {} }
   state.solution = system.is_infected and solve(derivation, system) or {}
   state.values = lists.with(system.empty, {})
   state.ties = lists.map(field.variables, function(parameter)
