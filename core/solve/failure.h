@@ -19,6 +19,7 @@ typedef enum {
   FAILURE_ENDLESS,      /* triggers set each other off without end */
   FAILURE_SCHEDULE,     /* names an action whose time or size is impossible with these parameters */
   FAILURE_ABRUPT,       /* on a grid, an outflow stops too sharply as its count empties */
+  FAILURE_NO_JUMP_CONDITION, /* the sensitivity equations do not hold past this point */
 } FailureKind;
 
 typedef struct {

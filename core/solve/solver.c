@@ -60,6 +60,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   s->forcings.parameters = driver.parameters = s->dynamics.sides[0].parameters;
   s->scheduler =
       scheduler_new(&s->arena, request->formulas, &s->request.schedule, driver.from, driver.to);
+  if (request->directions.count > 0) jumps_init(s, &driver);
   s->events = events_new(&s->arena, driver);
   s->integrator.options.may_hold = true;
   s->integrator.record_history = delays_record;
@@ -88,6 +89,13 @@ static void restart(Solver *s) {
   if (t < s->integrator.options.to && !s->events.stopped) integrator_restart(&s->integrator, t);
 }
 
+static void handle_events(Solver *s) {
+  if (s->request.directions.count > 0)
+    jumps_handle(s);
+  else
+    switches_handle(s);
+}
+
 void solver_begin(Solver *s, const double *parameters, const double *start, Outcome *outcome) {
   s->outcome = outcome;
   Step *step = &s->integrator.step;
@@ -104,16 +112,18 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   for (size_t k = 0; k < s->request.peak_count; k++)
     s->outcome->peaks[k] = (Peak){-INFINITY, t};
 
+  if (s->request.directions.count > 0) jumps_begin(s, parameters);
   events_begin(&s->events, parameters);
   dynamics_prepare(&s->dynamics, 0);
   dynamics_begin(&s->dynamics, t, start);
   if (switches_set_modes(s, t, start)) dynamics_begin(&s->dynamics, t, start);
   s->integrator.failure = impossible;
   events_arm(&s->events);
-  switches_handle(s);
+  handle_events(s);
   integrator_begin(&s->integrator);
   delays_propagate(s, t, 0);
   restart(s);
+  if (s->request.directions.count > 0) jumps_check(s);
 }
 
 static double next_event(const Solver *s) {
@@ -150,8 +160,9 @@ void solver_conclude_step(Solver *s, double stop) {
   double t = in->step.t;
   bool at_breakpoint = delays_pass(s, t);
   s->dynamics.step_start = t;
-  if (switched || t >= event || at_breakpoint) switches_handle(s);
+  if (switched || t >= event || at_breakpoint) handle_events(s);
   if (switched || t >= event) delays_propagate(s, t, 0);
+  if (s->request.directions.count > 0) jumps_check(s);
   if (switched || t >= stop) restart(s);
 }
 

@@ -6,13 +6,26 @@
 #include "solve/integrator/integrator.h"
 #include "solve/system.h"
 
+/* For a System of forward sensitivity equations, whose jumps the solver then makes (ode/jumps.c).
+ * Its states are the model's, followed by their derivatives along each direction in turn, and so
+ * are its parameters. It has no lags. epilua.simulate.ode.sensitivities builds all this. */
+typedef struct {
+  size_t count; /* 0 for any other System */
+  /* Gives a number for each switch that is 0 where it flips, and then for each comparison of
+   * parameters alone; the rates of change of these; and their derivatives along each direction. Its
+   * inputs are the rates of the states. May be NULL. */
+  const Kernel *gaps;
+  const Kernel *formulas; /* those of the schedule, then their derivatives; may be NULL */
+} Directions;
+
 /* Columns are the states, then the observed values. */
 typedef struct {
   IntegratorOptions options;
   Schedule schedule;
   ScheduleFormulas formulas; /* with which a Solver remakes the schedule for each run */
-  EventLog *log;             /* may be NULL; only for a request that is run once */
-  const double *times;       /* ascending, from options.from to options.to */
+  Directions directions;
+  EventLog *log;       /* may be NULL; only for a request that is run once */
+  const double *times; /* ascending, from options.from to options.to */
   size_t time_count;
   const size_t *peak_columns; /* whose maxima are wanted */
   size_t peak_count;
@@ -41,6 +54,7 @@ typedef struct {
   double *rows;           /* the caller's: time_count rows of all the columns; NaN after a stop */
   Peak *peaks;            /* the caller's: peak_count of them */
   const double *stop_row; /* of a Solver, until its next run: the columns at a stop; or NULL */
+  double output_at_jump; /* with Directions: the first output time at an event that moves, or NaN */
   Failure failure;
   size_t steps;
   bool turned_implicit;

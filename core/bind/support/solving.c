@@ -32,6 +32,13 @@ static double *read_times(lua_State *L, int index, IntegratorOptions options, si
   return times;
 }
 
+static Directions read_directions(lua_State *L, int index) {
+  Directions directions = {.count = bind_field_size(L, index, "count", 0)};
+  if (lua_getfield(L, index, "gaps") != LUA_TNIL) directions.gaps = bind_kernel(L, -1);
+  if (lua_getfield(L, index, "formulas") != LUA_TNIL) directions.formulas = bind_kernel(L, -1);
+  return directions;
+}
+
 Request bind_request(lua_State *L, int index, const System *system) {
   index = lua_absindex(L, index);
   Request request = {.options = {.stepper = read_stepper(L, index),
@@ -49,6 +56,8 @@ Request bind_request(lua_State *L, int index, const System *system) {
     request.schedule = bind_schedule(L, plan, system, request.options.from);
     request.formulas = bind_schedule_formulas(L, plan);
   }
+  if (lua_getfield(L, index, "directions") != LUA_TNIL)
+    request.directions = read_directions(L, lua_gettop(L));
   for (size_t i = 0; i < system->trigger_count; i++)
     if (system->triggers[i].action >= request.schedule.action_count)
       bind_error(L, "a trigger has no action");
@@ -96,7 +105,8 @@ int bind_push_failure(lua_State *L, Failure failure) {
                                       [FAILURE_DELAY] = "delay",
                                       [FAILURE_INTERVENTION] = "intervention",
                                       [FAILURE_ENDLESS] = "endless",
-                                      [FAILURE_SCHEDULE] = "schedule"};
+                                      [FAILURE_SCHEDULE] = "schedule",
+                                      [FAILURE_NO_JUMP_CONDITION] = "no_jump_condition"};
   lua_pushnil(L);
   lua_createtable(L, 0, 3);
   bind_set_string(L, "kind", kinds[failure.kind]);

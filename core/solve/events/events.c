@@ -22,6 +22,12 @@ static void change_states(const Events *e, const Change *change, double *states,
     change_apply(change, states, arrivals);
 }
 
+static void differentiate(const Events *e, const Change *first, const Change *end, double *values,
+                          double *arrivals) {
+  if (e->driver.differentiate && values)
+    e->driver.differentiate(e->driver.context, first, end, values, arrivals);
+}
+
 /* Makes the moves of one kind from one source, starting at `first`, and returns the change after
  * them. Each fraction of the whole source becomes the conditional fraction of what the earlier ones
  * have left, which for whole counts gives a multinomial draw. Fractions whose sum is above 1 are
@@ -32,6 +38,7 @@ static const Change *move_together(const Events *e, const Change *first, const C
   double rest = 0;
   for (; after < end && after->kind == first->kind && after->target == first->target; after++)
     rest += after->value;
+  differentiate(e, first, after, states, e->arrivals);
   double staying = fmax(0, 1 - rest);
   for (const Change *given = first; given < after; given++) {
     Change move = *given;
@@ -51,6 +58,8 @@ static void apply(const Events *e, size_t index, double *parameters, double *sta
   while (together && change < end && change_is_move(change))
     change = move_together(e, change, end, states);
   for (; change < end; change++) {
+    double *values = change->on_parameter ? parameters : states;
+    differentiate(e, change, change + 1, values, values);
     if (change->on_parameter)
       change_apply(change, parameters, parameters);
     else if (states)

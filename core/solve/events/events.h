@@ -62,6 +62,10 @@ typedef struct {
   bool fires_at_zero;
   /* Makes one change to the states. NULL stands for change_apply. */
   void (*change)(void *context, const Change *change, double *states, double *arrivals);
+  /* May be NULL. Is called before a change is made to `values`, which are parameters or states; for
+   * the moves from one source that are made together, it is called once, with all of them. */
+  void (*differentiate)(void *context, const Change *first, const Change *end, double *values,
+                        double *arrivals);
   /* Is called after the states or parameters have changed, and must evaluate the guards again. */
   void (*refresh)(void *context);
   void *context;

@@ -1,6 +1,7 @@
 /* The inside of a Solver, for the files that make it up. */
 #pragma once
 
+#include "solve/events/tangents.h"
 #include "solve/forcing.h"
 #include "solve/ode/dynamics.h"
 #include "solve/solver.h"
@@ -11,6 +12,18 @@ typedef struct {
   int level;
 } Breakpoint;
 
+/* The working memory of jumps.c. */
+typedef struct {
+  ScheduleTangents schedule;
+  Frame *formula_frame, *gap_frame;
+  size_t gap_count;
+  double *gaps, *rates;
+  bool *starts_closed;       /* by gap: it is 0 at the start */
+  double last_time, *shifts; /* of the last event: its time, and the derivatives of that */
+  bool happens;              /* an event is due at the present point */
+  bool failed;
+} Jumps;
+
 struct Solver {
   Arena arena;
   const System *system;
@@ -19,6 +32,7 @@ struct Solver {
   Integrator integrator;
   Events events;
   Scheduler scheduler;
+  Jumps jumps;
   Outcome *outcome;
   Status status; /* of what went wrong inside a callback */
 
@@ -64,6 +78,15 @@ void switches_check_roots(Solver *s, double t, const double *y);
 void switches_handle(Solver *s);
 /* The `refresh` of the event engine. */
 void switches_refresh(void *solver);
+
+/* jumps.c: these are only for a request with Directions. */
+void jumps_init(Solver *s, EventDriver *driver);
+/* Call it before events_begin. */
+void jumps_begin(Solver *s, const double *parameters);
+/* Like switches_handle, and makes the sensitivities jump. */
+void jumps_handle(Solver *s);
+/* Fails the run if the sensitivity equations do not hold at the integrator's present point. */
+void jumps_check(Solver *s);
 
 /* sliding.c */
 bool sliding_holds(Solver *s, double t, const double *y);

@@ -7,11 +7,15 @@ local equality = require "epilua.language.equality"
 local graphs = require "core.graph"
 local lists = require "epilua.support.lists"
 local snapshots = require "epilua.language.snapshot"
+local switches = require "epilua.model.switches"
 
 local plain = {}
 
 local MOST_UNKNOWNS = 2000 -- the Jacobian is dense
 local FIRST_STEP, STEP_SIZES = 0.02, 15 -- the largest step as a share of |x|, and how many halvings are tried
+
+-- A slope is in doubt if its error exceeds this share of it, and is more than rounding can explain.
+local LARGE_ERROR, ROUNDING = 1e-4, 1e-9
 
 -- Unlike check.numbers, this lets infinity and NaN pass.
 local any_numbers = check.list_of(check.that("a number", function(x) return type(x) == "number" end))
@@ -24,6 +28,7 @@ local any_numbers = check.list_of(check.that("a number", function(x) return type
 ---@field call fun(x: Expr[]): Expr[] unchecked
 ---@field evaluate fun(x: number[]): number[]
 ---@field try fun(x: number[]): number[]? nil if the function fails there
+---@field warns boolean whether the user asked for the slopes themselves, and must hear of a doubtful one
 
 ---@param user_function function
 ---@param given number|table
@@ -36,6 +41,7 @@ function plain.wrap(user_function, given, what)
   if #keys == 0 or #keys > MOST_UNKNOWNS then
     check.fail("%s takes 1 to %d unknowns", what, MOST_UNKNOWNS)
   end
+  wrapped.warns = what == "epi.jacobian"
   wrapped.names = type(keys[1]) == "string" and keys or nil
   for i, key in ipairs(keys) do
     local value = given
@@ -83,10 +89,15 @@ end
 ---@param x number[]
 ---@param f number[] its value at x
 ---@return Matrix? jacobian nil if the function does not work on symbols
+---@return boolean? is_at_threshold of one of its comparisons, `min`, `max`, `abs` or `floor`
 local function traced_jacobian(wrapped, x, f)
   local graph = graphs.new()
   local symbols = lists.map(x, function(_, i) return graph:leaf("state", i) end)
-  graph:set_decider(function(condition) return compile(graph, { condition }):run({}, 0, x)[1] ~= 0 end)
+  local conditions = {}
+  graph:set_decider(function(condition)
+    conditions[#conditions + 1] = condition
+    return compile(graph, { condition }):run({}, 0, x)[1] ~= 0
+  end)
   local function compare(a, b)
     -- Where an equality holds, the branch taken says nothing of the slope on either side.
     if equality.decide(a, b) and not rawequal(a, b) then error "not differentiable by tracing" end
@@ -109,18 +120,23 @@ local function traced_jacobian(wrapped, x, f)
   for k, value in ipairs(compile(graph, sparse.values):run({}, 0, x)) do
     rows[sparse.rows[k]][sparse.columns[k]] = value
   end
-  return rows
+  local gaps = wrapped.warns and switches.gaps(graph, lists.joined(outputs, conditions)) or {}
+  return rows,
+    gaps[1] and lists.any(compile(graph, gaps):run({}, 0, x), function(gap) return gap == 0 end)
 end
 
----Each entry is taken at the step where two successive extrapolations agree best.
+---Each entry is taken at the step where two successive extrapolations agree best. Its error includes half
+---the gap between the slopes on the two sides, extrapolated to h = 0, which is not 0 at a corner.
 ---@param wrapped PlainFunction
 ---@param x number[]
 ---@param f number[]
 ---@return Matrix
+---@return { row: integer, column: integer }? doubt the first entry with a large error
 local function differenced_jacobian(wrapped, x, f)
   local rows, moved = lists.map(f, function() return {} end), lists.joined(x)
+  local doubt
   for j, centre in ipairs(x) do
-    local slopes, estimates, errors = {}, {}, {}
+    local slopes, gaps, estimates, errors = {}, {}, {}, {}
     -- Steps in proportion to a tiny value may be lost in a larger sum, so larger ones are tried too.
     local scales = (centre == 0 or math.abs(centre) > 1e-3) and 1 or 2
     for level = 0, STEP_SIZES * scales - 1 do
@@ -138,6 +154,8 @@ local function differenced_jacobian(wrapped, x, f)
         local slope = (above[i] - below) / (2 * step)
         local estimate = slopes[i] and (4 * slope - slopes[i]) / 3
         local change = estimates[i] and math.abs(estimate - estimates[i]) + 1e-16 * math.abs(f[i]) / step
+        local gap = (above[i] - 2 * f[i] + below) / step
+        change, gaps[i] = change and change + math.abs(2 * gap - gaps[i]) / 2, gap
         if change and change < (errors[i] or math.huge) then
           rows[i][j], errors[i] = estimate, change
         end
@@ -145,8 +163,13 @@ local function differenced_jacobian(wrapped, x, f)
       end
     end
     moved[j] = centre
+    for i, row in ipairs(rows) do
+      local allowed = LARGE_ERROR * math.abs(row[j] or 0)
+        + ROUNDING * (1 + math.abs(f[i])) / math.max(math.abs(centre), 1e-3)
+      if not doubt and (errors[i] or 0) > allowed then doubt = { row = i, column = j } end
+    end
   end
-  return rows
+  return rows, doubt
 end
 
 ---@param wrapped PlainFunction
@@ -155,7 +178,17 @@ end
 ---@return number[] f
 function plain.jacobian(wrapped, x)
   local f = wrapped.evaluate(x)
-  return traced_jacobian(wrapped, x, f) or differenced_jacobian(wrapped, x, f), f
+  local rows, is_at_threshold = traced_jacobian(wrapped, x, f)
+  if rows and not is_at_threshold then return rows, f end
+  -- Differences also tell whether the two sides of a threshold join smoothly.
+  local differenced, doubt =
+    differenced_jacobian(rows and lists.with(wrapped, { evaluate = wrapped.try }) or wrapped, x, f)
+  if doubt and wrapped.warns then
+    local message = "the slope of result %d in argument %d is uncertain; "
+      .. "the function has a corner or a jump at this point, or is too noisy for differences"
+    check.warn(message, doubt.row, doubt.column)
+  end
+  return rows or differenced, f
 end
 
 return plain

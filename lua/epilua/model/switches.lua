@@ -1,4 +1,5 @@
 -- Finds the places where a rate can jump: comparisons, `floor`, and the look-up of a table's segment.
+local apply = require("core.symbol").apply
 
 ---@class Switches
 ---@field in_time Symbol[] those that depend on the time and the parameters alone
@@ -38,6 +39,21 @@ function switches.find(graph, inputs, exprs)
     end
   end
   return found
+end
+
+---For each comparison, `min`, `max`, `abs` and `floor`, an expression that is 0 at its threshold.
+---@param graph Graph
+---@param exprs Expr[]
+---@return Expr[]
+function switches.gaps(graph, exprs)
+  local gaps = {}
+  for _, operation in ipairs { "less", "less_equal", "min", "max", "abs", "floor" } do
+    for _, node in ipairs(graph:reach(exprs, operation)) do
+      local _, a, b = graph:node(node)
+      gaps[#gaps + 1] = a - (operation == "floor" and apply("floor", a + 0.5) or b or 0)
+    end
+  end
+  return gaps
 end
 
 return switches

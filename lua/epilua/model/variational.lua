@@ -1,6 +1,5 @@
 -- Forward sensitivities: the equations for how a solution changes with parameters or initial values.
--- They hold between switches. A switch whose time depends on a varied quantity adds a jump that they
--- leave out, and so do lags.
+-- They hold between switches, in a model without lags; simulate/ode/sensitivities.lua adds their jumps.
 local apply = require("core.symbol").apply
 
 local variational = {}
@@ -46,6 +45,32 @@ function variational.build(graph, rhs, directions)
     table.move(rates, 1, n, position(1, direction), extended)
   end
   return { rhs = extended, position = position, tangents = tangents }
+end
+
+---The derivatives of expressions along a direction, at a few times the cost of the expressions themselves.
+---The product u J is linear in u, so differentiating u J v by u gives J v with two reverse passes.
+---@param graph Graph
+---@param exprs Expr[]
+---@param leaves Symbol[]
+---@param moves Expr[] the derivative of each leaf
+---@param free_input integer no expression uses the inputs from this one on
+---@return Expr[]
+function variational.along(graph, exprs, leaves, moves, free_input)
+  local weights, slopes, weighted, moved = {}, {}, 0, 0
+  for i, expr in ipairs(exprs) do
+    weights[i], slopes[i] = graph:leaf("input", free_input + i - 1), 0
+    weighted = weighted + weights[i] * expr
+  end
+  local gradient = graph:jacobian({ weighted }, leaves)
+  for k, column in ipairs(gradient.columns) do
+    -- Gated, as an infinite slope does not matter where nothing has moved.
+    moved = moved + apply("gated_mul", gradient.values[k], moves[column])
+  end
+  local transposed = graph:jacobian({ moved }, weights)
+  for k, column in ipairs(transposed.columns) do
+    slopes[column] = transposed.values[k]
+  end
+  return slopes
 end
 
 return variational

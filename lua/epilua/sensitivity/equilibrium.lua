@@ -2,9 +2,11 @@
 local autonomous = require "epilua.model.autonomous"
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local corners = require "epilua.sensitivity.corners"
 local equilibrium_derivative = require "epilua.sensitivity.equilibrium_derivative"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local remarks = require "epilua.sensitivity.remarks"
 local steady_state = require "epilua.r0.steady_state"
 local solve = require "epilua.simulate.ode.solve"
 local state = require "epilua.model.state"
@@ -33,7 +35,7 @@ end
 ---@param m Model
 ---@param options SensitivityOptions
 ---@return table<integer, number> elasticities by flat parameter
----@return table<integer, string> reasons for each that does not exist
+---@return table<integer, string> messages for each that needs a warning
 return function(m, options)
   local model, values = instance.analysed(m), instance.values(m)
   local quantity = model:without_lags { solve.column(model, options.of) }
@@ -62,12 +64,17 @@ return function(m, options)
     end
   end
 
-  local changes_by = equilibrium_derivative(m, system, vector, time, { gradient })
-  local elasticities, reasons = {}, {}
+  local ties = corners.at(m, quantity, vector, time)
+  local changes_by = equilibrium_derivative(m, system, vector, time, lists.joined({ gradient }, ties))
+  local elasticities, messages = {}, {}
   for parameter in ipairs(values) do
     local changes = changes_by(parameter)
     elasticities[parameter] = changes and changes[1] / size
-    reasons[parameter] = not changes and "a change leaves no equilibrium nearby" or nil
+    if not changes then
+      messages[parameter] = remarks.lacking "a change leaves no equilibrium nearby"
+    elseif corners.any_moves(ties, changes) then
+      messages[parameter] = corners.MESSAGE
+    end
   end
-  return elasticities, reasons
+  return elasticities, messages
 end

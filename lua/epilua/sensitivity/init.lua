@@ -1,10 +1,8 @@
 local check = require "epilua.support.check"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
+local remarks = require "epilua.sensitivity.remarks"
 local request = require "epilua.simulate.request"
-
--- A warning stops naming parameters once their list has this many characters.
-local LONGEST_LIST = 200
 
 ---With `to` or `times`, the options of `simulate` apply too.
 ---@class SensitivityOptions: SimulateOptions
@@ -42,25 +40,19 @@ local function sensitivity(m, options)
     if options[name] then check.fail("'%s' is for sensitivity along a run; give 'to' as well", name) end
   end
 
-  local elasticities, reasons
+  local elasticities, messages
   if not of_r0 then
-    elasticities, reasons = require "epilua.sensitivity.equilibrium"(m, options)
+    elasticities, messages = require "epilua.sensitivity.equilibrium"(m, options)
   elseif model:period() and not options.time then
-    elasticities, reasons = require "epilua.sensitivity.periodic_r0"(m, options, parameters)
+    elasticities, messages = require "epilua.sensitivity.periodic_r0"(m, options, parameters)
   else
-    elasticities, reasons = require "epilua.sensitivity.r0"(m, options)
+    elasticities, messages = require "epilua.sensitivity.r0"(m, options)
   end
-  local by_name, lacking = {}, {}
+  local by_name = {}
   for _, parameter in ipairs(parameters) do
-    local name, reason = model:parameters().names[parameter], reasons[parameter]
-    by_name[name] = elasticities[parameter] or 0 / 0
-    if reason and #(lacking[reason] or "") < LONGEST_LIST then
-      lacking[reason] = lacking[reason] and lacking[reason] .. ", " .. name or name
-    end
+    by_name[model:parameters().names[parameter]] = elasticities[parameter] or 0 / 0
   end
-  for _, reason in ipairs(check.keys(lacking)) do
-    check.warn("no elasticity for %s: %s", lacking[reason], reason)
-  end
+  remarks.warn(model, parameters, messages)
   return require "epilua.sensitivity.result"(by_name, m, of_r0 and "R0" or options.of)
 end
 

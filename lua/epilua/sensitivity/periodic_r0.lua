@@ -7,12 +7,13 @@ local floquet = require "epilua.r0.floquet"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local periodic_state = require "epilua.r0.periodic_state"
+local remarks = require "epilua.sensitivity.remarks"
 
 ---@param m Model
 ---@param options R0Options
 ---@param parameters integer[]
 ---@return number[] elasticities by flat parameter
----@return table<integer, string> reasons for each that does not exist
+---@return table<integer, string> messages for each that needs a warning
 return function(m, options, parameters)
   local model, found = instance.analysed(m), floquet.analyse(m, options)
   if found.r0 == 0 or found.r0 == math.huge then
@@ -26,18 +27,32 @@ return function(m, options, parameters)
   local function exponent(variant, factor, solution)
     return { (call(core.exponent, variant, factor, solution, right, left)) }
   end
-  local by_r = differences.of(function(factor) return exponent(m, factor, found.solution) end)[1]
+  local centre = exponent(m, 1, found.solution)
+  local by_r = differences.of(
+    function(factor) return exponent(m, factor, found.solution) end,
+    centre,
+    { 0 }
+  )
 
   local moves_solution = lists.set(model:graph():leaves(found.whole.steady_state.rhs, "parameter"))
-  local elasticities, reasons = {}, {}
+  local elasticities, messages = {}, {}
   for _, parameter in ipairs(parameters) do
-    elasticities[parameter] = differences.in_parameter(m, parameter, function(variant)
+    local is_lost = false
+    local slopes, doubts = differences.of(function(factor)
+      local variant = differences.variant(m, parameter, factor)
       if not moves_solution[parameter] then return exponent(variant, 1, found.solution) end
+      -- A change so small that it hides within the solver's tolerance must not bring the solution back.
+      if is_lost then return nil end
       local ok, solution = check.attempt(periodic_state.solve, variant, found.whole, found.start)
-      if ok then return exponent(variant, 1, solution) end
-      reasons[parameter] = "a change leaves no periodic disease-free solution nearby"
-      return { 0 / 0 }
-    end)[1] / by_r
+      is_lost = not ok
+      return ok and exponent(variant, 1, solution) or nil
+    end, centre, by_r)
+    elasticities[parameter] = slopes[1] / by_r[1]
+    if is_lost and doubts[1] then
+      messages[parameter] = remarks.lacking "a change leaves no periodic disease-free solution nearby"
+    elseif doubts[1] then
+      messages[parameter] = remarks.doubt(doubts[1] / math.abs(by_r[1]), "R0")
+    end
   end
-  return elasticities, reasons
+  return elasticities, messages
 end

@@ -3,12 +3,14 @@
 -- eigenvalue perturbation (Caswell, Matrix Population Models, 2001, chapter 9).
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
+local corners = require "epilua.sensitivity.corners"
 local disease_free = require "epilua.r0.disease_free"
 local equilibrium_derivative = require "epilua.sensitivity.equilibrium_derivative"
 local instance = require "epilua.model.instance"
 local linear = require "core.linear"
 local lists = require "epilua.support.lists"
 local next_generation = require "epilua.r0.next_generation"
+local remarks = require "epilua.sensitivity.remarks"
 
 -- Slopes are taken at this many cases and not at 0, which is right at a kink such as `if I > 0`.
 local FEW_CASES = 1e-60
@@ -54,7 +56,7 @@ end
 ---@param m Model
 ---@param options R0Options
 ---@return table<integer, number> elasticities by flat parameter
----@return table<integer, string> reasons for each that does not exist
+---@return table<integer, string> messages for each that needs a warning
 return function(m, options)
   local model, values = instance.analysed(m), instance.values(m)
   local problem, time, vector = disease_free.setting(m, options, "R0")
@@ -78,17 +80,22 @@ return function(m, options)
     end
   end
 
-  local changes_by = equilibrium_derivative(m, problem.steady_state, vector, time, slopes)
-  local elasticities, reasons = {}, {}
+  local ties = corners.at(m, {}, vector, time)
+  local changes_by =
+    equilibrium_derivative(m, problem.steady_state, vector, time, lists.joined(slopes, ties))
+  local elasticities, messages = {}, {}
   for parameter in ipairs(values) do
-    local change, other = table.unpack(changes_by(parameter) or {})
+    local changes = changes_by(parameter) or {}
+    local change, other = changes[1], changes[2]
     if not change then
-      reasons[parameter] = "a change leaves no disease-free equilibrium nearby"
+      messages[parameter] = remarks.lacking "a change leaves no disease-free equilibrium nearby"
     elseif check.is_finite(change) and math.abs(change - other) <= 1e-7 * (1 + math.abs(change)) then
       elasticities[parameter] = math.abs(change) < 1e-13 and 0.0 or change
+      messages[parameter] = corners.any_moves(ties, changes) and corners.MESSAGE or nil
     else
-      reasons[parameter] = "R0 has a corner there, as when two strains tie; choose one with `infected`"
+      messages[parameter] =
+        remarks.lacking "R0 has a corner there, as when two strains tie; choose one with `infected`"
     end
   end
-  return elasticities, reasons
+  return elasticities, messages
 end

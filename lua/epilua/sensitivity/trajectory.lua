@@ -1,17 +1,16 @@
--- Elasticities of a column along a run. They come from the forward sensitivity equations,
--- s' = (df/dx) s + df/dp, or from differences where switches, lags or interventions would make s jump.
+-- Elasticities of a column along a run, as a table with a plot.
 local Table = require "epilua.data.table"
+local changes_along_run = require "epilua.sensitivity.changes_along_run"
 local check = require "epilua.support.check"
-local differences = require "epilua.sensitivity.differences"
 local figure = require "epilua.figure"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local solve = require "epilua.simulate.ode.solve"
-local variational = require "epilua.model.variational"
 
 local MOST_DRAWN = 8
 
----A table with the column `t`, and the elasticity to each parameter. It is NaN where the quantity is 0.
+---A table with the column `t`, and the elasticity to each parameter. It is NaN where the quantity is 0,
+---and after a `stop`.
 ---@class SensitivityOverTime: Table
 local SensitivityOverTime = {}
 
@@ -59,26 +58,11 @@ local metatable = Table.class { name = "table of elasticities", methods = Sensit
 return function(m, options, parameters)
   local model, of = instance.analysed(m), options.of
   model:require("sensitivity_along_run", "sensitivity along a run")
-  local asked, quantity = solve.request(m, options, "sensitivity"), solve.column(model, of)
-  local rates, width = solve.rates(model), #model:observed() + 1
-  local function measure(variant)
-    return solve.run(variant, asked, { observed = { quantity } }):column(#rates + width)
-  end
-  local smooth = not asked.plan
-    and #model:inputs() == 0
-    and #solve.system(model, nil, nil, false).switches == 0
-
-  local function exact_change(parameter)
-    local extended = variational.build(model:graph(), rates, { model:parameter_symbols()[parameter] })
-    local extras = { rates = { table.unpack(extended.rhs, #rates + 1) } }
-    extras.observed = { model:parameter_symbols()[parameter] * extended.tangents({ quantity })[1][1] }
-    return solve.run(m, asked, extras):column(2 * #rates + width)
-  end
-
-  local size, names, columns =
-    measure(m), { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
-  for _, parameter in ipairs(parameters) do
-    local change = smooth and exact_change(parameter) or differences.in_parameter(m, parameter, measure)
+  local asked = solve.request(m, options, "sensitivity")
+  local size, changes = changes_along_run(m, asked, of, parameters)
+  local names, columns = { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
+  for k, parameter in ipairs(parameters) do
+    local change = changes[k]
     for i, value in ipairs(size) do
       change[i] = value ~= 0 and change[i] / value or 0 / 0
     end

@@ -1,0 +1,126 @@
+-- How a quantity changes along a run with the logarithm of each parameter. It comes from the forward
+-- sensitivity equations and their jump conditions, and from differences where those do not hold: with lags,
+-- while the state slides along a switch, and when events coincide that the parameter would move apart.
+local check = require "epilua.support.check"
+local core = require "core.sensitivities"
+local differences = require "epilua.sensitivity.differences"
+local instance = require "epilua.model.instance"
+local lists = require "epilua.support.lists"
+local remarks = require "epilua.sensitivity.remarks"
+local request = require "epilua.simulate.request"
+local sensitivities = require "epilua.simulate.ode.sensitivities"
+local solve = require "epilua.simulate.ode.solve"
+
+local IS_IMPLICIT = lists.set { "bdf", "rk4imp" }
+-- A larger model gets the Jacobian of its sensitivity equations only if its own run is stiff.
+local LARGEST_WITH_JACOBIAN = 40
+-- The most parameters that are solved in one batch, which limits the memory for their directions.
+local BATCH = 512
+
+---@param m Model
+---@param asked Request
+---@param quantity Expr
+---@param parameters integer[]
+---@param is_stiff boolean
+---@return (number[]|false)[] changes for each of the parameters; false where the equations do not hold
+local function from_equations(m, asked, quantity, parameters, is_stiff)
+  local model, values, start, plan = instance.analysed(m), instance.values(m), solve.start(m), asked.plan
+  local jacobian = (is_stiff or #start <= LARGEST_WITH_JACOBIAN) and solve.has_sparse_jacobian(model)
+  local built, directions = sensitivities.build(model, {
+    rates = solve.rates(model),
+    observed = { quantity },
+    is_count = model:nonnegative(),
+    triggers = plan and plan.triggers,
+    jacobian = jacobian,
+  }, plan and plan.formulas or {}, 1)
+  asked = lists.with(asked, { directions = directions })
+  if asked.method == "auto" and not jacobian then asked.method = "rk45" end
+
+  local function zeros(list)
+    return lists.map(list, function() return 0 end)
+  end
+  local changes, unmoved, extended =
+    {}, lists.joined(values, zeros(values)), lists.joined(start, zeros(start))
+  for first = 1, #parameters, BATCH do
+    local members, starts = {}, {}
+    for i, parameter in ipairs(table.move(parameters, first, first + BATCH - 1, 1, {})) do
+      members[i], starts[i] = lists.joined(unmoved), extended
+      members[i][#values + parameter] = values[parameter]
+    end
+    table.move(core.run(built.handle, asked, members, starts), 1, #members, first, changes)
+  end
+  return changes
+end
+
+---@param m Model
+---@param asked Request
+---@param quantity Expr
+---@return number[] values
+---@return Details
+local function measure(m, asked, quantity)
+  local model = instance.analysed(m)
+  local solution, details = solve.run(m, asked, { observed = { quantity } })
+  return solution:column(#solve.rates(model) + #model:observed() + 1), details
+end
+
+---@param m Model
+---@param asked Request
+---@param quantity Expr
+---@param of string its name
+---@return fun(parameter: integer): number[], string?
+local function from_differences(m, asked, quantity, of)
+  asked = lists.with(asked, { rtol = math.min(asked.rtol, differences.NOISE) })
+  local centre = lists.map(
+    measure(m, asked, quantity),
+    function(value) return value ~= 0 and value or 0 / 0 end
+  )
+  return function(parameter)
+    local changes, doubts = differences.of(function(factor)
+      local solved, values = check.attempt(
+        function() return (measure(differences.variant(m, parameter, factor), asked, quantity)) end
+      )
+      return solved and values or nil
+    end, centre, centre)
+    local worst, error = nil, 0
+    for _, i in ipairs(check.keys(doubts)) do
+      if doubts[i] / math.abs(centre[i]) > error then
+        worst, error = i, doubts[i] / math.abs(centre[i])
+      end
+    end
+    local subject = worst and ("%s at t = %.10g"):format(of, request.time_list(asked)[worst])
+    return changes, subject and remarks.doubt(error, subject)
+  end
+end
+
+---@param m Model
+---@param asked Request
+---@param of string
+---@param parameters integer[]
+---@return number[] values of the quantity
+---@return number[][] changes for each of the parameters
+return function(m, asked, of, parameters)
+  local model = instance.analysed(m)
+  local quantity = solve.column(model, of)
+  local values, details = measure(m, asked, quantity)
+  if values[#values] ~= values[#values] and details.stop_time then
+    check.warn(
+      "the run stops at t = %.10g, so the elasticities at later times are NaN",
+      details.stop_time
+    )
+  end
+  local is_stiff = details.turned_implicit or IS_IMPLICIT[asked.method] or false
+  local changes = model:has_lags() and {} or from_equations(m, asked, quantity, parameters, is_stiff)
+  local messages, differenced = {}, nil
+  for i, parameter in ipairs(parameters) do
+    if not changes[i] then
+      differenced = differenced or from_differences(m, asked, quantity, of)
+      changes[i], messages[parameter] = differenced(parameter)
+    elseif changes[i].output_at_jump then
+      local message = "the output at t = %.10g falls on a switch or an intervention whose time depends on %%s, "
+        .. "so the elasticity there holds only for changes that keep the output on the same side of it"
+      messages[parameter], changes[i].output_at_jump = message:format(changes[i].output_at_jump), nil
+    end
+  end
+  remarks.warn(model, parameters, messages)
+  return values, changes
+end
