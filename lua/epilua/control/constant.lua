@@ -7,8 +7,8 @@ local global_sensitivity = require "core.global_sensitivity"
 local lists = require "epilua.support.lists"
 local mesh = require "epilua.control.mesh"
 
--- The numbers of samples, and the most controls for which there is a Sobol sequence.
-local ALONG_DIAGONAL, ALONG_AXES, SPACE_FILLING, MOST_SOBOL = 128, 128, 256, 40
+-- The numbers of samples.
+local ALONG_DIAGONAL, ALONG_AXES, SPACE_FILLING = 128, 128, 256
 -- Shares of the range. With generous bounds, all that matters can lie very near one of them.
 local NEAR_BOUNDS = { 1e-4, 3e-4, 1e-3, 3e-3, 0.997, 0.999 }
 local INTERVALS, MOST_STARTS = 16, 12
@@ -42,8 +42,7 @@ local function design(problem)
       add(function(_, c) return c == alone and i / steps or points[1][c] end)
     end
   end
-  local columns =
-    global_sensitivity.points(count > MOST_SOBOL and "lhs" or "released sobol", count, SPACE_FILLING, 1)
+  local columns = global_sensitivity.points("sobol", count, SPACE_FILLING, 1)
   for i = 1, SPACE_FILLING do
     add(function(_, c) return columns[c][i] end)
   end
