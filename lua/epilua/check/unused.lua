@@ -9,12 +9,10 @@ local ADVICE = "that is right if only an intervention uses it, as its time or si
 ---@param maker ProfileMaker
 ---@return table<string, true> names that the initial profiles read in some cell
 local function read_by_profiles(m, maker)
-  local meshes = require "epilua.simulate.grid.mesh"
-  local mesh, profiles, read = meshes.new(instance.analysed(m)), maker.make(instance.values(m))
-  local xs, ys = meshes.centres(mesh[1]), mesh[2] and meshes.centres(mesh[2]) or {}
+  local profiles, read = maker.make(instance.values(m))
   for _, profile in pairs(profiles) do
-    for cell = 0, type(profile) == "function" and mesh.cells - 1 or -1 do
-      profile(xs[cell % #xs + 1], ys[cell // #xs + 1])
+    if type(profile) == "function" then
+      require("epilua.simulate.grid.mesh").sample(instance.analysed(m), profile)
     end
   end
   return read

@@ -1,6 +1,7 @@
 -- `m:continuation()`: its options, and the bifurcation diagram that it returns.
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local compile = require("core.kernel").compile
 local find_branches = require "epilua.continuation.diagram"
 local find_points = require "epilua.continuation.points"
 local instance = require "epilua.model.instance"
@@ -94,6 +95,24 @@ local metatable = class.new {
   show = function(self) return show.diagram(self, models[self]) end,
 }
 
+---A compartment that only counts is left at its initial value, which may follow the parameter.
+---@param m Model
+---@param problem EquilibriumProblem
+---@param branches Branch[]
+local function set_counters(m, problem, branches)
+  local items, values = instance.start_expressions(m), lists.joined(instance.values(m))
+  for position in pairs(problem.counters) do
+    local kernel = type(items[position]) == "userdata"
+      and compile(problem.model:graph(), { items[position] })
+    for _, branch in ipairs(kernel and branches or {}) do
+      for _, node in ipairs(branch.nodes) do
+        values[problem.parameter] = node.value
+        node.vector[position] = kernel:run(values)[1]
+      end
+    end
+  end
+end
+
 ---@param problem EquilibriumProblem
 ---@param branch Branch
 ---@param point_at table<BranchNode, BifurcationPoint>
@@ -138,6 +157,7 @@ local function continuation(m, options)
 
   local branches, problem = find_branches(m, parameters[1], options)
   local result = { parameter = options.parameter }
+  set_counters(m, problem, branches)
   name_branches(problem, branches)
   local point_at = find_points(problem, branches, result)
   result.branches = lists.map(branches, function(branch) return describe(problem, branch, point_at) end)

@@ -18,7 +18,8 @@ local MOST_COMPARTMENTS = 300
 ---@field model AnalysedModel
 ---@field rates Expr[] with the time frozen; in discrete time, the change in a step
 ---@field totals Total[]
----@field values number[] the parameters, then the value of each total
+---@field values number[] the parameters, then the value of each total, then the fixed part of each
+---@field moving table<integer, Expr> by total, the part that follows the parameter that continuation varies
 ---@field parameter integer? the one that continuation varies
 ---@field width number? of its range, which starts at its value
 ---@field to number? the end of that range
@@ -55,6 +56,32 @@ local function frozen_rates(model, time, what)
   return model:graph():substitute(rates, { model:time() }, { time or 0 }), time or 0
 end
 
+---Splits each total into the initial values that depend on the varied parameter, and the fixed rest.
+---@param m Model
+---@param problem EquilibriumProblem
+---@param key any[] the parts of its signature, which this adds to
+local function split_totals(m, problem, key)
+  local graph, items, follows = problem.model:graph(), instance.start_expressions(m), {}
+  for position, item in ipairs(problem.parameter and items or {}) do
+    follows[position] = type(item) == "userdata"
+      and lists.set(graph:leaves({ item }, "parameter"))[problem.parameter]
+  end
+  problem.moving = {}
+  for k, total in ipairs(problem.totals) do
+    local fixed = 0
+    for _, position in ipairs(check.keys(total.weights)) do
+      if follows[position] then
+        problem.moving[k] = (problem.moving[k] or 0) + total.weights[position] * items[position]
+        -- A compartment has one formula in all copies of a model, so its position names the formula.
+        key[#key + 1] = ("%d follows in %d"):format(position, k)
+      else
+        fixed = fixed + total.weights[position] * problem.start[position]
+      end
+    end
+    table.insert(problem.values, fixed)
+  end
+end
+
 ---@param m Model
 ---@param what string
 ---@param time number?
@@ -89,6 +116,7 @@ return function(m, what, time, parameter, totals)
     end
     problem.values[#problem.values + 1], key[#key + 1] = sum, ";"
   end
+  split_totals(m, problem, key)
   local used = lists.set(model:graph():leaves(problem.rates, "state"))
   for position, value in ipairs(problem.start) do
     problem.sinks[position] = not used[position] or nil

@@ -94,7 +94,9 @@ return function(problem, rates, states, groups)
   rates = lists.map(rates, function(rate, i) return problem.counters[i] and 0 or rate end)
   local equations = lists.joined(rates)
   for k, total in ipairs(problem.totals) do
-    local gap = -graph:leaf("parameter", model:parameter_count() + k)
+    local moving = problem.moving[k]
+    local gap = -graph:leaf("parameter", model:parameter_count() + k + (moving and #problem.totals or 0))
+    if moving then gap = gap - moving end
     for _, position in ipairs(check.keys(total.weights)) do
       gap = gap + total.weights[position] * states[position]
     end

@@ -9,6 +9,8 @@ local scopes = require "epilua.language.scope"
 local symbol = require "core.symbol"
 
 local ONLY_PARAMETERS = "`initial` can read only parameters, and %s is %s; %s"
+local NO_POSITION = "`initial` cannot read %s; give a profile as a function of the position, "
+  .. "as in { I = function(x) return I0 * exp(-x) end }"
 
 ---@param model AnalysedModel
 ---@param parameters Expr[] what the parameters stand for
@@ -20,7 +22,31 @@ local function new_scope(model, parameters)
     local advice = "use a parameter for its initial value, as in { S = N - I0, I = I0 }"
     scope.refused[name] = ONLY_PARAMETERS:format(name, "a compartment", advice)
   end
+  for _, name in ipairs { model:ages() and "age" or model:space() and "x", model:space() and "y" } do
+    if not (model:parameters().shapes[name] or scope.refused[name] or rawget(_G, name)) then
+      scope.refused[name] = NO_POSITION:format(name)
+    end
+  end
   return scope
+end
+
+---Warns of a parameter that was read but reached no value, as in `if seeded then` or `sizes[town]`.
+---@param model AnalysedModel
+---@param scope Scope
+---@param items StartItem[]
+local function warn_of_lost_names(model, scope, items)
+  local parameters, used = model:parameters(), {}
+  local exprs = lists.filter(items, function(item) return type(item) == "userdata" end)
+  for _, position in ipairs(model:graph():leaves(exprs, "parameter")) do
+    used[parameters.owner[position]] = true
+  end
+  for _, name in ipairs(parameters.declared) do
+    if scope.read[name] and not used[name] then
+      local message = "`initial` reads %s, but no initial value depends on it; a symbol is always true in "
+        .. "an `if`, and is no index, so write a comparison such as %s > 0.5"
+      check.warn(message, name, name)
+    end
+  end
 end
 
 ---Calls the function once.
@@ -85,5 +111,6 @@ return function(model, initial)
   for _, statement in ipairs(traced) do
     if not is_profile[statement.position] then items[statement.position] = statement.value end
   end
+  if not next(is_profile) then warn_of_lost_names(model, scope, items) end
   return items
 end

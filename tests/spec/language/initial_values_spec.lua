@@ -66,6 +66,13 @@ describe("initial values from parameters", function()
     fails("function(_ENV)", sis, function() return {} end)
   end)
 
+  it("warn of a parameter that is used as an index", function()
+    local said = helpers.warnings(function()
+      sis(function(_ENV) return { S = ({ 5, 6 })[I0] } end)
+    end)
+    assert.truthy(said[1]:find "reads I0, but no initial value depends on it")
+  end)
+
   it("follow each member of a sweep, and fail those that cannot start", function()
     local sweep
     local options =
@@ -111,6 +118,19 @@ describe("initial values from parameters", function()
     assert.truthy(math.abs(along_N) < 1e-4 * NN ^ 0.5 and math.abs(along_I0) < 1e-4 * II ^ 0.5)
     helpers.close(fit.sigma * (II / (NN * II - NI ^ 2)) ^ 0.5, fit.standard_error.N, 1e-5)
     helpers.close(fit.sigma * (NN / (NN * II - NI ^ 2)) ^ 0.5, fit.standard_error.I0, 1e-5)
+  end)
+
+  it("move a conserved total in continuation", function()
+    for _, case in ipairs { { sis(), 0 }, { sis():with { I = 110 }, 100 } } do
+      local diagram, extra = case[1]:continuation { parameter = "N", from = 100, to = 2000 }, case[2]
+      assert.equal(1, #diagram.points)
+      helpers.close(500 - extra, diagram.points[1].value, 1e-7)
+      for _, branch in ipairs(diagram.branches) do
+        for _, item in ipairs(branch) do
+          helpers.close(item.value + extra, item.state.S + item.state.I, 1e-8)
+        end
+      end
+    end
   end)
 
   it("fill strata", function()

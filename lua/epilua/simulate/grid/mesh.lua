@@ -63,6 +63,18 @@ function meshes.centres(axis)
   return centres
 end
 
+---@param model AnalysedModel
+---@param profile function an initial value, by position or by age
+---@return number[] values at the centre of each cell
+function meshes.sample(model, profile)
+  local mesh, values = meshes.new(model), {}
+  local xs, ys = meshes.centres(mesh[1]), mesh[2] and meshes.centres(mesh[2]) or {}
+  for cell = 0, mesh.cells - 1 do
+    values[cell + 1] = profile(xs[cell % #xs + 1], ys[cell // #xs + 1])
+  end
+  return values
+end
+
 ---The initial state vector of the grid solver: each state in turn, with its value in each cell.
 ---@param m Model
 ---@param mesh Mesh

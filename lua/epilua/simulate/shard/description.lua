@@ -97,26 +97,13 @@ function description.without(fields, names)
   return copy
 end
 
----@param model AnalysedModel
----@param profile function an initial value, by position or by age
----@return number[] values at the centre of each cell
-local function evaluated(model, profile)
-  local meshes = require "epilua.simulate.grid.mesh"
-  local mesh, values = meshes.new(model), {}
-  local xs, ys = meshes.centres(mesh[1]), mesh[2] and meshes.centres(mesh[2]) or {}
-  for cell = 0, mesh.cells - 1 do
-    values[cell + 1] = profile(xs[cell % #xs + 1], ys[cell // #xs + 1])
-  end
-  return values
-end
-
 ---The initial state, with its formulas as expressions and its profiles as numbers.
 ---@param m Model
 ---@return table
 function description.start(m)
   local model, items = instance.analysed(m), instance.start_expressions(m)
   return lists.map(instance.start(m), function(value, i)
-    if type(value) == "function" then return evaluated(model, value) end
+    if type(value) == "function" then return require("epilua.simulate.grid.mesh").sample(model, value) end
     return type(items[i]) == "userdata" and items[i] or value
   end)
 end
