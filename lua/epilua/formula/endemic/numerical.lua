@@ -14,6 +14,7 @@ local numerical = {}
 local TOLERANCE, ROUNDING = 1e-6, 1e-11 -- relative
 local WITH_STATE_WANTED, WITH_STATE_NEEDED, WITHOUT_STATE_WANTED, MOST_SEARCHES = 4, 3, 2, 12
 local NEWTON_STEPS, MOST_ROUNDS, RAISED_TO = 3, 12, 2
+local STEP = 1.937 -- by which a parameter is moved; a round factor might reach a degenerate case
 
 ---The real positive roots, as eigenvalues of the companion matrix, refined by Newton's method.
 ---@param c number[] the coefficients, from the highest power down
@@ -111,8 +112,8 @@ function numerical.equilibria(derivation, state, m)
   return found
 end
 
----A copy of the model in which each strain of the face has a reproduction number well above 1, if doubling
----and halving parameters in turn reaches that.
+---A copy of the model in which each strain of the face has a reproduction number well above 1, if moving
+---the parameters in turn reaches that.
 ---@param derivation Derivation
 ---@param state EndemicState
 ---@param m Model
@@ -131,7 +132,7 @@ local function raised(derivation, state, m, is_held)
   for step = 0, MOST_ROUNDS * #instance.values(m) - 1 do
     local position = step % #instance.values(m) + 1
     if step > last_gain + #instance.values(m) then break end
-    for _, factor in ipairs(best < RAISED_TO and not is_held(position) and { 2, 0.5 } or {}) do
+    for _, factor in ipairs(best < RAISED_TO and not is_held(position) and { STEP, 1 / STEP } or {}) do
       local values = lists.joined(instance.values(m))
       values[position] = values[position] * factor
       local other = instance.new(derivation.model, values, instance.start(m))
@@ -196,7 +197,7 @@ end
 ---@param m Model
 ---@param vector number[]
 ---@return boolean
-local function is_at_rest(derivation, state, m, vector)
+function numerical.is_at_rest(derivation, state, m, vector)
   local rhs, jacobian =
     autonomous.rhs(derivation.model, "a formula"), autonomous.jacobian(derivation.model, "a formula")
   local rates = autonomous.evaluate(m, rhs, rhs, vector, derivation.time)
@@ -236,7 +237,9 @@ local function compare(derivation, state, m, predicted)
     end
   end
   local unseen = lists.filter(predicted, function(vector) return not is_among(vector, found or {}) end)
-  if lists.any(unseen, function(vector) return not is_at_rest(derivation, state, m, vector) end) then
+  if
+    lists.any(unseen, function(vector) return not numerical.is_at_rest(derivation, state, m, vector) end)
+  then
     check.fail "no formula was found that gives an equilibrium at all the values tried"
   end
   return found ~= nil and not unseen[1]

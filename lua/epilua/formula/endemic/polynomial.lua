@@ -56,12 +56,16 @@ local function written(derivation, f, threshold)
 end
 
 ---The root for `evaluate` to use when it is given none.
+---@param derivation Derivation
 ---@param state EndemicState
 ---@param m Model
 ---@param given table<Variable, number>? nil while formulas are being written, which any root will do for
 ---@return number
-local function only_root(state, m, given)
+local function only_root(derivation, state, m, given)
   local found = numerical.states(state, m, given)
+  if given and #found == 1 and not numerical.is_at_rest(derivation, state, m, found[1]) then
+    check.warn "the formula does not hold at these values: its state is not an equilibrium"
+  end
   if #found == 1 then return found[1].root end
   if not given then return state.solution.unknown.number end
   local name = render_text { sentence("%s", state.solution.unknown.symbol) }
@@ -106,14 +110,15 @@ function polynomial.write(derivation, state)
   local relation =
     algebra.atom { kind = "relation", name = "=", state.equation.left, state.equation.right }
   unknown.note = sentence("%s is a positive root of %s.", unknown.symbol, relation)
-  function unknown.input(m, given) return only_root(state, m, given) end
+  function unknown.input(m, given) return only_root(derivation, state, m, given) end
   state.values[unknown], state.is_always_positive = field:of(unknown), true
   local forces = lists.map(solution.forces, function(force) return force.variable end)
   for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
-    local value = solution.staged[x]
+    local value = solution.related[x] or solution.staged[x]
     if value then
       x.tree, state.values[x] = derivation:written(value, exit_rates(derivation).all), field:of(x)
-      state.is_always_positive = state.is_always_positive and signs.of(field, value) == 1
+      state.is_always_positive = state.is_always_positive
+        and (signs.of(field, value) or signs.of(field, solution.staged[x])) == 1
     end
   end
 end

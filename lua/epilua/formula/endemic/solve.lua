@@ -8,9 +8,12 @@ local lists = require "epilua.support.lists"
 local signs = require "epilua.formula.algebra.signs"
 local with_forces = require "epilua.formula.endemic.forces"
 
+local LONGEST_UNRELATED = 16 -- in terms; a longer compartment is tried as a multiple of another
+
 ---@class EndemicSolution
 ---@field forces Force[]
 ---@field staged table<Variable, Fraction> compartments in the forces, and the other unknowns in `unknown`
+---@field related table<Variable, Fraction> some of those compartments, as multiples of others
 ---@field is_in_forces table<Variable, true> the compartments of the first kind
 ---@field unknown Variable? the one that is left, if there is no closed form
 ---@field polynomial Fraction? of which it is a root
@@ -71,6 +74,35 @@ local function by_balance(field, system, x, rate)
       function(other) return system.replaced[other] and field:depends(value, other) end
     )
   return is_usable and value or nil
+end
+
+---Writes long compartments as multiples of shorter ones, with which they share a denominator.
+---@param field Field
+---@param system EndemicSystem
+---@param staged table<Variable, Fraction>
+---@return table<Variable, Fraction>
+local function related(field, system, staged)
+  local order = lists.filter(
+    system.unknowns,
+    function(x) return staged[x] and not staged[x]:is_zero() end
+  )
+  table.sort(order, function(a, b)
+    local first, second = staged[a]:length(), staged[b]:length()
+    return first < second or first == second and a.index < b.index
+  end)
+  local multiples, bases = {}, {}
+  for _, x in ipairs(order) do
+    local least = staged[x]:length() // 2
+    for _, base in ipairs(staged[x]:length() > LONGEST_UNRELATED and bases or {}) do
+      local ratio = staged[x] / staged[base]
+      if ratio:length() < least then
+        multiples[x], least = ratio * field:of(base), ratio:length()
+      end
+    end
+    -- A compartment that a parameter can empty, as no vaccination does the vaccinated, is no base.
+    bases[#bases + 1] = not field:vanishes(staged[x]) and x or nil
+  end
+  return multiples
 end
 
 ---Substitutes away the forces that others give outright, as that on hosts gives that on vectors, until one
@@ -145,13 +177,20 @@ return function(derivation, system)
     end
     solution.is_in_forces[x] = solution.staged[x] and true
   end
+  solution.related = related(field, system, solution.staged)
   local meanings = {}
   for _, force in ipairs(forces) do
     meanings[force.variable] =
       field:substitute(field:substitute(force.value, system.replaced), first.values)
   end
   local implicit = without_explicit(field, named, meanings)
-  local definitions = lists.map(implicit, function(force) return field:of(force) - meanings[force] end)
+  -- Where the infected keep fixed proportions, so do two forces, and that is the simpler equation.
+  local main = implicit[#implicit]
+  local definitions = lists.map(implicit, function(force)
+    local own = field:of(force) - meanings[force]
+    local ratio = force ~= main and field:of(force) - field:of(main) * (meanings[force] / meanings[main])
+    return ratio and #ratio.top < #own.top and ratio or own
+  end)
   local explicit = lists.with(meanings, {})
   for _, force in ipairs(implicit) do
     explicit[force] = nil

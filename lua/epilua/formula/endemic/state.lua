@@ -15,6 +15,7 @@ local solve = require "epilua.formula.endemic.solve"
 
 -- The symbols that a formula must save, to be written through another compartment or through the forces.
 local SAVED_BY_RATIO, SAVED_BY_FORCES = 6, 16
+local LONGEST_WRITTEN = 150 -- in terms; a compartment with more is always written through the forces
 
 ---@class EndemicState
 ---@field face Face
@@ -57,8 +58,11 @@ end
 ---@param state EndemicState
 local function write_closed_form(derivation, state)
   local field, staged = derivation.field, state.solution.staged
-  local function in_forces(x) return derivation:written(staged[x], exit_rates(derivation).all) end
+  local function in_forces(x)
+    return derivation:written(state.solution.related[x] or staged[x], exit_rates(derivation).all)
+  end
   local function tree_of(f)
+    if f:length() > LONGEST_WRITTEN then return nil end
     local ok, tree = derivation:attempt(0.05, derivation.written, derivation, f, state.abbreviations)
     return ok and tree or nil
   end
@@ -77,8 +81,10 @@ local function write_closed_form(derivation, state)
     return
   end
   state.existence = conditions
+  local direct = {}
   for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
-    x.tree = tree_of(state.values[x]) or in_forces(x)
+    direct[x] = tree_of(state.values[x])
+    x.tree = direct[x] or in_forces(x)
   end
   local first
   for _, seed in ipairs(state.face.seeds) do
@@ -97,7 +103,7 @@ local function write_closed_form(derivation, state)
   for _, x in ipairs(occupied) do
     if x ~= first and x.tree.size > SAVED_BY_RATIO and state.solution.is_in_forces[x] then
       local ratio = state.values[x] / state.values[first]
-      ratio = signs.of(field, ratio) and tree_of(ratio * field:of(first))
+      ratio = direct[first] and signs.of(field, ratio) and tree_of(ratio * field:of(first))
       x.tree = ratio and ratio.size < x.tree.size - SAVED_BY_RATIO and ratio or x.tree
       local other = x.tree.size > SAVED_BY_FORCES and in_forces(x)
       x.tree = other and other.size < x.tree.size - SAVED_BY_FORCES and other or x.tree
