@@ -41,16 +41,25 @@ function switches.find(graph, inputs, exprs)
   return found
 end
 
----For each comparison, `min`, `max`, `abs` and `floor`, an expression that is 0 at its threshold.
+---An expression that passes smoothly through 0 at a threshold of the node.
+---@param graph Graph
+---@param node Symbol a switch, `min`, `max` or `abs`
+---@return Expr
+function switches.gap(graph, node)
+  local operation, a, b = graph:node(node)
+  if operation == "segment" then return a - graph:read_table("lookup", b, node - 1) end
+  return a - (operation == "floor" and apply("floor", a + 0.5) or b or 0)
+end
+
+---The gaps of all the places where the expressions can jump or have a corner.
 ---@param graph Graph
 ---@param exprs Expr[]
 ---@return Expr[]
 function switches.gaps(graph, exprs)
   local gaps = {}
-  for _, operation in ipairs { "less", "less_equal", "min", "max", "abs", "floor" } do
+  for _, operation in ipairs { "min", "max", "abs", table.unpack(OPERATIONS) } do
     for _, node in ipairs(graph:reach(exprs, operation)) do
-      local _, a, b = graph:node(node)
-      gaps[#gaps + 1] = a - (operation == "floor" and apply("floor", a + 0.5) or b or 0)
+      gaps[#gaps + 1] = switches.gap(graph, node)
     end
   end
   return gaps

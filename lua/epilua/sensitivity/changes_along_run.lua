@@ -4,6 +4,7 @@
 local check = require "epilua.support.check"
 local core = require "core.sensitivities"
 local differences = require "epilua.sensitivity.differences"
+local initial_values = require "epilua.sensitivity.initial_values"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local remarks = require "epilua.sensitivity.remarks"
@@ -26,25 +27,30 @@ local BATCH = 512
 local function from_equations(m, asked, quantity, parameters, is_stiff)
   local model, values, start, plan = instance.analysed(m), instance.values(m), solve.start(m), asked.plan
   local jacobian = (is_stiff or #start <= LARGEST_WITH_JACOBIAN) and solve.has_sparse_jacobian(model)
+  -- The initial values are among the formulas so that a corner in one of them is seen.
+  local formulas = lists.joined(plan and plan.formulas or {}, initial_values.expressions(m))
   local built, directions = sensitivities.build(model, {
     rates = solve.rates(model),
     observed = { quantity },
     is_count = model:nonnegative(),
     triggers = plan and plan.triggers,
     jacobian = jacobian,
-  }, plan and plan.formulas or {}, 1)
+  }, formulas, 1)
   asked = lists.with(asked, { directions = directions })
   if asked.method == "auto" and not jacobian then asked.method = "rk45" end
 
   local function zeros(list)
     return lists.map(list, function() return 0 end)
   end
-  local changes, unmoved, extended =
-    {}, lists.joined(values, zeros(values)), lists.joined(start, zeros(start))
+  local changes, unmoved, start_changes =
+    {}, lists.joined(values, zeros(values)), initial_values.changes(m)
   for first = 1, #parameters, BATCH do
     local members, starts = {}, {}
     for i, parameter in ipairs(table.move(parameters, first, first + BATCH - 1, 1, {})) do
-      members[i], starts[i] = lists.joined(unmoved), extended
+      members[i], starts[i] = lists.joined(unmoved), lists.joined(start, zeros(start))
+      if start_changes[parameter] then
+        table.move(start_changes[parameter], 1, model:size(), #start + 1, starts[i])
+      end
       members[i][#values + parameter] = values[parameter]
     end
     table.move(core.run(built.handle, asked, members, starts), 1, #members, first, changes)
@@ -116,8 +122,9 @@ return function(m, asked, of, parameters)
       differenced = differenced or from_differences(m, asked, quantity, of)
       changes[i], messages[parameter] = differenced(parameter)
     elseif changes[i].output_at_jump then
-      local message = "the output at t = %.10g falls on a switch or an intervention whose time depends on %%s, "
-        .. "so the elasticity there holds only for changes that keep the output on the same side of it"
+      local message = "the output at t = %.10g falls on a switch or an intervention "
+        .. "whose time depends on %%s, so the elasticity there holds only for changes "
+        .. "that keep the output on the same side of it"
       messages[parameter], changes[i].output_at_jump = message:format(changes[i].output_at_jump), nil
     end
   end

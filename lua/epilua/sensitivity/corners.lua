@@ -1,6 +1,7 @@
--- Finds the comparisons, `min`, `max`, `abs` and `floor` that are exactly at their threshold at an equilibrium.
+-- Finds the comparisons, `min`, `max`, `abs` and `floor` that are at their threshold at an equilibrium.
 -- A parameter that moves one of them off it has, in general, a different elasticity on each side.
 local compile = require("core.kernel").compile
+local initial_values = require "epilua.sensitivity.initial_values"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local switches = require "epilua.model.switches"
@@ -17,14 +18,17 @@ corners.MESSAGE = "the model is exactly at a switch or a corner that moves with 
 ---@class Corner: { [integer]: number, size: number }
 
 ---@param m Model
----@param exprs Expr[] besides the model's rates
+---@param exprs Expr[] besides the model's rates and initial values
 ---@param vector number[]
 ---@param time number
 ---@return Corner[]
 function corners.at(m, exprs, vector, time)
   local model, values = instance.analysed(m), instance.values(m)
   local graph = model:graph()
-  local gaps = switches.gaps(graph, lists.joined(model:without_lags(model:rhs()), exprs))
+  local gaps = switches.gaps(
+    graph,
+    lists.joined(model:without_lags(model:rhs()), initial_values.expressions(m), exprs)
+  )
   if not gaps[1] then return {} end
   local point, all = lists.joined(vector, values), lists.map(gaps, function() return { size = 0 } end)
   local sparse = graph:jacobian(gaps, lists.joined(model:states(), model:parameter_symbols()))

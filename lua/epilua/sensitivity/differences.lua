@@ -1,7 +1,7 @@
 -- Central differences D(h) = (f(1 + h) - f(1 - h)) / 2h with Richardson extrapolation and an adaptive step
--- (after Ridders, Accurate computation of F'(x) and F'(x) F''(x), 1982), for what has no exact derivative here.
--- The error of an estimate has three parts: its change from the last step, the noise in f over h, and half the
--- gap between the slopes on the two sides. That gap, extrapolated to h = 0, is 0 only if f is differentiable.
+-- (after Ridders, Accurate computation of F'(x) and F'(x) F''(x), 1982), for what has no exact derivative.
+-- The error of an estimate has three parts: its change from the last step, the noise in f over h, and half
+-- the gap between the slopes on the two sides. That gap tends to 0 with h only if f is differentiable.
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 
@@ -71,7 +71,7 @@ function differences.of(measure, centre, scales)
   return slopes, doubts
 end
 
----The model with one parameter multiplied by a factor.
+---The model with one parameter multiplied by a factor, which its initial values follow.
 ---@param m Model
 ---@param parameter integer flat
 ---@param factor number
@@ -79,7 +79,7 @@ end
 function differences.variant(m, parameter, factor)
   local values = lists.joined(instance.values(m))
   values[parameter] = values[parameter] * factor
-  return instance.new(instance.analysed(m), values, instance.start(m))
+  return instance.with_values(m, values)
 end
 
 return differences

@@ -65,7 +65,8 @@ return function(m, options)
   end
 
   local ties = corners.at(m, quantity, vector, time)
-  local changes_by = equilibrium_derivative(m, system, vector, time, lists.joined({ gradient }, ties))
+  local at = { system = system, vector = vector, time = time, is_given = options.at ~= nil }
+  local changes_by = equilibrium_derivative(m, at, lists.joined({ gradient }, ties))
   local elasticities, messages = {}, {}
   for parameter in ipairs(values) do
     local changes = changes_by(parameter)

@@ -20,7 +20,8 @@ local SCHEMA = request.schema_with {
 }
 
 ---Elasticities: the percentage change in R0 for a 1% change in each parameter, with the disease-free
----state moving too. With `of`, those of a compartment at an equilibrium; with `of` and `to`, along a run.
+---state moving too. With `of`, those of a compartment at an equilibrium; with `of` and `to`, along a run,
+---across its switches and `interventions`.
 ---
 ---    print(epi.load "chagas":sensitivity())
 ---@param m Model

@@ -63,3 +63,47 @@ describe("elasticities of the periodic R0", function()
     close(0, m:with({ ratio = 0.9999 }):sensitivity().ratio, 0, 1e-7)
   end)
 end)
+
+describe("elasticities with initial values from parameters", function()
+  local function sis(period)
+    return epi.model {
+      compartments = { "S", "I" },
+      parameters = { beta = 0.002, gamma = 0.5, N = 1000, I0 = 10 },
+      initial = function(_ENV) return { S = N - I0, I = I0 } end,
+      period = period,
+      dynamics = function(_ENV)
+        infection(S, I, beta * (period and 1 + cos(2 * pi * t / period) or 1) * S * I)
+        flow(I, S, gamma * I)
+      end,
+    }
+  end
+
+  it("follow the conserved total in R0 = beta N / gamma, with or without seasons", function()
+    for _, m in ipairs { sis(), sis(10) } do
+      for _, at in ipairs { false, { S = 1000, I = 0 } } do
+        local found = m:sensitivity { at = at or nil }
+        close(1, found.N, 1e-7)
+        close(0, found.I0, 0, 1e-7)
+      end
+      close(0, m:sensitivity({ at = { S = 500, I = 0 } }).N, 0, 1e-7)
+    end
+  end)
+
+  it("follow it at the equilibrium I = N - gamma / beta", function()
+    local found = sis():sensitivity { of = "I" }
+    close(1000 / 750, found.N, 1e-8)
+    close(0, found.I0, 0, 1e-8)
+    close(250 / 750, found.beta, 1e-8)
+  end)
+
+  it("follow them along the logistic run", function()
+    local function log_i(n, i0)
+      local level = n - 250
+      return math.log(level / (1 + (level / i0 - 1) * math.exp(-0.002 * level * 3)))
+    end
+    local found, h = sis():sensitivity { of = "I", times = { 0, 3 } }, 1e-5
+    close(1, found.I0[1], 1e-12)
+    close((log_i(1000 * (1 + h), 10) - log_i(1000 * (1 - h), 10)) / (2 * h), found.N[2], 1e-7)
+    close((log_i(1000, 10 * (1 + h)) - log_i(1000, 10 * (1 - h))) / (2 * h), found.I0[2], 1e-7)
+  end)
+end)

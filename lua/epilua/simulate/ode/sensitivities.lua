@@ -1,8 +1,8 @@
 -- The forward sensitivity equations s' = (df/dx) s + (df/dp) dp of a model without lags, with what the solver
 -- needs for their jumps at switches and interventions (core/solve/ode/jumps.c). The direction dp is a further
 -- set of parameters, so one system serves for every direction, and interventions can act on it.
-local apply = require("core.symbol").apply
 local compile = require("core.kernel").compile
+local gap_of = require("epilua.model.switches").gap
 local lists = require "epilua.support.lists"
 local system = require "epilua.simulate.ode.system"
 local variational = require "epilua.model.variational"
@@ -25,15 +25,6 @@ local function leaves_after(graph, kind, before, count)
   return leaves
 end
 
----@param graph Graph
----@param switch Symbol
----@return Expr gap it changes smoothly up to where the switch flips, and is 0 there
-local function gap_of(graph, switch)
-  local op, a, b = graph:node(switch)
-  if op == "segment" then return a - graph:read_table("lookup", b, switch - 1) end
-  return op == "floor" and a - apply("floor", a) or a - b
-end
-
 ---@param model AnalysedModel
 ---@param exprs Expr[]
 ---@return Symbol[] comparisons and floors of parameters alone, which can put a corner in the whole run
@@ -54,7 +45,7 @@ end
 ---by their derivatives along each direction in turn.
 ---@param model AnalysedModel
 ---@param equations SystemEquations
----@param formulas Symbol[] those of the plan of interventions
+---@param formulas Expr[] of the parameters alone; those of the plan of interventions come first
 ---@param count integer of directions
 ---@return System
 ---@return Directions
