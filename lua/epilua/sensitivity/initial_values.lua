@@ -1,4 +1,5 @@
 -- How the initial values change with the logarithm of each parameter.
+local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local differences = require "epilua.sensitivity.differences"
 local disease_free = require "epilua.r0.disease_free"
@@ -24,7 +25,11 @@ function initial_values.changes(m)
     -- A profile in space is a plain function, of which only the mean counts.
     local centre = disease_free.start(m)
     for parameter in ipairs(values) do
-      local function measure(factor) return disease_free.start(differences.variant(m, parameter, factor)) end
+      local function measure(factor)
+        local is_possible, start =
+          check.attempt(disease_free.start, differences.variant(m, parameter, factor))
+        return is_possible and start or nil
+      end
       changes[parameter] = differences.of(measure, centre, centre)
     end
     return changes

@@ -42,6 +42,12 @@ describe("elasticities across a switch", function()
     expect(stairs, { of = "X", times = { 7 } }, { P = -12 / 9 }) -- X = 3 t - 6 P
   end)
 
+  it("follow the steps of a table that a parameter shifts", function()
+    local rate = epi.input { t = { -10, 2, 4, 20 }, values = { 1, 3, 0, 0 } }
+    local m = model("X", {}, function(_ENV) inflow(X, rate(t - d)) end, { d = 0.5 })
+    expect(m, { of = "X", times = { 10 } }, { d = 0.5 / 8.5 }) -- X = 8 + d
+  end)
+
   it("follow a threshold on the state, with every method", function()
     -- log X = log K + b (t - log K / a)
     local m = model(

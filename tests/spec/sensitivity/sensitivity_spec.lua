@@ -89,6 +89,23 @@ describe("elasticities with initial values from parameters", function()
     end
   end)
 
+  it("follow the mean of a profile in space", function()
+    local m = epi.model {
+      compartments = { "S", "I" },
+      space = { x = { 0, 1, cells = 4 } },
+      parameters = { beta = 1, a = 2, b = 4 },
+      initial = function(_ENV)
+        return { S = function(x) return a + b * x end }
+      end,
+      dynamics = function(_ENV)
+        infection(S, I, beta * S * I)
+        outflow(I, I)
+        diffuse(I, 1)
+      end,
+    }
+    close(0.5, m:sensitivity().b, 1e-7) -- R0 = beta (a + b / 2)
+  end)
+
   it("follow it at the equilibrium I = N - gamma / beta", function()
     local found = sis():sensitivity { of = "I" }
     close(1000 / 750, found.N, 1e-8)
