@@ -81,7 +81,13 @@ end
 function sections.compartments(converter)
   local m, layout = converter.model, converter.analysed:compartments()
   local header = { "Compartment", "Initial value" }
-  return value_table(m, header, layout, converter.names.state, instance.start(m))
+  local formulas = lists.map(instance.start_expressions(m), function(item, i)
+    if type(item) ~= "userdata" then return nil end
+    return sentence("%s is %s", names.formula(converter.names.state[i]), converter:read(item))
+  end)
+  local note = formulas[1] and sentence("At the start, %s.", blocks.enumeration(formulas, " and "))
+  local values = value_table(m, header, layout, converter.names.state, instance.start(m))
+  return note and lists.joined(values, { note }, sections.definitions(converter)) or values
 end
 
 ---@param converter Converter

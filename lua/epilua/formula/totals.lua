@@ -5,9 +5,11 @@ local check = require "epilua.support.check"
 local disease_free = require "epilua.r0.disease_free"
 local eliminate = require "epilua.formula.algebra.eliminate"
 local fraction = require "epilua.formula.algebra.fraction"
+local instance = require "epilua.model.instance"
 local linear = require "epilua.formula.algebra.linear"
 local lists = require "epilua.support.lists"
 local names = require "epilua.typeset.names"
+local new_conversion = require "epilua.formula.convert"
 
 local totals = {}
 
@@ -75,9 +77,17 @@ end
 
 ---@param derivation Derivation
 ---@param weights table<integer, number> by compartment
----@return Fraction symbol for the weighted sum of the initial values
+---@return Fraction symbol for the weighted sum of the initial values; or that sum, if they are formulas
 local function symbol_of(derivation, weights)
-  local positions = check.keys(weights)
+  local positions, items = check.keys(weights), instance.start_expressions(derivation.m)
+  local kinds = lists.set(lists.map(positions, function(position) return type(items[position]) end))
+  if kinds.userdata and not (kinds.table or kinds["function"]) then
+    local convert, value = new_conversion(derivation, {}), derivation.field:number(0)
+    for _, position in ipairs(positions) do
+      value = value + derivation.field:number(weights[position]) * convert(items[position])
+    end
+    return value
+  end
   local sum = algebra.sum(
     lists.map(
       positions,
@@ -98,7 +108,7 @@ local function symbol_of(derivation, weights)
       return total
     end
     local number = value(derivation.m)
-    local total = { input = value, is_total = true, tree = sum, is_positive = number >= 0 }
+    local total = { input = value, is_total = not kinds.table, tree = sum, is_positive = number >= 0 }
     total.note = blocks.sentence("at the start: %s", number)
     return derivation.field:of(derivation:variable(total, name_of(derivation, positions)))
   end)

@@ -34,11 +34,15 @@ local function draw(derivation, index, random)
     local is_share = lists.any(field.assumptions, function(f) return f:degrees()[parameter.index] end)
     return value == 0 and index % 2 == 1 and IN_PLACE_OF_ZERO * random() or scaled(value, is_share)
   end)
-  local start = lists.map(
-    instance.start(m),
-    function(value) return type(value) == "number" and scaled(value) or value end
+  local items = instance.start_expressions(m)
+  if lists.any(items, function(item) return type(item) ~= "number" end) then
+    return instance.with_values(m, values)
+  end
+  return instance.new(
+    derivation.model,
+    values,
+    lists.map(items, function(value) return scaled(value) end)
   )
-  return instance.new(derivation.model, values, start)
 end
 
 ---The model itself, and then copies with other parameters and initial values. They are the same in every run.

@@ -161,7 +161,8 @@ end
 ---@param m Model
 ---@param design Design
 ---@param options SimulateOptions with `from` and `to`
-function input_ranges.check_design(m, design, options)
+---@param simulate fun(m: Model, options: SimulateOptions): Run
+function input_ranges.check_design(m, design, options, simulate)
   if not table_reads.of(instance.analysed(m):graph())[1] then return end
   local check = require "epilua.support.check"
   for _, column in ipairs(design.columns) do
@@ -177,7 +178,7 @@ function input_ranges.check_design(m, design, options)
       input_ranges.check(member, options.from, options.to, function()
         local at_all_times = lists.with(options, {})
         at_all_times.times = nil
-        local ok, run = check.quietly(require "epilua.simulate.driver", member, at_all_times)
+        local ok, run = check.quietly(simulate, member, at_all_times)
         return ok and run or nil
       end)
     end

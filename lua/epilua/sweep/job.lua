@@ -173,7 +173,14 @@ return function(m, design, options)
     check.fail "interventions do not change R0; leave them out, or measure something of a run"
   end
   add_variations(job)
-  if job.solves then require("epilua.simulate.input_ranges").check_design(m, design, job.options) end
+  if job.solves then
+    require("epilua.simulate.input_ranges").check_design(
+      m,
+      design,
+      job.options,
+      require "epilua.simulate.driver"
+    )
+  end
   local rules = job.bands[1]
     and options.interventions
     and require "epilua.simulate.rules"(model, options.interventions)

@@ -25,7 +25,7 @@ local CANCELLATION = 1e-7 -- a sum that is this small beside its terms counts as
 ---@field tree MathTree? its definition, as it is printed and evaluated
 ---@field rows MathTree[][]? its definition, if it is a matrix
 ---@field input (fun(m: Model, given: table<Variable, number>?): number)? its value, if no formula gives that
----@field is_total boolean? whether that input is a sum of initial values
+---@field is_total boolean? whether that input is a sum of initial values that no parameter changes
 ---@field note Block? a sentence that says what it means
 
 ---@class Factor: { base: Fraction, power: integer }

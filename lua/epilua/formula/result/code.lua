@@ -8,7 +8,7 @@ local render_text = require "epilua.typeset.render.text"
 
 ---@class CodeWriter
 ---@field derivation Derivation
----@field language Language
+---@field language CodeLanguage
 ---@field identifiers table<Variable|string, string> of each variable, and of each declared parameter
 ---@field taken table<string, true>
 ---@field functions table<string, true> those that the code calls

@@ -1,7 +1,7 @@
 -- How Lua, R, Python and MATLAB spell the parts of a formula.
 local lists = require "epilua.support.lists"
 
----@class Language
+---@class CodeLanguage
 ---@field reserved string the words that cannot name a variable, or that the code itself needs
 ---@field keeps_names boolean? whether a name may start with an underscore
 ---@field comment string
@@ -37,7 +37,7 @@ local function spectral_radius(a)
 end]]
 local LUA_TANH = "local function tanh(x) return 1 - 2 / (math.exp(2 * x) + 1) end"
 
----@type table<string, Language>
+---@type table<string, CodeLanguage>
 local languages = {}
 
 languages.lua = {
