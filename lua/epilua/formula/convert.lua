@@ -84,6 +84,15 @@ function RULES.pow(c, a, b)
   return c.derivation.field:apply(operations.pow, { base, exponent })
 end
 
+---@param conversion Conversion
+---@param expr Expr
+---@return boolean is_number whether it has no symbol in it; the time is one if it stands for itself
+local function is_number(conversion, expr)
+  local model = conversion.derivation.model
+  local function uses(kind) return model:graph():uses(expr, kind) end
+  return not (uses "state" or uses "parameter" or conversion.known[model:time()] and uses "time")
+end
+
 function convert(conversion, expr)
   local field, graph = conversion.derivation.field, conversion.derivation.model:graph()
   if type(expr) == "number" then
@@ -101,7 +110,7 @@ function convert(conversion, expr)
     result = RULES[op](conversion, a, b, c)
   elseif (op == "min" or op == "max") and graph:uses(expr, "state") then
     result = convert(conversion, is_less(conversion, a, b) == (op == "min") and a or b)
-  elseif not graph:uses(expr, "state") and not graph:uses(expr, "parameter") then
+  elseif is_number(conversion, expr) then
     result = convert(conversion, numbers(conversion, { expr }))
   elseif operations[op] then
     result = field:apply(operations[op], { convert(conversion, a), b and convert(conversion, b) })
