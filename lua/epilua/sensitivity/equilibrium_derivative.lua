@@ -12,7 +12,7 @@ local steady_state = require "epilua.r0.steady_state"
 -- A user's equilibrium has the totals of the initial state if it is this near to one that has, for its size.
 local SAME_TOTALS = 2e-3
 
----@class Linearisation
+---@class StateAtRest
 ---@field system SteadyStateSystem
 ---@field vector number[] an equilibrium of the model
 ---@field time number
@@ -22,7 +22,7 @@ local SAME_TOTALS = 2e-3
 ---Returns a function that gives the shift of the equilibrium when the rates gain `push` and the start moves
 ---by `moved`, both in the system's own states. That function gives nil if no equilibrium is left.
 ---@param m Model
----@param at Linearisation
+---@param at StateAtRest
 ---@return fun(push: table<integer, number>, moved: number[]?): number[]?
 local function responder(m, at)
   local system, values = at.system, instance.values(m)
@@ -40,7 +40,7 @@ local function responder(m, at)
 end
 
 ---@param m Model
----@param at Linearisation
+---@param at StateAtRest
 ---@param respond function from `responder`
 ---@return table<integer, number[]> changes of the start that the equilibrium follows, in the system's states
 local function start_changes(m, at, respond)
@@ -66,7 +66,7 @@ end
 ---Returns a function of a flat parameter p, which gives p times the total derivative of each quantity.
 ---It gives nil if the change leaves no equilibrium, as when births no longer match deaths.
 ---@param m Model
----@param at Linearisation
+---@param at StateAtRest
 ---@param gradients table<integer, number>[] of each quantity, in the compartments and then the parameters
 ---@return fun(parameter: integer): number[]?
 return function(m, at, gradients)
