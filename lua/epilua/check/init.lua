@@ -9,6 +9,7 @@ local text = require "epilua.support.text"
 ---@field message string
 ---@field basis "structure"|"sampled" proved from the expressions, or only seen at sample states
 ---@field topic "positivity"|"totals"|"singularities"|"parameters"|"threshold"
+---@field subject "lyapunov"? marks the finding on the linear Lyapunov function
 
 ---What each topic of the check is given.
 ---@class Review
@@ -16,7 +17,7 @@ local text = require "epilua.support.text"
 ---@field analysed AnalysedModel
 ---@field populations Population[]
 ---@field assumed Assumptions what a proof may use: the parameters, and that the time is not negative
----@field add fun(ok: boolean, basis: string, format: string, ...: any) records a finding
+---@field add fun(ok: boolean, basis: string, format: string, ...: any): Finding records a finding
 ---@field problem ReproductionProblem?
 ---@field dfe number[]? the disease-free state
 ---@field no_r0 string? why R0 does not apply to this model
@@ -72,6 +73,7 @@ local function check_model(m, options)
       findings[#findings + 1] =
         setmetatable({ ok = ok, basis = basis, topic = topic[1], message = message }, FINDING)
       findings.ok = findings.ok and ok
+      return findings[#findings]
     end
     topic[2](review)
   end

@@ -95,6 +95,7 @@ end
 ---@param review Review
 ---@param matrices NumericMatrices
 ---@param r0 number
+---@return Finding
 local function review_lyapunov(review, matrices, r0)
   local model, weights, rates, expr = review.analysed, {}, {}, 0
   for i, position in ipairs(review.problem.infected) do
@@ -133,7 +134,7 @@ local function review_lyapunov(review, matrices, r0)
       return review.add(false, "sampled", subject .. advice)
     end
   end
-  review.add(true, "sampled", subject .. "decreases")
+  return review.add(true, "sampled", subject .. "decreases")
 end
 
 ---@param review Review
@@ -163,5 +164,7 @@ return function(review)
 
   local timed = model:graph():uses(model:rhs(), "time")
   review.add(true, "sampled", CONDITIONS .. (timed and "hold for the rates of t = 0" or "hold"))
-  if r0 < 1 and not timed and not model:has_lags() then review_lyapunov(review, matrices, r0) end
+  if r0 < 1 and not timed and not model:has_lags() then
+    review_lyapunov(review, matrices, r0).subject = "lyapunov"
+  end
 end

@@ -1,0 +1,141 @@
+-- m:formula "bifurcation": the direction of the bifurcation at R0 = 1. Everything is found as numbers first,
+-- and the algebra then replaces those that have short formulas.
+local algebra = require "epilua.typeset.algebra"
+local autonomous = require "epilua.model.autonomous"
+local backward = require "epilua.formula.bifurcation.backward"
+local centre_manifold = require "epilua.formula.bifurcation.centre_manifold"
+local check = require "epilua.support.check"
+local find_crossing = require "epilua.formula.bifurcation.crossing"
+local lists = require "epilua.support.lists"
+local new_derivation = require "epilua.formula.derivation"
+local quantities = require "epilua.formula.stability.quantities"
+local result = require "epilua.formula.result"
+local search = require "epilua.formula.bifurcation.search"
+local symbolic = require "epilua.formula.bifurcation.symbolic"
+local wording = require "epilua.formula.bifurcation.wording"
+
+local WHAT = "a formula for the bifurcation"
+
+---The numerical analysis for any values of the other parameters, which finds the critical value again.
+---@param crossing Crossing
+---@param time number
+---@return fun(m: Model): CentreManifold with the `value`
+local function analysis(crossing, time)
+  local known, varied = setmetatable({}, { __mode = "k" }), crossing.varied
+  local function analyse(m)
+    local value = search.value(m, varied, crossing.number, 1)
+      or check.fail("no value of %s brings R0 to 1 at these values", varied.name)
+    local found = centre_manifold.at(search.variant(m, varied, value), time, varied, crossing.strain[1])
+    return lists.with(found, { value = value, b = found.b / value })
+  end
+  return function(m)
+    known[m] = known[m] or { check.attempt(analyse, m) }
+    return known[m][1] and known[m][2] or check.fail("%s", known[m][2])
+  end
+end
+
+---@param derivation Derivation
+---@param crossing Crossing
+---@param at fun(m: Model): CentreManifold
+---@return Bifurcation own with every quantity as a number
+local function numerical(derivation, crossing, at)
+  local own = { derivation = derivation, crossing = crossing, conditions = {}, given = {} }
+  local names, positions = derivation.names, crossing.varied.positions
+  local name = positions[2] and quantities.name(derivation, { "phi", "theta", "s" })
+    or names.parameter[positions[1]]
+  own.value = { input = function(m) return at(m).value end, is_positive = crossing.value > 0 }
+  derivation:variable(own.value, name, "*")
+  local infected, uninfected = centre_manifold.compartments(derivation.model)
+  for _, vector in ipairs {
+    { "w", { "w", "y", "z" }, lists.joined(infected, uninfected) },
+    { "v", { "v", "u", "l" }, infected },
+  } do
+    local key, letters, members = table.unpack(vector)
+    local numbered = quantities.numbered(derivation, letters, derivation.model:size())
+    own[key] = {}
+    for _, position in ipairs(check.keys(lists.set(members))) do
+      local function input(m) return at(m)[key][position], 1e-6 * lists.max_norm(at(m)[key]) end
+      own[key][position] = derivation:variable(
+        { input = input, number = at(derivation.m)[key][position] },
+        numbered[position]
+      )
+    end
+  end
+  local accent = names:is_free "a" and names:is_free "b" and "" or "tilde"
+  own.a = derivation:variable(
+    { input = function(m) return at(m).a, 1e-3 * at(m).a_size end },
+    names:claim("a" .. accent)
+  )
+  own.b = derivation:variable({ input = function(m) return at(m).b end }, names:claim("b" .. accent))
+  return own
+end
+
+---@param own Bifurcation
+---@param vector table<integer, Variable>
+---@return Formula
+local function vector_formula(own, vector)
+  local positions = check.keys(vector)
+  local variables = lists.map(positions, function(position) return vector[position] end)
+  return quantities.by_compartment(own.derivation, variables, positions, { conditions = own.conditions })
+end
+
+---@param outer Derivation for its model and options; the algebra is done at the critical value
+---@return Formula
+return function(outer)
+  local model, options = outer.model, outer.options
+  model:require("jacobian", WHAT)
+  model:require("r0", WHAT)
+  local time = autonomous.time(model, WHAT, options.time)
+  local crossing = find_crossing(outer.m, options, time)
+  local is_single, at = not crossing.varied.positions[2], analysis(crossing, time)
+  local m = is_single and search.variant(outer.m, crossing.varied, crossing.value) or outer.m
+  local found = at(m)
+
+  local has_algebra, derivation = false, "several parameters vary together"
+  if is_single then
+    has_algebra, derivation = check.attempt(new_derivation, m, { time = time }, WHAT)
+  end
+  local reason = not has_algebra and derivation or nil
+  derivation = has_algebra and derivation or new_derivation(m, options, WHAT, true)
+  local own, condition = numerical(derivation, crossing, at), nil
+  if has_algebra then
+    local ok, why = derivation:attempt(1, symbolic, own, found)
+    reason = not ok and why or nil
+    derivation:renew()
+    condition = backward(own, function(variant) return at(variant).a end)
+  end
+
+  local direction = (found.a == 0 or found.b == 0) and "degenerate"
+    or found.a > 0 and "backward"
+    or "forward"
+  local members = {}
+  for _, key in ipairs { "a", "b" } do
+    table.insert(
+      members,
+      { key = key, formula = quantities.formula(derivation, own[key], own.conditions) }
+    )
+  end
+  local bound = condition and condition.parameter
+  if bound then
+    local name = algebra.as_atom(bound.symbol).name
+    bound = derivation:variable({ tree = algebra.as_atom(condition.relation)[2] }, name, "*")
+  end
+  return result.new(derivation, {
+    members = members,
+    conditions = own.conditions,
+    text = wording.text(own, found, condition),
+    remarks = wording.remarks(own, found, direction, condition, reason),
+    fields = {
+      a_value = found.a,
+      b_value = found.b,
+      direction = direction,
+      parameter = crossing.varied.name,
+      value = found.value,
+      critical = quantities.formula(derivation, own.value, own.conditions),
+      w = vector_formula(own, own.w),
+      v = vector_formula(own, own.v),
+      condition = wording.condition(condition),
+      bound = bound and quantities.formula(derivation, bound, own.conditions),
+    },
+  })
+end
