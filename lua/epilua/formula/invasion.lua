@@ -11,6 +11,7 @@ local new_state = require("epilua.model.state").new
 local next_generation = require "epilua.r0.next_generation"
 local numerical = require "epilua.formula.endemic.numerical"
 local result = require "epilua.formula.result"
+local samples = require "epilua.formula.endemic.samples"
 local split_strains = require "epilua.formula.r0.strains"
 local state_on = require "epilua.formula.endemic.state"
 local verify = require "epilua.formula.verify"
@@ -135,14 +136,7 @@ local function formula_of(derivation, invasion)
     return m:invasion { invader = names, at = new_state(model, resident(m)), time = time }
   end
   local conditions = lists.joined(state.ties, state.existence)
-  verify.formula(
-    derivation,
-    variable.symbol,
-    reference,
-    conditions,
-    nil,
-    numerical.samples(derivation, state)
-  )
+  verify.formula(derivation, variable.symbol, reference, conditions, nil, samples(derivation, state))
   local heading = sentence(
     "The invasion number of %s, at the endemic state of %s, is",
     faces.listed(derivation, invasion.invader),

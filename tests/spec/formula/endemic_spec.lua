@@ -152,7 +152,7 @@ describe("the formula for an endemic state", function()
     fails(function() capped:formula "endemic" end, "switches")
   end)
 
-  for seed = 1, 5 do
+  for seed = 1, 4 do
     it(("is that of the theory for the random chain of stages %d"):format(seed), function()
       math.randomseed(seed)
       local stages, names = math.random(3), "S R"

@@ -5,16 +5,15 @@ local check = require "epilua.support.check"
 local disease_free = require "epilua.formula.disease_free"
 local eigenvalues = require("core.linear").eigenvalues
 local evaluator = require "epilua.formula.evaluate"
-local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local samples = require "epilua.formula.endemic.samples"
 local verify = require "epilua.formula.verify"
 
 local numerical = {}
 
 local TOLERANCE, ROUNDING = 1e-6, 1e-11 -- relative
 local WITH_STATE_WANTED, WITH_STATE_NEEDED, WITHOUT_STATE_WANTED, MOST_SEARCHES = 4, 3, 2, 12
-local NEWTON_STEPS, MOST_ROUNDS, RAISED_TO = 3, 12, 2
-local STEP = 1.937 -- by which a parameter is moved; a round factor might reach a degenerate case
+local NEWTON_STEPS = 3
 
 ---The real positive roots, as eigenvalues of the companion matrix, refined by Newton's method.
 ---@param c number[] the coefficients, from the highest power down
@@ -94,7 +93,7 @@ function numerical.equilibria(derivation, state, m)
       derivation.model:compartments().names,
       function(name, position) return state.system.is_counter[position] and 0 or equilibrium.state[name] end
     )
-    local function is_occupied(position) return vector[position] > 0 end
+    local function is_occupied(position) return vector[position] > ROUNDING * lists.max_norm(vector) end
     local function is_elsewhere(population)
       local size, gap = 0, 0
       for _, position in ipairs(population.members) do
@@ -110,72 +109,6 @@ function numerical.equilibria(derivation, state, m)
     found[#found + 1] = not is_outside and not equilibrium.limit and vector or nil
   end
   return found
-end
-
----A copy of the model in which each strain of the face has a reproduction number well above 1, if moving
----the parameters in turn reaches that.
----@param derivation Derivation
----@param state EndemicState
----@param m Model
----@param is_held fun(position: integer): boolean
----@return Model
-local function raised(derivation, state, m, is_held)
-  local function least(variant)
-    local evaluate, number = evaluator(variant), RAISED_TO
-    if not verify.is_admissible(derivation, variant, evaluate) then return 0 end
-    for _, strain in ipairs(state.face.strains) do
-      number = math.min(number, evaluate(strain.variable.symbol))
-    end
-    return number
-  end
-  local best, last_gain = least(m), 0
-  for step = 0, MOST_ROUNDS * #instance.values(m) - 1 do
-    local position = step % #instance.values(m) + 1
-    if step > last_gain + #instance.values(m) then break end
-    for _, factor in ipairs(best < RAISED_TO and not is_held(position) and { STEP, 1 / STEP } or {}) do
-      local values = lists.joined(instance.values(m))
-      values[position] = values[position] * factor
-      local other = instance.new(derivation.model, values, instance.start(m))
-      local number = least(other)
-      if number > best * (1 + TOLERANCE) then
-        m, best, last_gain = other, number, step
-        break
-      end
-    end
-  end
-  return m
-end
-
----The usual samples, with tied parameters at their present values. Each is followed by a raised copy.
----@param derivation Derivation
----@param state EndemicState
----@return fun(): Model?
-function numerical.samples(derivation, state)
-  local held, drawn, last = lists.with(derivation.fixed, {}), verify.samples(derivation), nil
-  for parameter, value in pairs(state.system.ties) do
-    for _, variable in ipairs(lists.joined({ parameter }, derivation.field:variables_of(value))) do
-      held[variable.parameter or 0] = true
-    end
-  end
-  return function()
-    local m = last
-    last = nil
-    local ok, other = check.quietly(function()
-      return m and raised(derivation, state, m, function(position) return held[position] end)
-    end)
-    if ok and other and other ~= m then return other end
-    last = drawn()
-    if last and next(state.system.ties) then
-      local values = lists.map(
-        instance.values(last),
-        function(value, position)
-          return held[position] and instance.values(derivation.m)[position] or value
-        end
-      )
-      last = instance.new(derivation.model, values, instance.start(last))
-    end
-    return last
-  end
 end
 
 ---@param vector number[]
@@ -253,7 +186,7 @@ end
 function numerical.verify(derivation, state)
   local with, without, searches, example = 0, 0, 0, nil
   local without_wanted = state.reason and WITH_STATE_WANTED or WITHOUT_STATE_WANTED
-  for m in numerical.samples(derivation, state) do
+  for m in samples(derivation, state) do
     local ok, predicted = check.quietly(
       function() return verify.is_admissible(derivation, m, evaluator(m)) and numerical.states(state, m) end
     )

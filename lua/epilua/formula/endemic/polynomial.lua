@@ -40,19 +40,18 @@ local function coefficient_names(derivation, degree)
   check.fail "there are no letters left for the coefficients of another polynomial"
 end
 
----A coefficient that is a multiple of 1 - R0 is written as one.
+---Writes a fraction as a multiple of R0 - 1 or of 1 - R0, if that leaves a positive factor.
 ---@param derivation Derivation
 ---@param f Fraction
----@param threshold Threshold?
----@return MathTree
-local function written(derivation, f, threshold)
-  local ratio = threshold and f / threshold.excess
-  local sign = ratio and #ratio.bottom == 1 and signs.of(derivation.field, ratio)
-  if not sign or sign == 0 then return derivation:written(f, exit_rates(derivation).all) end
-  return algebra.product(
-    derivation:written(ratio * sign, exit_rates(derivation).all),
-    descartes.excess(threshold.power, sign)
-  )
+---@param threshold Threshold
+---@return MathTree?
+function polynomial.multiple_of_excess(derivation, f, threshold)
+  local ratio = f / threshold.excess
+  local is_multiple = not f:is_zero() and #ratio.bottom <= #f.bottom
+  local sign = is_multiple and signs.of(derivation.field, ratio)
+  if not sign then return nil end
+  local factor = derivation:written(ratio * sign, exit_rates(derivation).all)
+  return algebra.product(factor, descartes.excess(threshold.power, sign))
 end
 
 ---The root for `evaluate` to use when it is given none.
@@ -96,7 +95,8 @@ function polynomial.write(derivation, state)
   for power = #c, 0, -1 do
     local ok, sign = derivation:attempt(0.03, descartes.sign, field, c[power] * scale, threshold)
     table.insert(known, ok and sign or {})
-    local own = { tree = written(derivation, c[power] * scale, threshold) }
+    local tree = threshold and polynomial.multiple_of_excess(derivation, c[power] * scale, threshold)
+    local own = { tree = tree or derivation:written(c[power] * scale, exit_rates(derivation).all) }
     own.note = descartes.described(known[#known], threshold)
     local symbol = derivation:variable(own, names[power]).symbol
     table.insert(state.coefficients, symbol)

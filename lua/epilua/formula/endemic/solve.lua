@@ -76,31 +76,31 @@ local function by_balance(field, system, x, rate)
   return is_usable and value or nil
 end
 
----Writes long compartments as multiples of shorter ones, with which they share a denominator.
+---Writes long compartments as multiples of earlier ones, with which they share a denominator. A multiple may
+---divide by a positive sum, but not by a further parameter, which might be zero.
 ---@param field Field
 ---@param system EndemicSystem
 ---@param staged table<Variable, Fraction>
 ---@return table<Variable, Fraction>
 local function related(field, system, staged)
-  local order = lists.filter(
-    system.unknowns,
-    function(x) return staged[x] and not staged[x]:is_zero() end
-  )
-  table.sort(order, function(a, b)
-    local first, second = staged[a]:length(), staged[b]:length()
-    return first < second or first == second and a.index < b.index
-  end)
   local multiples, bases = {}, {}
-  for _, x in ipairs(order) do
-    local least = staged[x]:length() // 2
-    for _, base in ipairs(staged[x]:length() > LONGEST_UNRELATED and bases or {}) do
-      local ratio = staged[x] / staged[base]
-      if ratio:length() < least then
+  for _, x in ipairs(system.unknowns) do
+    local value = staged[x] or field:number(0)
+    local least = value:length() // 2
+    local function is_unsafe(factor)
+      return #factor.base.top == 1
+          and not value.bottom:gcd(factor.base.top):degrees()[next(factor.base:degrees())]
+        or not signs.of(field, factor.base)
+    end
+    for _, base in ipairs(value:length() > LONGEST_UNRELATED and bases or {}) do
+      local ratio = value / staged[base]
+      if
+        ratio:length() < least and not lists.any(field:factors(fraction.of(ratio.bottom)), is_unsafe)
+      then
         multiples[x], least = ratio * field:of(base), ratio:length()
       end
     end
-    -- A compartment that a parameter can empty, as no vaccination does the vaccinated, is no base.
-    bases[#bases + 1] = not field:vanishes(staged[x]) and x or nil
+    bases[#bases + 1] = not value:is_zero() and x or nil
   end
   return multiples
 end

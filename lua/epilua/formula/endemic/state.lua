@@ -15,7 +15,7 @@ local solve = require "epilua.formula.endemic.solve"
 
 -- The symbols that a formula must save, to be written through another compartment or through the forces.
 local SAVED_BY_RATIO, SAVED_BY_FORCES = 6, 16
-local LONGEST_WRITTEN = 150 -- in terms; a compartment with more is always written through the forces
+local LONGEST_WRITTEN = 150 -- in terms; a compartment with more is written through the forces
 
 ---@class EndemicState
 ---@field face Face
@@ -61,9 +61,14 @@ local function write_closed_form(derivation, state)
   local function in_forces(x)
     return derivation:written(state.solution.related[x] or staged[x], exit_rates(derivation).all)
   end
-  local function tree_of(f)
-    if f:length() > LONGEST_WRITTEN then return nil end
-    local ok, tree = derivation:attempt(0.05, derivation.written, derivation, f, state.abbreviations)
+  local function tree_of(f, is_essential)
+    local is_short = f:length() <= LONGEST_WRITTEN
+    local ok, tree =
+      derivation:attempt(is_short and 0.05 or 0, derivation.written, derivation, f, state.abbreviations)
+    for _, threshold in ipairs(not ok and (is_short or is_essential) and state.thresholds or {}) do
+      ok, tree = derivation:attempt(0.15, polynomial.multiple_of_excess, derivation, f, threshold)
+      if ok and tree then break end
+    end
     return ok and tree or nil
   end
   local forces = lists.map(state.solution.forces, function(force) return force.variable end)
@@ -83,7 +88,7 @@ local function write_closed_form(derivation, state)
   state.existence = conditions
   local direct = {}
   for _, x in ipairs(lists.joined(forces, state.system.unknowns)) do
-    direct[x] = tree_of(state.values[x])
+    direct[x] = tree_of(state.values[x], not state.solution.is_in_forces[x])
     x.tree = direct[x] or in_forces(x)
   end
   local first
