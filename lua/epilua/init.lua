@@ -24,7 +24,7 @@ public.modules = {
     root = "equilibria.function_root",
   },
   Model = {
-    audit = "check.audit",
+    audit = "audit",
     check = "check",
     compare = "compare",
     continuation = "continuation",
