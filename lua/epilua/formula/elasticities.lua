@@ -19,7 +19,7 @@ local sentence = blocks.sentence
 
 local LONGEST_WEIGHT = 4 -- in symbols; a longer weight gets a name
 local SMALLEST_CHECKED = 1e-3 -- the error of a smaller elasticity is judged beside this
-local OPERATOR = names.formula { base = "Upsilon", subscripts = {}, typed = "elasticity" }
+local OPERATOR = names.formula { base = "E", accent = "script", subscripts = {}, typed = "elasticity" }
 
 ---@param trees MathTree[]
 ---@return MathTree sum with its products kept as they are, and its positive terms first

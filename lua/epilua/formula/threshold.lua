@@ -204,6 +204,9 @@ end
 local function group(derivation)
   local members, equations, rows, conditions = by_parameter.members(derivation, threshold_of), {}, {}, {}
   for position, member in ipairs(members) do
+    if (member.reason or ""):find "more steps" then
+      member.reason = member.reason .. "; with the option `parameter`, one alone is allowed more"
+    end
     for _, formula in
       ipairs(member.formula and lists.joined({ member.formula }, member.formula.others) or {})
     do
@@ -225,14 +228,11 @@ local function group(derivation)
         )
     end
   end
-  local values = rows[1]
-    and {
-      { equations = equations },
-      blocks.table({ "threshold", "value", "present", "gives", "where" }, rows),
-    }
+  local values = blocks.table({ "threshold", "value", "present", "gives", "where" }, rows)
+  local text = lists.joined({ { equations = equations } }, conditions, { values })
   return result.new(derivation, {
     members = members,
-    text = values and by_parameter.opened(derivation, lists.joined(values, conditions))
+    text = rows[1] and by_parameter.opened(derivation, text)
       or { sentence "No parameter has a formula for its threshold." },
     remarks = by_parameter.reasons(members),
   })
