@@ -55,6 +55,7 @@ public.modules = {
     threshold = "r0.threshold",
     with = "model.with",
   },
+  OptimalControl = { formula = "formula.optimality.of_result" },
   Run = { plot = "simulate.plot" },
   Table = { plot = "figure.table" },
 }

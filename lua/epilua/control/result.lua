@@ -5,6 +5,7 @@ local class = require "epilua.support.class"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local mesh = require "epilua.control.mesh"
+local problems = require "epilua.control.solved"
 local runs = require "epilua.control.runs"
 local text = require "epilua.support.text"
 
@@ -26,9 +27,6 @@ local FLATTENING_RATIO = 10
 ---@field uncontrolled_run Run?
 ---@field model Model
 local OptimalControl = {}
-
----@type table<OptimalControl, ControlProblem>
-local problems = setmetatable({}, { __mode = "k" })
 
 ---Writes the run, with the controls, as CSV.
 ---
@@ -154,6 +152,7 @@ end
 local metatable = class.new {
   name = "result of optimize",
   methods = OptimalControl,
+  owner = "OptimalControl",
   show = show,
   field = function(self, key)
     if key == "uncontrolled_run" or type(key) == "string" and key:find "^__" then return nil end
