@@ -30,9 +30,8 @@ static int residuals(const gsl_vector *x, void *context, gsl_vector *f) {
   Evaluator *evaluator = search->evaluator;
   bool solved = evaluator_predict(evaluator, x->data, search->accuracy, false);
   for (size_t i = 0; i < f->size; i++) {
-    double derivative;
     f->data[i] = solved ? likelihood_residual(evaluator->problem, search->point, i,
-                                              evaluator->predictions[i], &derivative)
+                                              evaluator->predictions[i], NULL)
                         : RULED_OUT;
   }
   return evaluator->status ? GSL_EFAILED : GSL_SUCCESS;
@@ -109,7 +108,7 @@ static double refit_dispersions(Search *search) {
   Evaluator *evaluator = search->evaluator;
   const FitProblem *problem = evaluator->problem;
   if (!evaluator_predict(evaluator, search->point, search->accuracy, false)) return HUGE_VAL;
-  likelihood_fit_dispersions(problem, search->point, evaluator->predictions);
+  likelihood_fit_spreads(problem, search->point, evaluator->predictions);
   return likelihood_objective(problem, search->point, evaluator->predictions);
 }
 
@@ -121,7 +120,7 @@ static LocalMinimum alternate(Search *search, gsl_multifit_nlinear_workspace *wo
     minimum.converged = iterate(search, work);
     minimum.objective = refit_dispersions(search);
     bool stalled = !(before - minimum.objective > TOLERANCES[search->accuracy]);
-    if (stalled || search->evaluator->problem->likelihood != LIKELIHOOD_NEGBIN) break;
+    if (stalled || search->evaluator->problem->spreads == 0) break;
   }
   return minimum;
 }

@@ -1,117 +1,168 @@
-/* The normal, Poisson and negative binomial likelihoods of an observation y with mean m, and their
- * deviance residuals, as in McCullagh and Nelder, Generalized Linear Models (1989). The Poisson
- * deviance is D(y, m) = 2 (y log(y/m) - y + m). With the dispersion r, the negative binomial has
- * the variance m + m^2/r and the deviance D(y, m) - D(y + r, m + r). */
+/* The log-likelihood is the sum of the log-densities of independent observations. In least squares,
+ * putting in the best variance for n observations with the sum of squares S leaves -(n/2) log S. */
 #include "fit/likelihood.h"
 
-#include <gsl/gsl_sf_gamma.h>
-#include <gsl/gsl_sf_log.h>
-#include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
 /* Residuals below this share of the data are the solver's error, so they carry no information. */
 static const double RESOLUTION = 1e-8;
-/* So many bisections find the logarithm of a dispersion to about 1e-6. */
-enum { DISPERSION_BISECTIONS = 24 };
+/* Counts this scattered weigh large and small values about alike, which suits a first search. */
+static const double FIRST_DISPERSION = 10;
+/* The logarithm of a dispersion is found to within this. */
+static const double DISPERSION_TOLERANCE = 1e-6;
 
-/* The Poisson distribution is the negative binomial with an infinite dispersion. */
-static double dispersion_of(const FitProblem *problem, const double *point, size_t observation) {
-  if (problem->likelihood != LIKELIHOOD_NEGBIN) return HUGE_VAL;
-  return exp(point[problem->unknowns + problem->series_of[observation]]);
+static const SeriesLikelihood *series_at(const FitProblem *problem, size_t observation) {
+  return &problem->likelihoods[problem->series_of[observation]];
 }
 
-static double minus_log_probability(double count, double mean, double dispersion) {
-  double factorial = gsl_sf_lngamma(count + 1);
-  if (isinf(dispersion)) return mean - count * log(mean) + factorial;
-  return factorial + gsl_sf_lngamma(dispersion) - gsl_sf_lngamma(count + dispersion) +
-         dispersion * log1p(mean / dispersion) + count * log1p(dispersion / mean);
+Distribution likelihood_distribution(const FitProblem *problem, const double *point,
+                                     size_t observation, double prediction) {
+  const SeriesLikelihood *series = series_at(problem, observation);
+  double spread = series->item ? series->spread * exp(point[series->item]) : series->spread;
+  return (Distribution){series->family, prediction, spread, problem->trials[observation]};
+}
+
+static double minus_sum(const FitProblem *problem, const double *point, const double *predictions,
+                        double (*term)(Distribution, double)) {
+  double sum = 0;
+  for (size_t i = 0; i < problem->observations; i++)
+    sum -= term(likelihood_distribution(problem, point, i, predictions[i]), problem->observed[i]);
+  return sum;
+}
+
+static double minus_square(Distribution d, double observed) {
+  return -pow((d.prediction - observed) / d.spread, 2);
 }
 
 double likelihood_loss(const FitProblem *problem, const double *point, const double *predictions) {
-  double loss = 0;
-  for (size_t i = 0; i < problem->observations; i++) {
-    double observed = problem->observed[i], error = predictions[i] - observed;
-    if (problem->likelihood == LIKELIHOOD_NORMAL)
-      loss += problem->weights[problem->series_of[i]] * error * error;
-    else
-      loss += minus_log_probability(observed, fmax(predictions[i], FIT_LEAST_MEAN),
-                                    dispersion_of(problem, point, i));
-  }
-  return loss;
+  return minus_sum(problem, point, predictions,
+                   problem->least_squares ? minus_square : distribution_log_density);
 }
 
 static double floored_squares(const FitProblem *problem, double squares) {
   double size = 0;
   for (size_t i = 0; i < problem->observations; i++)
-    size += problem->weights[problem->series_of[i]] * problem->observed[i] * problem->observed[i];
+    size += pow(problem->observed[i] / series_at(problem, i)->spread, 2);
   return squares + RESOLUTION * RESOLUTION * (size > 0 ? size : 1);
 }
 
 double likelihood_objective(const FitProblem *problem, const double *point, const double *means) {
-  double loss = likelihood_loss(problem, point, means);
-  if (problem->likelihood != LIKELIHOOD_NORMAL) return loss;
-  return (double)problem->observations / 2 * log(floored_squares(problem, loss));
+  if (!problem->least_squares) return minus_sum(problem, point, means, distribution_log_kernel);
+  double squares = floored_squares(problem, likelihood_loss(problem, point, means));
+  return (double)problem->observations / 2 * log(squares);
+}
+
+void likelihood_slopes(const FitProblem *problem, const double *point, const double *predictions,
+                       double *by_prediction, double *by_spread) {
+  double factor = 1;
+  if (problem->least_squares)
+    factor = (double)problem->observations /
+             floored_squares(problem, likelihood_loss(problem, point, predictions));
+  for (size_t j = 0; j < problem->spreads; j++)
+    by_spread[j] = 0;
+  for (size_t i = 0; i < problem->observations; i++) {
+    Distribution d = likelihood_distribution(problem, point, i, predictions[i]);
+    size_t item = series_at(problem, i)->item;
+    by_prediction[i] = -factor * distribution_score(d, problem->observed[i]);
+    if (item)
+      by_spread[item - problem->unknowns] -= distribution_spread_score(d, problem->observed[i]);
+  }
+}
+
+static double freedom_of(const FitProblem *problem) {
+  return fmax((double)problem->observations - (double)problem->unknowns, 1);
 }
 
 double likelihood_scale(const FitProblem *problem, double loss) {
-  if (problem->likelihood != LIKELIHOOD_NORMAL) return 1;
-  return floored_squares(problem, loss) /
-         fmax((double)problem->observations - (double)problem->unknowns, 1);
+  return problem->least_squares ? floored_squares(problem, loss) / freedom_of(problem) : 1;
 }
 
 double likelihood_variance(const FitProblem *problem, const double *point, size_t observation,
                            double prediction) {
-  if (problem->likelihood == LIKELIHOOD_NORMAL)
-    return 1 / problem->weights[problem->series_of[observation]];
-  double mean = fmax(prediction, FIT_LEAST_MEAN);
-  return mean + mean * mean / dispersion_of(problem, point, observation);
-}
-
-static double poisson_deviance(double count, double mean) {
-  if (count == 0) return 2 * mean;
-  double excess = (mean - count) / count;
-  if (fabs(excess) < 0.5) return -2 * count * gsl_sf_log_1plusx_mx(excess);
-  return 2 * (mean - count - count * log(mean / count));
+  Distribution d = likelihood_distribution(problem, point, observation, prediction);
+  bool is_biased = series_at(problem, observation)->item && d.family != LIKELIHOOD_NEGBIN;
+  double correction = is_biased ? (double)problem->observations / freedom_of(problem) : 1;
+  return correction / distribution_information(d);
 }
 
 double likelihood_residual(const FitProblem *problem, const double *point, size_t observation,
                            double prediction, double *derivative) {
+  Distribution d = likelihood_distribution(problem, point, observation, prediction);
   double observed = problem->observed[observation];
-  double variance = likelihood_variance(problem, point, observation, prediction);
-  *derivative = 1 / sqrt(variance);
-  if (problem->likelihood == LIKELIHOOD_NORMAL) return (prediction - observed) * *derivative;
-
-  double mean = fmax(prediction, FIT_LEAST_MEAN), deviance = poisson_deviance(observed, mean);
-  double dispersion = dispersion_of(problem, point, observation);
-  if (isfinite(dispersion)) deviance -= poisson_deviance(observed + dispersion, mean + dispersion);
-  double residual = copysign(sqrt(fmax(deviance, 0)), mean - observed);
-  if (fabs(residual) > 1e-6) *derivative = (mean - observed) / (variance * residual);
-  if (prediction < FIT_LEAST_MEAN) *derivative = 0;
+  double residual = distribution_deviance_residual(d, observed);
+  if (!derivative) return residual;
+  if (d.family != LIKELIHOOD_NORMAL && d.family != LIKELIHOOD_LOGNORMAL &&
+      prediction < FIT_LEAST_MEAN)
+    *derivative = 0;
+  else if (fabs(residual) > 1e-6)
+    *derivative = -distribution_score(d, observed) / residual;
+  else
+    *derivative = sqrt(distribution_information(d));
   return residual;
 }
 
-/* The derivative of a series' log-likelihood by its dispersion. */
-static double dispersion_score(const FitProblem *problem, size_t series, double dispersion,
-                               const double *predictions) {
-  double score = 0, digamma = gsl_sf_psi(dispersion);
+bool likelihood_is_dispersion(const FitProblem *problem, size_t item) {
+  for (size_t s = 0; s < problem->series; s++)
+    if (problem->likelihoods[s].item == item)
+      return problem->likelihoods[s].family == LIKELIHOOD_NEGBIN;
+  return false;
+}
+
+/* The log of the root mean square of the residuals that share a standard deviation. Without
+ * predictions it is that of the data's own size, which is 1 for logarithms. */
+static double log_deviation(const FitProblem *problem, size_t item, const double *predictions) {
+  double squares = 0, size = 0, count = 0;
   for (size_t i = 0; i < problem->observations; i++) {
-    if (problem->series_of[i] != series) continue;
-    double count = problem->observed[i], mean = fmax(predictions[i], FIT_LEAST_MEAN);
-    score += gsl_sf_psi(count + dispersion) - digamma - log1p(mean / dispersion) +
-             (mean - count) / (mean + dispersion);
+    const SeriesLikelihood *series = series_at(problem, i);
+    if (series->item != item) continue;
+    double observed = problem->observed[i];
+    size += series->family == LIKELIHOOD_NORMAL ? pow(observed / series->spread, 2) : 1;
+    count++;
+    if (!predictions) continue;
+    Distribution d = {series->family, predictions[i], series->spread, 0};
+    squares += pow(distribution_deviance_residual(d, observed), 2);
   }
+  if (size == 0) size = 1;
+  return log((predictions ? squares + RESOLUTION * RESOLUTION * size : size) / count) / 2;
+}
+
+double likelihood_first_spread(const FitProblem *problem, size_t item) {
+  if (likelihood_is_dispersion(problem, item)) return log(FIRST_DISPERSION);
+  return log_deviation(problem, item, NULL) - log(FIRST_DISPERSION) / 2;
+}
+
+static double dispersion_score(const FitProblem *problem, size_t item, double log_dispersion,
+                               const double *predictions) {
+  double score = 0, dispersion = exp(log_dispersion);
+  for (size_t i = 0; i < problem->observations; i++)
+    if (series_at(problem, i)->item == item)
+      score += distribution_spread_score(
+          (Distribution){LIKELIHOOD_NEGBIN, predictions[i], dispersion, 0}, problem->observed[i]);
   return score;
 }
 
-void likelihood_fit_dispersions(const FitProblem *problem, double *point,
-                                const double *predictions) {
-  for (size_t series = 0; series + problem->unknowns < fit_point_size(problem); series++) {
-    /* Bisection also ends at the right limit when the score keeps one sign. */
-    double low = log(FIT_LEAST_DISPERSION), high = log(FIT_MOST_DISPERSION);
-    for (int i = 0; i < DISPERSION_BISECTIONS; i++) {
-      double middle = (low + high) / 2;
-      *(dispersion_score(problem, series, exp(middle), predictions) > 0 ? &low : &high) = middle;
-    }
-    point[problem->unknowns + series] = (low + high) / 2;
+/* Finds the root of the score by the secant method from `x`, and bisects where that would leave the
+ * bracket or is slow. Bisection also ends at the right limit when the score keeps one sign. */
+static double best_log_dispersion(const FitProblem *problem, size_t item, double x,
+                                  const double *predictions) {
+  enum { MOST_SECANT_STEPS = 10 };
+  double low = log(FIT_LEAST_DISPERSION), high = log(FIT_MOST_DISPERSION);
+  double last = NAN, last_score = NAN;
+  x = fmin(fmax(x, low), high);
+  for (int step = 0; high - low > DISPERSION_TOLERANCE; step++) {
+    double score = dispersion_score(problem, item, x, predictions);
+    *(score > 0 ? &low : &high) = x;
+    double next = step ? x - score * (x - last) / (score - last_score) : x + copysign(0.05, score);
+    if (!(next >= low && next <= high) || step > MOST_SECANT_STEPS) next = (low + high) / 2;
+    if (fabs(next - x) < DISPERSION_TOLERANCE) return next;
+    last = x, last_score = score, x = next;
   }
+  return x;
+}
+
+void likelihood_fit_spreads(const FitProblem *problem, double *point, const double *predictions) {
+  for (size_t item = problem->unknowns; item < fit_point_size(problem); item++)
+    point[item] = likelihood_is_dispersion(problem, item)
+                      ? best_log_dispersion(problem, item, point[item], predictions)
+                      : log_deviation(problem, item, predictions);
 }

@@ -8,13 +8,13 @@
 #include <math.h>
 #include <string.h>
 
+#include "fit/likelihood.h"
+
 enum { TRIALS_A_START = 12, AGREEING_STARTS = 4 };
 /* Two minima agree if their log-likelihoods, and each of their coordinates, are this close. */
 static const double SAME_OBJECTIVE = 0.1, SAME_PLACE = 0.02;
 /* The top decades of an unknown start at this share of its upper bound. */
 static const double TOP_DECADES = 1e-4;
-/* Counts this scattered weigh large and small values about alike, which suits a first search. */
-static const double FIRST_DISPERSION = 10;
 
 typedef struct {
   size_t size;  /* of a point */
@@ -40,8 +40,9 @@ static void latin_hypercube(const FitProblem *problem, gsl_rng *random, Round *r
     gsl_ran_shuffle(random, round->order, round->count, sizeof *round->order);
     for (size_t i = 0; i < round->count; i++) {
       double share = ((double)round->order[i] + gsl_rng_uniform(random)) / (double)round->count;
-      round->trials[i * round->size + j] =
-          j < problem->unknowns ? trial_coordinate(problem, j, i, share) : log(FIRST_DISPERSION);
+      round->trials[i * round->size + j] = j < problem->unknowns
+                                               ? trial_coordinate(problem, j, i, share)
+                                               : likelihood_first_spread(problem, j);
     }
   }
 }

@@ -9,7 +9,7 @@
 static const double LINEAR_SHARE = 1e-9;
 
 size_t fit_point_size(const FitProblem *problem) {
-  return problem->unknowns + (problem->likelihood == LIKELIHOOD_NEGBIN ? problem->series : 0);
+  return problem->unknowns + problem->spreads;
 }
 
 typedef struct {

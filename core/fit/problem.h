@@ -1,15 +1,20 @@
 /* A fit: observations, the unknowns with their bounds, and whatever predicts one from the other.
  *
  * The routines work on points. A point has one coordinate from 0 to 1 for each unknown, which
- * spans its bounds; with the negative binomial, the log of each series' dispersion follows. */
+ * spans its bounds; the log of each estimated spread (see fit/distribution.h) follows. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 
 #include "base/status.h"
+#include "fit/distribution.h"
 
-typedef enum { LIKELIHOOD_NORMAL, LIKELIHOOD_POISSON, LIKELIHOOD_NEGBIN } Likelihood;
+typedef struct {
+  Likelihood family;
+  double spread; /* it multiplies the estimated spread, if there is one */
+  size_t item;   /* of a point, which holds the log of that estimate; 0 if there is none */
+} SeriesLikelihood;
 
 typedef enum {
   ACCURACY_ROUGH, /* to compare distant points; may give up on one that is costly */
@@ -32,12 +37,12 @@ typedef struct {
 
 typedef struct {
   Predictor predictor;
-  Likelihood likelihood;
-  size_t unknowns, observations, series;
-  const double *low, *high; /* by unknown */
-  const double *observed;   /* by observation */
-  const size_t *series_of;  /* by observation */
-  const double *weights;    /* by series: what multiplies its squares, with the normal likelihood */
+  size_t unknowns, spreads, observations, series;
+  const SeriesLikelihood *likelihoods; /* by series */
+  bool least_squares; /* all series are normal, with a common variance that is not in the point */
+  const double *low, *high;        /* by unknown */
+  const double *observed, *trials; /* by observation */
+  const size_t *series_of;         /* by observation */
   size_t threads;
 } FitProblem;
 

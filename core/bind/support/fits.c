@@ -42,18 +42,34 @@ static Status predict_by_script(void *callback, const double *values, Accuracy a
   return bind_call(callback, NULL, values, predictions);
 }
 
+static SeriesLikelihood *read_likelihoods(lua_State *L, int index, const FitProblem *problem) {
+  SeriesLikelihood *all = bind_scratch(L, problem->series, sizeof *all);
+  lua_getfield(L, index, "likelihoods");
+  for (size_t s = 0; s < problem->series; s++) {
+    lua_geti(L, -1, (lua_Integer)s + 1);
+    int series = lua_gettop(L);
+    all[s] = (SeriesLikelihood){
+        (Likelihood)bind_field_option(L, series, "family", LIKELIHOOD_NAMES),
+        bind_field_number(L, series, "spread", 1), bind_field_size(L, series, "item", 0)};
+    luaL_argcheck(L, all[s].item < fit_point_size(problem), index, "a spread is outside the point");
+    lua_pop(L, 1);
+  }
+  return all;
+}
+
 FitProblem bind_fit_problem(lua_State *L, int index) {
-  static const char *const LIKELIHOODS[] = {"normal", "poisson", "negbin", NULL};
   luaL_checktype(L, index, LUA_TTABLE);
   FitProblem problem = {.unknowns = bind_field_length(L, index, "low"),
                         .observations = bind_field_length(L, index, "observed"),
-                        .series = bind_field_length(L, index, "weights"),
+                        .series = bind_field_length(L, index, "likelihoods"),
+                        .spreads = bind_field_size(L, index, "spreads", 0),
+                        .least_squares = bind_field_flag(L, index, "least_squares"),
                         .threads = bind_field_size(L, index, "threads", parallel_cores())};
-  problem.likelihood = (Likelihood)bind_field_option(L, index, "likelihood", LIKELIHOODS);
+  problem.likelihoods = read_likelihoods(L, index, &problem);
   problem.low = bind_field_numbers_exactly(L, index, "low", problem.unknowns);
   problem.high = bind_field_numbers_exactly(L, index, "high", problem.unknowns);
   problem.observed = bind_field_numbers_exactly(L, index, "observed", problem.observations);
-  problem.weights = bind_field_numbers_exactly(L, index, "weights", problem.series);
+  problem.trials = bind_field_numbers_exactly(L, index, "trials", problem.observations);
   problem.series_of =
       bind_field_indices_exactly(L, index, "series_of", problem.series, problem.observations);
   if (lua_getfield(L, index, "predictor") != LUA_TFUNCTION) {

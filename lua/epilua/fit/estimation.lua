@@ -3,6 +3,7 @@
 local check = require "epilua.support.check"
 local core = require "core.fit"
 local instance = require "epilua.model.instance"
+local likelihoods = require "epilua.fit.likelihoods"
 local lists = require "epilua.support.lists"
 local predictor = require "epilua.fit.predictor"
 local settings = require "epilua.support.settings"
@@ -29,6 +30,7 @@ local CLEARLY_LOWER = 1e-3
 ---@field names string[] of the unknowns
 ---@field series MatchedSeries[]
 ---@field problem table for core.fit
+---@field warnings string[] about the likelihoods and the numerical methods
 ---@field count integer of observations
 ---@field freedom integer the degrees of freedom
 ---@field critical number how many standard errors an interval spans on each side
@@ -52,6 +54,10 @@ end
 function Estimation:interval(j)
   return { self:value(j, self.limits[j][1]), (self:value(j, self.limits[j][2])) }
 end
+
+---@param j integer the unknown
+---@return number[] limits the coordinates of the ends of its interval, as far as they are known
+function Estimation:approximate_limits(j) return self.limits[j] end
 
 ---@param values number[] of the unknowns
 ---@return Model
@@ -87,17 +93,10 @@ end
 ---@param all MatchedSeries[]
 ---@return table problem as core/bind/support/fits.c reads it
 function Estimation:problem_of(all)
-  local problem = { low = {}, high = {}, weights = {}, observed = {}, series_of = {} }
-  problem.likelihood, problem.threads = self.options.likelihood, self.options.threads or settings.threads
+  local problem = likelihoods.problem(all, #self.unknowns)
+  problem.low, problem.high, problem.threads = {}, {}, self.options.threads or settings.threads
   for j, unknown in ipairs(self.unknowns) do
     problem.low[j], problem.high[j] = unknown.low, unknown.high
-  end
-  for s, series in ipairs(all) do
-    problem.weights[s] = series.weight
-    for _, count in ipairs(series.counts) do
-      table.insert(problem.observed, count)
-      table.insert(problem.series_of, s)
-    end
   end
   if #problem.observed * #self.unknowns > MOST_JACOBIAN_ENTRIES then
     check.fail("a fit can have at most %d observations times unknowns", MOST_JACOBIAN_ENTRIES)
@@ -106,17 +105,19 @@ function Estimation:problem_of(all)
   return problem
 end
 
----For Poisson counts the threshold is z^2 / 2, with z the normal quantile. Where the spread of the data is
+---The threshold is z^2 / 2, with z the normal quantile. Where the spread of the data is
 ---estimated too, it is (n/2) log(1 + t^2 / (n - k)) with Student's t, which is exact for linear regression.
 function Estimation:set_threshold()
-  local n, k, poisson = #self.problem.observed, #self.unknowns, self.options.likelihood == "poisson"
-  local needed = poisson and k or k + 1
+  local n, k = #self.problem.observed, #self.unknowns
+  local known_spread = self.problem.spreads == 0 and not self.problem.least_squares
+  local needed = known_spread and k or k + 1
   if n < needed then
     check.fail("%d unknown(s) need at least %d observations, but the data have %d", k, needed, n)
   end
   self.count, self.freedom = n, n - k
-  self.critical = core.critical(self.options.level, not poisson and n - k or nil)
-  self.threshold = poisson and self.critical ^ 2 / 2 or n / 2 * math.log(1 + self.critical ^ 2 / (n - k))
+  self.critical = core.critical(self.options.level, not known_spread and n - k or nil)
+  self.threshold = known_spread and self.critical ^ 2 / 2
+    or n / 2 * math.log(1 + self.critical ^ 2 / (n - k))
 end
 
 ---@param point number[]
@@ -145,7 +146,8 @@ end
 ---@return Prediction
 function Estimation:predict(series)
   if not series then return core.predict(self.problem, self.optimum) end
-  local problem = lists.with(self:problem_of { series }, { likelihood = "normal" })
+  local problem =
+    self:problem_of { setmetatable({ likelihood = { family = "normal" } }, { __index = series }) }
   local point = table.move(self.optimum.point, 1, #self.unknowns, 1, {})
   return core.predict(problem, { point = point, covariance = self.optimum.covariance })
 end
@@ -154,7 +156,7 @@ end
 ---@param options FitOptions
 ---@return Estimation
 return function(m, options)
-  local self = setmetatable({ model = m, options = options }, Estimation)
+  local self = setmetatable({ model = m, options = options, warnings = {} }, Estimation)
   self.times = require("epilua.fit.times").read(options, m.time_unit)
   if options.interventions then
     local rules = require "epilua.simulate.rules"(instance.analysed(m), options.interventions)
@@ -163,6 +165,10 @@ return function(m, options)
   self.unknowns, self.names =
     require "epilua.fit.unknowns"(m, options.estimate), check.keys(options.estimate)
   self.series = require "epilua.fit.series"(instance.analysed(m), self.times, options)
+  for _, series in ipairs(self.series) do
+    series.likelihood = series.likelihood or { family = options.likelihood }
+  end
+  likelihoods.check_used(self.series, options)
   self.problem = self:problem_of(self.series)
   self:set_threshold()
   local guess = lists.map(self.unknowns, function(unknown) return unknown.guess end)

@@ -144,10 +144,7 @@ return function(estimation, options)
     check.fail "the priors allow no value within the bounds at which the model can be solved"
   end
 
-  local names = lists.joined(estimation.names)
-  for j = #names + 1, size do
-    names[j] = ("dispersion(%s)"):format(estimation.series[j - #estimation.names].name)
-  end
+  local names = lists.joined(estimation.names, problem.spread_names)
   local posterior =
     tabulate { estimation = estimation, names = names, draws = draws, chains = options.chains }
   rawset(posterior, "acceptance", acceptance)
