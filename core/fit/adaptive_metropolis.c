@@ -61,6 +61,7 @@ static double log_posterior(const Chain *chain, const double *point) {
     sum += prior_log_density(chain->priors[j], value) + log(fit_derivative(problem, j, value));
   }
   for (size_t j = problem->unknowns; j < chain->size; j++) {
+    if (!likelihood_is_dispersion(problem, j)) continue;
     if (point[j] > log(FIT_MOST_DISPERSION)) return -HUGE_VAL;
     sum -= exp(-point[j] / 2) + point[j] / 2;
   }
@@ -195,7 +196,8 @@ static void run_chain(Evaluator *evaluator, void *context, size_t index) {
   } else {
     memcpy(chain.point, job->optimum.point, size * sizeof(double));
     for (size_t j = evaluator->problem->unknowns; j < size; j++)
-      chain.point[j] = fmin(chain.point[j], log(FIT_MOST_DISPERSION) / 2);
+      if (likelihood_is_dispersion(evaluator->problem, j))
+        chain.point[j] = fmin(chain.point[j], log(FIT_MOST_DISPERSION) / 2);
     guess_covariance(&chain, job->optimum.covariance);
     if (!draw_start(&chain) && !evaluator->status) evaluator->status = STATUS_NOT_FINITE;
     warm_up(&chain, job->sampling.warmup);

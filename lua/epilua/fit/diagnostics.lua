@@ -17,8 +17,9 @@ local RARE = 3.09
 local function check_unknowns(estimation, warn)
   local redundant = {}
   for j, unknown in ipairs(estimation.unknowns) do
-    local point, low, high = estimation.optimum.point[j], table.unpack(estimation.limits[j])
-    local name, value, interval = unknown.name, estimation:value(j, point), estimation:interval(j)
+    local point, low, high = estimation.optimum.point[j], table.unpack(estimation:approximate_limits(j))
+    local name, value = unknown.name, estimation:value(j, point)
+    local interval = { estimation:value(j, low), (estimation:value(j, high)) }
     local open_below, open_above = low <= 0, high >= 1
     -- On a logarithmic scale a bound of 0 is only approached, so nearness is judged against the interval.
     local on_bound = math.min(value - unknown.low, unknown.high - value)
@@ -63,7 +64,8 @@ local function check_search(estimation, warn)
   end
   for i, point in ipairs(estimation.minima.points) do
     local as_good = estimation.minima.objectives[i] < estimation.optimum.objective + estimation.threshold
-    for j, limits in ipairs(as_good and estimation.limits or {}) do
+    for j in ipairs(as_good and estimation.unknowns or {}) do
+      local limits = estimation:approximate_limits(j)
       local margin = (limits[2] - limits[1]) / 10 + 1e-4
       local outside = point[j] < limits[1] - margin or point[j] > limits[2] + margin
       if outside and estimation.optimum.inflation[j] <= REDUNDANT then
@@ -86,9 +88,10 @@ end
 ---@field impossible number? the first time at which the data have a count but the model has none
 
 ---@param estimation Estimation
+---@param prediction Prediction
 ---@return ResidualSums[]
-local function sum_residuals(estimation)
-  local prediction, i = estimation:predict(), 0
+local function sum_residuals(estimation, prediction)
+  local i = 0
   return lists.map(estimation.series, function(series)
     local sums, mean = { series = series, pearson = 0, about_fit = 0, about_mean = 0 }, 0
     for _, count in ipairs(series.counts) do
@@ -109,12 +112,14 @@ end
 ---@param all ResidualSums[]
 ---@param warn AddWarning
 local function check_dispersion(estimation, all, warn)
-  local likelihood, freedom = estimation.options.likelihood, estimation.freedom
-  local total, least, most = 0, math.huge, 0
+  local freedom, total, least, most, family = 0, 0, math.huge, 0, nil
   for _, sums in ipairs(all) do
-    local rows = #sums.series.counts
-    total = total + sums.pearson
-    if rows >= 5 then
+    local rows, likelihood = #sums.series.counts, sums.series.likelihood.family
+    if likelihood == "poisson" or likelihood == "binomial" then
+      total, family = total + sums.pearson, family == "poisson" and family or likelihood
+      freedom = freedom + rows * estimation.freedom / estimation.count
+    end
+    if rows >= 5 and likelihood == "normal" then
       least, most = math.min(least, sums.pearson / rows), math.max(most, sums.pearson / rows)
     end
     if sums.impossible and likelihood ~= "normal" then
@@ -127,17 +132,19 @@ local function check_dispersion(estimation, all, warn)
     end
   end
   local uneven = most > UNEVEN_SCATTER ^ 2 * least and most > estimation.optimum.scale / 2
-  if likelihood == "poisson" and freedom > 0 then
+  if freedom > 0 then
     -- This is Pearson's test. The cube root of chi-squared is nearly normal (Wilson and Hilferty, 1931).
     local spread = 2 / (9 * freedom)
     if (total / freedom) ^ (1 / 3) > 1 - spread + RARE * math.sqrt(spread) then
       warn(
-        "the data vary %s times as much as Poisson counts, so the intervals are too narrow; "
-          .. 'try likelihood = "negbin"',
-        text.number(total / freedom, 2)
+        "the data vary %s times as much as %s counts, so the intervals are too narrow%s",
+        text.number(total / freedom, 2),
+        family == "poisson" and "Poisson" or family,
+        family == "poisson" and '; try likelihood = "negbin"' or ""
       )
     end
-  elseif likelihood == "normal" and uneven then
+  end
+  if uneven then
     warn(
       "one series scatters %s times as widely as another, but least squares takes them as alike; "
         .. "give each a weight of 1/variance, or use a likelihood for counts",
@@ -167,8 +174,11 @@ end
 ---@param estimation Estimation
 ---@return string[]
 return function(estimation)
-  local messages, all = lists.joined(estimation.times.warnings), sum_residuals(estimation)
+  local messages, prediction =
+    lists.joined(estimation.times.warnings, estimation.warnings), estimation:predict()
+  local all = sum_residuals(estimation, prediction)
   local function warn(format, ...) messages[#messages + 1] = format:format(...) end
+  require("epilua.fit.likelihoods").check_fitted(estimation, prediction.fitted, warn)
   check_search(estimation, warn)
   for _, sums in ipairs(all) do
     -- If a series' mean fits it clearly better than the curve, the model is wrong or the search has failed.

@@ -1,13 +1,16 @@
 -- m:fit and its options.
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local likelihoods = require "epilua.fit.likelihoods"
 
 ---@class FitOptions
 ---@field data Table|table<string, any[]>|string a table from epi.read, lists by name, or a file's name
 ---@field time string? the column of times or dates; by default t, time, the model's time unit or date
 ---@field match table<string, string|Match> for a compartment or column of the model, the column of the data
 ---@field estimate table<string, number[]> `{ low, high }` for each unknown parameter or initial value
----@field likelihood "normal"|"poisson"|"negbin"? "normal", the default, is least squares
+---@field likelihood Likelihood? "normal" (the default), "poisson", "negbin", "binomial" or "lognormal"
+---@field dispersion number? fixes r in variance = mean + mean^2 / r, with "negbin"
+---@field sigma number? fixes the standard deviation; with "lognormal", that of the logarithm
 ---@field from number|string? the time, or the date, of the initial state; 0, or where dated data begin
 ---@field interventions table[]? as in m:simulate
 ---@field level number? of the intervals, 0.95 by default
@@ -35,7 +38,9 @@ local SCHEMA = {
   time = check.string,
   match = check.table,
   estimate = check.table,
-  likelihood = check.one_of { "normal", "poisson", "negbin" },
+  likelihood = likelihoods.FIT_SCHEMA.likelihood,
+  dispersion = check.positive,
+  sigma = check.positive,
   from = function(value, what) return type(value) == "string" and value or check.number(value, what) end,
   interventions = check.table,
   level = check.that(

@@ -23,7 +23,7 @@ local Profile = {}
 function Profile:plot(options)
   local figure, estimation, panels = require "epilua.figure", estimations[self], {}
   options = figure.options(options, {}, "plot")
-  local normal = estimation.options.likelihood == "normal"
+  local normal = estimation.problem.least_squares
   local best, rise = estimation.optimum.loss, estimation.threshold
   local cutoff = normal and best * math.exp(2 * rise / estimation.count) or best + rise
   for i, name in ipairs(self.name) do

@@ -3,7 +3,6 @@ local Table = require "epilua.data.table"
 local by_name = require "epilua.fit.by_name"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
-local core = require "core.fit"
 local lists = require "epilua.support.lists"
 
 ---@type table<Fit, Estimation>
@@ -11,22 +10,23 @@ local estimations = setmetatable({}, { __mode = "k" })
 
 ---@class Fit
 ---@field estimate table<string, number> the best value of each unknown
----@field interval table<string, number[]> `{ low, high }`, from the profile likelihood
+---@field interval table<string, number[]> `{ low, high }`, from the profile likelihood; found at first use
 ---@field loss number the sum of squares; for counts, minus the log-likelihood
 ---@field model Model with the estimates in place
 ---@field standard_error table<string, number>
 ---@field correlation table<string, table<string, number>> of the estimates
 ---@field log_likelihood number
 ---@field aic number Akaike's criterion, which counts the variance or the dispersions as unknowns
----@field sigma number? the standard deviation of a residual, with the normal likelihood
+---@field sigma number? the standard deviation of a residual, or of its logarithm, if the fit has just one
+---@field sigmas table<string, number>? that of each normal or lognormal match
 ---@field dispersion table<string, number>? for each match, r in variance = mean + mean^2 / r, with "negbin"
 ---@field r0 number? of the fitted model, if it has one
 ---@field r0_interval number[]?
 ---@field warnings string[]
 local Fit = {}
 
-local OPTIONAL = { sigma = true, dispersion = true, r0 = true, r0_interval = true }
-local STEP = 1e-5 -- of the central differences of R0, in coordinates
+local OPTIONAL =
+  { interval = true, sigma = true, sigmas = true, dispersion = true, r0 = true, r0_interval = true }
 
 ---Writes the estimates with their intervals. `epi.read(file, { as = "values" })` reads them for `m:with`.
 ---
@@ -72,8 +72,10 @@ function Fit:residuals()
       i = i + 1
       columns.series[i], columns.time[i], columns.observed[i] = series.name, series.times[row], count
       columns.residual[i] = count - prediction.fitted[i]
-      columns.standardized[i] = columns.residual[i]
-        / math.sqrt(prediction.variance[i] * estimation.optimum.scale)
+      local on_logs = series.likelihood.family == "lognormal"
+      columns.standardized[i] = (
+        on_logs and columns.fitted[i] * math.log(count / columns.fitted[i]) or columns.residual[i]
+      ) / math.sqrt(prediction.variance[i] * estimation.optimum.scale)
     end
   end
   return Table.new({ "series", "time", "observed", "fitted", "residual", "standardized" }, columns)
@@ -106,12 +108,8 @@ function Fit:sample(options) return require "epilua.fit.posterior"(estimations[s
 local function r0_with_interval(estimation)
   local best = estimation.optimum.point
   local function r0_with(changes) return estimation:model_at(lists.with(best, changes)):r0() end
-  local r0, gradient = r0_with {}, {}
-  for j in ipairs(estimation.unknowns) do
-    local low, high = math.max(best[j] - STEP, 0), math.min(best[j] + STEP, 1)
-    gradient[j] = (r0_with { [j] = high } - r0_with { [j] = low }) / (high - low)
-  end
-  local margin = estimation.critical * core.standard_error(estimation.optimum.covariance, gradient)
+  local r0 = r0_with {}
+  local margin = estimation.critical * require "epilua.fit.delta_method"(estimation, r0_with, "R0")
   if r0 == 0 then return { r0, r0, margin } end
   return { r0, r0 * math.exp(-margin / r0), r0 * math.exp(margin / r0) }
 end
@@ -122,6 +120,10 @@ metatable = class.new {
   methods = Fit,
   show = function(fit) return require("epilua.fit.show").fit(fit, estimations[fit]) end,
   field = function(fit, name)
+    if name == "interval" then
+      fit.interval = by_name(estimations[fit].names, function(j) return estimations[fit]:interval(j) end)
+      return fit.interval
+    end
     if name == "r0" or name == "r0_interval" then
       local ok, found = check.attempt(r0_with_interval, estimations[fit])
       if ok then
@@ -135,27 +137,6 @@ metatable = class.new {
   end,
 }
 
----@param fit Fit
----@param estimation Estimation
-local function add_likelihood(fit, estimation)
-  local k, n = #estimation.unknowns, estimation.count
-  fit.log_likelihood = -fit.loss
-  if estimation.options.likelihood == "normal" then
-    fit.sigma, k = math.sqrt(fit.loss / estimation.freedom), k + 1
-    fit.log_likelihood = -n / 2 * (math.log(2 * math.pi * fit.loss / n) + 1)
-    for _, series in ipairs(estimation.series) do
-      fit.log_likelihood = fit.log_likelihood + #series.counts * math.log(series.weight) / 2
-    end
-  elseif estimation.options.likelihood == "negbin" then
-    fit.dispersion = {}
-    for _, series in ipairs(estimation.series) do
-      k = k + 1
-      fit.dispersion[series.name] = math.exp(estimation.optimum.point[k])
-    end
-  end
-  fit.aic = 2 * k - 2 * fit.log_likelihood
-end
-
 ---@param estimation Estimation
 ---@return Fit
 return function(estimation)
@@ -163,7 +144,6 @@ return function(estimation)
   local fit = { loss = optimum.loss, model = estimation:model_at(optimum.point) }
   local function covariance(a, b) return optimum.covariance[(a - 1) * #names + b] end
   fit.estimate = by_name(names, function(j) return estimation:value(j, optimum.point[j]) end)
-  fit.interval = by_name(names, function(j) return estimation:interval(j) end)
   fit.standard_error = by_name(
     names,
     function(j) return select(2, estimation:value(j, optimum.point[j])) * math.sqrt(covariance(j, j)) end
@@ -174,7 +154,7 @@ return function(estimation)
   fit.correlation = by_name(names, function(a)
     return by_name(names, function(b) return correlation(a, b) end)
   end)
-  add_likelihood(fit, estimation)
+  require("epilua.fit.likelihoods").add_to(fit, estimation)
   fit.warnings = require "epilua.fit.diagnostics"(estimation)
   estimation:warn(fit.warnings)
   estimations[fit] = estimation

@@ -4,11 +4,12 @@ local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local intervals = require "epilua.fit.intervals"
 local layout = require "epilua.model.layout"
+local likelihoods = require "epilua.fit.likelihoods"
 local lists = require "epilua.support.lists"
 local text = require "epilua.support.text"
 
 ---How a column of data is compared with the model. Give one of the first three.
----@class Match
+---@class Match: LikelihoodOptions
 ---@field prevalence string? the column, compared with the value at each time; a plain name means this
 ---@field per_interval string? the column, compared with what was added in the interval up to each time
 ---@field cumulative string? the column, compared with what was added since the start
@@ -22,12 +23,13 @@ local text = require "epilua.support.text"
 ---@field positions integer[]? the compartments that the name stands for
 ---@field accumulated integer? or the place of the accumulated column; an observed column has neither
 ---@field weight number
+---@field likelihood SeriesLikelihood
 ---@field interval Interval?
 ---@field length number? of every interval
 ---@field period Period? that each count covers
 ---@field times number[]
 ---@field beginnings number[]? of the intervals
----@field counts number[] the data, without missing cells
+---@field counts number[] the data, without missing cells; for a binomial series, as shares of the trials
 
 local KINDS = { "prevalence", "per_interval", "cumulative" }
 
@@ -63,22 +65,20 @@ end
 
 ---@param series MatchedSeries
 ---@param given any
----@param likelihood string
-local function read_match(series, given, likelihood)
+---@param options FitOptions
+local function read_match(series, given, options)
   local what = ("the match of '%s'"):format(series.name)
   if type(given) == "string" then
     given = { [series.accumulated and "cumulative" or "prevalence"] = given }
   end
   if type(given) ~= "table" then check.reject(what, "the name of a column of the data", given) end
-  local match = check.options(given, SCHEMA, what)
+  local match = check.options(given, lists.with(SCHEMA, lists.with(likelihoods.MATCH_SCHEMA, {})), what)
   local kinds = lists.filter(KINDS, function(kind) return match[kind] end)
   if #kinds ~= 1 then
     check.fail("%s needs exactly one of prevalence, per_interval and cumulative", what)
   end
   if match.interval and not match.per_interval then check.fail "'interval' goes with per_interval" end
-  if match.weight and likelihood ~= "normal" then
-    check.fail "'weight' goes with the normal likelihood"
-  end
+  series.likelihood = likelihoods.read(match, options, what)
   if series.accumulated and match.prevalence then
     check.fail("%s is a running total: match it as per_interval or cumulative", series.name)
   end
@@ -96,17 +96,12 @@ end
 ---@param series MatchedSeries
 ---@param column any[]
 ---@param times ObservationTimes
----@param likelihood string
-local function take_rows(series, column, times, likelihood)
-  local fraction
+---@param data Table
+local function take_rows(series, column, times, data)
   series.times, series.counts = {}, {}
   for i, time in ipairs(times.rows) do
-    local value = column[i]
-    if value ~= nil and value == value then
-      if not check.is_finite(value) or value < 0 and likelihood ~= "normal" then
-        local expected = likelihood == "normal" and "a finite number" or "a count, 0 or more"
-        check.reject(("row %d of the column '%s'"):format(i, series.column), expected, value)
-      end
+    local value = likelihoods.take(series, column[i], data, i)
+    if value then
       if time ~= time then check.fail("row %d has a value in '%s' but no time", i, series.column) end
       if series.kind == "cumulative" then time = intervals.ending(times, time) end
       if time < times.from then
@@ -117,14 +112,10 @@ local function take_rows(series, column, times, likelihood)
           text.number(times.from)
         )
       end
-      fraction = fraction or value % 1 ~= 0 and text.number(value)
       series.times[#series.times + 1], series.counts[#series.counts + 1] = time, value
     end
   end
   if #series.times == 0 then check.fail("the column '%s' has no values", series.column) end
-  if fraction and likelihood ~= "normal" then
-    check.warn("the %s likelihood is for counts, but '%s' has %s", likelihood, series.column, fraction)
-  end
 end
 
 ---@param series MatchedSeries
@@ -172,7 +163,7 @@ return function(model, times, options)
   local all, data = {}, options.data
   for i, name in ipairs(check.keys(options.match)) do
     local series = find_source(model, name)
-    read_match(series, options.match[name], options.likelihood)
+    read_match(series, options.match[name], options)
     local column = Table.column(data, series.column)
     series.column = Table.find(data, series.column)
     if #column > #times.rows then
@@ -185,7 +176,7 @@ return function(model, times, options)
   end
   -- Any series may have moved time 0, so the times are taken only now.
   for _, series in ipairs(all) do
-    take_rows(series, Table.column(data, series.column), times, options.likelihood)
+    take_rows(series, Table.column(data, series.column), times, data)
     if series.kind == "per_interval" then add_intervals(series, times) end
     if series.accumulated and type(options.match[series.name]) == "string" then
       check_bare_total(series)

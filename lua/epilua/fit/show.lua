@@ -4,7 +4,6 @@ local text = require "epilua.support.text"
 
 local show = {}
 
-local TITLES = { normal = "Least-squares", poisson = "Poisson", negbin = "Negative binomial" }
 local MOST_DISPERSION = 1e6 -- as in core/fit/likelihood.h
 local COVERS = "each count in '%s' covers its calendar %s"
 local BACKDATED = ": the model starts one interval before the date of the first count"
@@ -45,7 +44,7 @@ function show.fit(fit, estimation)
   local caveat = fit.warnings[1] and " (in doubt: see the warnings)" or ""
   rows[#rows + 1] = fit.r0 and { "R0", fit.r0, range(fit.r0_interval) .. caveat }
   local facts = {
-    (options.likelihood == "normal" and "sum of squares " or "minus log-likelihood ")
+    (estimation.problem.least_squares and "sum of squares " or "minus log-likelihood ")
       .. text.number(fit.loss),
     "AIC " .. text.number(fit.aic),
     fit.sigma and "sigma " .. text.number(fit.sigma, 4),
@@ -59,12 +58,14 @@ function show.fit(fit, estimation)
     local dispersion = fit.dispersion and fit.dispersion[series.name]
     facts[#facts + 1] = dispersion
       and ("dispersion of %s %s"):format(series.name, text.number(dispersion, 4))
+    local sigma = not fit.sigma and fit.sigmas and fit.sigmas[series.name]
+    facts[#facts + 1] = sigma and ("sigma of %s %s"):format(series.name, text.number(sigma, 4)) or nil
     notes[#notes + 1] = series.period and COVERS:format(series.column, series.period)
-    if dispersion and is_poisson(series, dispersion) then
+    if dispersion and not series.likelihood.fixed and is_poisson(series, dispersion) then
       table.insert(notes, POISSON:format(series.column))
     end
   end
-  local kind = TITLES[options.likelihood]
+  local kind = require("epilua.fit.likelihoods").title(estimation)
   return with_warnings({
     ("%s fit of %s to %d observations"):format(kind, estimation.model.name, estimation.count),
     text.table({ "", "estimate", ("%g%% interval"):format(100 * options.level) }, rows, math.huge),
