@@ -4,23 +4,17 @@
 
 #include <pthread.h>
 #include <sched.h>
-#include <stdbool.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/clock.h"
 #include "base/interrupt.h"
-
-static const double SECONDS_BEFORE_PROGRESS = 1, SECONDS_BETWEEN_LINES = 0.2;
+#include "base/progress.h"
 
 typedef struct {
   ParallelJob job;
   pthread_mutex_t lock; /* guards all that follows */
-  size_t next, done;
+  size_t next;
   Status status;
-  bool on_terminal;
-  double began, shown; /* in seconds; `shown` is 0 until there is a line */
 } Pool;
 
 typedef struct {
@@ -42,16 +36,6 @@ size_t parallel_cores(void) {
   return count > 1 ? (size_t)count : 1;
 }
 
-static void show_progress(Pool *pool) {
-  double now = clock_seconds(), share = (double)pool->done / (double)pool->job.count;
-  if (now < pool->began + SECONDS_BEFORE_PROGRESS || now < pool->shown + SECONDS_BETWEEN_LINES)
-    return;
-  pool->shown = now;
-  long left = (long)((now - pool->began) * (1 - share) / share + 0.5);
-  (void)fprintf(stderr, "\r%zu of %zu %s (%d%%), %ld:%02ld left\033[K", pool->done, pool->job.count,
-                pool->job.unit, (int)(100 * share), left / 60, left % 60);
-}
-
 static void *work(void *argument) {
   const Worker *worker = argument;
   Pool *pool = worker->pool;
@@ -65,8 +49,7 @@ static void *work(void *argument) {
     pthread_mutex_lock(&pool->lock);
     if (pool->status == STATUS_OK)
       pool->status = interrupt_requested() ? STATUS_INTERRUPTED : status;
-    pool->done += end - first;
-    if (pool->on_terminal) show_progress(pool);
+    progress_advance(end - first);
   }
   pthread_mutex_unlock(&pool->lock);
   return NULL;
@@ -78,10 +61,8 @@ Status parallel_for(ParallelJob job) {
   size_t wanted = job.threads < tasks ? job.threads : tasks;
   Worker *workers = calloc(wanted + 1, sizeof *workers);
   if (!workers) return STATUS_NO_MEMORY;
-  Pool pool = {.job = job,
-               .lock = PTHREAD_MUTEX_INITIALIZER,
-               .on_terminal = isatty(STDERR_FILENO),
-               .began = clock_seconds()};
+  Pool pool = {.job = job, .lock = PTHREAD_MUTEX_INITIALIZER};
+  progress_expect(job.count, job.unit);
   for (size_t i = 0; i <= wanted; i++)
     workers[i] = (Worker){.pool = &pool, .index = i};
   while (started < wanted &&
@@ -90,7 +71,7 @@ Status parallel_for(ParallelJob job) {
   work(&workers[0]);
   for (size_t i = 1; i < started; i++)
     pthread_join(workers[i].thread, NULL);
-  if (pool.shown > 0) (void)fputs("\r\033[K", stderr);
+  progress_expect(0, NULL);
   free(workers);
   return pool.status;
 }

@@ -1,4 +1,4 @@
-/* Work shared among threads, with a line of progress when standard error is a terminal. */
+/* Work shared among threads, which reports its progress (base/progress.h). */
 #pragma once
 
 #include <stddef.h>

@@ -1,4 +1,5 @@
-/* core.caller: tells the user's code from epilua's own, for error messages. */
+/* core.caller: tells the user's code from epilua's own, for error messages and progress. */
+#include "base/progress.h"
 #include "bind/support/bind.h"
 
 /* where() -> "file:line: " of the innermost call in the user's code */
@@ -7,19 +8,39 @@ static int l_where(lua_State *L) {
   return 1;
 }
 
+static int end_call(lua_State *L) {
+  (void)L;
+  progress_end();
+  return 0;
+}
+
+enum { CALLED = 1, NAME, ENDING }; /* the upvalues of an entry */
+
 static int call_through(lua_State *L) {
-  lua_pushvalue(L, lua_upvalueindex(1));
+  const char *name = lua_tostring(L, lua_upvalueindex(NAME));
+  int below = name && progress_begin(name);
+  lua_pushvalue(L, lua_upvalueindex(CALLED));
   lua_insert(L, 1);
-  lua_call(L, lua_gettop(L) - 1, LUA_MULTRET);
-  return lua_gettop(L);
+  if (below) {
+    /* Lua closes this value after an error too. */
+    lua_pushvalue(L, lua_upvalueindex(ENDING));
+    lua_insert(L, 1);
+    lua_toclose(L, 1);
+  }
+  lua_call(L, lua_gettop(L) - below - 1, LUA_MULTRET);
+  return lua_gettop(L) - below;
 }
 
 /* entry(f) -> f behind a C function. `return epi.model {...}` is a tail call, which erases the
- * user's frame if the callee is written in Lua, but not if it is written in C. */
+ * user's frame if the callee is written in Lua, but not if it is written in C. If `names[f]` is
+ * set, a long call shows its progress under that name. */
 static int l_entry(lua_State *L) {
   luaL_checktype(L, 1, LUA_TFUNCTION);
   lua_settop(L, 1);
-  lua_pushcclosure(L, call_through, 1);
+  lua_pushvalue(L, 1);
+  lua_rawget(L, lua_upvalueindex(1));
+  lua_pushvalue(L, lua_upvalueindex(2));
+  lua_pushcclosure(L, call_through, ENDING);
   return 1;
 }
 
@@ -30,4 +51,17 @@ static int l_is_internal(lua_State *L) {
   return 1;
 }
 
-BIND_MODULE(caller, {"where", l_where}, {"entry", l_entry}, {"is_internal", l_is_internal})
+int luaopen_core_caller(lua_State *L);
+int luaopen_core_caller(lua_State *L) {
+  static const luaL_Reg functions[] = {
+      {"where", l_where}, {"is_internal", l_is_internal}, {NULL, NULL}};
+  static const luaL_Reg ending[] = {{"__close", end_call}, {NULL, NULL}};
+  luaL_newlib(L, functions);
+  lua_newtable(L);
+  lua_pushvalue(L, -1);
+  lua_setfield(L, -3, "names");
+  bind_push_object(L, 1, "end of a call", ending);
+  lua_pushcclosure(L, l_entry, 2);
+  lua_setfield(L, -2, "entry");
+  return 1;
+}

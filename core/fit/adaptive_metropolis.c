@@ -9,6 +9,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/progress.h"
 #include "fit/likelihood.h"
 #include "solve/stochastic/random.h"
 
@@ -32,6 +33,7 @@ typedef struct {
   double *point, *proposal, log_density;
   double *factor, log_scale; /* a step is exp(log_scale) * factor * (standard normals) */
   double *mean, *covariance, weight;
+  double steps, all_steps;
 } Chain;
 
 static double log_gaussian(Prior prior, double value) {
@@ -86,6 +88,7 @@ static void accept(Chain *chain, double log_density) {
 
 /* Returns the probability of accepting the move. */
 static double step(Chain *chain) {
+  progress_of_item(++chain->steps / chain->all_steps);
   double log_density = propose(chain, exp(chain->log_scale));
   double chance = fmin(exp(log_density - chain->log_density), 1);
   if (gsl_rng_uniform(chain->random) < chance) accept(chain, log_density);
@@ -183,6 +186,7 @@ static void run_chain(Evaluator *evaluator, void *context, size_t index) {
   const Job *job = context;
   size_t size = fit_point_size(evaluator->problem);
   Chain chain = {.evaluator = evaluator, .priors = job->sampling.priors, .size = size};
+  chain.all_steps = (double)(job->sampling.warmup + job->sampling.draws * job->sampling.thin);
   chain.point = ARENA_NEW(&evaluator->arena, double, size);
   chain.proposal = ARENA_NEW(&evaluator->arena, double, size);
   chain.mean = ARENA_NEW(&evaluator->arena, double, size);

@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "base/interrupt.h"
+#include "base/progress.h"
 #include "bind/support/bind.h"
 #include "shell/override.h"
 
@@ -68,6 +69,8 @@ static int l_call(lua_State *L) {
   if (interrupt_requested()) lua_sethook(L, stop_hook, LUA_MASKCOUNT, 1);
   int status = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1);
   stop_guarding(L);
+  progress_end(); /* a coroutine that failed has left its call open */
+  progress_clear(false);
   luaL_checkstack(L, 2, NULL);
   if (interrupt_requested() && status == LUA_OK) {
     /* Whatever came back may be the work of a routine that was cut short. */
@@ -97,6 +100,7 @@ static int create_polling(lua_State *L) {
 
 /* While system() waits, only the command gets the signal. */
 static int execute_passing_on(lua_State *L) {
+  progress_clear(false);
   int results = lua_tocfunction(L, lua_upvalueindex(1))(L);
   bool killed = results == 3 && strcmp(lua_tostring(L, -2), "signal") == 0;
   if (killed && lua_tointeger(L, -1) == SIGINT) raise(SIGINT);

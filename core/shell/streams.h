@@ -7,5 +7,6 @@
  * standard output has failed. */
 void streams_open(void);
 
-/* Makes `print` and `io.write` raise an error once standard output has failed. */
+/* Makes `print` and `io.write` raise an error once standard output has failed, and makes all
+ * output clear the line of progress. */
 void streams_install(lua_State *L);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/interrupt.h"
+#include "base/progress.h"
 
 typedef struct {
   const System *system;
@@ -65,6 +66,7 @@ static Status iterate(Iteration *it, const Request *request, const double *param
   for (size_t step = 0; row < request->time_count; step++) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
     it->t = request->options.from + (double)step;
+    progress_of_run(it->t, request->options.from, request->times[request->time_count - 1]);
     if ((step > 0 && !advance(it)) || !intervene(it)) break;
     double sum = 0;
     for (size_t k = 0; k < request->peak_count; k++)

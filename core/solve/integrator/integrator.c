@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/interrupt.h"
+#include "base/progress.h"
 
 /* The steps between two measurements of the rounding noise, and between two tests for stiffness. */
 enum { NOISE_INTERVAL = 32, STIFFNESS_INTERVAL = 4 };
@@ -87,6 +88,7 @@ static void consider_implicit(Integrator *in) {
 Status integrator_step(Integrator *in, double limit) {
   Step *step = &in->step;
   if (interrupt_requested()) return STATUS_INTERRUPTED;
+  progress_of_run(step->t, in->options.from, in->options.to);
   if (++in->steps > in->options.max_steps)
     integrator_fail(in, FAILURE_TOO_MANY_STEPS, step_fastest_component(step), step->t);
   if (in->failure.kind != FAILURE_NONE) return STATUS_OK;

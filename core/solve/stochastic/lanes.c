@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/interrupt.h"
+#include "base/progress.h"
 #include "solve/stochastic/batch.h"
 
 enum { LANES = KERNEL_LANES };
@@ -111,8 +112,17 @@ static inline void next_event(PathLanes *lanes, size_t lane, const Flow *flows, 
     resume(lanes, lane, path_fail(path, FAULT_EMPTY, flow, 0));
 }
 
+/* The runs of the batch since `first`, with each unfinished one counted by its share. */
+static double runs_done(const PathLanes *lanes, size_t first) {
+  double done = (double)(lanes->batch->next - first);
+  for (size_t lane = 0; lane < LANES; lane++)
+    if (lanes->busy[lane]) done -= 1 - path_share(&lanes->paths[lane]);
+  return done;
+}
+
 void path_lanes_run(PathLanes *lanes, Batch *batch) {
   const JumpModel *model = &lanes->process->model;
+  size_t first = batch->next;
   lanes->batch = batch;
   for (size_t lane = 0; lane < LANES; lane++) {
     Status status;
@@ -122,7 +132,10 @@ void path_lanes_run(PathLanes *lanes, Batch *batch) {
     resume(lanes, lane, status);
   }
   for (unsigned round = 0; lanes->busy_count > 0; round++) {
-    if (round % 1024 == 0 && interrupt_requested()) break;
+    if (round % 1024 == 0) {
+      if (interrupt_requested()) break;
+      progress_of_item(runs_done(lanes, first));
+    }
     if (lanes->unprepared) frame_prepare(lanes->frame, lanes->parameters);
     lanes->unprepared = false;
     frame_run(lanes->frame, lanes->times, lanes->counts, NULL, lanes->rates);

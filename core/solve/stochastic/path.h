@@ -48,6 +48,11 @@ static inline bool path_is_over(const Path *path) {
   return path->time >= path->process->model.to || path->events.stopped;
 }
 
+/* The share of the run's time that has passed. */
+static inline double path_share(const Path *path) {
+  return 1 - (path->process->model.to - path->time) / path->process->span;
+}
+
 /* integrals.c: moves the time on with the counts fixed. */
 void path_integrate(Path *path, double until);
 

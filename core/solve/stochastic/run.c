@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/interrupt.h"
+#include "base/progress.h"
 #include "solve/stochastic/path.h"
 
 /* Each update costs one full evaluation of the tape, and lets Ctrl-C through. */
@@ -71,6 +72,7 @@ Status path_finish(Path *path) {
   Status status = path->events.stopped ? STATUS_OK : path_update(path);
   while (status == STATUS_OK && !path_is_over(path)) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
+    progress_of_item(path_share(path));
     double before = path->time;
     status = model->tolerance > 0 ? leap_advance(path) : exact_advance(path, events);
     if (status == STATUS_OK) status = path_update(path);

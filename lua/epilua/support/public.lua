@@ -1,4 +1,5 @@
 -- Looks up public functions in the table of init.lua, and loads each one's module at first use.
+local caller = require "core.caller"
 local check = require "epilua.support.check"
 
 local public = {}
@@ -17,7 +18,10 @@ function public.names(owner) return check.keys(public.modules[owner] or {}) end
 ---@return function?
 function public.load(owner, name)
   local module = public.modules[owner] and public.modules[owner][name]
-  return module and (require("epilua." .. module))
+  if not module then return nil end
+  local loaded = require("epilua." .. module)
+  caller.names[loaded] = name
+  return loaded
 end
 
 return public
