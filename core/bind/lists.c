@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "bind/support/bind.h"
+#include "bind/support/columns.h"
 
 /* even(from, to, count) -> evenly spaced numbers, with both ends exact */
 static int l_even(lua_State *L) {
@@ -16,10 +17,11 @@ static int l_even(lua_State *L) {
   return 1;
 }
 
-/* finite_copy(value) -> a copy if it is a plain, non-empty list of finite numbers, else nil */
+/* finite_copy(value) -> a copy if it is a column or a plain, non-empty list of finite numbers, else
+ * nil */
 static int l_finite_copy(lua_State *L) {
   lua_settop(L, 1);
-  if (!lua_istable(L, 1) || lua_getmetatable(L, 1)) return 0;
+  if (!lua_istable(L, 1) || (!bind_is_column(L, 1) && lua_getmetatable(L, 1))) return 0;
   lua_Integer count = (lua_Integer)lua_rawlen(L, 1), seen = 0;
   if (count == 0 || count > 100000000) return 0;
   lua_createtable(L, (int)count, 0);

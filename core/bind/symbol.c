@@ -1,4 +1,5 @@
 /* core.symbol: arithmetic on symbols. Everything here takes plain numbers too. */
+#include "bind/support/columns.h"
 #include "bind/support/symbols.h"
 #include "expr/ops.h"
 
@@ -72,8 +73,22 @@ static int l_graph_of(lua_State *L) {
 static int l_dispatch(lua_State *L) {
   int count = lua_gettop(L);
   bool plain = true;
-  for (int i = 1; i <= count; i++)
-    plain = plain && lua_type(L, i) != LUA_TUSERDATA;
+  for (int i = 1; i <= count; i++) {
+    int type = lua_type(L, i);
+    if (type == LUA_TTABLE && luaL_getmetafield(L, i, COLUMN_MAP) != LUA_TNIL) {
+      if (count == 1 && lua_isstring(L, lua_upvalueindex(3))) {
+        lua_getfield(L, 1, lua_tostring(L, lua_upvalueindex(3)));
+        lua_pushvalue(L, 1);
+        lua_call(L, 1, 1);
+        return 1;
+      }
+      lua_pushvalue(L, lua_upvalueindex(1));
+      lua_rotate(L, 1, 2);
+      lua_call(L, count + 1, 1);
+      return 1;
+    }
+    plain = plain && type != LUA_TUSERDATA;
+  }
   if (plain) return lua_tocfunction(L, lua_upvalueindex(1))(L);
   lua_pushvalue(L, lua_upvalueindex(2));
   lua_insert(L, 1);
@@ -81,12 +96,13 @@ static int l_dispatch(lua_State *L) {
   return 1;
 }
 
-/* overload(plain, symbolic) -> a function that calls `symbolic` when given a symbol, and is
- * otherwise the library function `plain`, as fast and with the same errors */
+/* overload(plain, symbolic [, method]) -> a function that calls `symbolic` when given a symbol,
+ * works item by item on a column, and is otherwise the library function `plain`, as fast and with
+ * the same errors. If a column is the only argument, its `method` is called instead. */
 static int l_overload(lua_State *L) {
   luaL_argcheck(L, lua_iscfunction(L, 1) && !lua_getupvalue(L, 1, 1), 1, "not a library function");
-  lua_settop(L, 2);
-  lua_pushcclosure(L, l_dispatch, 2);
+  lua_settop(L, 3);
+  lua_pushcclosure(L, l_dispatch, 3);
   return 1;
 }
 

@@ -13,7 +13,9 @@ local function check_column(list, name, count)
     check.reject(what, "a list with an item for each row", list)
   end
   if count and #list > 0 and #list ~= count then
-    check.fail("%s has %d item(s), but the table has %d row(s)", what, #list, count)
+    local advice = #list == count - 1 and "; for a difference in every row, write x:diff { prepend = 0 }"
+      or ""
+    check.fail("%s has %d item(s), but the table has %d row(s)%s", what, #list, count, advice)
   end
   for i = 1, #list do
     if not CELLS[type(list[i])] then

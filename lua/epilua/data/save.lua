@@ -2,8 +2,13 @@
 local check = require "epilua.support.check"
 local core = require "core.table_text"
 local files = require "epilua.support.files"
+local is_series = require("epilua.support.column").is
 
 local NOT_TEXT = { xlsx = true, xls = true, ods = true, png = true, pdf = true, svg = true, json = true }
+
+-- The formats of other programs, and the call with which each program reads CSV.
+local READERS = { mat = "MATLAB's readtable", rds = "R's read.csv", npy = "pandas.read_csv" }
+READERS.rdata, READERS.rda, READERS.npz, READERS.pkl = READERS.rds, READERS.rds, READERS.npy, READERS.npy
 
 ---@class SaveOptions
 ---@field separator ","|";"|"\t"|"|"? a comma by default; a semicolon with a decimal comma; a tab in .tsv
@@ -30,6 +35,10 @@ return function(names, column_of, count, file, options)
   if NOT_TEXT[extension] then
     check.fail("save writes a table as text, not as .%s; name the file .csv or .tsv", extension)
   end
+  if READERS[extension] then
+    local message = "save writes CSV text, not the .%s format; name the file .csv, and open it with %s"
+    check.warn(message, extension, READERS[extension])
+  end
   local decimal = options.decimal or "."
   local separator = options.separator or extension == "tsv" and "\t" or decimal == "," and ";" or ","
   if separator == decimal then check.fail 'decimal = "," needs another separator, such as ";"' end
@@ -37,7 +46,8 @@ return function(names, column_of, count, file, options)
   for j, name in ipairs(names) do
     -- The writer ignores metatables, so a list that makes its items on demand is copied.
     local column = column_of(name)
-    columns[j] = getmetatable(column) and table.move(column, 1, count, 1, {}) or column
+    columns[j] = getmetatable(column) and not is_series(column) and table.move(column, 1, count, 1, {})
+      or column
   end
   if #names == 0 then check.fail "the table has no columns to save" end
   local text = core.format(names, columns, count, separator, decimal)

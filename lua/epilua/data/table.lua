@@ -2,6 +2,7 @@
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local lists = require "epilua.support.lists"
+local series = require "epilua.support.column"
 local text = require "epilua.support.text"
 
 ---@class TableContents
@@ -20,7 +21,7 @@ local Tables = {}
 
 ---Assigning a list adds or replaces a column, and assigning nil removes it.
 ---@class Table
----@field [string] any[] a column, counting from 1; a missing number is NaN
+---@field [string] Vector a column, counting from 1; a missing number is NaN
 ---@operator len: integer
 local Table = {}
 
@@ -136,7 +137,7 @@ local function each_column(tbl)
       position = position + 1
     until not names[position] or own.columns[names[position]]
     local name = names[position]
-    return name, name and own.columns[name]
+    return name, name and series.of(own.columns[name])
   end
 end
 
@@ -146,7 +147,7 @@ end
 ---@return any[]
 local function callable(column, method)
   local list = getmetatable(column) and lists.joined(column) or column
-  return setmetatable(list, { __call = function(_, ...) return method(...) end })
+  return setmetatable(list, series.callable(method))
 end
 
 ---@param tbl Table
@@ -207,7 +208,7 @@ function Tables.class(spec)
       if not require "epilua.support.suggest"(tostring(key), known) then known = {} end
       check.unknown("column", key, lists.joined(known, own.names))
     end
-    own.found[key] = column
+    own.found[key] = series.of(column)
     return column
   end
 

@@ -57,7 +57,7 @@ function arithmetic.deg(x) return x * (180 / math.pi) end
 for name, symbolic in pairs(arithmetic) do
   -- `math`'s own functions keep their results for numbers: floor gives an integer, for one.
   if math[name] then
-    math[name] = symbol.overload(math[name], symbolic)
+    math[name] = symbol.overload(math[name], symbolic, (name == "min" or name == "max") and name or nil)
     arithmetic[name] = math[name]
   end
 end

@@ -26,6 +26,7 @@ local INDEX_TRAP = {
     end
   end,
 }
+require("epilua.support.column").index_by_symbol = INDEX_TRAP.__index
 
 ---@param indexed table
 local function set_trap(indexed)

@@ -1,5 +1,6 @@
 -- Read-only tables, so that changing `m.parameters.beta` is an error, not a change that is ignored.
 local check = require "epilua.support.check"
+local column = require "epilua.support.column"
 local layout = require "epilua.model.layout"
 
 local view = {}
@@ -25,7 +26,8 @@ end
 function view.of(content, missing)
   local copy = {}
   for key, value in pairs(content) do
-    copy[key] = type(value) == "table" and not getmetatable(value) and view.of(value) or value
+    local is_plain = type(value) == "table" and (not getmetatable(value) or column.is(value))
+    copy[key] = is_plain and view.of(value) or value
   end
   return setmetatable({}, {
     __index = function(_, key) return copy[key] or missing and missing(key) end,

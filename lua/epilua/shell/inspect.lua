@@ -1,9 +1,9 @@
 -- Formats any value for the prompt. Objects print themselves; plain tables are laid out here.
+local braces = require "epilua.support.braces"
 local check = require "epilua.support.check"
+local column = require "epilua.support.column"
 local text = require "epilua.support.text"
 
-local WIDTH = 78 -- characters in a line
-local MOST_ITEMS, ITEMS_AT_EACH_END = 40, 8 -- a longer table shows only its two ends
 local MOST_COLUMNS = 12 -- a wider matrix is shown as lists
 local DEEPEST, MOST_TABLES = 4, 300 -- tables nested deeper, or met later, are shown as {...}
 
@@ -11,7 +11,7 @@ local DEEPEST, MOST_TABLES = 4, 300 -- tables nested deeper, or met later, are s
 ---@return boolean
 local function is_plain(value)
   local metatable = debug.getmetatable(value)
-  return type(value) == "table" and not (metatable and metatable.__tostring)
+  return type(value) == "table" and (column.is(value) or not (metatable and metatable.__tostring))
 end
 
 ---@param value table
@@ -39,26 +39,6 @@ local function is_matrix(rows)
   return true
 end
 
----@param items string[]
----@param flowing boolean whether several items may share a line
----@return string
-local function in_braces(items, flowing)
-  local inline = table.concat(items, ", ")
-  if #inline <= WIDTH and not inline:find "\n" then
-    return #items == 0 and "{}" or "{ " .. inline .. " }"
-  end
-  local lines = {}
-  for _, item in ipairs(items) do
-    local joined = flowing and lines[1] and lines[#lines] .. " " .. item
-    if joined and #joined < WIDTH and not joined:find "\n" then
-      lines[#lines] = joined .. ","
-    else
-      lines[#lines + 1] = item .. ","
-    end
-  end
-  return "{\n  " .. table.concat(lines, "\n"):gsub("\n", "\n  ") .. "\n}"
-end
-
 ---@class Visit: { open: table<table, boolean>, depth: integer, tables: integer }
 
 local describe
@@ -78,17 +58,11 @@ end
 local function contents(value, visit)
   if is_matrix(value) then return text.table(nil, value) end
   local length = list_length(value)
-  local keys, items = not length and check.keys(value), {}
-  local count = length or #keys
-  for i = 1, count do
-    if count <= MOST_ITEMS or i <= ITEMS_AT_EACH_END or i > count - ITEMS_AT_EACH_END then
-      items[#items + 1] = keys and field(keys[i], describe(value[keys[i]], visit))
-        or describe(value[i], visit)
-    elseif i == ITEMS_AT_EACH_END + 1 then
-      items[#items + 1] = ("... %d more ..."):format(count - 2 * ITEMS_AT_EACH_END)
-    end
+  local keys = not length and check.keys(value)
+  local function item_at(i)
+    return keys and field(keys[i], describe(value[keys[i]], visit)) or describe(value[i], visit)
   end
-  return in_braces(items, length ~= nil and type(value[1]) ~= "table")
+  return braces(length or #keys, item_at, length ~= nil and type(value[1]) ~= "table")
 end
 
 ---@param value any

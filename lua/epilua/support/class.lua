@@ -1,7 +1,8 @@
 -- Metatables for public objects. A method called with a dot, or on the wrong thing, gets a clear
 -- error, and errors inside a method keep the user's line even after a tail call.
+local caller = require "core.caller"
 local check = require "epilua.support.check"
-local entry = require("core.caller").entry
+local column = require "epilua.support.column"
 local lists = require "epilua.support.lists"
 local public = require "epilua.support.public"
 
@@ -61,9 +62,9 @@ function class.new(spec)
   function metatable.__index(self, key)
     if checked[key] then return checked[key] end
     local method = type(key) == "string" and find_method(spec, key)
-    if not method then return spec.field and spec.field(self, key) end
+    if not method then return spec.field and column.in_result(spec.field(self, key)) end
     local info = debug.getinfo(method, "u")
-    checked[key] = entry(function(object, ...)
+    local function call(object, ...)
       if not info.isvararg and info.nparams > 0 and type((select(info.nparams, ...))) == "table" then
         check.fail(
           "%s got a table too many; its options go in one, and parameters in m:with { ... }",
@@ -73,8 +74,10 @@ function class.new(spec)
       if not is_instance(object, metatable) then
         check.fail("%s is a method of a %s: call it with a colon, as in x:%s(...)", key, spec.name, key)
       end
-      return method(object, ...)
-    end)
+      return column.in_result(method(object, ...))
+    end
+    caller.names[call] = key
+    checked[key] = caller.entry(call)
     class.method_behind[checked[key]] = method
     return checked[key]
   end

@@ -1,4 +1,5 @@
 local check = require "epilua.support.check"
+local column = require "epilua.support.column"
 local lists = require "core.lists"
 
 local point_count = check.integer(1, 20000000)
@@ -13,7 +14,7 @@ local point_count = check.integer(1, 20000000)
 local function linspace(from, to, count)
   check.number(from, "the first value")
   check.number(to, "the last value")
-  return lists.even(from, to, point_count(count, "the number of values"))
+  return column.of(lists.even(from, to, point_count(count, "the number of values")))
 end
 
 return linspace
