@@ -1,6 +1,7 @@
 -- Traces `dynamics` down all its branches, into one list of statements.
 local check = require "epilua.support.check"
 local diagnostics = require "epilua.language.diagnostics"
+local flow_slips = require "epilua.language.flow_slips"
 local lists = require "epilua.support.lists"
 local new_words = require "epilua.language.words"
 local scopes = require "epilua.language.scope"
@@ -74,6 +75,7 @@ return function(declared, dynamics)
   end
   -- Passing a number to the graph would make it a node too early; see add_constants in definition.lua.
   kept = lists.filter(kept, function(value) return type(value) ~= "number" end)
+  flow_slips(scope, dynamics, others)
   diagnostics.warn_of_lost_names(scope, kept)
   diagnostics.warn_of_equalities(scope, inputs, kept)
   return others, inputs, scope.hidden

@@ -28,8 +28,9 @@ return function(scope, names, user_function)
     if removed[name] then
       local message = "a function outside `dynamics` reads the global %s, not the model's; %s"
       scope.note_hidden(name, message:format(name, ADVICE))
+      return removed[name]
     end
-    if removed[name] or names[name] == nil then return removed[name] end
+    if names[name] == nil then return require("epilua.support.undefined").read(name) end
     if debug.getlocal(user_function, 1) ~= "_ENV" then
       check.fail("this function cannot see %s; write it as function(_ENV) ... end", name)
     end
@@ -44,5 +45,9 @@ return function(scope, names, user_function)
       if rawget(_G, name) == nil then rawset(_G, name, value) end
     end
   end
-  return setmetatable({ watch = watch }, { __close = release })
+  local function note_assignment(name)
+    scope.assigns_globals = true
+    watch(name)
+  end
+  return setmetatable({ watch = note_assignment }, { __close = release })
 end

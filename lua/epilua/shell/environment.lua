@@ -43,6 +43,9 @@ end
 return function(epi)
   _G.epi = epi
   _G.help = entry(function(...) return require "epilua.shell.help"(...) end)
+  setmetatable(_G, {
+    __index = function(_, name) return require("epilua.support.undefined").read(name) end,
+  })
   os.setlocale = set_harmless_locale
   package.searchers[3] = search_files -- Lua's own, after `preload` and the bundle
   function dofile(name) return source.load_file(locate(name))() end

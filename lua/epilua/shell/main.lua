@@ -34,17 +34,19 @@ end
 
 ---@param command CommandLine
 ---@param argv string[]
-local function run(command, argv)
+---@param session Session? that of the prompt which is to follow
+local function run(command, argv, session)
+  local function prepared(chunk) return session and session.adopt(chunk) or chunk end
   if command.action then return print((ACTIONS[command.action](command))) end
   local at = command.script_at or 0
   _G.arg = table.move(argv, 0, #argv, -at, {})
   for _, code in ipairs(command.code) do
     local chunk, message = source.compile(code, "=(command line)")
     if not chunk then error(message, 0) end
-    chunk()
+    prepared(chunk)()
   end
   if not command.script then return end
-  local script = script_of(command)
+  local script = prepared(script_of(command))
   if command.misplaced and require("epilua.shell.library").ignores_arguments(command.script) then
     check.warn(
       "%s goes to %s, which reads no arguments; put epilua's options before the script",
@@ -68,7 +70,8 @@ return function(argv, api)
   end
   apply_settings(command)
 
-  local outcome, message = protected(run, command, argv)
+  local session = interactive and not command.action and require "epilua.shell.session"() or nil
+  local outcome, message = protected(run, command, argv, session)
   -- Lua calls no error handler when memory runs out, so the line is not known.
   if message == "not enough memory" then
     message = ("%s: %s; ask for a smaller problem"):format(command.script or "(command line)", message)
@@ -78,6 +81,6 @@ return function(argv, api)
     io.stderr:write("epilua: ", message, "\n")
   end
   -- The prompt opens after an error too, as it is the place to find out what went wrong.
-  if interactive and not command.action then require "epilua.shell.repl"() end
+  if session then require "epilua.shell.repl"(session) end
   return EXIT_STATUS[outcome]
 end

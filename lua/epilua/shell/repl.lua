@@ -2,7 +2,6 @@
 local completion = require "epilua.shell.completion"
 local history = require "epilua.shell.history"
 local inspect = require "epilua.shell.inspect"
-local new_session = require "epilua.shell.session"
 local protected = require "epilua.shell.protected"
 local settings = require "epilua.support.settings"
 local terminal = require "core.terminal"
@@ -60,7 +59,7 @@ end
 ---@return string
 local function with_help_spelt_out(session, input)
   if input:find "^%s*help%s*$" then return "help()" end
-  local topic = input:match "^%s*help%s+([%a_][%w_.:]*)[%s()]*$"
+  local topic = input:match "^%s*help%s+([%w_\x80-\xFF][%w_.: \x80-\xFF-]-)[%s()]*$"
   if not topic then return input end
   local value = session.lookup(topic)
   local is_object = type(value) == "table" and not require("epilua.manual").find(topic)[1]
@@ -77,13 +76,13 @@ local function read_and_run(session, read)
   local word = input:match "^%s*(%a+)%s*$"
   if (word == "exit" or word == "quit") and session.lookup(word) == nil then return false end
   input = with_help_spelt_out(session, input)
-  local chunk, message = session.compile(input)
-  while not chunk and message:find "<eof>$" do
+  local chunk, message, unfinished = session.compile(input)
+  while unfinished do
     local line = read(CONTINUED)
     if line == false then return true end
     if line == nil then break end
     input = input .. "\n" .. line
-    chunk, message = session.compile(input)
+    chunk, message, unfinished = session.compile(input)
   end
   local outcome = "failed"
   if chunk then
@@ -93,9 +92,10 @@ local function read_and_run(session, read)
   return true
 end
 
-return function()
+---@param session Session
+return function(session)
   settings.interactive = true
-  local session = new_session()
+  require("epilua.support.undefined").kept_locals = session.names
   local read = terminal.is_terminal(io.stdin) and terminal_reader(session) or read_piped
   repeat
     local more = read_and_run(session, read)

@@ -4,9 +4,10 @@ local check = require "epilua.support.check"
 local source = {}
 
 local MOST_BYTES = 64 << 20
+local MOST_LINES_BACK = 5 -- searched for the code before a syntax error
 
----The text of each chunk that was compiled, by its name.
----@type table<string, string>
+---The texts that were compiled under each chunk name, in order. The inputs at the prompt share one name.
+---@type table<string, string[]>
 local texts = {}
 
 ---@param text string
@@ -25,30 +26,71 @@ end
 local function code_of(line) return (line:gsub('%b""', ""):gsub("%b''", ""):gsub("%-%-.*", "")) end
 
 ---@param chunk_name string which is the text itself for a chunk that a script loaded with no name
----@return string
-function source.text_of(chunk_name) return texts[chunk_name] or chunk_name end
+---@return string[]
+function source.texts_of(chunk_name) return texts[chunk_name] or { chunk_name } end
+
+---@param chunk_name string
+---@return string text the latest
+function source.text_of(chunk_name)
+  local all = source.texts_of(chunk_name)
+  return all[#all]
+end
 
 ---@param chunk_name string
 ---@param number integer
 ---@return string code of that line, without its quoted strings and its comment
 function source.code_at(chunk_name, number) return code_of(line_of(source.text_of(chunk_name), number)) end
 
----Like `load`, for text only, with advice on characters that were pasted from a paper.
+---Whether a chunk is a library that is installed on the system, and so not the user's to mend.
+---@param chunk_name string
+---@return boolean
+function source.is_installed(chunk_name) return chunk_name:find "^@/usr/.-/lua/" ~= nil end
+
+---Keeps a text that is about to run, for later messages, and warns of slips in it that are valid Lua.
+---@param text string
+---@param chunk_name string
+function source.register(text, chunk_name)
+  if texts[chunk_name] and source.text_of(chunk_name) == text then return end
+  texts[chunk_name] = chunk_name:find "^=" and texts[chunk_name] or {}
+  table.insert(texts[chunk_name], text)
+  if not source.is_installed(chunk_name) and (text:find "%d,%d" or text:find(":m", 1, true)) then
+    require "epilua.support.silent_slips"(text, chunk_name)
+  end
+end
+
+---Like `load`, for text only, with advice on pasted characters and on the habits of other languages.
 ---@param text string
 ---@param chunk_name string "@path" or "=label"
 ---@param ... table the environment
 ---@return function? chunk
 ---@return string? message
-function source.compile(text, chunk_name, ...)
+---@return boolean? unfinished whether more text could complete it
+function source.parse(text, chunk_name, ...)
   local chunk, message = load(text, chunk_name, "t", ...)
-  texts[chunk_name] = chunk and text or texts[chunk_name]
   if chunk then return chunk end
   local line, problem = message:match ":(%d+): (.*)"
   if not line then return nil, ("%s: %s; split long expressions"):format(chunk_name:sub(2), message) end
-  local culprit = line_of(text, tonumber(line))
-  problem = require "epilua.support.pasted"(culprit, problem)
-    or require "epilua.support.habits"(code_of(culprit), problem)
-  return nil, ("%s:%d: %s"):format(chunk_name:sub(2), line, problem)
+  local culprit, before = line_of(text, tonumber(line)), ""
+  -- Lua often notices a mistake only at the next line of code.
+  for earlier = tonumber(line) - 1, math.max(tonumber(line) - MOST_LINES_BACK, 1), -1 do
+    before = before:find "%S" and before or code_of(line_of(text, earlier))
+  end
+  local advised = require "epilua.support.pasted"(culprit, problem)
+    or require("epilua.support.habits").syntax(problem, code_of(culprit), before)
+  return nil, ("%s:%d: %s"):format(chunk_name:sub(2), line, advised), problem:find "<eof>$" ~= nil
+end
+
+---Parses and registers a text.
+---@param text string
+---@param chunk_name string
+---@param ... table the environment
+---@return function? chunk
+---@return string? message
+function source.compile(text, chunk_name, ...)
+  local chunk, message = source.parse(text, chunk_name, ...)
+  if not chunk then return nil, message end
+  source.register(text, chunk_name)
+  return chunk
 end
 
 ---@param file file*

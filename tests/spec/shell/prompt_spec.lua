@@ -36,6 +36,7 @@ describe("the prompt, on a terminal", function()
     shows(converse { "help fit" }, "m:fit(options)")
     shows(converse { "help epi.linspace" }, "epi.linspace(from")
     shows(converse { "local sir = epi.load 'sir'", "help sir" }, "The methods of")
+    shows(converse { "help taux de reproduction", "help équilibre" }, "m:r0 ", "m:equilibria ")
     shows(converse { "help linspase" }, "did you mean 'linspace'")
   end)
 
@@ -147,6 +148,45 @@ describe("the prompt, on a pipe", function()
   end)
 end)
 
+describe("the locals of a script, after -i", function()
+  local function after(script, typed)
+    local folder <close> = helpers.folder()
+    helpers.write(folder.path .. "/flu.lua", script)
+    helpers.write(folder.path .. "/typed", typed)
+    return (
+      helpers.shell(("cd %s && %s -i flu.lua < typed"):format(folder.path, helpers.quote(helpers.binary)))
+    )
+  end
+
+  it("are there, and are shared with the script's functions", function()
+    local script = [[
+local N <const>, name <const> = 100, "flu" -- local hidden
+local rate = 2. local unset
+local function cases() local inner = 1 return N * rate * inner end
+local list = {
+  3, "local fake = 1" }
+local total = list[1]
+  + 4 or 0
+do local inner = 5 end
+for i = 1, 2 do rate = rate + i end
+local name = name .. "!"
+return cases()]]
+    local typed = "N, name, rate, total, unset, cases()\nrate = 7\ncases(), inner == nil, _G.rate\n"
+    assert.equal("100\tflu!\t5.0\t7\tnil\t500.0\n700\ttrue\tnil\n", after(script, typed))
+  end)
+
+  it("are there after an error, which keeps its line", function()
+    local output =
+      after("local a = 1\nlocal b =\n  a + 1\nerror 'stop'\nlocal c = 3", "a + b, c == nil\n")
+    assert.equal("epilua: flu.lua:4: stop\n3\ttrue\n", output)
+  end)
+
+  it("are suggested for a mistyped name, as are those of an input that failed", function()
+    local output = after("local beta = 1", "local gamma = 2 error 'stop'\nbta\ngama\n")
+    shows(output, "did you mean 'beta'", "did you mean 'gamma'")
+  end)
+end)
+
 describe("completion", function()
   local session = require "epilua.shell.session"()
   local function complete(line) return require "epilua.shell.completion"(line, session) end
@@ -173,6 +213,12 @@ describe("completion", function()
     ["data.in"] = { "in_bed" },
     ['data:plot { "in'] = { "in_bed" },
     ['help "linsp'] = { "linspace" },
+    ["data.in_bed:cu"] = { "cumsum" },
+    ['epi.read "scri'] = { "scripts/" },
+    ['epi.read("scripts/data/boarding_s'] = { "boarding_school_1978.csv" },
+    ['epi.load "models/sir.l'] = { "lua" },
+    ['data:plot { file = "Makef'] = { "Makefile" },
+    ['epi.read "absent/'] = {},
     ["absent.x"] = {},
     ["m.absent.x"] = {},
   } do
