@@ -1,9 +1,11 @@
 /* core.terminal: line editing for the prompt, by GNU readline or libedit. */
+#include <dirent.h>
 #include <locale.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #ifdef WITH_LIBEDIT
@@ -135,5 +137,29 @@ static int l_is_terminal(lua_State *L) {
   return 1;
 }
 
+static void close_folder(void *folder) {
+  if (folder) closedir(folder);
+}
+
+/* list_folder(path) -> the names in it, with a slash after each folder; none if it cannot be read
+ */
+static int l_list_folder(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  void **owner = bind_box(L, close_folder);
+  DIR *folder = *owner = opendir(path);
+  lua_newtable(L);
+  lua_Integer count = 0;
+  for (const struct dirent *item; folder && (item = readdir(folder));) {
+    if (strcmp(item->d_name, ".") == 0 || strcmp(item->d_name, "..") == 0) continue;
+    struct stat about;
+    bool is_folder = stat(lua_pushfstring(L, "%s/%s", path, item->d_name), &about) == 0 &&
+                     S_ISDIR(about.st_mode);
+    lua_pop(L, 1);
+    lua_pushfstring(L, "%s%s", item->d_name, is_folder ? "/" : "");
+    lua_rawseti(L, -2, ++count);
+  }
+  return 1;
+}
+
 BIND_MODULE(terminal, {"read_line", l_read_line}, {"remember", l_remember},
-            {"is_terminal", l_is_terminal})
+            {"is_terminal", l_is_terminal}, {"list_folder", l_list_folder})

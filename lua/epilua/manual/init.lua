@@ -144,22 +144,39 @@ function manual.methods_of(type)
   return methods
 end
 
----The fields of the classes in a type, unless they are objects that epilua makes.
+---The classes in a type, unless they are objects that epilua makes.
 ---@param type string
+---@return TypeComment[]
+function manual.option_classes_in(type)
+  return lists.filter(
+    manual.classes_in(type),
+    function(declared) return not manual.methods_of(declared.name)[1] end
+  )
+end
+
+---@param result Tag
+---@return TypeComment? class whose fields are worth showing
+function manual.result_class(result)
+  return result.type ~= "Model" and manual.classes_in(result.type)[1] or nil
+end
+
+---@param declared TypeComment
 ---@return Tag[]
-function manual.settings_in(type)
-  local fields = {}
-  for _, declared in ipairs(manual.classes_in(type)) do
-    if not manual.methods_of(declared.name)[1] then fields = lists.joined(fields, declared.fields) end
-  end
-  return fields
+local function fields_of(declared) return declared.fields end
+
+---@param entry Entry
+---@return Tag[] fields of its results
+function manual.fields_of(entry)
+  return lists.joined(table.unpack(lists.map(lists.map(entry.returns, manual.result_class), fields_of)))
 end
 
 ---@param entry Entry
 ---@return Tag[]
 function manual.options_of(entry)
   local types = lists.map(entry.params, function(param) return param.type end)
-  return manual.settings_in(table.concat(types, "|"))
+  return lists.joined(
+    table.unpack(lists.map(manual.option_classes_in(table.concat(types, "|")), fields_of))
+  )
 end
 
 ---@return string[] names that help() knows

@@ -1,6 +1,5 @@
 -- The manual's entries as text for a terminal.
 local lists = require "epilua.support.lists"
-local manual = require "epilua.manual"
 local text = require "epilua.support.text"
 
 local render = {}
@@ -46,36 +45,43 @@ function render.signature(entry)
   return ("%s(%s)%s"):format(render.name(entry), table.concat(params, ", "), arrow)
 end
 
----One line for each entry.
----@param entries Entry[]
+---@param words string
 ---@return string
-function render.summaries(entries)
+function render.first_sentence(words) return (words:gsub("%s+", " ") .. " "):match "^(.-)%. " or words end
+
+---One line for each pair of a name and a text, which is cut to fit.
+---@param pairs_given string[][]
+---@return string
+function render.rows(pairs_given)
   local rows, room = {}, width()
-  for _, entry in ipairs(entries) do
-    room = math.min(room, width() - #render.name(entry) - 2)
+  for _, pair in ipairs(pairs_given) do
+    room = math.min(room, width() - #pair[1] - 2)
   end
-  for i, entry in ipairs(entries) do
-    local sentence = (entry.text:gsub("%s+", " ") .. " "):match "^(.-)%. " or entry.text
-    if #sentence > room then sentence = sentence:sub(1, room - 3):gsub("[,:;]?%s+%S*$", "") .. " ..." end
-    rows[i] = { render.name(entry), sentence }
+  for i, pair in ipairs(pairs_given) do
+    local words = pair[2]
+    if #words > room then words = words:sub(1, room - 3):gsub("[,:;]?%s+%S*$", "") .. " ..." end
+    rows[i] = { pair[1], words }
   end
   return text.table(nil, rows, math.huge)
 end
 
----@param lines string[]
----@param label string
----@param tag Tag
----@param indent string
-local function add_tag(lines, label, tag, indent)
-  local words = ("%s (%s)%s"):format(label, tag.type, tag.text ~= "" and ": " .. tag.text or "")
-  lines[#lines + 1] = render.wrap(words, indent, indent .. "    ")
+---One line for each entry.
+---@param entries Entry[]
+---@return string
+function render.summaries(entries)
+  return render.rows(
+    lists.map(
+      entries,
+      function(entry) return { render.name(entry), render.first_sentence(entry.text) } end
+    )
+  )
 end
 
 ---Breaks long lines of code at spaces outside strings and comments, so that they still run.
 ---@param code string
 ---@param indent string
 ---@return string
-local function wrap_code(code, indent)
+function render.code(code, indent)
   local lines = {}
   for line in (code .. "\n"):gmatch "(.-)\n" do
     local hanging = indent .. line:match "^ *" .. "  "
@@ -88,30 +94,6 @@ local function wrap_code(code, indent)
     end
     lines[#lines + 1] = line
   end
-  return table.concat(lines, "\n")
-end
-
----@param entry Entry
----@return string
-function render.page(entry)
-  local lines = { render.wrap(render.signature(entry), "", "    ") }
-  for paragraph in (entry.text .. "\n\n"):gmatch "(.-)\n\n+" do
-    lines[#lines + 1] = render.wrap(paragraph, "  ") .. "\n"
-  end
-  for _, param in ipairs(entry.params) do
-    add_tag(lines, param.name, param, "  ")
-    for _, option in ipairs(manual.settings_in(param.type)) do
-      add_tag(lines, option.name, option, "    ")
-    end
-  end
-  for _, result in ipairs(entry.returns) do
-    add_tag(lines, "returns", result, "  ")
-    local class = result.type ~= "Model" and manual.classes_in(result.type)[1]
-    for _, field in ipairs(class and class.fields or {}) do
-      add_tag(lines, field.name, field, "    ")
-    end
-  end
-  if entry.example then lines[#lines + 1] = "\n  Example:\n" .. wrap_code(entry.example, "    ") end
   return table.concat(lines, "\n")
 end
 

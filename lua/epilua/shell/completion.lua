@@ -2,11 +2,15 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local column = require "epilua.support.column"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local manual = require "epilua.manual"
 local public = require "epilua.support.public"
+local settings = require "epilua.support.settings"
+local terminal = require "core.terminal"
 
+local TAKES_FILE = lists.set { "read", "save", "file", "dofile", "loadfile", "open", "report", "export" }
 local KEYWORDS = "and break do else elseif end false for function if in local nil not or repeat return then "
   .. "true until while"
 
@@ -30,6 +34,7 @@ end
 local function methods_of(value)
   local metatable = debug.getmetatable(value)
   if metatable and metatable.spec then return class.method_names(metatable) end
+  if column.is(value) then return check.keys(column.methods) end
   local inherited = metatable and metatable.__index
   local names = type(inherited) == "table" and check.keys(inherited) or {}
   for key, field in pairs(type(value) == "table" and value or {}) do
@@ -106,23 +111,58 @@ local function arguments(code, quoted, session)
   return names
 end
 
+---The files and folders that could finish a quoted path, each from the start of its last word.
+---@param code string the text before the word
+---@param word string
+---@return string[]
+local function file_names(code, word)
+  local folder, start = code:match("[^\"']*$"):match "^(.-)([^/]*)$"
+  local names, typed = terminal.list_folder(folder == "" and "." or folder), start .. word
+  if settings.script_folder and not folder:find "^/" then
+    names = lists.joined(names, terminal.list_folder(settings.script_folder .. "/" .. folder))
+  end
+  return lists.map(names, function(name)
+    local is_offered = name:sub(1, #typed) == typed and (typed ~= "" or not name:find "^%.")
+    return is_offered and not name:find "[%c\"'\\]" and name:sub(#start + 1) or nil
+  end)
+end
+
+---@param names any[]
+---@param word string
+---@return string[]
+local function starting_with(names, word)
+  return lists.filter(
+    names,
+    function(name) return type(name) == "string" and name:sub(1, #word) == word end
+  )
+end
+
+---@param code string the text before the word, which is inside a string
+---@param open string its outline
+---@param word string
+---@param session Session
+---@return string[]
+local function quoted_candidates(code, open, word, session)
+  if open:find "help%s*%(?%s*$" then return manual.topics() end
+  local files = file_names(code, word)
+  if code:find "[/.][^\"']*$" or TAKES_FILE[open:match "(%w+)%s*[(=]?%s*$"] then return files end
+  local names = open:find "epi%.load%s*%(?%s*$" and epi.models() or arguments(open, true, session)
+  return lists.first_filled(starting_with(names, word), files)
+end
+
 ---@param code string the text before the word
 ---@param word string
 ---@param session Session
 ---@return any[]
 local function candidates(code, word, session)
   local open, quoted = outline(code)
-  if quoted and open:find "epi%.load%s*%(?%s*$" then return epi.models() end
-  if quoted and open:find "help%s*%(?%s*$" then return manual.topics() end
-  if quoted then return arguments(open, true, session) end
+  if quoted then return quoted_candidates(code, open, word, session) end
   if open:find "§%s*:$" then return methods_after_call(open:sub(1, -2)) end
   if code:find ":$" then return methods_of(value_before(code:sub(1, -2), session)) end
   if code:find "[^.]%.$" then return fields_of(value_before(code:sub(1, -2), session)) end
 
   local names = open:find "[{,;]%s*$" and open:find "{" and arguments(open, false, session) or {}
-  for _, name in ipairs(names) do
-    if name:sub(1, #word) == word then return names end
-  end
+  if starting_with(names, word)[1] then return names end
   for keyword in KEYWORDS:gmatch "%a+" do
     names[#names + 1] = keyword
   end
@@ -134,9 +174,5 @@ end
 ---@return string[] words that could finish its last word
 return function(line, session)
   local code, word = line:match "^(.-)([%w_\x80-\xFF]*)$"
-  local found = {}
-  for _, name in ipairs(candidates(code, word, session)) do
-    if type(name) == "string" and name:sub(1, #word) == word then found[name] = true end
-  end
-  return check.keys(found)
+  return check.keys(lists.set(starting_with(candidates(code, word, session), word)))
 end

@@ -1,50 +1,99 @@
--- The global `help`, which takes nothing, a name, a function or an object.
+-- The global `help`, which takes nothing, a name, words to search for, a function or an object.
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local column = require "epilua.support.column"
+local habits = require "epilua.support.habits"
 local lists = require "epilua.support.lists"
 local manual = require "epilua.manual"
+local page = require "epilua.manual.page"
 local render = require "epilua.manual.render"
 local words = require "epilua.manual.words"
+
+local MOST_RESULTS, MOST_SIGNATURES = 12, 3
 
 local START = [[
     m = epi.load "sir"
     m:r0()
     m:simulate { to = 160 }:plot()
 ]]
+local FIRST_TO_LEARN =
+  "epi.load epi.model epi.read m:with m:simulate m:r0 m:equilibria m:sweep m:fit m:report"
+local HOW_TO_ASK = 'help "r0" explains a function, help "rtol" an option, help "dynamics" the language, '
+  .. 'and help(x) an object. Other words are searched for, in English or French: help "seuil".'
 
 ---@return string
 local function overview()
-  local parts, results = { "To start:\n" .. START }, {}
-  for _, group in ipairs(manual.groups()) do
-    if group.owner == "epi" or group.owner == "Model" then
-      parts[#parts + 1] = render.summaries(group.entries) .. "\n"
-    else
-      local names = lists.map(group.entries, function(entry) return entry.name end)
-      results[#results + 1] =
-        render.wrap(table.concat(names, " "), ("%-20s "):format(group.owner), (" "):rep(21))
+  local first, others, results = {}, {}, {}
+  for name in FIRST_TO_LEARN:gmatch "%S+" do
+    first[#first + 1] = manual.find(name)[1]
+  end
+  local is_first = lists.set(first)
+  for _, entry in ipairs(manual.entries) do
+    if entry.owner ~= "epi" and entry.owner ~= "Model" then
+      results[#results + 1] = entry.owner
+    elseif not is_first[entry] then
+      others[#others + 1] = render.name(entry)
     end
   end
-  parts[#parts + 1] = "Methods of results:\n" .. table.concat(results, "\n") .. "\n"
-  parts[#parts + 1] = render.wrap(
-    'help "r0" explains a function, help "dynamics" the model language, and help(x) an object.',
-    ""
-  )
-  return table.concat(parts, "\n")
+  return table.concat({
+    "To start:\n" .. START .. "\n" .. render.summaries(first),
+    'More functions, which help "epi" and help "Model" describe:\n'
+      .. render.wrap(table.concat(others, " "), "  "),
+    'Results, whose methods help "Run" and the like list:\n'
+      .. render.wrap(table.concat(lists.unique(results), " "), "  "),
+    render.wrap(HOW_TO_ASK, ""),
+  }, "\n\n")
+end
+
+---@param topic string a word of the model language, or "dynamics" for all
+---@return string?
+local function about_words(topic)
+  local parts = lists.map(words, function(word)
+    if topic == "dynamics" then return render.wrap(word.usage .. ": " .. word.meaning, "", "    ") end
+    return topic == word.name
+        and ("%s, in dynamics\n%s"):format(word.usage, render.wrap(word.meaning, "  "))
+      or nil
+  end)
+  return parts[1] and table.concat(parts, "\n")
+end
+
+---The page of the first entry with a name, and a list of the others.
+---@param topic string
+---@return string?
+local function about_function(topic)
+  local entries, after = manual.find(topic), { about_words(topic) }
+  local first = table.remove(entries, 1)
+  if not first then return after[1] end
+  if entries[1] then
+    local others = lists.map(entries, #entries > MOST_SIGNATURES and render.name or render.signature)
+    local advice = ('Others of this name, as in help "%s": '):format(render.name(entries[1]))
+    after[#after + 1] = render.wrap(advice .. table.concat(others, "; "), "", "  ")
+  end
+  return page.of_entry(first, after[1] and table.concat(after, "\n\n"))
 end
 
 ---@param topic string
----@return string
-local function about_name(topic)
-  local parts = lists.map(manual.find(topic), render.page)
-  for _, word in ipairs(words) do
-    if topic == "dynamics" or topic == word.name then
-      parts[#parts + 1] = ("%s, in dynamics\n%s"):format(word.usage, render.wrap(word.meaning, "  "))
-    end
+---@return string?
+local function about_model(topic)
+  if not lists.set(epi.models())[topic] then return nil end
+  return page.cut(tostring(epi.load(topic)), ("print(epi.load %q) shows the rest."):format(topic))
+end
+
+---@param query string
+---@return string?
+local function search(query)
+  local found, advice = require "epilua.manual.search"(query), habits.name(query)
+  local rows = lists.map(
+    found,
+    function(item, i) return i <= MOST_RESULTS and { item.topic, item.summary } or nil end
+  )
+  local parts = { page.of_option(query) }
+  parts[#parts + 1] = advice and render.wrap(("For %s: %s."):format(query, advice), "")
+  if found[1] then
+    local heading = 'These topics mention %s; help "%s" explains the first.\n%s'
+    parts[#parts + 1] = heading:format(check.describe(query), found[1].topic, render.rows(rows))
   end
-  if #parts > 0 then return table.concat(parts, "\n\n") end
-  if lists.set(epi.models())[topic] then return tostring(epi.load(topic)) end
-  local methods = manual.methods_of(topic)
-  return methods[1] and render.summaries(methods) or check.unknown("topic", topic, manual.topics())
+  return parts[1] and table.concat(parts, "\n\n")
 end
 
 ---@param object table
@@ -52,16 +101,20 @@ end
 local function about_object(object)
   local names = class.method_names(getmetatable(object))
   local entries = lists.map(names, function(name) return manual.of_function(object[name]) end)
-  return ("The methods of %s:\n%s"):format(check.describe(object), render.summaries(entries))
+  return ("The methods of %s:\n%s"):format(check.describe(object), page.of_methods(entries))
 end
 
 ---@param topic any
 return function(topic)
   if topic == nil or topic == epi then return print(overview()) end
-  if type(topic) == "string" then return print(about_name(topic)) end
+  if column.is(topic) then topic = "Vector" end
+  if type(topic) == "string" then
+    local text = about_function(topic) or about_model(topic) or page.of_type(topic) or search(topic)
+    return print(text or check.unknown("topic", topic, manual.topics()))
+  end
   local metatable = debug.getmetatable(topic)
   if metatable and metatable.spec then return print(about_object(topic)) end
   local entry = type(topic) == "function" and manual.of_function(topic)
   if not entry then check.reject("the topic", "a name, or a function or object of epilua", topic) end
-  print(render.page(entry))
+  print(page.of_entry(entry))
 end

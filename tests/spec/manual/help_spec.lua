@@ -33,6 +33,59 @@ describe("help", function()
     shows(help_on "help(epi.load 'sir')", "m:with", "m:dfe")
   end)
 
+  local function printed(topic)
+    local text, print = nil, _G.print
+    _G.print = function(given) text = given end
+    local _ <close> = setmetatable({}, { __close = function() _G.print = print end })
+    help(topic)
+    return text
+  end
+
+  it("fits every topic in two screens", function()
+    local topics = { epi, epi.load "sir", "epi", "dynamics", "file", "rate", table.unpack(epi.models()) }
+    for _, entry in ipairs(manual.entries) do
+      table.move(
+        { entry.name, entry.owner, require("epilua.manual.render").name(entry) },
+        1,
+        3,
+        #topics + 1,
+        topics
+      )
+      for _, tag in ipairs(require("epilua.support.lists").joined(entry.params, entry.returns)) do
+        for _, class in ipairs(manual.classes_in(tag.type)) do
+          topics[#topics + 1] = class.fields[1] and class.name or nil
+        end
+      end
+    end
+    for _, topic in ipairs(require("epilua.support.lists").unique(topics)) do
+      local lines = select(2, printed(topic):gsub("\n", "")) + 1
+      assert(lines <= 48, ("%s has %d lines"):format(topic, lines))
+    end
+  end)
+
+  it("shows one entry of a name, lists the others, and only names shared options", function()
+    local text = printed "plot"
+    shows(text, "epi.plot(options)", "Run:plot", "Sweep:plot", "xlabel")
+    assert.equal(1, select(2, text:gsub("xlabel", "")))
+    shows(printed "rtol", "the relative tolerance")
+  end)
+
+  it("searches in English and in French, and puts the best first", function()
+    for query, best in pairs {
+      bifurcation = "m:continuation",
+      equilibrium = "m:equilibria",
+      ["Équilibres"] = "m:equilibria",
+      ["taux de reproduction"] = "m:r0",
+      seuil = "m:threshold",
+      ajustement = "m:fit",
+      delay = "lag",
+      intervention = "Intervention",
+    } do
+      shows(printed(query), ('help "%s" explains the first'):format(best))
+    end
+    shows(printed "ode45", "model:simulate")
+  end)
+
   it("has a summary and an example for everything public", function()
     local lacking = {}
     for owner, prefix in pairs { epi = "epi.", Model = "m:" } do
