@@ -26,7 +26,7 @@ end
 ---@param trials Trials
 ---@param entries PrintedEntry[]
 ---@param scale number
----@return fun(m: Model): table<string, Comparison[]>?
+---@return fun(m: Model): table<string, TrialResult[]>?
 local function comparer(trials, entries, scale)
   local evaluators = lists.map(entries, function(entry) return trials:evaluator(entry.expr) end)
   return verify.remembered(function(m)
@@ -48,7 +48,7 @@ local function comparer(trials, entries, scale)
   end)
 end
 
----@param by_kind table<string, Comparison[][]>
+---@param by_kind table<string, TrialResult[][]>
 ---@return string? kind with the least mean distance
 local function best_kind(by_kind)
   local best, least = nil, math.huge

@@ -23,8 +23,8 @@ local POWERS = {
 }
 
 ---@param trials Trials
----@param found Comparison[]
----@param ours fun(pair: Comparison): number
+---@param found TrialResult[]
+---@param ours fun(pair: TrialResult): number
 ---@return boolean
 local function always_is(trials, found, ours)
   return not lists.any(found, function(pair)
@@ -34,7 +34,7 @@ local function always_is(trials, found, ours)
 end
 
 ---@param trials Trials
----@param found Comparison[]
+---@param found TrialResult[]
 ---@return string? note if the formula is the number of one of several strains, or its square
 local function of_one_strain(trials, found)
   local ok, basic = check.quietly(function() return reproduction.basic(trials.derivation) end)
@@ -54,7 +54,7 @@ end
 
 ---Moves one parameter of a trial until the formula is 1, by bisection.
 ---@param trials Trials
----@param pair Comparison
+---@param pair TrialResult
 ---@param position integer
 ---@param theirs fun(m: Model): number
 ---@return Changes?
@@ -74,8 +74,8 @@ local function at_threshold(trials, pair, position, theirs)
 end
 
 ---@param trials Trials
----@param found Comparison[]
----@param compare fun(m: Model): Comparison
+---@param found TrialResult[]
+---@param compare fun(m: Model): TrialResult
 ---@param theirs fun(m: Model): number
 ---@return boolean is_same whether both are on the same side of 1 in every trial, and reach 1 together
 local function has_same_threshold(trials, found, compare, theirs)

@@ -86,9 +86,9 @@ function Trials:evaluator(expr, time)
   end
 end
 
----@class Comparison: { theirs: number, ours: number, size: number?, changes: Changes?, m: Model? }
+---@class TrialResult: { theirs: number, ours: number, size: number?, changes: Changes?, m: Model? }
 
----@param pair Comparison
+---@param pair TrialResult
 ---@return number gap relative; infinite if their value is not a number
 function Trials.gap(pair)
   local size = math.max(math.abs(pair.ours), pair.size or 0)
@@ -96,13 +96,13 @@ function Trials.gap(pair)
   return check.is_finite(pair.theirs) and math.abs(pair.theirs - pair.ours) / size or math.huge
 end
 
----@param pair Comparison
+---@param pair TrialResult
 ---@return boolean
 function Trials.differs(pair) return Trials.gap(pair) > TOLERANCE end
 
----@param compare fun(m: Model): Comparison?
+---@param compare fun(m: Model): TrialResult?
 ---@param changes Changes
----@return Comparison? pair nil if the model has no result there
+---@return TrialResult? pair nil if the model has no result there
 function Trials:compared(compare, changes)
   local m = self:model_with(changes)
   local ok, pair = check.quietly(function() return m and compare(m) end)
@@ -110,10 +110,10 @@ function Trials:compared(compare, changes)
     or nil
 end
 
----@param compare fun(m: Model): Comparison?
+---@param compare fun(m: Model): TrialResult?
 ---@param wanted integer
 ---@param of_start boolean?
----@return Comparison[]
+---@return TrialResult[]
 function Trials:run(compare, wanted, of_start)
   local found = {}
   for changes in self:changes(of_start) do
@@ -124,9 +124,9 @@ function Trials:run(compare, wanted, of_start)
 end
 
 ---The present values if the formula differs there, and otherwise a difference with few changes to them.
----@param compare fun(m: Model): Comparison?
----@param found Comparison[]
----@return Comparison
+---@param compare fun(m: Model): TrialResult?
+---@param found TrialResult[]
+---@return TrialResult
 function Trials:simplest(compare, found)
   if not next(found[1].changes) and Trials.differs(found[1]) then return found[1] end
   local best = found[1]

@@ -1,6 +1,8 @@
 -- The verdict on one printed formula, from its comparisons with the model and from the algebra.
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local lists = require "epilua.support.lists"
+local render_text = require "epilua.typeset.render.text"
 local text = require "epilua.support.text"
 
 local FEWEST_TRIALS = 4
@@ -16,8 +18,8 @@ local FEWEST_TRIALS = 4
 ---@field note string the verdict in words
 
 ---@param trials Trials
----@param compare fun(m: Model): Comparison?
----@param found Comparison[]
+---@param compare fun(m: Model): TrialResult?
+---@param found TrialResult[]
 ---@param is_same boolean? by the algebra
 ---@param quantity string
 ---@return FormulaVerdict
@@ -37,6 +39,12 @@ return function(trials, compare, found, is_same, quantity)
   if verdict.ok then
     verdict.note = is_same and "It is the same function, by exact algebra."
       or ("It is the same function at all %d sets of values tried; this is no proof."):format(#found)
+    local conditions = trials.derivation and trials.derivation.conditions or {}
+    if conditions[1] then
+      local sentence =
+        blocks.sentence("Only values with %s were considered.", blocks.enumeration(conditions, " and "))
+      verdict.note = verdict.note .. " " .. render_text({ sentence }):gsub("\n", " ")
+    end
     return verdict
   end
   local pair = trials:simplest(compare, found)

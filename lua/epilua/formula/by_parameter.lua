@@ -6,7 +6,7 @@ local reproduction = require "epilua.formula.r0.reproduction"
 
 local by_parameter = {}
 
-local LARGEST_SHARE, SHARE_OF_ALL = 0.1, 0.6 -- of the allowed work, for one parameter and for all of them
+local LARGEST_SHARE, SHARE_OF_ALL = 0.1, 0.8 -- of the allowed work, for one parameter and for all of them
 
 ---@class ParameterMember
 ---@field key string

@@ -166,7 +166,7 @@ local function threshold_of(derivation, position)
     or { critical.values(derivation, strains[1], position) }
   local number = rest[1] and largest(strains) or basic.variable.symbol
   local function formula_of(own, others)
-    local ok, through = derivation:attempt(0.02, through_number, derivation, own)
+    local ok, through = derivation:attempt(0.005, through_number, derivation, own)
     local shortest = ok and through and { left = own.variable.symbol, right = through }
       or document.equation(own.variable)
     local is_repeated = ok and through and own.variable.tree.size <= LONGEST_REPEATED

@@ -6,7 +6,7 @@ local check = require "epilua.support.check"
 local dependence = require "epilua.formula.dependence"
 local lists = require "epilua.support.lists"
 local roots_of = require "epilua.formula.quadratic"
-local signs = require "epilua.formula.algebra.signs"
+local sign_of = require "epilua.formula.critical.sign"
 local solve = require "epilua.formula.critical.solve"
 
 -- A rate of leaving the infected is written through the number without it only if that is so much shorter.
@@ -50,7 +50,7 @@ local function through_uncontrolled(problem, name)
 end
 
 ---@param problem CriticalEquation
----@param solution Solution
+---@param solution CriticalRoot
 ---@return MathTree
 local function tree_of(problem, solution)
   local derivation, names = problem.derivation, problem.names
@@ -65,11 +65,11 @@ end
 
 ---@param problem CriticalEquation
 ---@param equation Fraction
----@return Solution[] solutions those that are not proved negative, each with its `tree`; and their `size`
+---@return CriticalRoot[] solutions those that are not proved negative, each with its `tree`; and their `size`
 local function solved(problem, equation)
   local field, size = problem.derivation.field, 0
   local solutions = lists.map(solve(field, equation, problem.x), function(solution)
-    if problem.x.is_positive and (signs.of(field, solution.value) or 1) < 1 then return nil end
+    if problem.x.is_positive and (sign_of(field, solution.value) or 1) < 1 then return nil end
     local tree = tree_of(problem, solution)
     size = size + (solution.quadratic and solution.quadratic:length() * SYMBOLS_PER_TERM or tree.size)
     return lists.with(solution, { tree = tree })
@@ -80,7 +80,7 @@ end
 
 ---@param problem CriticalEquation
 ---@param equation Fraction
----@return Solution[]
+---@return CriticalRoot[]
 return function(problem, equation)
   local derivation, strain = problem.derivation, problem.strain
   local name = { base = "R", accent = "hat", subscripts = {} }

@@ -13,6 +13,7 @@ local lists = require "epilua.support.lists"
 local open_conditions = require "epilua.formula.critical.conditions"
 local routes = require "epilua.formula.r0.routes"
 local shorten = require "epilua.formula.algebra.shorten"
+local sign_of = require "epilua.formula.critical.sign"
 local signs = require "epilua.formula.algebra.signs"
 local solutions_of = require "epilua.formula.critical.forms"
 
@@ -171,7 +172,7 @@ end
 ---Fills in the needs and the conditions of a critical value.
 ---@param derivation Derivation
 ---@param own CriticalValue
----@param solution Solution
+---@param solution CriticalRoot
 ---@param minors Fraction[]
 ---@param names Abbreviation[]
 ---@return boolean is_possible
@@ -194,10 +195,10 @@ local function add_conditions(derivation, own, solution, minors, names)
   own.needs =
     open_conditions(field, at(solution.quadratic and field:of(own.variable) or own.value, needs))
   if not own.needs then return false end
-  local ok, conditions = derivation:attempt(0.02, relations, own.needs)
+  local ok, conditions = derivation:attempt(0.004, relations, own.needs)
   if not ok or lists.any(conditions, is_long) then
     local unknown = { symbol = own.variable.symbol, number = own.variable.number }
-    local open = lists.filter(needs, function(f) return signs.of(field, at(own.value, { f })[1]) ~= 1 end)
+    local open = lists.filter(needs, function(f) return sign_of(field, at(own.value, { f })[1]) ~= 1 end)
     conditions = lists.map(
       relations(open_conditions(field, at(field:of(unknown), open))),
       function(relation)
@@ -232,7 +233,7 @@ local function derive(derivation, strain, position, label)
     local name = {} -- Only a value that passes its check takes a name.
     own.variable = derivation:variable({ definition = own.value, tree = solution.tree }, name)
     own.is_linear = not (solution.needs[1] or minors[1] or solution.quadratic)
-      and signs.of(field, fraction.of(own.value.bottom)) ~= nil
+      and sign_of(field, fraction.of(own.value.bottom)) ~= nil
     if add_conditions(derivation, own, solution, minors, names) then
       local ok, why =
         check.attempt(critical_check.verify, derivation, own, strain.variable.symbol, strain.reference)

@@ -7,9 +7,9 @@ local eliminate = require "epilua.formula.algebra.eliminate"
 local fraction = require "epilua.formula.algebra.fraction"
 local lists = require "epilua.support.lists"
 local operations = require "epilua.formula.algebra.operations"
-local signs = require "epilua.formula.algebra.signs"
+local sign_of = require "epilua.formula.critical.sign"
 
----@class Solution
+---@class CriticalRoot
 ---@field value Fraction
 ---@field needs Fraction[] what must be positive for it to be a solution; it may have the variable in it
 ---@field quadratic Fraction? the equation that it is a root of, if that is quadratic
@@ -56,7 +56,7 @@ end
 ---@param field Field
 ---@param polynomial Fraction irreducible
 ---@param x Variable
----@return Solution[]
+---@return CriticalRoot[]
 local function roots_of(field, polynomial, x)
   local c = polynomial:coefficients(x.index)
   if (polynomial - c[0] - c[#c] * field:of(x) ^ #c):is_zero() then
@@ -72,8 +72,7 @@ local function roots_of(field, polynomial, x)
     return { value = values[rank], needs = { need }, quadratic = polynomial, rank = rank }
   end
   -- With one change of sign at most, only the larger root can be positive (Descartes' rule).
-  local is_single = signs.of(field, a) == 1
-    and (signs.of(field, b) == 1 or signs.of(field, constant) == -1)
+  local is_single = sign_of(field, a) == 1 and (sign_of(field, b) == 1 or sign_of(field, constant) == -1)
   if x.is_positive and is_single then
     return { lists.with(root(1, -constant), { is_positive = true }) }
   end
@@ -93,12 +92,12 @@ local function inverted(field, atom, value, x)
   return b * field:apply(operations.log, { a }) - field:apply(operations.log, { value })
 end
 
----@type fun(field: Field, equation: Fraction, x: Variable): Solution[]
+---@type fun(field: Field, equation: Fraction, x: Variable): CriticalRoot[]
 local solve
 
----@param solutions Solution[]
+---@param solutions CriticalRoot[]
 ---@param needs Fraction[]
----@return Solution[]
+---@return CriticalRoot[]
 local function needing(solutions, needs)
   return lists.map(
     solutions,
@@ -109,13 +108,13 @@ end
 ---@param field Field
 ---@param factor Fraction irreducible
 ---@param x Variable
----@return Solution[]
+---@return CriticalRoot[]
 local function solve_factor(field, factor, x)
   local moving = lists.filter(
     field:variables_of(factor),
     function(variable) return field:depends(field:of(variable), x) end
   )
-  if not moving[1] or signs.of(field, factor) then return {} end
+  if not moving[1] or sign_of(field, factor) then return {} end
   local root =
     lists.filter(moving, function(v) return v.equation or v.operation == operations.sqrt end)[1]
   if root then

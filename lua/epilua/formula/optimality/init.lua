@@ -191,7 +191,7 @@ return function(derivation, problem)
   local final_time = derivation.options.to
     and algebra.atom { kind = "relation", name = "=", ending, algebra.number(derivation.options.to) }
   local at_end = priced[1]
-      and (#priced < #finals and "with the states taken there, the adjoints are 0 except for" or "with the states taken there,")
+      and (#priced < #finals and "the adjoints are 0 except for" or "with the states taken there,")
     or "all the adjoints are 0."
   return result.new(derivation, {
     members = {
