@@ -4,7 +4,7 @@
 local check = require "epilua.support.check"
 local public = require "epilua.support.public"
 
-local LUA_LAYERS = [[init shell manual report export import audit formula check compare sweep sensitivity fit
+local LUA_LAYERS = [[init shell manual report export import audit formula check portrait compare sweep sensitivity fit
   control continuation equilibria r0 simulate typeset figure data language model support]]
 local C_LAYERS =
   "main shell bind table formula sweep fit control equilibria continuation r0 solve linear kernel expr base"
