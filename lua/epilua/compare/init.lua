@@ -47,7 +47,7 @@ function Comparison:plot(options)
   local names = options[1] and options or curves.default_names(instance.analysed(m))
   for i, name in ipairs(names) do
     local panel = { series = {}, title = figure.name_label(m, name), xlabel = figure.time_label(m) }
-    panel.ylabel = m.units[name] and { text = m.units[name] } or nil
+    panel.ylabel = figure.unit_label(m, name)
     for k, run in ipairs(own.runs) do
       drawn[k], labels[k] = drawn[k] or curves.smooth(run), own.scenarios[k].label
       panel.series[k] = { x = drawn[k].t, y = Table.column(drawn[k], name), label = labels[k] }

@@ -1,6 +1,7 @@
 -- The variants of a model that `compare` runs, with the baseline first.
 local check = require "epilua.support.check"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 local text = require "epilua.support.text"
 
 local scenarios = {}
@@ -22,9 +23,11 @@ function scenarios.varied(m, vary)
     for _, partial in ipairs(list) do
       for _, value in ipairs(values) do
         local varied = lists.with(partial.varied, { [name] = value })
-        local label = (partial.label and partial.label .. ", " or "")
+        local label = phrase("%s = %.12g", name, tonumber(text.number(value)))
+        if partial.label then label = phrase("%s, %s", partial.label, label) end
+        local title = (partial.name and partial.name .. ", " or "")
           .. ("%s = %s"):format(name, text.number(value))
-        longer[#longer + 1] = { name = label, label = label, varied = varied, model = m:with(varied) }
+        longer[#longer + 1] = { name = title, label = label, varied = varied, model = m:with(varied) }
       end
     end
     list = longer
@@ -65,7 +68,8 @@ function scenarios.named(m, given, baseline)
     if names[i] == (baseline or "baseline") or unchanged and not first and not baseline then first = i end
   end
   if baseline and not first then check.unknown("scenario", baseline, names) end
-  table.insert(list, 1, first and table.remove(list, first) or named(m, "baseline", {}))
+  local unchanged = not first and lists.with(named(m, "baseline", {}), { label = phrase "baseline" })
+  table.insert(list, 1, unchanged or table.remove(list, first))
   return list
 end
 

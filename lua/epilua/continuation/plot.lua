@@ -4,6 +4,7 @@ local compile = require("core.kernel").compile
 local figure = require "epilua.figure"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 local solve = require "epilua.simulate.ode.solve"
 local state = require "epilua.model.state"
 
@@ -15,21 +16,21 @@ local SCHEMA = { check.string, against = check.one_of { "parameter", "r0" } }
 local LINE, POINT = { width = 2.4 }, { style = "points", colour = "black", size = 0.7 }
 -- In the order of the legend.
 local LINES = {
-  { label = "unstable", colour = 2, dashed = true },
-  { label = "stable", colour = 1, dashed = false },
-  { label = "neutral", colour = 3, dashed = false },
-  { label = "unknown", colour = "grey", dashed = false },
+  { stability = "unstable", label = phrase "unstable", colour = 2, dashed = true },
+  { stability = "stable", label = phrase "stable", colour = 1, dashed = false },
+  { stability = "neutral", label = phrase "neutral", colour = 3, dashed = false },
+  { stability = "unknown", label = phrase "unknown", colour = "grey", dashed = false },
 }
 local MARKERS = {
-  fold = { marker = 1, label = "fold" },
-  branch = { marker = 2, label = "branch point" },
-  hopf = { marker = 3, label = "Hopf point" },
-  flip = { marker = 4, label = "period doubling" },
-  kink = { marker = 5, label = "kink" },
+  fold = { marker = 1, label = phrase "fold" },
+  branch = { marker = 2, label = phrase "branch point" },
+  hopf = { marker = 3, label = phrase "Hopf point" },
+  flip = { marker = 4, label = phrase "period doubling" },
+  kink = { marker = 5, label = phrase "kink" },
 }
 local FAINT_POINT, FAINT_MARKERS = { style = "points", colour = "grey", size = 0.55 }, {}
 for kind, style in pairs(MARKERS) do
-  FAINT_MARKERS[kind] = lists.with(style, { label = style.label .. ", already unstable" })
+  FAINT_MARKERS[kind] = lists.with(style, { label = phrase("%s, already unstable", style.label) })
 end
 
 ---@param result Continuation
@@ -57,7 +58,7 @@ local function panel_of(result, m, name, place_of)
       for i = 2, #branch + 1 do
         -- A bifurcation belongs to both sides.
         local item = branch[i]
-        local wanted = item and (item.special and branch[i - 1] or item).stability == style.label
+        local wanted = item and (item.special and branch[i - 1] or item).stability == style.stability
         if wanted and not drawing then add(style, LINE, branch[i - 1]) end
         if wanted or drawing then add(style, LINE, wanted and item or nil) end
         drawing = wanted

@@ -1,9 +1,10 @@
--- The limits and the ticks of one axis.
+-- The limits of one axis.
 local check = require "epilua.support.check"
 
-local axes = { MOST_Y_TICKS = 7 }
+local axes = {}
 
 ---@class AxisRange: { low: number, high: number, log: boolean? }
+---@field centre number? of a colour scale that diverges
 
 ---@param log boolean?
 ---@return AxisRange
@@ -46,8 +47,8 @@ function axes.limits(range, padding, what)
   local drawable = range.log and "above 0, as a log axis needs" or "finite"
   if low > high then check.fail("there is nothing to draw: no %s value is %s", what, drawable) end
   if range.log then
-    local margin = math.max((high / low) ^ padding, high < 1.01 * low and 2 or 1)
-    return low / margin, high * margin
+    local margin = math.max(high ^ padding / low ^ padding, high < 1.01 * low and 2 or 1)
+    return low / margin > 0 and low / margin or low, math.min(high * margin, 1e308)
   end
   local size = math.max(math.abs(low), math.abs(high))
   if size > 1e300 then check.fail("the %s values are too large to draw", what) end
@@ -58,54 +59,23 @@ function axes.limits(range, padding, what)
   return low - padding * (high - low), high + padding * (high - low)
 end
 
----Ticks for a log axis with too few powers of ten: at 1, 2 and 5 times each, or evenly spaced if it
----spans less than a factor of 5.
+---Moves each end of a linear axis out to a round value, if one is very near, so that it gets a tick.
 ---@param scale AxisRange
----@return string
-local function ticks_within_decades(scale)
-  local ticks, step = {}, scale.high < 5 * scale.low and axes.step(scale.high - scale.low, 5)
-  local first = math.floor(step and scale.low / step or 3 * math.floor(math.log(scale.low, 10)))
-  for k = first, first + 9 do
-    local tick = step and math.max(k, 1) * step or ({ 1, 2, 5 })[k % 3 + 1] * 10.0 ^ (k // 3)
-    ticks[#ticks + 1] = ("%.12g"):format(tick)
-  end
-  return "(" .. table.concat(ticks, ", ") .. ")"
+function axes.round_ends(scale)
+  local width = scale.high - scale.low
+  local step = axes.step(width, 5)
+  local low, high = math.floor(scale.low / step + 1e-9) * step, math.ceil(scale.high / step - 1e-9) * step
+  if scale.low - low < 0.015 * width then scale.low = math.min(low, scale.low) end
+  if high - scale.high < 0.015 * width then scale.high = math.max(high, scale.high) end
 end
 
----The gnuplot commands that set an axis's range, ticks and number format.
----@param name "x"|"y"|"z"|"cb"
----@param scale AxisRange from `axes.limits`, or from the user
----@param tick_count number
----@param markup Markup
----@return string
-function axes.commands(name, scale, tick_count, markup)
-  local low, high, format = scale.low, scale.high, "%h"
-  local ticks
-  if scale.log then
-    local decades = math.log(high, 10) - math.log(low, 10)
-    ticks = decades < 1.8 and ticks_within_decades(scale)
-      or ("1e%d"):format(math.ceil(decades / tick_count))
-    if decades >= 1.8 and (low < 1e-3 or high > 1e4) then format = "10^{%L}" end
-  else
-    ticks = ("%.15g"):format(axes.step(high - low, tick_count))
-    if high - low < 1e-4 * math.abs(high) then format = "%.8h" end
-  end
-  format = markup == "plain" and "%g" or markup == "latex" and "$" .. format .. "$" or format
-  local commands = (scale.log and "set logscale @\nunset m@tics\n" or "")
-    .. "set @range [%.15g:%.15g]\nset @tics %s\nset format @ '%s'"
-  return commands:gsub("@", name):format(low, high, ticks, format)
-end
-
----About how many characters the widest tick label has.
 ---@param scale AxisRange
----@return number
-function axes.label_width(scale)
-  if scale.log then return 5 end
-  local step = axes.step(scale.high - scale.low, axes.MOST_Y_TICKS)
-  local size = math.max(math.abs(scale.low), math.abs(scale.high))
-  if size >= 1e6 or step < 1e-4 then return scale.high - scale.low < 0.1 * size and 10 or 6.5 end
-  local decimals = math.max(0, -math.floor(math.log(step, 10) + 1e-9))
-  return #("%." .. decimals .. "f"):format(size) + (scale.low < 0 and 1 or 0)
+---@param value number
+---@return number fraction of the way along the axis
+function axes.fraction(scale, value)
+  if not scale.log then return (value - scale.low) / (scale.high - scale.low) end
+  local low = math.log(scale.low)
+  return value > 0 and (math.log(value) - low) / (math.log(scale.high) - low) or -1
 end
 
 return axes

@@ -2,6 +2,7 @@
 -- (Lorensen and Cline, 1987). On a cell's edge from a to b, the contour is at the fraction
 -- (level - z(a)) / (z(b) - z(a)) of the way.
 local axes = require "epilua.figure.axes"
+local phrase = require("epilua.support.translation").phrase
 
 local MOST_LEVELS = 8
 local FEWEST_SEGMENTS = 11 -- a shorter contour would be hidden by its own label
@@ -33,10 +34,10 @@ local function contour(grid, level)
   return xs, ys
 end
 
----Adds labelled white contours at round levels, and a thick red one at `panel.contour.level`.
+---Adds labelled contours at round levels, and a thick black one at `panel.contour.level`.
 ---@param panel Panel
 return function(panel)
-  local range = axes.empty()
+  local range, thin = axes.empty(), panel.contour.level and "#555555" or "white"
   for _, row in ipairs(panel.heatmap.z) do
     axes.include(range, row)
   end
@@ -44,14 +45,17 @@ return function(panel)
     local step = axes.step(range.high - range.low, MOST_LEVELS)
     for k = math.floor(range.low / step) + 1, math.ceil(range.high / step) - 1 do
       local x, y = contour(panel.heatmap, k * step)
-      if #x >= 3 * FEWEST_SEGMENTS and k * step ~= panel.contour.level then
-        local middle, label = #x // 6 * 3 + 1, ("%g"):format(k * step)
-        table.insert(panel.series, { x = x, y = y, colour = "white", width = 0.8 })
+      if
+        #x >= 3 * FEWEST_SEGMENTS
+        and math.abs(k * step - (panel.contour.level or math.huge)) > step / 100
+      then
+        local middle, label = #x // 6 * 3 + 1, phrase("%g", k * step)
+        table.insert(panel.series, { x = x, y = y, colour = thin, width = 0.7 })
         table.insert(panel.marks, { x = x[middle], y = y[middle], label = label, boxed = true })
       end
     end
   end
   local x, y = contour(panel.heatmap, panel.contour.level or math.huge)
-  local highlighted = { x = x, y = y, colour = "#EE3311", width = 3, label = panel.contour.label }
+  local highlighted = { x = x, y = y, colour = "black", width = 2.6, label = panel.contour.label }
   if #x > 0 then table.insert(panel.series, highlighted) end
 end

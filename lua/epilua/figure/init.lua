@@ -1,17 +1,23 @@
 -- Figures. Every `:plot` describes its panels, and passes them to `figure.draw` with the user's options.
 local check = require "epilua.support.check"
+local checkers = require "epilua.figure.options"
 local complete = require "epilua.figure.complete"
 local formats = require "epilua.figure.formats"
 local lay_out = require "epilua.figure.layout"
 local lists = require "epilua.support.lists"
+local names = require "epilua.figure.names"
+local settings = require "epilua.support.settings"
 local write_script = require "epilua.figure.script"
 
-local figure = {}
-
-local SHARED_OPTIONS = require("epilua.figure.options").schema
-local MOST_PANELS = 64
-local COUNTABLE_UNITS =
-  lists.set { "second", "minute", "hour", "day", "week", "month", "year", "generation", "step" }
+local figure = {
+  date_label = names.date,
+  equilibrium_label = names.equilibrium,
+  measure_label = names.measure,
+  moment_label = names.moment,
+  name_label = names.described,
+  time_label = names.time,
+  unit_label = names.unit,
+}
 
 ---@class Series
 ---@field x number[] NaN leaves a gap
@@ -22,7 +28,10 @@ local COUNTABLE_UNITS =
 ---@field label Label? without one, the series is not in the legend
 ---@field style "line"|"steps"|"points"|"dots"|"bars"|"hbars"|"band"|"errorbars"?
 ---with hbars, x is the length and y the category
----@field colour integer|"black"|"grey"|"white"? an index into the palette; by default the series' position
+---@field name string? of the column that it shows, by which options such as `colours` can refer to it
+---@field y2 boolean? true draws it against the second y axis
+---@field colour Colour? by default the series' position
+---@field own_colour boolean? whether the user gave this series its colour, which a list then leaves alone
 ---@field dashed boolean|integer? or the number of a pattern; by default later colours are dashed
 ---@field width number? of a line, 2 by default
 ---@field opacity number? of a band, 0.25 by default
@@ -36,10 +45,12 @@ local COUNTABLE_UNITS =
 ---@field title Label?
 ---@field xlabel Label?
 ---@field ylabel Label?
+---@field y2label Label?
 ---@field zlabel Label? of the third axis, or of the colours
 ---@field log string? such as "y"
 ---@field xrange number[]?
 ---@field yrange number[]?
+---@field y2range number[]?
 ---@field zrange number[]? heat maps with the same one share a colour scale
 ---@field shade number[][]? intervals of x, each `{ from, to }`
 ---@field timeline TimelineRow[]? drawn above the axes
@@ -51,7 +62,8 @@ local COUNTABLE_UNITS =
 ---@field lifted boolean? the y axis starts just below 0, so that a curve along y = 0 can be seen
 ---@field heatmap Grid?
 ---@field square boolean? x and y have the same unit
----@field contour { level: number?, label: Label? }? contours on the heat map; that level is highlighted
+---@field contour { level: number?, label: Label? }? contours on the heat map; that level is highlighted,
+---and the colours diverge from it
 ---@field surface Grid?
 
 ---@class Figure
@@ -65,54 +77,63 @@ local COUNTABLE_UNITS =
 ---@param what string
 ---@return FigureOptions
 function figure.options(given, own, what)
-  local schema = lists.with(SHARED_OPTIONS, lists.with(own or {}, {}))
+  local schema = lists.with(checkers.schema, lists.with(own or {}, {}))
   if type(given) == "string" then
     given = schema[1] and not given:find "%.%w+$" and { given } or { file = given }
   end
-  return check.options(given, schema, what)
+  return checkers.check(given, schema, what)
 end
 
----@param m Model
----@return Label
-function figure.time_label(m)
-  local unit = m.time_unit
-  if not unit then return { text = "time" } end
-  return { text = ("time (%s%s)"):format(unit, COUNTABLE_UNITS[unit] and "s" or "") }
+---@param layout FigureLayout
+---@param options FigureOptions
+local function warn_of_problems(layout, options)
+  if not layout.problems[1] then return end
+  local problems = table.concat(table.move(lists.unique(layout.problems), 1, 3, 1, {}), ", and ")
+  local advice = (options.font_size and "a smaller 'font_size', " or "")
+    .. "a larger 'size' or shorter 'labels'"
+  local message = "not everything fits in %s at %.3g by %.3g cm: %s; give %s, or draw less"
+  check.warn(message, options.file, 2.54 * layout.width, 2.54 * layout.height, problems, advice)
 end
 
----A compartment, column or parameter with its description, as in "I_H (infectious humans)".
----@param m Model
----@param name string
----@return Label
-function figure.name_label(m, name)
-  local description = m.descriptions[name] or m.descriptions[name:match "^[^[]*"]
-  local informative = description and description ~= name and description ~= name .. "s"
-  return informative and ("%s (%s)"):format(name, description) or name
+---Lays out and draws some plots. When it returns, the file is complete.
+---@param frames Plot[][] the plots of each frame; only an animation has several frames
+---@param title Text? over several plots
+---@param options FigureOptions with their defaults
+---@return string? path
+function figure.render(frames, title, options)
+  local first = lay_out(frames[1], title, options)
+  local like_first =
+    lists.with(options, { font_size = first.font_size, size = { first.width, first.height } })
+  local layouts = lists.map(
+    frames,
+    function(plots, i) return i == 1 and first or lay_out(plots, title, like_first) end
+  )
+  local function script(terminal)
+    return table.concat(lists.map(layouts, function(layout) return write_script(layout, terminal) end))
+  end
+  local size = lists.with(first, { dpi = options.dpi, is_chosen = options.size ~= nil })
+  if not options.file then return formats.show(size, script) end
+  local path = formats.write(options.file, size, script)
+  warn_of_problems(first, options)
+  return path
 end
 
----Draws to `options.file`, a window or the terminal. When it returns, the file is complete.
+---Draws to `options.file`, a window or the terminal. If `file` is a collector, as from `epi.figure`, the
+---description and its options are added to that instead.
 ---@param description Figure
 ---@param options FigureOptions checked by `figure.options`
 ---@return string? path
 function figure.draw(description, options)
-  if description.frames and (not options.file or formats.of(options.file) ~= "gif") then
-    check.fail 'an animation needs file = "name.gif"'
+  local file = options.file
+  if description.frames and (type(file) ~= "string" or formats.of(file) ~= "gif") then
+    check.fail 'an animation needs file = "name.gif", and cannot be a panel of another figure'
   end
-  local frames = lists.map(description.frames or { description.panels }, function(given)
-    if #given == 0 or #given > MOST_PANELS then
-      check.fail("a figure has 1 to %d panels, not %d; name the columns to draw", MOST_PANELS, #given)
-    end
-    local panels = lists.map(given, function(panel, i) return complete(panel, i, options) end)
-    return { panels = panels, layout = lay_out(panels, options, options.title or description.title) }
-  end)
-  local function script(markup)
-    local function of_frame(frame)
-      return write_script(frame.layout, frame.panels, options.gnuplot or {}, markup)
-    end
-    return table.concat(lists.map(frames, of_frame))
+  if type(file) == "table" then
+    return table.insert(file, { description = description, options = options })
   end
-  if options.file then return formats.write(options.file, frames[1].layout, script) end
-  formats.show(frames[1].layout, script)
+  options = checkers.with_defaults(options, settings.theme or {})
+  local function plots_of(panels) return { complete(panels, description.title, options) } end
+  return figure.render(lists.map(description.frames or { description.panels }, plots_of), nil, options)
 end
 
 return figure

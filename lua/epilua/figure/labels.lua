@@ -1,13 +1,18 @@
--- Labels for gnuplot. Names get subscripts and Greek letters. Users' text is escaped, and shown as typed.
+-- Typeset text, and its source for gnuplot. Whatever the text holds, it never becomes a command.
 local greek = require "epilua.support.greek"
 
-local labels = { CHARACTER_WIDTH = 0.08 } -- in inches, on average, for 10-point text
+local labels = {}
 
----A string has its names typeset, as in "I_H" or "beta = 0.3". `{ text = ... }` is shown as it is.
----@alias Label string|{ text: string }
+---Text in which control characters enclose each subscript, superscript and symbol. Users' text cannot
+---imitate them, because `labels.printable` removes control characters.
+---@alias Typeset string
 
 ---The syntax of a terminal's text: gnuplot's enhanced text, LaTeX, or none.
 ---@alias Markup "enhanced"|"latex"|"plain"
+
+local SUBSCRIPT, SUPERSCRIPT, SYMBOL = "\1", "\2", "\3"
+local BOLD = { enhanced = "{/:Bold %s}", latex = "\\textbf{%s}", plain = "%s" }
+local MARKED = "([\1-\3])(.-)\4"
 
 ---Makes text valid UTF-8, reading it as Latin-1 if it is not. Control characters but "\n" become spaces.
 ---@param text string
@@ -27,46 +32,69 @@ function labels.latex_text(text)
   return latex.translate(latex.escape(labels.printable(text)))
 end
 
----@param text string
----@param markup Markup
----@return string
-local function escape(text, markup)
-  text = labels.printable(text)
-  -- formats.lua translates the rest afterwards, since gnuplot would count long commands as wide text.
-  if markup == "latex" then return require("epilua.figure.latex_text").escape(text) end
-  return markup == "enhanced" and text:gsub("[\\_^@&{}~]", "\\%0") or text
+---@param text string printable
+---@param raised boolean? true for a superscript
+---@return Typeset script which is never broken across lines
+function labels.script(text, raised)
+  return (raised and SUPERSCRIPT or SUBSCRIPT) .. text:gsub("%s", "\u{A0}") .. "\4"
 end
 
----Splits a name whose base is one letter or a Greek one: "beta_HL", "I1", "S[child]".
----@param name string
----@return string? base
----@return string subscript
-local function split_name(name)
-  local stem, indices = name:match "^([%w_]+)(.*)$"
-  local base, rest = (stem or ""):match "^(%a+)_?([%w_]*)$"
-  if not base or #base > 1 and not greek[base] or indices:gsub("%b[]", "") ~= "" then return nil, "" end
-  for index in indices:gmatch "%[(.-)%]" do
-    rest = rest == "" and index or rest .. "_" .. index
-  end
-  return base, (rest:gsub("_", ","))
+---@param name string one letter, or the name of a Greek one
+---@return Typeset
+function labels.symbol(name) return SYMBOL .. name .. "\4" end
+
+---@param text Typeset
+---@return string on_line the characters that are drawn at full size
+---@return string in_scripts those of the subscripts and superscripts
+function labels.characters(text)
+  local scripts = ""
+  local on_line = text:gsub(MARKED, function(kind, body)
+    scripts = scripts .. (kind == SYMBOL and "" or body)
+    return kind == SYMBOL and (greek[body] or body) or ""
+  end)
+  return on_line, scripts
 end
 
----@param word string
----@param markup Markup
----@return string
-local function typeset(word, markup)
-  local before, name, after = word:match "^(%(?)(.-)([),:;]*)$"
-  local base, subscript = split_name(name)
-  if not base or markup == "plain" or #base == 1 and subscript == "" then return escape(word, markup) end
-  if markup == "latex" then
-    local subscript_source = subscript:find "^[%w,]*$" and "\\mathrm{" .. subscript .. "}"
-      or "\\mbox{\\scriptsize " .. escape(subscript, markup) .. "}"
-    name = (greek[base] and "\\" or "") .. base
-    name = ("$%s%s$"):format(name, subscript == "" and "" or "_{" .. subscript_source .. "}")
-  else
-    name = (greek[base] or base) .. (subscript == "" and "" or "_{" .. escape(subscript, markup) .. "}")
+---@type table<Markup, fun(text: Typeset): string>
+local WRITERS = {}
+
+function WRITERS.plain(text)
+  return (
+    text:gsub(
+      MARKED,
+      function(kind, body)
+        return (kind == SUPERSCRIPT and "^" or kind == SUBSCRIPT and body:find "%D" and "_" or "") .. body
+      end
+    )
+  )
+end
+
+function WRITERS.enhanced(text)
+  text = text:gsub("[\\_^@&{}~]", "\\%0"):gsub("\4 ", "\4\u{A0}") -- SVG viewers drop a space after a script
+  return (
+    text:gsub(
+      MARKED,
+      function(kind, body)
+        return kind == SYMBOL and (greek[body] or body)
+          or (kind == SUBSCRIPT and "_{" or "^{") .. body .. "}"
+      end
+    )
+  )
+end
+
+-- formats.lua translates the characters beyond ASCII afterwards.
+function WRITERS.latex(text)
+  local function in_math(kind, body)
+    if kind == SYMBOL then return (greek[body] and "\\" or "") .. body end
+    local source = body:find "^[%w,]*$" and "\\mathrm{" .. body .. "}"
+      or "\\mbox{\\scriptsize " .. body .. "}"
+    return (kind == SUBSCRIPT and "_{" or "^{") .. source .. "}"
   end
-  return before .. name .. after
+  local function with_script(name, kind, body)
+    return "$" .. in_math(SYMBOL, name) .. in_math(kind, body) .. "$"
+  end
+  text = require("epilua.figure.latex_text").escape(text):gsub("\3(%a+)\4([\1\2])(.-)\4", with_script)
+  return (text:gsub(MARKED, function(kind, body) return "$" .. in_math(kind, body) .. "$" end))
 end
 
 ---A gnuplot string. Every character that gnuplot could interpret in double quotes is written in octal.
@@ -78,68 +106,20 @@ function labels.quote(text)
   return '"' .. text:gsub("[%c\"'`\\@#;$][0-7]*", function(run) return (run:gsub(".", octal)) end) .. '"'
 end
 
----@param label Label
----@return string
-function labels.plain(label) return type(label) == "table" and label.text or label end
-
----@param label Label
----@param markup Markup
----@return string source for a gnuplot command: a quoted string, and its text mode
-function labels.render(label, markup)
-  if type(label) == "table" then
-    -- With no markup to escape, the text reaches an SVG in one piece.
-    return labels.quote(escape(label.text, markup == "latex" and markup or "plain")) .. " noenhanced"
-  end
-  return labels.quote(labels.markup(label, markup))
-end
-
----@param label Label
+---@param text Typeset
 ---@param markup Markup
 ---@return string text in that markup, not yet quoted
-function labels.markup(label, markup)
-  if type(label) == "table" then return escape(label.text, markup) end
-  local text = label:gsub("%S+", function(word) return typeset(word, markup) end)
-  -- SVG viewers drop an ordinary space after a subscript.
-  return markup == "enhanced" and text:gsub("} ", "}\u{A0}") or text
-end
+function labels.markup(text, markup) return WRITERS[markup](text) end
 
----About how many characters wide the label is when drawn.
----@param label Label
----@return number
-function labels.width(label)
-  local drawn = type(label) == "table" and labels.printable(label.text)
-    or labels.markup(label, "enhanced"):gsub("[_{}\\]", "")
-  local widest = 0
-  for line in drawn:gmatch "[^\n]+" do
-    widest = math.max(widest, utf8.len(line) or #line)
-  end
-  return widest
-end
-
----Whether a label is better left unrotated: on its side, I reads as a dash and N as Z.
----@param label Label
----@return boolean
-function labels.is_short(label)
-  return labels.width(label) <= 2
-    or labels.width(label) == 3 and labels.markup(label, "enhanced"):find "_{" ~= nil
-end
-
----Breaks a label into lines of about `width` characters.
----@param label Label
----@param width number
----@return Label
----@return integer lines
-function labels.wrap(label, width)
-  local used, lines = 0, 1
-  local wrapped = labels.plain(label):gsub("(%s*)(%S+)", function(space, word)
-    local length = labels.width(type(label) == "table" and { text = word } or word)
-    if space:find "\n" or used > 0 and used + 1 + length > width then
-      used, lines = length, lines + 1
-      return "\n" .. word
-    end
-    used = used + #space + length
-  end)
-  return type(label) == "table" and { text = wrapped } or wrapped, lines
+---@param text Typeset
+---@param markup Markup
+---@param bold boolean?
+---@return string source for a gnuplot command: a quoted string, and its text mode
+function labels.render(text, markup, bold)
+  if bold then return labels.quote(BOLD[markup]:format(WRITERS[markup](text))) end
+  -- With no markup to escape, the text reaches an SVG in one piece.
+  if markup == "enhanced" and not text:find "\4" then return labels.quote(text) .. " noenhanced" end
+  return labels.quote(WRITERS[markup](text))
 end
 
 return labels

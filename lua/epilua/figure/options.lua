@@ -1,30 +1,66 @@
 -- The options that every figure takes.
 local check = require "epilua.support.check"
+local colours = require "epilua.figure.colours"
+local lists = require "epilua.support.lists"
+local translation = require "epilua.support.translation"
 
----@class FigureOptions
----@field file string? .png, .svg, .pdf, .tex, .gp or .gif; by default a window, or text in the terminal
+---The options that `epi.theme` can set for a whole script.
+---@class ThemeOptions
+---@field size table? `{ 8.5, 6, "cm" }`, "mm" or "in" (the default); the height may be left out
+---@field font_size number? in points; by default from 6 to 10, to suit the size
+---@field dpi number? of a PNG, 150 by default
+---@field colours table|string? names or "#RRGGBB": a list, or by series, as in `{ I = "red" }`; also `colors`
+---@field styles table|string? likewise: "solid", "dashed", "dotted", "dashdot", "steps" or "points"
+---@field labels table|string? likewise: your own text for the series, or for any name that is drawn
+---@field legend boolean|string? "below" (the default), "outside", a corner such as "top right", or false
+---@field language string? "en" or "fr"
+---@field typeset boolean? true gives your own text subscripts and Greek letters, as in "beta_H (day^-1)"
+
+---@class FigureOptions: ThemeOptions
+---@field file string? .png, .svg, .pdf, .eps, .tex, .gp or .gif; by default a window, or text in the terminal
 ---@field title string?
 ---@field xlabel string?
 ---@field ylabel string?
+---@field y2label string?
 ---@field zlabel string? of the third axis, or of the colours
----@field log string|boolean? the axes to make logarithmic, such as "y" or "xy"; true is "y"
+---@field log string|boolean? the axes to make logarithmic, such as "y", "xy" or "y2"; true is "y"
 ---@field xrange number[]? `{ low, high }`
 ---@field yrange number[]?
+---@field y2range number[]?
 ---@field zrange number[]?
+---@field y2 string|string[]? the series to draw against a second y axis, on the right
+---@field stacked boolean? true draws the curves as areas, one on top of another
 ---@field points table? data to mark: `{ x = list, y = list, label = }`, or a list of those
 ---@field hlines table|number? reference lines: numbers, or `{ value, label = }`
 ---@field vlines table|number?
 ---@field shade number[][]? intervals of x to shade, each `{ from, to }`
----@field size number[]? `{ width, height }` in inches
 ---@field columns integer? how many panels stand side by side
----@field legend boolean? false leaves it out
 ---@field gnuplot string|string[]? raw commands, run before each panel is drawn
 
 local options = {}
 
----Text that is shown as typed, with no names typeset in it.
+local UNITS_IN_AN_INCH = { ["in"] = 1, cm = 2.54, mm = 25.4 }
+local LEAST_INCHES, MOST_INCHES = 1, 40
+-- What each of the `styles` sets in a series. The signs are MATLAB's.
+local STYLES = {
+  solid = { dashed = false },
+  dashed = { dashed = 1 },
+  dotted = { dashed = 2 },
+  dashdot = { dashed = 3 },
+  line = { style = "line", dashed = false },
+  steps = { style = "steps" },
+  points = { style = "points" },
+}
+local STYLE_SIGNS =
+  { ["-"] = "solid", ["--"] = "dashed", [":"] = "dotted", ["-."] = "dashdot", ["dash-dot"] = "dashdot" }
+local LEGEND_PLACES = { "below", "outside", "top left", "top right", "bottom left", "bottom right" }
+
+---The metatable of a list that takes the place of `file`, and collects a plot instead of drawing it.
+options.Collector = { __name = "collector of plots" }
+
+---Text that is shown as typed, unless the option `typeset` is given.
 ---@type Checker
-function options.literal(value, what) return { text = check.string(value, what) } end
+function options.literal(value, what) return { text = check.string(value, what), typed = true } end
 
 ---Numbers to draw; NaN leaves a gap.
 options.values = check.list_of(check.that("a number", function(value) return type(value) == "number" end))
@@ -56,25 +92,100 @@ local points = one_or_more(function(given, what)
 end, function(value) return type(value) == "table" and rawget(value, 1) == nil end)
 
 local log_axes = check.that(
-  'true, or axes such as "y" or "xy"',
-  function(value) return type(value) == "boolean" or type(value) == "string" and value:find "^[xyz]+$" end
+  'true, or axes such as "y", "xy" or "y2"',
+  function(value)
+    return type(value) == "boolean" or type(value) == "string" and value:gsub("y2", "y"):find "^[xyz]+$"
+  end
 )
 
-local figure_size = check.that("{ width, height } in inches, each from 1.5 to 40", function(size)
-  local function fits(inches) return check.is_finite(inches) and inches >= 1.5 and inches <= 40 end
-  return type(size) == "table" and #size == 2 and fits(size[1]) and fits(size[2])
-end)
+---Returns the width and any height, in inches.
+---@type Checker
+local function figure_size(size, what)
+  local lengths = check.list_of(check.any)(size, what)
+  local unit = type(lengths[#lengths]) == "string" and table.remove(lengths)
+  if #lengths ~= 2 and not (unit and #lengths == 1) then
+    check.fail('%s must be { width, height } in inches, or have a unit, as in { 8.5, 6, "cm" }', what)
+  end
+  local per_inch =
+    UNITS_IN_AN_INCH[check.one_of(check.keys(UNITS_IN_AN_INCH))(unit or "in", "unit of size")]
+  return lists.map(lengths, function(length)
+    local inches = check.number(length, "a length in " .. what) / per_inch
+    if inches < LEAST_INCHES or inches > MOST_INCHES then
+      local limits = ("from %g to %g %s"):format(
+        LEAST_INCHES * per_inch,
+        MOST_INCHES * per_inch,
+        unit or "inches"
+      )
+      check.reject("each length in " .. what, limits, length)
+    end
+    return inches
+  end)
+end
 
-options.schema = {
-  file = check.path,
+---@param least number
+---@param most number
+---@return Checker
+local function number_from(least, most)
+  local function within(value) return check.is_finite(value) and value >= least and value <= most end
+  return check.that(("a number from %g to %g"):format(least, most), within)
+end
+
+---One item, a list, or items by the names of series.
+---@param item Checker
+---@return Checker
+local function per_series(item)
+  return function(given, what)
+    if type(given) ~= "table" then return { item(given, what) } end
+    local checked = {}
+    for key, value in pairs(given) do
+      if type(key) ~= "string" and (math.type(key) ~= "integer" or key < 1) then
+        check.reject("a key of " .. what, "the name or the number of a series", key)
+      end
+      checked[key] =
+        item(value, ("%s in %s"):format(type(key) == "string" and key or "item " .. key, what))
+    end
+    return checked
+  end
+end
+
+---@type Checker
+local function line_style(value)
+  return STYLES[STYLE_SIGNS[value] or check.one_of(check.keys(STYLES))(value, "style")]
+end
+
+---The options of a ThemeOptions.
+options.theme = {
+  size = figure_size,
+  font_size = number_from(4, 72),
+  dpi = number_from(30, 2400),
+  colours = per_series(colours.check),
+  colors = per_series(colours.check),
+  styles = per_series(line_style),
+  labels = per_series(options.literal),
+  legend = function(value)
+    if type(value) == "boolean" then return value and "below" end
+    return check.one_of(LEGEND_PLACES)(value, "place for the legend")
+  end,
+  language = translation.check,
+  typeset = check.boolean,
+}
+
+options.schema = lists.with(options.theme, {
+  file = function(value, what)
+    return getmetatable(value) == options.Collector and value or check.path(value, what)
+  end,
   title = options.literal,
   xlabel = options.literal,
   ylabel = options.literal,
+  y2label = options.literal,
   zlabel = options.literal,
   log = function(value, what) return log_axes(value, what) == true and "y" or value or "" end,
   xrange = check.range,
   yrange = check.range,
+  y2range = check.range,
   zrange = check.range,
+  y2 = check.names,
+  stacked = check.boolean,
   points = points,
   hlines = reference_lines,
   vlines = reference_lines,
@@ -82,10 +193,42 @@ options.schema = {
     check.range,
     function(value) return type(value) == "table" and type(value[1]) == "number" end
   ),
-  size = figure_size,
   columns = check.integer(1, 8),
-  legend = check.boolean,
   gnuplot = check.names,
-}
+})
+
+---`check.options`, for a schema in which `colors` is another spelling of `colours`, or `color` of `colour`.
+---@param given any
+---@param schema table<string|integer, Checker>
+---@param what string
+---@return table
+function options.check(given, schema, what)
+  local checked = check.options(given, schema, what)
+  for american, british in pairs { colors = "colours", color = "colour" } do
+    if checked[american] and checked[british] then
+      check.fail("give '%s' or '%s', not both", british, american)
+    end
+    checked[british], checked[american] = checked[british] or checked[american], nil
+  end
+  return checked
+end
+
+---Fills in the options that are not given. Colours, styles and labels are inherited name by name, and are
+---kept apart under `inherited`, because a default may name a series that this figure does not have.
+---@param own FigureOptions
+---@param defaults ThemeOptions
+---@return FigureOptions
+function options.with_defaults(own, defaults)
+  local merged = lists.with(own, { inherited = {} })
+  for name in pairs(options.theme) do
+    if name == "colours" or name == "styles" or name == "labels" then
+      merged.inherited[name] =
+        lists.joined(own.inherited and own.inherited[name] or {}, { defaults[name] })
+    elseif merged[name] == nil then
+      merged[name] = defaults[name]
+    end
+  end
+  return merged
+end
 
 return options

@@ -3,13 +3,18 @@ local Table = require "epilua.data.table"
 local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local checkers = require "epilua.figure.options"
+local colours = require "epilua.figure.colours"
 local figure = require "epilua.figure"
+local key_of = require("epilua.figure.typeset").key
+local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 
----Each unnamed item is a series: `{ x =, y =, z =, low =, high =, label =, style =, colour =, dashed = }`,
----or with `data`, a column's name. Every option of a figure applies too.
+---Each unnamed item is a series: `{ x =, y =, z =, low =, high =, label =, style =, colour =, dashed =,
+---width =, y2 = }`, or with `data`, a column's name. Every option of a figure applies too.
 ---@class PlotOptions: FigureOptions
 ---@field x number[]|string[]|string? numbers or dates, shared by the series; 1, 2, 3, ... by default
 ---@field y table|string? one list, or a table of named lists; with `data`, names
+---@field y2 table|string? the same, for a second y axis; or the labels of series
 ---@field z number[]|string? draws in three dimensions
 ---@field data Table? a run, or any table of columns, that names refer to
 ---@field style string? "line" (the default), "steps", "points", "dots", "bars", "band" or "errorbars"
@@ -27,10 +32,6 @@ local function abscissa(value, what)
 end
 
 local style = check.one_of { "line", "steps", "points", "dots", "bars", "band", "errorbars" }
-local colour = check.that('a number from 1, or "#RRGGBB"', function(value)
-  if type(value) == "string" then return value:find "^#%x%x%x%x%x%x$" end
-  return math.type(value) == "integer" and value >= 1
-end)
 local SERIES = {
   x = abscissa,
   y = column,
@@ -39,8 +40,11 @@ local SERIES = {
   high = column,
   label = checkers.literal,
   style = style,
-  colour = colour,
+  colour = colours.check,
+  color = colours.check,
   dashed = check.boolean,
+  width = check.positive,
+  y2 = check.boolean,
 }
 
 ---@type Checker
@@ -48,32 +52,53 @@ local function one_series(value, what)
   if type(value) == "string" or type(value) == "table" and type(rawget(value, 1)) == "number" then
     return { y = column(value, what) }
   end
-  return check.options(check.table(value, what), SERIES, what)
+  return checkers.check(check.table(value, what), SERIES, what)
 end
 
 local SCHEMA = {
   one_series,
   x = abscissa,
   y = check.any,
+  y2 = check.any,
   z = column,
   data = check.that("a run or a table of columns", Table.is),
   style = style,
   panels = check.boolean,
 }
 
+---@param given any one list or name, or a table of them
+---@param option "y"|"y2"
+---@return Series[]
+local function series_in(given, option)
+  if type(given) ~= "table" or type(given[1]) == "number" then
+    return { one_series(given, "'" .. option .. "'") }
+  end
+  return lists.map(check.keys(given), function(key)
+    local curve = one_series(given[key], ("%s in '%s'"):format(key, option))
+    return lists.with(curve, { label = curve.label or type(key) == "string" and key or nil })
+  end)
+end
+
+---All the series. Of the option `y2`, only the names of series that are listed elsewhere are left.
 ---@param options PlotOptions
 ---@return Series[]
 local function listed_series(options)
-  local list, y = table.move(options, 1, #options, 1, {}), options.y
-  if y == nil then return list end
-  if type(y) ~= "table" or type(y[1]) == "number" then
-    return { one_series(y, "'y'"), table.unpack(list) }
+  local y, known, names = options.y, {}, {}
+  local from_y = y ~= nil and series_in(y, "y") or {}
+  local is_single = type(y) ~= "table" or type(y[1]) == "number"
+  local all = is_single and lists.joined(from_y, options) or lists.joined(options, from_y)
+  for _, curve in ipairs(all) do
+    known[curve.y or false], known[curve.label and key_of(curve.label) or false] = true, true
   end
-  for _, key in ipairs(check.keys(y)) do
-    list[#list + 1] = one_series(y[key], ("%s in 'y'"):format(key))
-    list[#list].label = list[#list].label or type(key) == "string" and key or nil
+  for _, curve in ipairs(options.y2 ~= nil and series_in(options.y2, "y2") or {}) do
+    if type(curve.y) == "string" and (known[curve.y] or not options.data) then
+      names[#names + 1] = curve.y
+    else
+      all[#all + 1], curve.y2 = curve, true
+    end
   end
-  return list
+  options.y2 = options.y2 and names
+  return all
 end
 
 ---@param curve Series
@@ -81,6 +106,7 @@ end
 local function resolve(curve, options)
   curve.x, curve.z, curve.style = curve.x or options.x, curve.z or options.z, curve.style or options.style
   curve.style = curve.style or curve.low and (curve.y and "errorbars" or "band")
+  curve.name = type(curve.y) == "string" and curve.y or nil
   curve.label = curve.label or type(curve.y) == "string" and curve.y or nil
   local bounded = curve.style == "band" or curve.style == "errorbars"
   local needed = { y = curve.style ~= "band", low = bounded, high = bounded }
@@ -95,6 +121,7 @@ local function resolve(curve, options)
       curve[field] = Table.column(options.data, curve[field])
     end
   end
+  curve.own_colour = curve.colour ~= nil
   local count = #(curve.y or curve.low)
   curve.x = curve.x or require "epilua.support.linspace"(1, count, count)
 end
@@ -120,13 +147,18 @@ local function resolve_all(all, options)
   for i, curve in ipairs(all) do
     curve.x = calendar.timeline(origin):times(dated[i].days)
   end
-  return { text = "days since " .. calendar.format(origin) }
+  return phrase("days since %s", figure.date_label(origin))
 end
 
 ---Draws any columns of numbers.
 ---
 ---    local x = epi.linspace(0, 3, 4)
 ---    epi.plot { x = x, y = { squares = { 0, 1, 4, 9 }, doubles = { 0, 2, 4, 6 } }, file = "powers.png" }
+---    epi.plot {
+---      { x = x, y = { 0, 1, 4, 9 }, label = "model", colour = "navy" },
+---      { x = { 1, 2 }, y = { 1.2, 3.7 }, label = "data", style = "points" },
+---      file = "series.png",
+---    }
 ---@param options PlotOptions
 ---@return string? path of the file
 local function plot(options)
@@ -141,7 +173,7 @@ local function plot(options)
   local panels = { { series = all, xlabel = xlabel, zlabel = zlabel } }
   for i, curve in ipairs(options.panels and all or {}) do
     panels[i] = { series = { curve }, xlabel = xlabel, zlabel = zlabel, title = curve.label }
-    curve.label = nil
+    curve.name, curve.label = curve.name or curve.label and key_of(curve.label), nil
   end
   return figure.draw({ panels = panels }, options)
 end

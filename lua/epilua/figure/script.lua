@@ -1,135 +1,146 @@
 -- The gnuplot script of a whole figure: the data, then each panel at its place in the layout.
 local annotations = require "epilua.figure.annotations"
 local axes = require "epilua.figure.axes"
+local colours = require "epilua.figure.colours"
 local labels = require "epilua.figure.labels"
+local legend = require "epilua.figure.legend"
 local lists = require "epilua.support.lists"
+local projection = require "epilua.figure.projection"
 local series = require "epilua.figure.series"
+local ticks = require "epilua.figure.ticks"
 
-local TEXT_BOX = { width = 6, height = 2 } -- in inches; it only decides how many ticks a text figure has
+local MARGINS = "set lmargin at screen %.5f\nset rmargin at screen %.5f\n"
+  .. "set bmargin at screen %.5f\nset tmargin at screen %.5f"
+local VIEW_3D = "set xyplane 0\nset view %d,%d\nset border 31 back linecolor rgb '#444444'\n"
+  .. "set grid x y z vertical linetype 1 linewidth 0.6 linecolor rgb '#cccccc'\nset pm3d depthorder"
+-- In characters. tick_lift is a gnuplot variable, which formats.lua sets to suit the terminal.
+local TICK_OFFSETS = { x = "0,tick_lift", y = "0.5,0", y2 = "-0.5,0", cb = "-0.6,0" }
+-- We place the ticks' labels, the axes' labels and the legend ourselves. A part is left to gnuplot if the
+-- user's own commands contain one of its words, so that they have their usual effect.
+local TAKEN_OVER_BY = {
+  ticks = { "format", "range", "log", "data", "decimal" },
+  view = { "view", "tics", "[xyz]label", "format", "range", "log", "xyplane" },
+  key = { "key" },
+  xlabel = { "xlabel" },
+  ylabel = { "ylabel" },
+  y2label = { "y2label" },
+  cblabel = { "cblabel" },
+}
 
--- Viridis, by van der Walt and Smith. Its lightness rises evenly, so it can be read when printed in grey.
-local PALETTE = 'set palette defined (0 "#440154", 1 "#46327e", 2 "#365c8d", 3 "#277f8e", 4 "#1fa187", '
-  .. '5 "#4ac16d", 6 "#a0da39", 7 "#fde725") maxcolors 64'
-local MARGINS = "set lmargin at screen %.4f\nset rmargin at screen %.4f\n"
-  .. "set bmargin at screen %.4f\nset tmargin at screen %.4f"
-local VIEW_3D =
-  "set xyplane 0\nset view 62,35\nset grid x y z linecolor rgb '#cccccc'\nset pm3d depthorder"
--- In characters. xlabel_lift is a gnuplot variable, which formats.lua sets to suit the terminal.
-local LABEL_OFFSETS = { x = "offset 0,xlabel_lift", y = "", z = "offset 1,0" }
-local LABEL_OFFSETS_3D = { x = "offset 0,-0.9 ", y = "offset 4,-1.2 ", z = "offset -1.5,0 " }
-
----@class Rectangle: { left: number, right: number, bottom: number, top: number } in inches
-
----What the functions that draw a panel need.
----@class PanelContext
----@field panel CompletePanel
----@field markup Markup
----@field box { width: number, height: number } the size of the axes, in inches
+---What the functions that draw a panel need. Lengths are in ems.
+---@class PanelContext: PlacedPanel
+---@field terminal Terminal
+---@field box Extent of the axes
+---@field problems string[] is told what does not fit
+---@field leaves fun(part: string?): boolean whether gnuplot is to place that part
 ---@field emit fun(format: string, ...: any) adds a command to the script
+---@field at fun(x: number, y: number): string a place in the figure, in gnuplot's coordinates
+---@field write fun(placed: PlacedText)
 
----Sets the border, and the range, ticks and label of each axis.
+---Sets the range and the ticks of an axis.
+---@param context PanelContext
+---@param name "x"|"y"|"y2"|"z"|"cb"
+local function set_axis(context, name)
+  local panel, markup, list = context.panel, context.terminal.markup, context.trim.ticks[name]
+  local scale, named = panel.scales[name], name == "y" and panel.categories
+  local low = named and context.trim.first_category - 0.6 or scale.low
+  if scale.log then context.emit("set logscale %s\nunset m%stics", name, name) end
+  context.emit("set %srange [%.15g:%.15g]", name, low, scale.high)
+  if not list then return end
+  if not named and context.leaves(panel.is_3d and "view" or "ticks") then
+    local step = list.step and not context.terminal.is_window and ("%.15g"):format(list.step)
+      or "autofreq"
+    local format = markup == "plain" and "%g" or markup == "latex" and "$%h$" or "%h"
+    context.emit("set %stics %s\nset format %s '%s'", name, step, name, format)
+  else
+    context.emit("set %stics %s", name, ticks.source(list, not panel.is_3d and markup or nil))
+  end
+  if markup ~= "plain" and not panel.is_3d then
+    context.emit("set %stics offset %s", name, TICK_OFFSETS[name])
+  end
+  if named then context.emit "set ytics scale 0\nset yzeroaxis linetype -1" end
+end
+
 ---@param context PanelContext
 local function set_axes(context)
-  local panel, box, markup, emit = context.panel, context.box, context.markup, context.emit
-  local scales, is_3d = panel.scales, panel.is_3d
-  emit(is_3d and VIEW_3D or panel.heatmap and "set border 15 front" or "set border 3 back")
-  emit "set tics nomirror out scale 0.6,0.3"
-  local x_tick_spacing, y_tick_spacing = 0.085 * axes.label_width(scales.x) + 0.25, 0.3 -- in inches
-  local tick_counts = { x = 4, y = 4, z = 5, cb = 6 }
-  if not is_3d then
-    tick_counts.x = math.max(3, math.min(8, box.width / x_tick_spacing))
-    tick_counts.y = math.max(4, math.min(axes.MOST_Y_TICKS, box.height / y_tick_spacing))
-  end
-  for _, name in ipairs { "x", "y", "z", "cb" } do
-    if scales[name] then emit("%s", axes.commands(name, scales[name], tick_counts[name], markup)) end
-  end
-  if scales.cb then emit(is_3d and "%s\nunset colorbox" or "%s", PALETTE) end
-  if is_3d then emit "set xtics offset -1,-0.3\nset ytics left offset 1,0" end
-  if panel.categories then
-    local ticks = {}
-    for i, name in ipairs(panel.categories) do
-      ticks[i] = labels.quote(labels.markup(name, markup):gsub("%%", "%%%%")) .. " " .. i
-    end
-    emit("set ytics scale 0 (%s)\nset yzeroaxis linetype -1", table.concat(ticks, ", "))
-  end
-
-  for _, name in ipairs { "x", "y", "z" } do
-    local label, axis = panel[name .. "label"], name == "z" and not is_3d and "cb" or name
-    if label and scales[axis] then
-      if name ~= "x" and not is_3d then label = labels.wrap(label, box.height / 0.07) end
-      local offset = (is_3d and LABEL_OFFSETS_3D or LABEL_OFFSETS)[name]
-      local rotation = labels.is_short(label) and " norotate" or is_3d and "rotate parallel" or ""
-      emit("set %slabel %s %s%s", axis, labels.render(label, markup), offset, rotation)
-    end
-  end
-end
-
----@param layout FigureLayout
----@param panel CompletePanel
----@param index integer
----@return Rectangle cell the space for the panel with its margins, from the bottom left of the figure
----@return Rectangle frame the space inside its axes
-local function rectangles(layout, panel, index)
-  local width, margins = layout.cell.width, layout.margins
-  local x = (index - 1) % layout.columns * width
-  local y = layout.height - layout.header - (index - 1) // layout.columns * layout.cell.height
-  local cell = { left = x, right = x + width, bottom = y - layout.cell.height, top = y }
-  local left, right = cell.left + margins.left, cell.right - margins.right
-  local bottom, top = cell.bottom + margins.legend + margins.bottom, cell.top - margins.top
+  local panel, emit, scales = context.panel, context.emit, context.panel.scales
   if panel.is_3d then
-    -- gnuplot draws a rotated box well outside the margins that it is given.
-    left, right = x + 0.29 * width, x + 0.77 * width
-    bottom, top = bottom + 0.16 * (top - bottom), top - 0.2 * (top - bottom)
+    emit(VIEW_3D, projection.TILT, projection.TURN)
+  else
+    emit(
+      panel.heatmap and "set border 15 front" or scales.y2 and "set border 11 back" or "set border 3 back"
+    )
   end
-  right, top = math.max(right, left + 0.2), math.max(top, bottom + 0.2)
-  return cell, { left = left, right = right, bottom = bottom, top = top }
+  emit(scales.y2 and "set y2tics\nset tics %s" or "set tics %s", "nomirror out scale 0.6,0.3")
+  if panel.language == "fr" then
+    emit("set decimalsign '%s'", context.terminal.markup == "latex" and "{,}" or ",")
+  end
+  for _, name in ipairs { "x", "y", "y2", "z", "cb" } do
+    if scales[name] then set_axis(context, name) end
+  end
+  if scales.cb then
+    local centre = scales.cb.centre
+      and math.min(1, math.max(0, axes.fraction(scales.cb, scales.cb.centre)))
+    emit("%s\nunset colorbox", colours.scale(panel.colour_scale, centre))
+  end
+  for _, name in ipairs { "x", "y", "y2", "z" } do
+    local text, axis = panel.texts[name .. "label"], name == "z" and not panel.is_3d and "cb" or name
+    if text and scales[axis] and context.leaves(panel.is_3d and "view" or axis .. "label") then
+      local rotation = panel.is_3d and " rotate parallel" or ""
+      emit("set %slabel %s%s", axis, labels.render(text.full, context.terminal.markup), rotation)
+    end
+  end
 end
 
----Positions the axes, the colour bar, the titles and the legend.
+---Positions the axes and all that surrounds them.
 ---@param context PanelContext
----@param layout FigureLayout
----@param index integer
-local function place(context, layout, index)
-  local panel, emit, width, height = context.panel, context.emit, layout.width, layout.height
-  local cell, frame = rectangles(layout, panel, index)
-  local function at(x, y) return ("screen %.4f, screen %.4f"):format(x / width, y / height) end
-  local function centred(label, x, y)
-    emit("set label %s at %s center", labels.render(label, context.markup), at(x, y))
+---@param whole Extent of the figure
+---@param legend_place string
+local function place(context, whole, legend_place)
+  local frame, trim, box, emit = context.frame, context.trim, context.box, context.emit
+  local span = context.panel.is_3d and projection.SPAN or { width = 1, height = 1 }
+  local dx, dy = box.width * (1 - 1 / span.width) / 2, box.height * (1 - 1 / span.height) / 2
+  local left, right = (frame.left + dx) / whole.width, (frame.right - dx) / whole.width
+  emit(MARGINS, left, right, 1 + (frame.bottom + dy) / whole.height, 1 + (frame.top - dy) / whole.height)
+  if trim.colour_bar then
+    local origin = context.at(frame.left + trim.colour_bar.left, frame.bottom)
+    emit(
+      "set colorbox vertical user origin %s size %s",
+      origin,
+      context.at(trim.colour_bar.width, box.height - whole.height)
+    )
   end
-  emit(MARGINS, frame.left / width, frame.right / width, frame.bottom / height, frame.top / height)
-  if panel.heatmap then
-    local origin, size = at(frame.right + 0.1, frame.bottom), at(0.14, context.box.height)
-    emit("set colorbox user origin %s size %s", origin, size)
+  for _, text in ipairs(trim.texts) do
+    if not context.leaves(text.part) then
+      context.write(lists.with(text, { x = frame.left + text.x, y = frame.bottom + text.y }))
+    end
   end
-  if panel.title then
-    local title = labels.wrap(panel.title, layout.cell.width / labels.CHARACTER_WIDTH - 8)
-    local rightmost = cell.right - labels.width(title) * labels.CHARACTER_WIDTH / 2
-    centred(title, math.min((frame.left + frame.right) / 2, rightmost), cell.top - 0.15)
+  emit(context.leaves "key" and "set key Left reverse samplen 2.5" or "unset key")
+  if trim.legend and not context.leaves "key" then
+    local x, y = table.unpack(trim.legend_corner)
+    legend.draw(context, trim.legend, frame.left + x, frame.bottom + y, legend_place:find " " ~= nil)
   end
-  if index == 1 and layout.title then centred(layout.title, width / 2, height - 0.18) end
-  if #panel.legend == 0 or layout.shares_legend and index > 1 then return emit "unset key" end
-  local anchor = layout.shares_legend and at(width / 2, layout.footer - 0.02)
-    or at(cell.left + layout.cell.width / 2, cell.bottom + layout.margins.legend - 0.02)
-  local rows = layout.legend_rows
-  emit("set key at %s center top vertical maxrows %d Left reverse samplen 2.5", anchor, rows)
 end
 
 ---In text the panels follow one another, and gnuplot places their parts. The y label goes in the title.
 ---@param context PanelContext
----@param layout FigureLayout
----@param index integer
-local function place_as_text(context, layout, index)
-  local panel = context.panel
-  local title = labels.plain(panel.title or index == 1 and layout.title or "")
-  if panel.ylabel and not panel.title then title = title .. ": " .. labels.plain(panel.ylabel) end
-  context.emit(#panel.legend > 0 and "set key below Left reverse samplen 1 width 2" or "unset key")
-  context.emit "unset ylabel\nset tics scale 0"
-  context.emit("set title %s", labels.render({ text = title:gsub("^: ", "") }, "plain"))
+---@param plot Plot? if this is its first panel
+local function place_as_text(context, plot)
+  local texts = context.panel.texts
+  local title = texts.title or plot and plot.title
+  local words = lists.joined(
+    { title and title.full },
+    { not texts.title and texts.ylabel and texts.ylabel.full or nil }
+  )
+  local letter = plot and plot.letter and plot.letter .. " " or ""
+  context.emit(context.panel.legend[1] and "set key below Left reverse samplen 1 width 2" or "unset key")
+  context.emit "unset ylabel\nunset y2label\nset tics scale 0"
+  context.emit("set title %s", labels.render(letter .. table.concat(words, ": "), "plain"))
 end
 
 ---@param context PanelContext
 ---@param data_blocks string[] receives the data that the command refers to
-local function plot(context, data_blocks)
+local function plot_data(context, data_blocks)
   local panel, clauses = context.panel, {}
   local function add(data, clause)
     if not data then return end
@@ -138,35 +149,79 @@ local function plot(context, data_blocks)
     table.insert(clauses, name .. " " .. clause)
   end
   if panel.scales.cb then add(series.draw_grid(panel)) end
-  for _, curve in ipairs(panel.series) do
-    add(series.draw(curve, panel.scales, context.markup))
+  for i, curve in
+    ipairs(context.terminal.opaque and series.for_opaque_bands(panel.series) or panel.series)
+  do
+    add(series.draw(curve, i, panel.scales, context.terminal))
   end
   local all = clauses[1] and table.concat(clauses, ", \\\n  ") or "NaN notitle"
   context.emit("%s %s", panel.is_3d and "splot" or "plot", all)
 end
 
+---@param user_commands string[]
+---@param terminal Terminal
+---@return fun(part: string?): boolean
+local function parts_left_to_gnuplot(user_commands, terminal)
+  local commands = table.concat(user_commands, "\n"):gsub('%b""', ""):gsub("%b''", "")
+  return function(part)
+    -- In a window, the reader can zoom and turn the axes.
+    if terminal.markup == "plain" or terminal.is_window and (part == "ticks" or part == "view") then
+      return true
+    end
+    return lists.any(TAKEN_OVER_BY[part] or {}, function(word) return commands:find(word) end)
+  end
+end
+
 ---@param layout FigureLayout
----@param panels CompletePanel[]
----@param user_commands string[] from the option `gnuplot`
----@param markup Markup
+---@param terminal Terminal
 ---@return string
-return function(layout, panels, user_commands, markup)
-  local data_blocks, commands, as_text = {}, {}, markup == "plain"
-  local position = as_text and place_as_text or place
-  local function emit(format, ...) commands[#commands + 1] = format:format(...) end
-  for index, panel in ipairs(panels) do
-    local _, frame = rectangles(layout, panel, index)
-    local size = { width = frame.right - frame.left, height = frame.top - frame.bottom }
-    local context = { panel = panel, markup = markup, box = as_text and TEXT_BOX or size, emit = emit }
-    emit "reset"
-    set_axes(context)
-    position(context, layout, index)
-    emit "set style textbox opaque noborder margins 0.5,0.5"
-    if not panel.is_3d then annotations.draw(context) end
-    commands = lists.joined(commands, user_commands)
-    plot(context, data_blocks)
+return function(layout, terminal)
+  local data_blocks, commands, as_text, count = {}, {}, terminal.markup == "plain", 0
+  local whole =
+    { width = layout.width * 72 / layout.font_size, height = layout.height * 72 / layout.font_size }
+  local shared = { terminal = terminal, problems = layout.problems }
+  function shared.emit(format, ...) commands[#commands + 1] = format:format(...) end
+  function shared.at(x, y)
+    return ("screen %.5f, screen %.5f"):format(x / whole.width, 1 + y / whole.height)
+  end
+  function shared.write(placed)
+    local text, angle = labels.render(placed.text, terminal.markup, placed.bold), placed.angle or 0
+    local manner = angle ~= 0 and (" rotate by %.0f"):format(angle) or ""
+    shared.emit(
+      "set label %s at %s %s%s front",
+      text,
+      shared.at(placed.x, placed.y),
+      placed.align or "center",
+      manner
+    )
+  end
+  for _, placed in ipairs(layout.plots) do
+    local options = placed.plot.options
+    local leaves = parts_left_to_gnuplot(options.gnuplot or {}, terminal)
+    for index, panel in ipairs(placed.panels) do
+      local context = lists.with(shared, lists.with(panel, { box = placed.box, leaves = leaves }))
+      count = count + 1
+      shared.emit "reset"
+      set_axes(context)
+      if as_text then
+        place_as_text(context, index == 1 and placed.plot or nil)
+      else
+        place(context, whole, options.legend or "below")
+        lists.map(
+          lists.joined(count == 1 and layout.texts or {}, index == 1 and placed.texts or {}),
+          shared.write
+        )
+        if index == 1 and placed.legend and not leaves "key" then
+          legend.draw(context, placed.legend, table.unpack(placed.legend_corner))
+        end
+      end
+      shared.emit "set pointintervalbox 0.01" -- no white disc behind the points of error bars
+      if not panel.panel.is_3d then annotations.draw(context) end
+      table.move(options.gnuplot or {}, 1, #(options.gnuplot or {}), #commands + 1, commands)
+      plot_data(context, data_blocks)
+    end
   end
   local body = table.concat(commands, "\n")
-  if #panels > 1 and not as_text then body = "set multiplot\n" .. body .. "\nunset multiplot" end
+  if count > 1 and not as_text then body = "set multiplot\n" .. body .. "\nunset multiplot" end
   return table.concat(data_blocks, "\n") .. "\n" .. body .. "\n"
 end

@@ -1,23 +1,38 @@
 -- One curve, set of points or grid, as a block of data and a clause of gnuplot's `plot`.
+local colours = require "epilua.figure.colours"
 local labels = require "epilua.figure.labels"
 local lists = require "epilua.support.lists"
 
 local series = {}
 
--- After Paul Tol's colour-blind-safe schemes. The first ones differ in lightness and the later ones
--- are dashed, so that they can be told apart when printed in grey.
-local COLOURS =
-  { "004488", "BB5566", "DDAA33", "000000", "117733", "6699CC", "882255", "44AA99", "EE7733", "888888" }
-local DASHES = { "1", "1", "1", "(10,6)", "(2,5)", "(10,5,2,5)", "(5,5)", "(14,5,2,5,2,5)" }
+-- The patterns of lines, in units of their width. From the fourth on, the palette's colours are dashed, so
+-- that curves can be told apart when printed in grey.
+local DASHES = { "(10,6)", "(3,4)", "(10,5,2,5)", "(5,5)", "(14,5,2,5,2,5)" }
+local SOLID_COLOURS = 3
 local POINT_TYPES = { 7, 5, 9, 13, 6, 4, 8, 12 }
-local NAMED_COLOURS = { black = "000000", grey = "888888", white = "FFFFFF" }
+local OPACITIES = { band = 0.25, bars = 0.85, hbars = 0.9 }
 
----@param colour integer|string
----@return string hex
-function series.colour(colour)
-  return type(colour) == "number" and COLOURS[(colour - 1) % #COLOURS + 1]
-    or NAMED_COLOURS[colour]
-    or colour:sub(2)
+---How a series looks, in gnuplot's words. The plot and the legend both use it.
+---@param curve Series
+---@param opaque boolean? true for a format that has no transparency
+---@return "line"|"point"|"area" kind
+---@return string properties
+function series.look(curve, opaque)
+  local style, index = curve.style, type(curve.colour) == "number" and curve.colour or 1
+  local colour = colours.rgb(curve.colour)
+  if OPACITIES[style] then
+    local opacity = curve.opacity or OPACITIES[style]
+    local blending = style == "band" and opacity < 1 and not opaque and "transparent " or ""
+    return "area", ("fillstyle %ssolid %g noborder fillcolor %s"):format(blending, opacity, colour)
+  elseif style == "points" or style == "errorbars" or style == "dots" then
+    local shape = POINT_TYPES[((curve.marker or style == "dots" and 1 or index) - 1) % #POINT_TYPES + 1]
+    local size = style == "dots" and 0.08 or curve.size or 0.6
+    return "point", ("pointtype %d pointsize %g linecolor %s"):format(shape, size, colour)
+  end
+  local pattern = curve.dashed == nil and index - SOLID_COLOURS or curve.dashed
+  local dash = pattern == true and "(8,6)"
+    or pattern and DASHES[(pattern - 1) % (#DASHES + SOLID_COLOURS) + 1]
+  return "line", ("linewidth %g dashtype %s linecolor %s"):format(curve.width or 2, dash or "1", colour)
 end
 
 ---Blank lines break a curve where a value is missing, or cannot be shown on a log axis.
@@ -58,54 +73,73 @@ function series.spacing(x)
 end
 
 ---@param curve Series
----@param scales table<string, AxisRange>
+---@param y_scale AxisRange
 ---@return number[][] columns
----@return string clause from `using` on, without the colour
-local function columns_and_style(curve, scales)
-  local style, x, y = curve.style or "line", curve.x, curve.y
-  local index = type(curve.colour) == "number" and curve.colour or 1
-  local point_type = POINT_TYPES[((curve.marker or index) - 1) % #POINT_TYPES + 1]
-  local point = ("pointtype %d pointsize %g"):format(point_type, curve.size or 0.6)
+---@return string using how gnuplot is to read them
+---@return string with its name for the style
+local function columns_and_style(curve, y_scale)
+  local style, x, y = curve.style, curve.x, curve.y
   if style == "band" then
-    local fill = (" fillstyle transparent solid %g noborder"):format(curve.opacity or 0.25)
-    return { x, clamped(curve.low, scales.y), clamped(curve.high, scales.y) }, "with filledcurves" .. fill
+    return { x, clamped(curve.low, y_scale), clamped(curve.high, y_scale) }, "1:2:3", "filledcurves"
   elseif style == "errorbars" then
-    return { x, y, clamped(curve.low, scales.y), curve.high }, "with yerrorbars linewidth 1.2 " .. point
+    return { x, y, clamped(curve.low, y_scale), curve.high }, "1:2:3:4", "yerrorbars linewidth 1.2"
   elseif style == "bars" then
-    return { x, y },
-      ("using 1:2:(%.10g) with boxes fillstyle solid 0.85 noborder"):format(0.9 * series.spacing(x))
+    return { x, y }, ("1:2:(%.10g)"):format(0.9 * series.spacing(x)), "boxes"
   elseif style == "hbars" then
-    return { x, y }, "using ($1/2):2:(abs($1)/2):(0.36) with boxxyerror fillstyle solid 0.9 noborder"
+    return { x, y }, "($1/2):2:(abs($1)/2):(0.36)", "boxxyerror"
   end
-  local columns = { x, y, curve.z }
-  if style == "points" then return columns, "with points " .. point end
-  if style == "dots" then return columns, "with points pointtype 7 pointsize 0.08" end
-  local pattern = type(curve.dashed) == "number" and curve.dashed + 3 or curve.dashed == nil and index
-  local dash = pattern and DASHES[(pattern - 1) % #DASHES + 1] or curve.dashed and "(6,5)" or "1"
-  local with = style == "steps" and not curve.z and "steps" or "lines"
-  return columns, ("with %s linewidth %g dashtype %s"):format(with, curve.width or 2, dash)
+  local with = (style == "points" or style == "dots") and "points"
+    or style == "steps" and not curve.z and "steps"
+  return { x, y, curve.z }, curve.z and "1:2:3" or "1:2", with or "lines"
 end
 
 -- Text has no colours or fills, so its styles are simpler and only the characters tell curves apart.
 local TEXT_STYLES =
   { points = "points", dots = "dots", bars = "impulses", steps = "steps", errorbars = "points" }
 
----@param curve Series
+---@param curve CompleteSeries
+---@param position integer among the series of its panel
 ---@param scales table<string, AxisRange>
----@param markup Markup
+---@param terminal Terminal
 ---@return string? data
 ---@return string clause
-function series.draw(curve, scales, markup)
-  local columns, clause = columns_and_style(curve, scales)
-  local data = data_block(columns, { scales.x.log, scales.y.log, curve.z and scales.z.log })
-  local title = curve.label and "title " .. labels.render(curve.label, markup) or "notitle"
-  if markup == "plain" and curve.style ~= "hbars" then
-    local linetype = type(curve.colour) == "number" and curve.colour or 0
-    local with = TEXT_STYLES[curve.style] or "lines"
-    return data,
-      ("using %s with %s linetype %d %s"):format(curve.z and "1:2:3" or "1:2", with, linetype, title)
+function series.draw(curve, position, scales, terminal)
+  local y_scale = curve.y2 and scales.y2 or scales.y
+  local columns, using, with = columns_and_style(curve, y_scale)
+  local data = data_block(columns, { scales.x.log, y_scale.log, curve.z and scales.z.log })
+  local title = curve.text and "title " .. labels.render(curve.text.full, terminal.markup) or "notitle"
+  local _, look = series.look(curve, terminal.opaque)
+  if terminal.markup == "plain" and curve.style ~= "hbars" then
+    using = curve.z and "1:2:3" or curve.style == "band" and "1:3" or "1:2"
+    with, look = TEXT_STYLES[curve.style] or "lines", "linetype " .. position
   end
-  return data, ('%s linecolor rgb "#%s" %s'):format(clause, series.colour(curve.colour), title)
+  return data,
+    ("using %s%s with %s %s %s"):format(using, curve.y2 and " axes x1y2" or "", with, look, title)
+end
+
+---Without transparency, the bands go behind all else. Where they differ in colour, their edges are drawn
+---too, so that one which another covers can still be followed.
+---@param all CompleteSeries[]
+---@return CompleteSeries[]
+function series.for_opaque_bands(all)
+  local bands, edges, others, cover, seen = {}, {}, {}, {}, {}
+  for _, curve in ipairs(all) do
+    local opacity = curve.opacity or OPACITIES.band
+    if curve.style == "band" and opacity < 1 then
+      -- A band over another of its colour is as dark as the two together.
+      cover[curve.colour] = curve.opacity and 1 - (1 - opacity) * (1 - (cover[curve.colour] or 0))
+        or opacity
+      bands[#bands + 1], seen[#seen + 1] =
+        lists.with(curve, { opacity = cover[curve.colour] }), curve.colour
+      for _, y in ipairs { curve.low, curve.high } do
+        edges[#edges + 1] =
+          { x = curve.x, y = y, y2 = curve.y2, colour = curve.colour, width = 0.5, dashed = false }
+      end
+    else
+      others[#others + 1] = curve
+    end
+  end
+  return lists.joined(bands, #lists.unique(seen) > 1 and edges or {}, others)
 end
 
 ---The edges of the cells around some centres.

@@ -3,6 +3,8 @@ local Table = require "epilua.data.table"
 local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
+local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 
 local SCHEMA = {
   check.string,
@@ -28,7 +30,7 @@ local function abscissa(tbl, name)
   local dates = calendar.read(column, ("the column '%s'"):format(name), name)
   if not dates then return column, label(tbl, name) end
   return calendar.timeline(dates.first):times(dates.days),
-    { text = "days since " .. calendar.format(dates.first) }
+    phrase("days since %s", figure.date_label(dates.first))
 end
 
 ---Draws the named columns, or all columns of numbers, against the first column or the one given as `x`.
@@ -43,12 +45,14 @@ return function(tbl, options)
   local x_name = options.x or Table.names(tbl)[1]
   local x, xlabel = abscissa(tbl, x_name)
   local series = {}
-  for _, name in ipairs(options[1] and options or Table.names(tbl)) do
+  for _, name in
+    ipairs(options[1] and lists.unique(lists.joined(options, options.y2 or {})) or Table.names(tbl))
+  do
     local y = Table.column(tbl, name)
     local numeric = type(y[1]) == "number" and not calendar.is_text(y)
     if options[1] and not numeric then check.fail("cannot draw '%s', which is not numbers", name) end
     if numeric and (options[1] or y ~= Table.column(tbl, x_name)) then
-      series[#series + 1] = { x = x, y = y, label = label(tbl, name), style = options.style }
+      series[#series + 1] = { x = x, y = y, label = label(tbl, name), style = options.style, name = name }
     end
   end
   if #series == 0 then check.fail("the table has no column of numbers to draw against '%s'", x_name) end

@@ -1,10 +1,12 @@
 -- The figure of a fit: each series with its curve and band, and its residuals.
-local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local distinct = require("epilua.fit.times").distinct
 local figure = require "epilua.figure"
 local intervals = require "epilua.fit.intervals"
 local linspace = require "epilua.support.linspace"
+local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
+local role_colours = require "epilua.figure.role_colours"
 
 local CURVE_POINTS = 201
 
@@ -46,14 +48,16 @@ local function fit_panel(estimation, series)
     local margin = estimation.critical * prediction.error[i]
     low[i], high[i] = math.max(value - margin, floor), value + margin
   end
-  local band = { text = ("%g%% confidence band"):format(100 * estimation.options.level) }
-  local data = { text = "data" }
+  local percent = 100 * estimation.options.level
+  local band = { full = phrase("%g%% confidence band", percent), short = phrase("%g%% band", percent) }
+  local curve =
+    { x = dense.times, name = series.name, colour = role_colours.of(estimation.model, series.name) }
   return {
     ylabel = { text = dense.column },
     series = {
-      { x = dense.times, low = low, high = high, style = "band", colour = 1, label = band },
-      { x = dense.times, y = fitted, colour = 1, label = { text = "fit" } },
-      { x = series.times, y = series.counts, style = "points", colour = "black", label = data },
+      lists.with(curve, { low = low, high = high, style = "band", label = band }),
+      lists.with(curve, { y = fitted, dashed = false, label = phrase "fit" }),
+      { x = series.times, y = series.counts, style = "points", colour = "black", label = phrase "data" },
     },
   }
 end
@@ -66,8 +70,7 @@ return function(estimation, residuals, options)
   options = figure.options(options, { residuals = check.boolean }, "plot")
   local xlabel, name = figure.time_label(estimation.model), estimation.times.name
   if estimation.times.timeline then
-    xlabel =
-      { text = ("%s since %s"):format(xlabel.text, calendar.format(estimation.times.timeline.origin)) }
+    xlabel = phrase("%s since %s", xlabel, figure.date_label(estimation.times.timeline.origin))
   elseif name ~= "t" and name ~= "time" and name ~= estimation.model.time_unit then
     xlabel = { text = name }
   end
@@ -80,7 +83,7 @@ return function(estimation, residuals, options)
     if options.residuals ~= false then
       panels[#panels + 1] = {
         xlabel = xlabel,
-        ylabel = { text = "standardized residual" },
+        ylabel = { full = phrase "standardized residual", short = phrase "residual" },
         hlines = { -2, 0, 2 },
         series = { { x = series.times, y = standardized, style = "points", colour = "black" } },
       }

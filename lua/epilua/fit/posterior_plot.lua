@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local core = require "core.posterior"
 local figure = require "epilua.figure"
+local phrase = require("epilua.support.translation").phrase
 
 local BINS, TRACE_POINTS = 40, 500
 -- The share of the draws that a histogram shows. A long tail would squeeze the rest into a few bins.
@@ -51,11 +52,11 @@ return function(posterior, sample, options)
     local draws, interval = Table.column(posterior, name), posterior.interval[name]
     panels[#panels + 1] = {
       xlabel = name,
-      ylabel = { text = "density" },
+      ylabel = phrase "density",
       series = { histogram(draws) },
       vlines = { interval[1], posterior.estimate[name], interval[2] },
     }
-    panels[#panels + 1] = { xlabel = { text = "draw" }, ylabel = name, series = traces(draws, chains) }
+    panels[#panels + 1] = { xlabel = phrase "draw", ylabel = name, series = traces(draws, chains) }
   end
   options.columns = options.columns or 2
   return figure.draw({ panels = panels }, options)

@@ -2,6 +2,7 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local core = require "core.fit"
+local phrase = require("epilua.support.translation").phrase
 
 local POINTS_A_SIDE, MOST_VALUES = 20, 100000
 -- By default, a profile spans this many times the interval.
@@ -30,8 +31,9 @@ function Profile:plot(options)
     if name ~= self.name[i - 1] then
       panels[#panels + 1] = {
         xlabel = name,
-        ylabel = { text = normal and "sum of squares" or "minus log-likelihood" },
-        hlines = { { cutoff, label = { text = ("%g%%"):format(100 * estimation.options.level) } } },
+        ylabel = normal and phrase "sum of squares"
+          or { full = phrase "minus log-likelihood", short = "−log L" },
+        hlines = { { cutoff, label = phrase("%g%%", 100 * estimation.options.level) } },
         series = { { x = {}, y = {} } },
       }
     end

@@ -2,6 +2,7 @@ local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
 local linspace = require "epilua.support.linspace"
+local phrase = require("epilua.support.translation").phrase
 local varied_r0 = require "epilua.r0.varied"
 
 ---@class R0CurveOptions
@@ -29,8 +30,8 @@ local SCHEMA = {
 ---@class R0Curve: Table
 local R0Curve = {}
 
----@type table<R0Curve, Label>
-local axis_labels = setmetatable({}, { __mode = "k" })
+---@type table<R0Curve, table<string, Label>> by the names of its columns
+local labels = setmetatable({}, { __mode = "k" })
 
 ---Draws R0, with a line at 1.
 ---
@@ -43,10 +44,10 @@ function R0Curve:plot(options)
     series[i - 1] = {
       x = Table.column(self, names[1]),
       y = Table.column(self, names[i]),
-      label = #names > 2 and names[i] or nil,
+      label = #names > 2 and (labels[self][names[i]] or names[i]) or nil,
     }
   end
-  local panel = { series = series, xlabel = axis_labels[self], ylabel = "R0", hlines = { 1 } }
+  local panel = { series = series, xlabel = labels[self][names[1]], ylabel = "R0", hlines = { 1 } }
   return figure.draw({ panels = { panel } }, figure.options(options, nil, "plot"))
 end
 
@@ -66,17 +67,18 @@ local function r0_curve(m, options)
   local other, values = next(options.vary or {})
   if other and next(options.vary, other) then check.fail "'vary' takes one parameter" end
   local names, r0_at = { options.factor and "factor" or name }, varied_r0(m, options)
-  local columns = { [names[1]] = x }
+  local columns, described = { [names[1]] = x }, figure.name_label(m, name)
+  local own_labels = { [names[1]] = options.factor and phrase("factor on %s", described) or described }
   for k, value in ipairs(other and check.numbers(values, "'vary'") or { 0 }) do
     names[k + 1] = other and ("%s = %g"):format(other, value) or "r0"
-    columns[names[k + 1]] = {}
+    columns[names[k + 1]], own_labels[names[k + 1]] = {}, other and phrase("%s = %g", other, value)
     for i, place in ipairs(x) do
       columns[names[k + 1]][i] = r0_at.or_nan { [other or name] = value, [name] = place * unit }
     end
   end
   r0_at.warn_of_gaps()
   local curve = Table.new(names, columns, { metatable = metatable })
-  axis_labels[curve] = (options.factor and "factor on " or "") .. figure.name_label(m, name)
+  labels[curve] = own_labels
   return curve
 end
 

@@ -2,9 +2,10 @@
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 local text = require "epilua.support.text"
 
-local MOST_DRAWN, LONGEST_LABEL = 30, 60
+local MOST_DRAWN = 30
 
 ---@class Elasticities: table<string, number>
 local Elasticities = {}
@@ -31,14 +32,14 @@ end
 function Elasticities:plot(options)
   local figure, names = require "epilua.figure", by_size(self)
   local panel, count =
-    { categories = {}, xlabel = "elasticity of " .. subjects[self].of }, math.min(#names, MOST_DRAWN)
+    { categories = {}, xlabel = phrase("elasticity of %s", subjects[self].of) },
+    math.min(#names, MOST_DRAWN)
   local raising, lowering = { x = {}, y = {}, style = "hbars" }, { x = {}, y = {}, style = "hbars" }
   for i = 1, count do
     local name = names[count + 1 - i]
     local side = self[name] < 0 and lowering or raising
     local label = figure.name_label(subjects[self].model, name)
-    panel.categories[i], side.x[#side.x + 1], side.y[#side.y + 1] =
-      #label <= LONGEST_LABEL and label or name, self[name], i
+    panel.categories[i], side.x[#side.x + 1], side.y[#side.y + 1] = label, self[name], i
   end
   panel.series = { raising, lowering }
   return figure.draw({ panels = { panel } }, figure.options(options, nil, "plot"))

@@ -1,12 +1,18 @@
 -- What figures of runs have in common.
 local Table = require "epilua.data.table"
 local figure = require "epilua.figure"
+local instance = require "epilua.model.instance"
+local layout = require "epilua.model.layout"
+local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
+local role_colours = require "epilua.figure.role_colours"
 local runs = require "epilua.simulate.run"
 
 local curves = {}
 
 local FEWEST_POINTS, MOST_POINTS = 1000, 6000 -- in a curve that is solved again
 local MOST_COLUMNS = 300 -- a larger model is not worth solving again for a figure
+local MOST_NAMES_ON_AXIS = 4
 
 ---The quantiles that a fan chart shows.
 curves.FAN_LEVELS = { 0.025, 0.25, 0.5, 0.75, 0.975 }
@@ -50,31 +56,36 @@ end
 ---@param name string
 ---@param times number[]
 ---@param quantiles number[][] a list by time for each of FAN_LEVELS
----@param label string the format of a band's label, which takes its percentage
+---@param label_of fun(percent: integer): Label of a band
 ---@return Panel
-function curves.fan(m, name, times, quantiles, label)
-  local series = {}
+function curves.fan(m, name, times, quantiles, label_of)
+  local series, shared = {}, { x = times, name = name, colour = role_colours.of(m, name), dashed = false }
   for k, percent in ipairs { 95, 50 } do
-    series[k] = { x = times, low = quantiles[k], high = quantiles[6 - k], style = "band", colour = 1 }
-    series[k].opacity, series[k].label = k == 1 and 0.18 or 0.35, label:format(percent)
+    series[k] = lists.with(shared, { low = quantiles[k], high = quantiles[6 - k], style = "band" })
+    series[k].opacity, series[k].label = k == 1 and 0.18 or 0.35, label_of(percent)
   end
-  series[3] = { x = times, y = quantiles[3], colour = 1, label = "median" }
+  series[3] = lists.with(shared, { y = quantiles[3], label = phrase "median" })
   return { xlabel = figure.time_label(m), ylabel = figure.name_label(m, name), series = series }
 end
 
----The unit that some columns share, for an axis.
+---The label of an axis that some columns share: their unit, or else what they are.
 ---@param m Model
 ---@param names string[]
+---@param named boolean? true names a single column beside its unit
 ---@return Label?
-function curves.unit_label(m, names)
-  local shared
-  for i, name in ipairs(names) do
-    local unit = m.units[name] or m.units[name:match "^[^[]*"]
-    shared = (i == 1 or unit == shared) and unit or nil
+function curves.axis_label(m, names, named)
+  local model, unit, all_counts = instance.analysed(m), figure.unit_label(m, names[1]), true
+  for _, name in ipairs(names) do
+    local own, shape = figure.unit_label(m, name), layout.find(model:compartments(), name)
+    unit = unit and own and own.text == unit.text and unit or nil
+    all_counts = all_counts
+      and shape
+      and (model:has_infection() or model:nonnegative()[layout.positions(shape)[1]])
   end
-  return shared and { text = shared }
-    or #names == 1 and figure.name_label(m, names[1])
-    or { text = "value" }
+  if unit then return named and #names == 1 and phrase("%s (%s)", names[1], unit) or unit end
+  if #names == 1 then return figure.name_label(m, names[1]) end
+  if all_counts then return phrase "population" end
+  return #names <= MOST_NAMES_ON_AXIS and phrase(("%s"):rep(#names, ", "), table.unpack(names)) or nil
 end
 
 ---The columns to draw by default: each compartment, or in a larger model the totals over strata.

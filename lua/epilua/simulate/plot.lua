@@ -5,8 +5,11 @@ local curves = require "epilua.simulate.curves"
 local figure = require "epilua.figure"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local literal = require("epilua.figure.options").literal
 local mark_interventions = require "epilua.simulate.intervention_marks"
+local phrase = require("epilua.support.translation").phrase
 local refine = require "epilua.simulate.refine"
+local role_colours = require "epilua.figure.role_colours"
 local runs = require "epilua.simulate.run"
 
 local AXES = { "x", "y", "z" }
@@ -16,7 +19,7 @@ local function panel_choice(value, what)
   if type(value) == "boolean" then return value end
   return check.list_of(function(group, name)
     if type(group) == "string" then return { group } end
-    return check.options(check.table(group, name), { check.string, title = check.string }, name, { 1 })
+    return check.options(check.table(group, name), { check.string, title = literal }, name, { 1 })
   end)(value, what)
 end
 
@@ -54,8 +57,9 @@ end
 ---@param names string[] along x, y and z
 ---@return table series
 local function marked_point(mark, names)
-  local label = rawget(mark, "kind") and ("%s %s equilibrium"):format(mark.stability, mark.kind)
-  local series = { style = "points", colour = "black", size = 0.9, label = label or "marked state" }
+  local label = rawget(mark, "kind") and figure.equilibrium_label(mark.kind, mark.stability)
+  local series =
+    { style = "points", colour = "black", size = 0.9, label = label or phrase "marked state" }
   for k, name in ipairs(names) do
     series[AXES[k]] = { check.number((rawget(mark, "state") or mark)[name], name .. " in 'mark'") }
   end
@@ -72,7 +76,7 @@ local function phase_figure(run, names, options)
   end
   local source, panel = runs.source(run), { series = {}, phase = true }
   if options.starts and not source.rerun then check.fail "'starts' needs a run of m:simulate" end
-  local starts = { style = "points", colour = "black", marker = 5, label = "start" }
+  local starts = { style = "points", colour = "black", marker = 5, label = phrase "start" }
   for i = 1, 1 + #(options.starts or {}) do
     local each = i == 1 and run or source.rerun(source.model:with(options.starts[i - 1]))
     local drawn, curve = refine(each, coordinates(names, options)), { dashed = false }
@@ -93,19 +97,25 @@ end
 ---@param options RunPlotOptions
 ---@return Figure
 local function time_figure(run, groups, options)
-  local m, panels = runs.source(run).model, {}
+  local m, panels, on_right = runs.source(run).model, {}, lists.set(options.y2 or {})
   local log_time = (options.log or ""):find "x" ~= nil
   -- A narrow window of a long run holds few outputs, so it needs more.
   local drawn = options.xrange and refine(run, coordinates({ "t", groups[1][1] }, options), log_time)
     or curves.smooth(run, log_time)
   for i, names in ipairs(groups) do
     local alone = #groups > 1 and #names == 1 and not names.title
-    local panel = { series = {}, xlabel = figure.time_label(m), ylabel = curves.unit_label(m, names) }
-    panel.title = alone and figure.name_label(m, names[1]) or names.title and { text = names.title }
+    local panel = { series = {}, xlabel = figure.time_label(m) }
+    local left = lists.filter(names, function(name) return not on_right[name] end)
+    local right = lists.filter(names, function(name) return on_right[name] end)
+    local has_two_axes = left[1] and right[1]
+    panel.ylabel = curves.axis_label(m, has_two_axes and left or names, has_two_axes)
+    panel.y2label = has_two_axes and curves.axis_label(m, right, true) or nil
+    panel.title = alone and figure.name_label(m, names[1]) or names.title
     for k, name in ipairs(names) do
       local label = not alone and figure.name_label(m, name) or nil
-      panel.series[k] = { x = drawn.t, y = Table.column(drawn, name), label = label }
+      panel.series[k] = { x = drawn.t, y = Table.column(drawn, name), label = label, name = name }
     end
+    role_colours.apply(m, panel.series)
     panels[i] = mark_interventions(panel, { run })
   end
   return { panels = panels }
@@ -132,6 +142,7 @@ return function(run, options)
   end
 
   names = names[1] and names or curves.default_names(instance.analysed(runs.source(run).model))
+  if options.y2 then names = lists.unique(lists.joined(names, options.y2)) end
   local groups = type(options.panels) == "table" and options.panels or { names }
   for i, name in ipairs(options.panels == true and names or {}) do
     groups[i] = { name }

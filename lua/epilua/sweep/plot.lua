@@ -4,6 +4,7 @@ local check = require "epilua.support.check"
 local curves = require "epilua.simulate.curves"
 local figure = require "epilua.figure"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 
 local MOST_DOTS = 5000 -- a scatter plot of more members is thinned, so that it draws quickly
 
@@ -22,8 +23,7 @@ end
 ---@param panels Panel[]
 local function add_measure(sweep, job, measure, panels)
   local m, names, values = job.model, job.design.names, Table.column(sweep, measure)
-  local axes, label =
-    #sweep == job.count and job.design.axes or {}, measure:lower() == "r0" and "R0" or measure
+  local axes, label = #sweep == job.count and job.design.axes or {}, figure.measure_label(m, measure)
   if #axes == 2 and rises(axes[1]) and rises(axes[2]) then
     local z = lists.map(axes[2], function(_, j)
       return lists.map(axes[1], function(_, i) return values[(i - 1) * #axes[2] + j] end)
@@ -55,7 +55,13 @@ return function(sweep, job, options)
   for _, name in ipairs(options[1] and options or job.bands[1] and job.bands or { job.measures[1].name }) do
     if is_band[name] then
       local quantiles = { sweep:quantile(name, curves.FAN_LEVELS) }
-      panels[#panels + 1] = curves.fan(job.model, name, job.times, quantiles, "central %d%%")
+      panels[#panels + 1] = curves.fan(
+        job.model,
+        name,
+        job.times,
+        quantiles,
+        function(percent) return phrase("central %d%%", percent) end
+      )
       panels[#panels].shade = job.request and job.request.plan and job.request.plan.windows
     else
       add_measure(sweep, job, name, panels)

@@ -6,6 +6,7 @@ local extent = require("core.lists").extent
 local figure = require "epilua.figure"
 local global_sensitivity = require "core.global_sensitivity"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 
 local ranking = {}
 
@@ -17,7 +18,7 @@ local NOISE = 1e-9 -- the relative error that a run may have
 local Ranking = {}
 
 -- Each estimate is its label and the names of its three columns.
----@type table<Ranking, { xlabel: string, xrange: number[]?, estimates: string[][] }>
+---@type table<Ranking, { heading: string, xlabel: Label, xrange: number[]?, estimates: table[] }>
 local contents = setmetatable({}, { __mode = "k" })
 
 ---Draws the estimates with their intervals.
@@ -53,7 +54,7 @@ end
 local metatable = Table.class {
   name = "ranking",
   methods = Ranking,
-  show = function(self) return contents[self].xlabel .. "\n" .. Table.show(self) end,
+  show = function(self) return contents[self].heading .. "\n" .. Table.show(self) end,
 }
 
 ---Both methods ignore scale, so for a constant measure they would rank its rounding errors.
@@ -106,7 +107,8 @@ function ranking.prcc(names, columns, measure, is_share)
   end
   local result = Table.new({ "parameter", "prcc", "low", "high" }, made, { metatable = metatable })
   contents[result] = {
-    xlabel = "partial rank correlation with " .. measure,
+    heading = "partial rank correlation with " .. measure,
+    xlabel = phrase("partial rank correlation: %s", figure.measure_label(nil, measure)),
     xrange = { -1.05, 1.05 },
     estimates = { { false, "prcc", "low", "high" } },
   }
@@ -129,9 +131,15 @@ function ranking.sobol(names, outputs, measure)
     made[order[k]] = found[k - 1] or unknown(names)
   end
   local result = Table.new(order, made, { metatable = metatable })
-  local estimates =
-    { { "first order", table.unpack(order, 2, 4) }, { "total", table.unpack(order, 5, 7) } }
-  contents[result] = { xlabel = "share of the variance of " .. measure, estimates = estimates }
+  local estimates = {
+    { phrase "first order", table.unpack(order, 2, 4) },
+    { phrase "total effect", table.unpack(order, 5, 7) },
+  }
+  contents[result] = {
+    heading = "share of the variance of " .. measure,
+    xlabel = phrase("share of the variance: %s", figure.measure_label(nil, measure)),
+    estimates = estimates,
+  }
   return result
 end
 

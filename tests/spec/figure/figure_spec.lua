@@ -1,5 +1,5 @@
 local helpers = require "helpers"
-local fails = helpers.fails
+local fails, script_of = helpers.fails, require("figures").script
 
 local run = epi.load("leishmaniasis"):simulate { to = 100, step = 10 }
 
@@ -20,13 +20,6 @@ local function in_process(folder, script, mock)
   )
 end
 
---- The gnuplot script that a plot makes.
-local function script_of(draw, options)
-  local folder <close> = helpers.folder()
-  options.file = folder.path .. "/a.gp"
-  return helpers.read(type(draw) == "function" and draw(options) or draw:plot(options))
-end
-
 describe("a figure", function()
   it("gives each scenario's interventions a row in its colour", function()
     local compared = epi.load("sir"):compare {
@@ -42,14 +35,14 @@ describe("a figure", function()
       assert.matches("polygon from graph " .. shape .. "[^\n]*" .. colour, script)
       assert.matches('set label "' .. name, script)
     end
-    assert.is_nil(script:find "set arrow" or script:find "rectangle")
+    assert.is_nil(script:find "rectangle")
   end)
 
   it("names a panel once, and does not rotate a short name", function()
     local m = epi.model { compartments = { "S", "I" }, dynamics = function(_ENV) inflow(I, 1) end }
     local own = m:simulate { to = 1 }
-    assert.is_nil(script_of(own, { panels = true }):find "set ylabel")
-    assert.matches('set ylabel "I" +norotate', script_of(own, { "I" }))
+    assert.equal(1, select(2, script_of(own, { panels = true }):gsub('set label "I"', "")))
+    assert.matches('set label "I" [^\n]* center front', script_of(own, { "I" }))
   end)
 
   it("draws a long phase plot without corners", function()
@@ -116,6 +109,7 @@ describe("a figure", function()
     local patterns = {
       png = "^\137PNG.*IEND",
       PDF = "^%%PDF.*%%%%EOF",
+      eps = "^%%!PS%-Adobe%-3.0 EPSF.*%%%%EOF",
       svg = "<svg.*</svg>",
       tex = "%$I_{\\mathrm{H}}%$.*a%-inc}",
     }

@@ -43,7 +43,9 @@ function Orbits:plot(options)
   options = figure.options(options, { check.string }, "plot")
   local panels = {}
   for i, name in ipairs(options[1] and options or instance.analysed(m):compartments().names) do
-    local dots = { x = Table.column(self, parameter), y = Table.column(self, name), style = "dots" }
+    local dots =
+      { x = Table.column(self, parameter), y = Table.column(self, name), style = "dots", name = name }
+    require("epilua.figure.role_colours").apply(m, { dots })
     panels[i] =
       { series = { dots }, xlabel = figure.name_label(m, parameter), ylabel = figure.name_label(m, name) }
   end

@@ -6,6 +6,7 @@ local figure = require "epilua.figure"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local meshes = require "epilua.simulate.grid.mesh"
+local phrase = require("epilua.support.translation").phrase
 local profiles = require "epilua.simulate.grid.profiles"
 local runs = require "epilua.simulate.run"
 
@@ -34,23 +35,22 @@ local SCHEMA = {
 ---@field times number[]
 ---@field read fun(name: integer, time: integer): number[]
 ---@field kind string
+---@field language Language?
 
 ---@param shown ProfileSelection
 ---@param axis MeshAxis
 ---@return Label
 local function axis_label(shown, axis)
   local m = shown.source.model
-  if axis.name == "age" then return { text = (figure.time_label(m).text:gsub("^time", "age")) } end
+  if axis.name == "age" then return figure.time_label(m, phrase "age") end
   return { text = m.space_unit and ("%s (%s)"):format(axis.name, m.space_unit) or axis.name }
 end
 
 ---@param shown ProfileSelection
 ---@param i integer
----@return string
+---@return Label
 local function time_caption(shown, i)
-  local unit = figure.time_label(shown.source.model).text:match "%((.*)%)$"
-  unit = shown.times[i] == 1 and shown.source.model.time_unit or unit
-  return ("t = %.6g%s"):format(shown.times[i], unit and " " .. unit or "")
+  return figure.moment_label(shown.source.model, shown.times[i], shown.language)
 end
 
 ---Averages blocks of cells, so that a fine grid draws quickly and no narrow feature is skipped.
@@ -92,8 +92,7 @@ local function profile_panel(shown, n, indices)
     panel.title, panel.ylabel = panel.ylabel, name
   end
   for k, i in ipairs(indices) do
-    panel.series[k] =
-      { x = meshes.centres(axis), y = shown.read(n, i), label = { text = time_caption(shown, i) } }
+    panel.series[k] = { x = meshes.centres(axis), y = shown.read(n, i), label = time_caption(shown, i) }
   end
   return panel
 end
@@ -115,8 +114,7 @@ local function field_panel(shown, n, i)
     for j = (stride + 1) // 2, #rows, stride do
       field.y[#field.y + 1], field.z[#field.z + 1] = centres[j], block_means(rows[j], most)
     end
-    panel.ylabel, panel.title, panel.square =
-      axis_label(shown, mesh[2]), { text = time_caption(shown, i) }, true
+    panel.ylabel, panel.title, panel.square = axis_label(shown, mesh[2]), time_caption(shown, i), true
   else
     for j = 1, #shown.times do
       field.z[j] = block_means(shown.read(n, j), most)
@@ -200,5 +198,6 @@ return function(run, given)
   local times = times_of(source, kind, options)
   local read = profiles.reader(source, names, times)
   local shown = { source = source, names = names, times = times, kind = kind, read = read }
+  shown.language = options.language
   return figure.draw(describe(shown), options)
 end

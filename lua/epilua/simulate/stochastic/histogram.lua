@@ -2,6 +2,7 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 
 local DEFAULT_BINS, MOST_BINS = 50, 100000
 
@@ -25,8 +26,8 @@ local is_whole = setmetatable({}, { __mode = "k" })
 function Histogram:panel()
   local gap = is_whole[self] and 1 or 0 -- a bin of whole numbers ends one short of `to`
   local middles = lists.map(self.from, function(from, i) return (from + self.to[i] - gap) / 2 end)
-  local bars = { x = middles, y = self.share, style = "bars" }
-  return { xlabel = "final " .. self.name, ylabel = "share of runs", series = { bars } }
+  local bars = { x = middles, y = self.share, style = "bars", name = self.name }
+  return { xlabel = phrase("final %s", self.name), ylabel = phrase "share of runs", series = { bars } }
 end
 
 ---Draws the histogram.

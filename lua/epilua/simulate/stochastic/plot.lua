@@ -4,6 +4,8 @@ local columns = require "epilua.simulate.stochastic.columns"
 local curves = require "epilua.simulate.curves"
 local figure = require "epilua.figure"
 local history = require "epilua.simulate.stochastic.history"
+local phrase = require("epilua.support.translation").phrase
+local role_colours = require "epilua.figure.role_colours"
 local sample = require "core.sample"
 
 local DEFAULT_PATHS, MOST_PATHS, MOST_DEFAULT_PANELS = 20, 1000, 12
@@ -32,7 +34,13 @@ local function panel_over_time(own, name, kind, paths)
   if is_fan then
     history.warn_of_stops(own, own.times[#own.times])
     local quantiles = { table.unpack(sample.statistics(own.results, chosen, curves.FAN_LEVELS), 3) }
-    panel = curves.fan(m, name, own.times, quantiles, "%d%% of runs")
+    panel = curves.fan(
+      m,
+      name,
+      own.times,
+      quantiles,
+      function(percent) return phrase("%d%% of runs", percent) end
+    )
   end
   local median = table.remove(panel.series) -- it is drawn last, over the paths
   for run = 1, math.min(is_fan and (paths or 0) or math.max(paths or DEFAULT_PATHS, 1), own.runs) do
@@ -40,7 +48,7 @@ local function panel_over_time(own, name, kind, paths)
     local path = {
       x = columns.times_of_run(own, run),
       y = values,
-      colour = is_fan and 2 or run,
+      colour = is_fan and "grey" or run,
       width = 0.8,
       dashed = false,
     }
@@ -61,6 +69,7 @@ return function(ensemble, own, options)
   for i = 1, options[1] and #names or math.min(#names, MOST_DEFAULT_PANELS) do
     panels[i] = kind == "histogram" and ensemble:histogram(names[i], { bins = options.bins }):panel()
       or panel_over_time(own, names[i], kind, options.paths)
+    if kind == "histogram" then role_colours.apply(own.model, panels[i].series) end
   end
   return figure.draw({ panels = panels }, options)
 end

@@ -1,0 +1,21 @@
+-- The French of the words that all figures share.
+return {
+  ["%s years"] = "%s ans",
+  time = "temps",
+  ["days since %s"] = "jours depuis le %s",
+  ["final %s"] = "valeur finale de %s",
+  ["peak of %s"] = "pic de %s",
+  ["time of the peak of %s"] = "date du pic de %s",
+  ["%s, right axis"] = "%s, axe de droite",
+  ["%s (right)"] = "%s (droite)",
+  ["%g%%"] = "%g %%",
+  equilibrium = "équilibre",
+  ["disease-free equilibrium"] = "équilibre sans maladie",
+  ["endemic equilibrium"] = "équilibre endémique",
+  ["interior equilibrium"] = "équilibre intérieur",
+  ["boundary equilibrium"] = "équilibre de bord",
+  stable = "stable",
+  unstable = "instable",
+  neutral = "neutre",
+  unknown = "indéterminé",
+}
