@@ -59,7 +59,8 @@ end
 ---@param chunk_name string
 return function(text, chunk_name)
   if #text > MOST_BYTES then return end
-  local rest = text:gsub("for%s+[%w_]+%s*=%s*%d+,", "")
+  -- Most texts are cleared by this rough look, which is much faster than reading their tokens.
+  local rest = text:gsub('"[^"\n]*"', ""):gsub("%-%-[^\n]*", ""):gsub("for%s+[%w_]+%s*=%s*%d+,", "")
   if not (rest:find "%d,%d" or rest:find ":m[ai][xn]%(%)%s*%)") then return end
   local tokens, warned_line = require "epilua.support.tokens"(text), nil
   for at, token in ipairs(tokens) do

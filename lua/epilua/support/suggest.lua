@@ -33,8 +33,10 @@ return function(name, known)
   local nearest, least = nil, math.max(1, #name // 3) + 1
   for _, candidate in ipairs(known) do
     local edits = distance(name:lower(), candidate:lower())
-    if edits < least and edits < math.max(#name, #candidate) then
-      nearest, least = candidate, edits
+    -- Between two that are as near, the first letter decides, as it is seldom the mistyped one.
+    local cost = edits + (name:lower():byte() == candidate:lower():byte() and 0 or 0.5)
+    if cost < least and edits < math.max(#name, #candidate) then
+      nearest, least = candidate, cost
     end
   end
   return nearest

@@ -28,7 +28,8 @@ local SILENT = {
   NOT_COMPARED .. "@ then ",
   NOT_COMPARED .. "@ do ",
   " local @ = @ ", -- a library takes its copy of a global that only some versions of Lua have
-  ' @ [(.:[{"] ', -- a call or an index, which is an error that gets the same advice
+  ' @ [(.:[{"] ', -- this and the next are errors, which get the same advice
+  " # @ ",
 }
 
 ---@type table<string, Token[]>

@@ -24,6 +24,9 @@ describe("the code of", function()
         helpers.write(folder.path .. "/page.lua", script)
         local output, status = terminal.run(folder.path, "page.lua")
         assert(status == 0, page .. ": " .. output:sub(-1500))
+        for _, slip in ipairs { "is not defined", "read as two numbers", "everyone who moves" } do
+          assert.is_nil(output:match("[^\n]*" .. slip .. "[^\n]*"))
+        end
       end)
     end
   end

@@ -32,6 +32,11 @@ print { S = N }]]
     assert.is_nil(output:find "'sigma'")
   end)
 
+  it(
+    "is taken for the name with its first letter, of two that are as near",
+    function() shows(output_of "local N, run = 1, {}\nprint(rn.I)", "did you mean 'run'") end
+  )
+
   it("warns in a module, in -e, and in a function that `dynamics` calls", function()
     shows(output_of("require 'own'", "\nreturn { lost }"), "own.lua:2: warning: 'lost'")
     shows(terminal.run(".", "-e", "x = { lost }"), "(command line):1: warning: 'lost'")
