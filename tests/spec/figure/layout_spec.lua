@@ -102,17 +102,19 @@ end)
 
 describe("a French figure", function()
   it("has no word of the English one, but those that are the same", function()
-    local same = lists.set { "population", "stable", "optimal", "central", "variance", "total" }
+    local same, left =
+      lists.set { "population", "stable", "optimal", "central", "variance", "total", "point" }, {}
     for _, kind in ipairs { table.unpack(kinds, 1, #kinds - 2) } do
       local function words(language)
         return table.concat(figures.texts(script_of_kind(kind, { language = language })), " ")
       end
       local french = words "fr"
       for word in words("en"):gmatch "%a%a%a+" do
-        assert(same[word] or not french:find("%f[%a]" .. word .. "%f[%A]"), word)
+        left[word] = not same[word] and french:find("%f[%a]" .. word .. "%f[%A]") and french or left[word]
       end
       assert.is_nil(french:find "%d%.%d" or french:find "%d%%", french)
     end
+    assert.same({}, left)
     assert.same({}, require("epilua.support.translation").missing)
   end)
 
