@@ -9,6 +9,7 @@ local signs = require "epilua.formula.algebra.signs"
 local verify = require "epilua.formula.verify"
 
 local LONGEST_CONDITION = 90 -- in symbols
+local LONGEST_NAMED = 30 -- a longer one in the components of w and v says no more than a > 0 does
 local MOST_PARAMETERS_TRIED = 6
 
 ---@class BackwardCondition
@@ -95,7 +96,8 @@ local function derive(own)
       local relation = derivation:relation(open, ">", own.abbreviations)
       local other = derivation:relation(open, ">", own.exit_rates)
       relation = other.size < relation.size - 1 and other or relation
-      return relation.size <= LONGEST_CONDITION and { relation = relation }
+      return relation.size <= (form.is_named and LONGEST_NAMED or LONGEST_CONDITION)
+        and { relation = relation }
     end)
     if ok and condition then return condition end
   end

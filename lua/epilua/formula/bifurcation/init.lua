@@ -5,7 +5,9 @@ local autonomous = require "epilua.model.autonomous"
 local backward = require "epilua.formula.bifurcation.backward"
 local centre_manifold = require "epilua.formula.bifurcation.centre_manifold"
 local check = require "epilua.support.check"
+local critical = require "epilua.formula.critical"
 local find_crossing = require "epilua.formula.bifurcation.crossing"
+local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local new_derivation = require "epilua.formula.derivation"
 local quantities = require "epilua.formula.stability.quantities"
@@ -15,6 +17,7 @@ local symbolic = require "epilua.formula.bifurcation.symbolic"
 local wording = require "epilua.formula.bifurcation.wording"
 
 local WHAT = "a formula for the bifurcation"
+local MOST_INFECTED = 14 -- compartments; with more, the algebra is slow and finds nothing short
 
 ---The numerical analysis for any values of the other parameters, which finds the critical value again.
 ---@param crossing Crossing
@@ -41,10 +44,10 @@ end
 local function numerical(derivation, crossing, at)
   local own = { derivation = derivation, crossing = crossing, conditions = {}, given = {} }
   local names, positions = derivation.names, crossing.varied.positions
-  local name = positions[2] and quantities.name(derivation, { "phi", "theta", "s" })
-    or names.parameter[positions[1]]
-  own.value = { input = function(m) return at(m).value end, is_positive = crossing.value > 0 }
-  derivation:variable(own.value, name, "*")
+  local name = positions[2] and quantities.name(derivation, { "phi_c", "theta_c" })
+    or critical.name(derivation, positions[1])
+  own.value = quantities.numerical(derivation, name, function(m) return at(m).value end)
+  own.value.is_positive = crossing.value > 0
   local infected, uninfected = centre_manifold.compartments(derivation.model)
   for _, vector in ipairs {
     { "w", { "w", "y", "z" }, lists.joined(infected, uninfected) },
@@ -55,18 +58,16 @@ local function numerical(derivation, crossing, at)
     own[key] = {}
     for _, position in ipairs(check.keys(lists.set(members))) do
       local function input(m) return at(m)[key][position], 1e-6 * lists.max_norm(at(m)[key]) end
-      own[key][position] = derivation:variable(
-        { input = input, number = at(derivation.m)[key][position] },
-        numbered[position]
-      )
+      own[key][position] = quantities.numerical(derivation, numbered[position], input)
     end
   end
   local accent = names:is_free "a" and names:is_free "b" and "" or "tilde"
-  own.a = derivation:variable(
-    { input = function(m) return at(m).a, 1e-3 * at(m).a_size end },
-    names:claim("a" .. accent)
+  own.a = quantities.numerical(
+    derivation,
+    names:claim("a" .. accent),
+    function(m) return at(m).a, 1e-3 * at(m).a_size end
   )
-  own.b = derivation:variable({ input = function(m) return at(m).b end }, names:claim("b" .. accent))
+  own.b = quantities.numerical(derivation, names:claim("b" .. accent), function(m) return at(m).b end)
   return own
 end
 
@@ -77,6 +78,23 @@ local function vector_formula(own, vector)
   local positions = check.keys(vector)
   local variables = lists.map(positions, function(position) return vector[position] end)
   return quantities.by_compartment(own.derivation, variables, positions, { conditions = own.conditions })
+end
+
+---@param m Model at the critical value
+---@param crossing Crossing
+---@param time number
+---@return Derivation
+---@return string? reason why it has no algebra
+local function derivation_for(m, crossing, time)
+  local reason = crossing.varied.positions[2] and "several parameters vary together"
+    or #instance.analysed(m):infected() > MOST_INFECTED
+      and ("there are more than %d infected compartments"):format(MOST_INFECTED)
+  if not reason then
+    local ok, found = check.attempt(new_derivation, m, { time = time }, WHAT)
+    if ok then return found end
+    reason = found
+  end
+  return new_derivation(m, { time = time }, WHAT, true), reason
 end
 
 ---@param outer Derivation for its model and options; the algebra is done at the critical value
@@ -91,14 +109,9 @@ return function(outer)
   local m = is_single and search.variant(outer.m, crossing.varied, crossing.value) or outer.m
   local found = at(m)
 
-  local has_algebra, derivation = false, "several parameters vary together"
-  if is_single then
-    has_algebra, derivation = check.attempt(new_derivation, m, { time = time }, WHAT)
-  end
-  local reason = not has_algebra and derivation or nil
-  derivation = has_algebra and derivation or new_derivation(m, options, WHAT, true)
+  local derivation, reason = derivation_for(m, crossing, time)
   local own, condition = numerical(derivation, crossing, at), nil
-  if has_algebra then
+  if not reason then
     local ok, why = derivation:attempt(1, symbolic, own, found)
     reason = not ok and why or nil
     derivation:renew()
@@ -117,8 +130,8 @@ return function(outer)
   end
   local bound = condition and condition.parameter
   if bound then
-    local name = algebra.as_atom(bound.symbol).name
-    bound = derivation:variable({ tree = algebra.as_atom(condition.relation)[2] }, name, "*")
+    local name = critical.name(derivation, bound.parameter, "b")
+    bound = derivation:variable({ tree = algebra.as_atom(condition.relation)[2] }, name)
   end
   return result.new(derivation, {
     members = members,

@@ -82,7 +82,10 @@ local function solve_for_value(own)
         end
       )
       own.definition = not has_root and jacobian.of(derivation).tied(found.value) or nil
-      own.conditions, own.given = is_adopted and found.conditions or {}, is_adopted and found.needs or {}
+      if is_adopted then
+        own.conditions, own.given =
+          found.conditions, lists.joined({ value.is_positive and found.value or nil }, found.needs)
+      end
       return
     end
   end

@@ -9,6 +9,7 @@ local linearisation = require "epilua.formula.stability.linearisation"
 local lists = require "epilua.support.lists"
 local quantities = require "epilua.formula.stability.quantities"
 local signs = require "epilua.formula.algebra.signs"
+local verify = require "epilua.formula.verify"
 
 local LARGEST_EXPANDED = 8 -- rows; of a larger block, only the trace and the determinant are worked out
 local LONGEST_COEFFICIENT = 100 -- in symbols
@@ -198,8 +199,10 @@ return function(derivation, block, x, linearised)
     return
   end
   is_unwritten(whole)
-  function whole.input(m)
+  local function coefficients(m)
     return from_roots(linearisation.eigenvalues(linearised(m), block.positions, block.zeros))
   end
+  local remembered = verify.remembered(coefficients)
+  function whole.input(m) return remembered(m) or coefficients(m) end
   block.factors = { whole }
 end

@@ -47,17 +47,8 @@ end
 ---@return Formula formula with its `factors`
 local function polynomial_formula(derivation, polynomial, conditions)
   local function formula(variable, fields)
-    local defined = lists.filter(
-      document.variables { variable.symbol },
-      function(own) return own.input and not own.note end
-    )
-    local equations = lists.joined({ variable }, defined)
-    local text = { { equations = lists.map(equations, quantities.equation) } }
     fields.variable = algebra.as_atom(polynomial.x.symbol).name.typed
-    return result.new(
-      derivation,
-      { variable = variable, text = text, conditions = conditions, fields = fields }
-    )
+    return result.new(derivation, { variable = variable, conditions = conditions, fields = fields })
   end
   local factors = lists.map(polynomial.factors, function(factor)
     local own = lists.map(
@@ -138,19 +129,14 @@ return function(derivation)
   return result.new(derivation, {
     members = members,
     conditions = needed,
-    text = lists.joined(
-      r0 and lyapunov.opening(derivation) or {},
-      {
-        sentence(
-          "%s characteristic polynomial of the Jacobian at the disease-free state is",
-          r0 and sentence("In terms of %s, the", r0.variable.symbol) or "The"
-        ),
-        { equations = { document.equation(polynomial.variable) } },
-        explanation,
-      },
-      details,
-      function_text or {}
-    ),
+    text = lists.joined(r0 and lyapunov.opening(derivation) or {}, {
+      sentence(
+        "%s characteristic polynomial of the Jacobian at the disease-free state is",
+        r0 and sentence("In terms of %s, the", r0.variable.symbol) or "The"
+      ),
+      { equations = { document.equation(polynomial.variable) } },
+      explanation,
+    }, details, function_text or {}),
     remarks = lists.joined(
       { derivation.model:space() and sentence(DIFFUSION) or nil },
       { finding, conclusion.present(at, polynomial, r0), general }

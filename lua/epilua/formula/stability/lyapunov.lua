@@ -21,6 +21,7 @@ local lyapunov = {}
 
 -- Q falls at the rate (1 - R0) u V x, less the terms of higher order, so a test just below 1 is the hardest.
 local TESTED_R0 = 0.99
+local MOST_INFECTED = 14 -- with more, the weights are sought as formulas only briefly
 local LONGEST_WEIGHT = 60 -- in symbols
 
 ---@param derivation Derivation
@@ -73,14 +74,20 @@ local function weights_of(derivation, strain, linearised)
     local values = lists.map(pair.f, function(f, k) return f - number * pair.v[k] end)
     return linearisation.null_vector(lists.with(pair, { values = values }), pinned, true)
   end)
-  local found, weights = derivation:attempt(0.1, symbolic_weights, derivation, strain, pinned)
+  local found, weights = derivation:attempt(
+    #infected <= MOST_INFECTED and 0.1 or 0.002,
+    symbolic_weights,
+    derivation,
+    strain,
+    pinned
+  )
   return lists.map(quantities.numbered(derivation, { "u", "w", "y", "U" }, #infected), function(name, i)
     local function input(m)
       local all = numerical(m) or check.fail "the weights do not exist at these values"
       return all[i], 1e-6 * lists.max_norm(all)
     end
     local variable, forms =
-      derivation:variable({ input = input }, name), { found and weights and weights[i] or nil }
+      quantities.numerical(derivation, name, input), { found and weights and weights[i] or nil }
     if forms[1] and strain.variable.definition then
       local ok, expanded = derivation:attempt(0.02, field.expand, field, forms[1])
       forms = ok and { expanded, forms[1] } or forms

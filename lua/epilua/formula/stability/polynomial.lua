@@ -93,7 +93,8 @@ local function name_coefficients(derivation, factor, x, own_names)
   factor.variables = lists.map(own_names, function(name, i)
     local tree = factor.trees[i] and algebra.sum { algebra.product(sign, factor.trees[i]) }
     local function input(m) return (n == 1 and -1 or 1) * factor.input(m)[i] end
-    local variable = derivation:variable({ tree = tree, input = not tree and input or nil }, name)
+    local variable = tree and derivation:variable({ tree = tree }, name)
+      or quantities.numerical(derivation, name, input)
     local is_in_place = n == 1 and tree and tree.size <= LONGEST_IN_PLACE
     local coefficient = is_in_place and factor.trees[i] or algebra.product(sign, variable.symbol)
     terms[i + 1] = i == n and coefficient or algebra.product(coefficient, algebra.power(x, n - i))

@@ -1,5 +1,6 @@
 -- Quantities that always have a numerical value, and also a formula where a short one is found.
 local algebra = require "epilua.typeset.algebra"
+local blocks = require "epilua.typeset.blocks"
 local document = require "epilua.formula.result.document"
 local lists = require "epilua.support.lists"
 local names = require "epilua.typeset.names"
@@ -94,6 +95,18 @@ function quantities.shortest(derivation, forms, abbreviations, longest)
   return best
 end
 
+---A quantity that is known only as a number so far.
+---@param derivation Derivation
+---@param name MathName
+---@param input Reference
+---@return Variable
+function quantities.numerical(derivation, name, input)
+  local variable = derivation:variable({ input = input, number = input(derivation.m) }, name)
+  variable.note =
+    blocks.sentence("%s has no short formula; here it is %s.", variable.symbol, variable.number)
+  return variable
+end
+
 ---Gives a numerical variable a formula, if that agrees with its numbers.
 ---@param derivation Derivation
 ---@param variable Variable with an `input`, which stays as its `reference`
@@ -104,7 +117,7 @@ function quantities.adopt(derivation, variable, tree, conditions)
   local agrees = tree
     and derivation:attempt(0, verify.formula, derivation, tree, variable.input, conditions)
   if agrees then
-    variable.tree, variable.reference, variable.input = tree, variable.input, nil
+    variable.tree, variable.reference, variable.input, variable.note = tree, variable.input, nil, nil
   end
   return agrees or false
 end
@@ -112,10 +125,7 @@ end
 ---@param variable Variable
 ---@return Equation equation with its formula, or else its present value
 function quantities.equation(variable)
-  return lists.with(
-    document.equation(variable),
-    { right = variable.tree or quantities.rounded(variable.number) }
-  )
+  return { left = variable.symbol, right = variable.tree or quantities.rounded(variable.number) }
 end
 
 ---@param derivation Derivation
@@ -123,12 +133,13 @@ end
 ---@param conditions MathTree[]?
 ---@return Formula
 function quantities.formula(derivation, variable, conditions)
+  local function is_numerical(own) return own.input and not own.is_total end
   return result.new(derivation, {
     variable = variable,
     reference = variable.reference,
     conditions = variable.tree and conditions,
     text = { { equations = { quantities.equation(variable) } } },
-    fields = { closed_form = variable.tree ~= nil },
+    fields = { closed_form = not lists.any(document.variables { variable.symbol }, is_numerical) },
   })
 end
 
