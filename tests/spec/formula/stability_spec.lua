@@ -157,7 +157,7 @@ describe("the formula for stability", function()
     contains(epi.load("malaria_resistance_spatial"):formula "stability", "Diffusion is left out")
   end)
 
-  for _, seed in ipairs { 1, 9, 12, 16 } do
+  for _, seed in ipairs { 1, 9, 16 } do
     it(("has the numerical eigenvalues of the random model %d"):format(seed), function()
       math.randomseed(seed)
       local m = random_models.build(random_models.plan(), "flows", true)

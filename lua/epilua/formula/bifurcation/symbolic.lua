@@ -81,7 +81,13 @@ local function solve_for_value(own)
           return variable.operation == operations.sqrt or variable.operation == operations.pow
         end
       )
-      own.definition = not has_root and jacobian.of(derivation).tied(found.value) or nil
+      -- The names of routes are opened, so that their parts can cancel with those of w and v.
+      local is_route = lists.set(strain.routes)
+      local opened = derivation.field:rewrite(
+        found.value,
+        function(v) return is_route[v] and v.definition or nil end
+      )
+      own.definition = not has_root and jacobian.of(derivation).tied(opened) or nil
       if is_adopted then
         own.conditions, own.given =
           found.conditions, lists.joined({ value.is_positive and found.value or nil }, found.needs)
