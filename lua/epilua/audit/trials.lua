@@ -55,9 +55,16 @@ function Trials:changes(of_start)
     if index > (names[1] and MOST_DRAWS or 0) then return nil end
     local changes, spread = {}, of_start and SPREADS[1] or SPREADS[(index - 1) % #SPREADS + 1]
     for position, value in
-      ipairs(index == 0 and {} or of_start and instance.start(self.m) or instance.values(self.m))
+      ipairs(
+        index == 0 and {} or of_start and instance.start_expressions(self.m) or instance.values(self.m)
+      )
     do
-      if type(value) == "number" and not fixed[position] and not (of_start and value == 0) then
+      if
+        type(value) == "number"
+        and not fixed[position]
+        and not self.model:hidden()[names[position]:match "^[^[]*"]
+        and not (of_start and value == 0)
+      then
         local drawn = spread and value ~= 0 and value * math.exp(spread * (2 * random() - 1))
           or random() * (value < 0 and -1 or 1)
         -- A value below 1 may be a probability, so it stays below 1.

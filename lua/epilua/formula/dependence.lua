@@ -12,7 +12,7 @@ local dependence = {}
 function dependence.model_with(m, position, value)
   local values = lists.joined(instance.values(m))
   values[position] = value
-  return instance.new(instance.analysed(m), values, instance.start(m))
+  return instance.with_values(m, values)
 end
 
 ---Replaces the names that depend on a variable by their definitions, and keeps the others.
