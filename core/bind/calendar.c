@@ -5,27 +5,49 @@
 #include "bind/support/bind.h"
 #include "table/date.h"
 
+static const double MINUTES_A_DAY = 1440;
+
 static Date check_date(lua_State *L, int index) {
   double day = luaL_checknumber(L, index);
   if (!(fabs(day) < CALENDAR_DAY_LIMIT)) bind_error(L, "a date falls millions of years from today");
   return calendar_date(day);
 }
 
-/* parse(text [, order]): the day number. Text that is no date in the given DateOrder is still taken
- * if it has only one possible meaning; otherwise the result is nil. */
-static int l_parse(lua_State *L) {
-  size_t length;
-  const char *start = luaL_checklstring(L, 1, &length);
-  Slice text = {start, start + length};
-  DateOrder order = (DateOrder)luaL_optinteger(L, 2, DATE_NO_ORDER);
-  ParsedDate parsed;
-  unsigned orders = 0;
-  bool valid =
-      (order && date_parse(text, order, &parsed)) || date_parse_either(text, &parsed, &orders);
-  if (!valid || orders == (DATE_DAY_FIRST | DATE_MONTH_FIRST) || (orders && parsed.short_year))
-    return 0;
+static int push_parsed(lua_State *L, ParsedDate parsed) {
   lua_pushnumber(L, calendar_day(parsed.date));
-  return 1;
+  lua_pushnumber(L, parsed.zone / MINUTES_A_DAY);
+  return 2;
+}
+
+static Slice check_text(lua_State *L, int index) {
+  size_t length;
+  const char *start = luaL_checklstring(L, index, &length);
+  return (Slice){start, start + length};
+}
+
+/* parse(text): the day number on the text's own clock, and the days by which that clock is ahead of
+ * UTC. The result is nil unless the text has exactly one possible meaning. */
+static int l_parse(lua_State *L) {
+  ParsedDate parsed;
+  unsigned orders;
+  if (!date_parse_either(check_text(L, 1), &parsed, &orders)) return 0;
+  if (orders == (DATE_DAY_FIRST | DATE_MONTH_FIRST) || (orders && parsed.short_year)) return 0;
+  return push_parsed(L, parsed);
+}
+
+/* parse_in_order(text, order): the same, for text that is a date in the given DateOrder */
+static int l_parse_in_order(lua_State *L) {
+  ParsedDate parsed;
+  if (!date_parse(check_text(L, 1), (DateOrder)luaL_checkinteger(L, 2), &parsed)) return 0;
+  return push_parsed(L, parsed);
+}
+
+/* parse_month(text): the first day of a month like January 2020 or 01/2020 */
+static int l_parse_month(lua_State *L) {
+  ParsedDate parsed;
+  if (!date_parse_month(check_text(L, 1), &parsed) || parsed.short_year) return 0;
+  parsed.date.day = 1;
+  return push_parsed(L, parsed);
 }
 
 /* format(day): ISO 8601 text */
@@ -51,5 +73,6 @@ static int l_parts(lua_State *L) {
   return 3;
 }
 
-BIND_MODULE(calendar, {"parse", l_parse}, {"format", l_format}, {"first_of", l_first_of},
+BIND_MODULE(calendar, {"parse", l_parse}, {"parse_in_order", l_parse_in_order},
+            {"parse_month", l_parse_month}, {"format", l_format}, {"first_of", l_first_of},
             {"parts", l_parts})

@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 enum { SECONDS_A_DAY = 86400, DAYS_IN_400_YEARS = 146097, DAYS_FROM_YEAR_0_TO_1970 = 719468 };
 /* This many cycles of 400 years are added to keep the year positive, so division rounds down. */
@@ -52,4 +53,12 @@ size_t calendar_format(Date date, char text[DATE_TEXT_SIZE]) {
     *out++ = (char)('0' + fields[i] % 10);
   }
   return (size_t)(out - text);
+}
+
+size_t calendar_format_in_zone(Date date, int zone, char text[DATE_TEXT_SIZE]) {
+  size_t length = calendar_format(date, text);
+  if (zone == 0) return length;
+  const char *midnight = (int)date.seconds == 0 ? " 00:00:00" : "";
+  return length + (size_t)snprintf(text + length, DATE_TEXT_SIZE - length, "%s%c%02d:%02d",
+                                   midnight, zone < 0 ? '-' : '+', abs(zone) / 60, abs(zone) % 60);
 }

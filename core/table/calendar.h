@@ -24,3 +24,5 @@ Date calendar_date(double day);
 int calendar_weekday(Date date);
 /* Writes ISO 8601 text with no NUL, leaving out a time of 00:00:00. Returns the length. */
 size_t calendar_format(Date date, char text[DATE_TEXT_SIZE]);
+/* The same for a clock that is some minutes ahead of UTC. A zone of 0 is not written. */
+size_t calendar_format_in_zone(Date date, int zone, char text[DATE_TEXT_SIZE]);

@@ -2,6 +2,8 @@
 
 /* A year of two digits is in the 1900s from 69 on, as with strptime in POSIX. */
 enum { FIRST_SHORT_YEAR = 69, SPELLINGS = 13 };
+/* No clock is more hours than this from UTC. */
+enum { LARGEST_ZONE = 14 };
 
 /* A spelling must come before its abbreviations. Only the letters a to z match in either case. */
 static const char *const MONTHS[12][SPELLINGS] = {
@@ -65,6 +67,23 @@ static char take_delimiter(Slice *text) {
   return slice_take_space(text) ? ' ' : '\0';
 }
 
+static bool take_zone(Slice *text, int *minutes) {
+  *text = slice_trim(*text);
+  if (slice_take_char(text, 'Z')) return true;
+  if (!slice_take(text, "utc")) slice_take(text, "gmt");
+  int sign = slice_take_char(text, '+') ? 1 : slice_take_char(text, '-') ? -1 : 0;
+  if (sign == 0) return true;
+  Part hour, minute = {0, 2};
+  if (!take_integer(text, &hour) || hour.digits == 3) return false;
+  if (hour.digits == 4) {
+    minute.value = hour.value % 100, hour.value /= 100;
+  } else if (slice_take_char(text, ':') && !take_integer(text, &minute)) {
+    return false;
+  }
+  *minutes = sign * (hour.value * 60 + minute.value);
+  return hour.value <= LARGEST_ZONE && minute.digits == 2 && minute.value < 60;
+}
+
 static bool take_time(Slice *text, double *seconds) {
   Part hour, minute, second = {0};
   if (!slice_take_char(text, 'T') && !slice_take_space(text)) return false;
@@ -78,7 +97,6 @@ static bool take_time(Slice *text, double *seconds) {
   *text = slice_trim(*text);
   bool afternoon = slice_take(text, "pm");
   if (afternoon || slice_take(text, "am")) hour.value = hour.value % 12 + (afternoon ? 12 : 0);
-  if (!slice_take_char(text, 'Z')) slice_take(text, "+00:00");
   *seconds = hour.value * 3600 + minute.value * 60 + second.value + fraction;
   return hour.value < 24 && minute.value < 60 && second.value < 60;
 }
@@ -116,7 +134,9 @@ static bool parse_without_weekday(Slice text, DateOrder order, ParsedDate *parse
   char delimiter = take_delimiter(&text);
   if (!delimiter || !take_part(&text, &parts[1])) return false;
   if (take_delimiter(&text) != delimiter || !take_integer(&text, &parts[2])) return false;
-  if (!slice_empty(text) && !take_time(&text, &parsed->date.seconds)) return false;
+  if (!slice_empty(text) &&
+      !(take_time(&text, &parsed->date.seconds) && take_zone(&text, &parsed->zone)))
+    return false;
   return slice_empty(text) && assign_parts(parts, delimiter, order, parsed) &&
          calendar_exists(parsed->date);
 }

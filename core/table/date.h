@@ -1,5 +1,6 @@
 /* Parses dates as people write them: 2020-04-03, 2020/04/03, 03/04/2020, 3.4.2020, 03/04/20,
- * 3 avril 2020 or Apr 3, 2020. A weekday may come before the date, and a time of day after it. */
+ * 3 avril 2020 or Apr 3, 2020. A weekday may come before the date, and a time of day after it,
+ * with or without a time zone: Z, UTC, GMT, +02:00, +0200 or +02. */
 #pragma once
 
 #include "table/calendar.h"
@@ -9,7 +10,8 @@
 typedef enum { DATE_NO_ORDER, DATE_DAY_FIRST, DATE_MONTH_FIRST, DATE_YEAR_FIRST } DateOrder;
 
 typedef struct {
-  Date date;
+  Date date;              /* on the clock of its own time zone */
+  int zone;               /* the minutes by which that clock is ahead of UTC */
   bool iso;               /* it is written as yyyy-mm-dd */
   bool ordered;           /* with its day and month swapped, it would be another date or none */
   bool named, short_year; /* its month is a word; its year has two digits */

@@ -164,7 +164,8 @@ static bool convert_date(Slice text, const Column *column, char *scratch, Value 
   if (!(column->kind == CELL_MONTH ? date_parse_month(text, &parsed)
                                    : date_parse(text, column->order, &parsed)))
     return false;
-  if (!parsed.iso) text = (Slice){scratch, scratch + calendar_format(parsed.date, scratch)};
+  if (!parsed.iso)
+    text = (Slice){scratch, scratch + calendar_format_in_zone(parsed.date, parsed.zone, scratch)};
   *value = (Value){VALUE_TEXT, .text = text};
   return true;
 }

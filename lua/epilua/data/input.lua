@@ -3,16 +3,20 @@
 local Table = require "epilua.data.table"
 local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
+local lists = require "epilua.support.lists"
 local symbol = require "core.symbol"
 local table_reads = require "epilua.data.table_reads"
+local time_units = require "epilua.model.time_units"
 
 ---@class InputOptions
----@field t number[]|string? the times, in ascending order; with `data`, a column, by default the first
+---@field t (number|string)[]|string? times or dates; with `data`, a column (the first), or year and week
 ---@field values number[]|string with `data`, a column's name
 ---@field data Table? such as `epi.read` gives
 ---@field kind string? "step" (the default), "linear", "spline" (never overshoots) or "natural" (cubic)
 ---@field origin string? the date that is t = 0; the first by default
----@field period number? repeats the table, from its first time on
+---@field weeks "iso"|"mmwr"? the system of numbered weeks; found from the column by default
+---@field dates "dmy"|"mdy"|"ymd"? the order in a list of dates like "03/04/2020"
+---@field period number? repeats the table, from its first time on; in days if the times are dates
 ---@field outside "hold"|number? beyond the table's times: its first or last value, or this number
 local SCHEMA = {
   t = check.any,
@@ -20,6 +24,8 @@ local SCHEMA = {
   data = check.that("a table of columns", Table.is),
   kind = check.one_of { "step", "steps", "linear", "spline", "natural" },
   origin = check.string,
+  weeks = calendar.OPTIONS.weeks,
+  dates = calendar.OPTIONS.dates,
   period = check.positive,
   outside = check.that('"hold" or a number', function(x) return x == "hold" or check.is_finite(x) end),
 }
@@ -27,25 +33,53 @@ local SCHEMA = {
 ---@param options InputOptions
 ---@return number[] times
 ---@return number[] values
+---@return number? origin the day number of time 0
+---@return DateColumn? dates if the times were dates; they are then in days
 local function read_columns(options)
-  local times, values, data = options.t, options.values, options.data
-  local name = data and (times or Table.names(data)[1])
+  local times, values, data, name = options.t, options.values, options.data, nil
   if data then
-    times, values = Table.column(data, name), Table.column(data, values)
+    times, name = calendar.cells(data, times or Table.names(data)[1])
+    values = Table.column(data, values)
   end
-  local dates = calendar.read(check.list_of(check.any)(times, "'t'"), "'t'", name)
+  check.list_of(check.any)(times, "'t'")
+  local dates = calendar.read(times, "'t'", name, options)
+  local origin = calendar.read_date(options.origin, "'origin'", dates) or dates and dates.first
   if dates then
-    local origin = options.origin and calendar.read_date(options.origin, "the first date", dates)
-    times = calendar.timeline(origin or dates.first):times(dates.days)
+    times = calendar.timeline(origin):times(dates.days)
+    if dates.doubt then check.warn("%s", dates.doubt) end
   end
   times, values = check.numbers(times, "'t'"), check.numbers(values, "'values'")
   if #times ~= #values then check.fail("'t' has %d items, but 'values' has %d", #times, #values) end
+  -- Surveillance files often put the newest date first.
+  if dates and times[1] > times[#times] then
+    local function reversed(list)
+      return lists.map(list, function(_, i) return list[#list + 1 - i] end)
+    end
+    times, values = reversed(times), reversed(values)
+  end
+  local function shown(time) return dates and calendar.format(origin + time) or ("%g"):format(time) end
   for i = 2, #times do
     if times[i] <= times[i - 1] then
-      check.fail("'t' must rise, but %g follows %g", times[i], times[i - 1])
+      check.fail("'t' must rise, but %s follows %s", shown(times[i]), shown(times[i - 1]))
     end
   end
-  return times, values
+  return times, values, origin, dates
+end
+
+---Records a model's read of a table whose time 0 is a date. A table of dates is in days, so an argument
+---that advances with the model's time is converted. Any other, such as 7 * t, is in days already.
+---@param graph Graph
+---@param read DatedRead
+---@return Symbol argument in the table's unit
+local function record_dated(graph, read)
+  local t = read.argument
+  if not graph:uses(t, "time") or graph:uses(t, "state") or graph:uses(t, "input") then return t end
+  local days = read.unit and calendar.days_in(time_units[graph]) or 1
+  if days ~= 1 and graph:jacobian({ t }, { graph:leaf "time" }).values[1] == 1 then
+    read.argument = t * days
+  end
+  lists.append_at(table_reads.dated, graph, read)
+  return read.argument
 end
 
 ---The coefficients of (t - left edge)^0, ^1, ... on each piece. Piece 1 lies before the first time.
@@ -76,7 +110,8 @@ end
 
 ---Makes a function of time from a table, to call in `dynamics` or on a number. Outside the table it
 ---keeps the first or the last value, with a warning unless `outside` or `period` says what is wanted. The
----solver lands on each time of the table.
+---solver lands on each time of the table. A table with dates gives the model its calendar; outside
+---`dynamics` it takes a date, or the days since its origin.
 ---
 ---    local contacts = epi.input { t = { 0, 30, 60 }, values = { 1, 0.4, 0.8 }, kind = "linear" }
 ---    print(contacts(45))
@@ -84,11 +119,11 @@ end
 ---@return fun(t: number): number
 local function input(options)
   options = check.options(options, SCHEMA, "epi.input", { "values" })
-  local times, values = read_columns(options)
+  local times, values, origin, dates = read_columns(options)
   local period, outside = options.period, options.outside
   if period and outside then check.fail "a table with a 'period' has no ends, so leave out 'outside'" end
   if period and times[#times] - times[1] > period then
-    check.fail("the table spans more than its period, %g", period)
+    check.fail("the table spans more than its period, %g%s", period, dates and " days" or "")
   end
   if period and times[#times] < times[1] + period then
     times[#times + 1], values[#values + 1] = times[1] + period, values[1]
@@ -96,7 +131,7 @@ local function input(options)
   local terms = polynomial_pieces(times, values, options.kind or "step")
   local edges = table.move(times, 1, #times, 2, { times[1] })
   local range = { first = times[1], last = times[#times], where = require("core.caller").where() }
-  range.first_value, range.last_value = values[1], values[#values]
+  range.first_value, range.last_value, range.origin = values[1], values[#values], dates and origin
 
   local function piece_of(t)
     local low, high = 0, #times
@@ -113,7 +148,11 @@ local function input(options)
 
   return require("core.caller").entry(function(t)
     local graph = symbol.graph_of(t)
+    if dates and type(t) == "string" then t = calendar.read_date(t, "the time", dates) - origin end
     if not graph then check.number(t, "the time") end
+    if graph and origin then
+      t = record_dated(graph, { origin = origin, unit = dates and 1, argument = t, where = range.where })
+    end
     if period then t = (t - times[1]) % period + times[1] end
     local piece, result = graph and graph:read_table("segment", times, t) or piece_of(t), 0
     local function read(list) return graph and graph:read_table("lookup", list, piece) or list[piece + 1] end

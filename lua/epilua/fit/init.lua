@@ -1,17 +1,23 @@
 -- m:fit and its options.
 local Table = require "epilua.data.table"
+local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local likelihoods = require "epilua.fit.likelihoods"
 
 ---@class FitOptions
 ---@field data Table|table<string, any[]>|string a table from epi.read, lists by name, or a file's name
----@field time string? the column of times or dates; by default t, time, the model's time unit or date
+---@field time string|string[]? the column of times or dates, or `{ "year", "week" }`; found by its name
+---@field by string|string[]? the column that has each row's stratum, if the data are in long format
 ---@field match table<string, string|Match> for a compartment or column of the model, the column of the data
 ---@field estimate table<string, number[]> `{ low, high }` for each unknown parameter or initial value
 ---@field likelihood Likelihood? "normal" (the default), "poisson", "negbin", "binomial" or "lognormal"
 ---@field dispersion number? fixes r in variance = mean + mean^2 / r, with "negbin"
 ---@field sigma number? fixes the standard deviation; with "lognormal", that of the logarithm
 ---@field from number|string? the time, or the date, of the initial state; 0, or where dated data begin
+---@field origin string|Calendar? the date of time 0
+---@field weeks "iso"|"mmwr"? the system of numbered weeks; found from the column by default
+---@field dates "dmy"|"mdy"|"ymd"? the order in dates like "03/04/2020"
 ---@field interventions table[]? as in m:simulate
 ---@field level number? of the intervals, 0.95 by default
 ---@field seed integer? of the starting points, 1 by default
@@ -19,10 +25,13 @@ local likelihoods = require "epilua.fit.likelihoods"
 ---@field threads integer? the result does not depend on it
 ---@field warn boolean? false keeps the warnings in the result only
 
+---@class CheckedFitOptions: FitOptions
+---@field model Model
+---@field matches CheckedMatch[]
+
 ---@type Checker
 local function data_table(value, what)
-  if type(value) == "string" then return require "epilua.data.read"(value) end
-  if Table.is(value) then return value end
+  if type(value) == "string" or Table.is(value) then return value end
   if type(value) ~= "table" then check.reject(what, "a table from epi.read", value) end
   local names = check.keys(value)
   for _, name in ipairs(names) do
@@ -35,13 +44,17 @@ end
 
 local SCHEMA = {
   data = data_table,
-  time = check.string,
+  time = check.names,
+  by = check.names,
   match = check.table,
   estimate = check.table,
   likelihood = likelihoods.FIT_SCHEMA.likelihood,
   dispersion = check.positive,
   sigma = check.positive,
   from = function(value, what) return type(value) == "string" and value or check.number(value, what) end,
+  origin = dated.origin,
+  weeks = calendar.OPTIONS.weeks,
+  dates = calendar.OPTIONS.dates,
   interventions = check.table,
   level = check.that(
     "a number from 0.5 to 0.9999",
@@ -69,6 +82,10 @@ local SCHEMA = {
 local function fit(m, options)
   options = check.options(options, SCHEMA, "fit", { "data", "match", "estimate" })
   options.likelihood, options.level = options.likelihood or "normal", options.level or 0.95
+  if type(options.data) == "string" then
+    options.data = require "epilua.data.read"(options.data, { dates = options.dates })
+  end
+  options.model, options.matches = m, require "epilua.fit.matches"(options)
   local estimation = require "epilua.fit.estimation"(m, options)
   local result, times = require "epilua.fit.result"(estimation), estimation.times
   local function get_run() return estimation:simulate(result.model, times.distinct) end

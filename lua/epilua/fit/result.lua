@@ -20,13 +20,17 @@ local estimations = setmetatable({}, { __mode = "k" })
 ---@field sigma number? the standard deviation of a residual, or of its logarithm, if the fit has just one
 ---@field sigmas table<string, number>? that of each normal or lognormal match
 ---@field dispersion table<string, number>? for each match, r in variance = mean + mean^2 / r, with "negbin"
----@field r0 number? of the fitted model, if it has one
+---@field r0 number? of the fitted model, with its rates as they are at the start
 ---@field r0_interval number[]?
+---@field no_r0 string? why there is no R0, if there is none
+---@field calendar Calendar|false the date of time 0, if it has one
+---@field from number the time of the initial state
+---@field interventions Intervention[]? those of the fit, with times in place of dates
 ---@field warnings string[]
 local Fit = {}
 
 local OPTIONAL =
-  { interval = true, sigma = true, sigmas = true, dispersion = true, r0 = true, r0_interval = true }
+  lists.set { "interval", "sigma", "sigmas", "dispersion", "r0", "r0_interval", "no_r0", "interventions" }
 
 ---Writes the estimates with their intervals. `epi.read(file, { as = "values" })` reads them for `m:with`.
 ---
@@ -56,7 +60,7 @@ end
 function Fit:plot(options) return require "epilua.fit.plot"(estimations[self], self:residuals(), options) end
 
 ---A table with a row for each observation: series, time, observed, fitted, residual, and standardized,
----which is the residual in standard deviations.
+---which is the residual in standard deviations. A dated fit adds the date of each time.
 ---
 ---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
 ---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }
@@ -78,7 +82,11 @@ function Fit:residuals()
       ) / math.sqrt(prediction.variance[i] * estimation.optimum.scale)
     end
   end
-  return Table.new({ "series", "time", "observed", "fitted", "residual", "standardized" }, columns)
+  local names = { "series", "time", "observed", "fitted", "residual", "standardized" }
+  if estimation.times.timeline then
+    names[#names + 1], columns.date = "date", estimation.times.timeline:dates(columns.time)
+  end
+  return Table.new(names, columns)
 end
 
 ---The profile likelihood: the least loss with one unknown held at each of a range of values. The result is
@@ -101,19 +109,6 @@ function Fit:profile(names, values) return require "epilua.fit.profile"(estimati
 ---@return Posterior
 function Fit:sample(options) return require "epilua.fit.posterior"(estimations[self], options) end
 
----The interval is R0 exp(+-c s / R0), by the delta method on the logarithm, where c is the critical value
----and s the standard error of R0.
----@param estimation Estimation
----@return number[] R0, and the ends of its interval
-local function r0_with_interval(estimation)
-  local best = estimation.optimum.point
-  local function r0_with(changes) return estimation:model_at(lists.with(best, changes)):r0() end
-  local r0 = r0_with {}
-  local margin = estimation.critical * require "epilua.fit.delta_method"(estimation, r0_with, "R0")
-  if r0 == 0 then return { r0, r0, margin } end
-  return { r0, r0 * math.exp(-margin / r0), r0 * math.exp(margin / r0) }
-end
-
 local metatable
 metatable = class.new {
   name = "fit",
@@ -124,10 +119,13 @@ metatable = class.new {
       fit.interval = by_name(estimations[fit].names, function(j) return estimations[fit]:interval(j) end)
       return fit.interval
     end
-    if name == "r0" or name == "r0_interval" then
-      local ok, found = check.attempt(r0_with_interval, estimations[fit])
+    if name == "r0" or name == "r0_interval" or name == "no_r0" then
+      if rawget(fit, "r0") or rawget(fit, "no_r0") then return nil end
+      local ok, found = check.attempt(require("epilua.fit.r0").with_interval, estimations[fit])
       if ok then
         fit.r0, fit.r0_interval = found[1], { found[2], found[3] }
+      else
+        fit.no_r0 = found
       end
       return rawget(fit, name)
     end
@@ -142,6 +140,8 @@ metatable = class.new {
 return function(estimation)
   local optimum, names = estimation.optimum, estimation.names
   local fit = { loss = optimum.loss, model = estimation:model_at(optimum.point) }
+  fit.calendar, fit.from = estimation.times.timeline or false, estimation.times.from
+  fit.interventions = estimation.options.interventions
   local function covariance(a, b) return optimum.covariance[(a - 1) * #names + b] end
   fit.estimate = by_name(names, function(j) return estimation:value(j, optimum.point[j]) end)
   fit.standard_error = by_name(

@@ -1,12 +1,13 @@
 -- How a fit and a posterior print.
 local calendar = require "epilua.data.calendar"
+local lists = require "epilua.support.lists"
 local text = require "epilua.support.text"
 
 local show = {}
 
 local MOST_DISPERSION = 1e6 -- as in core/fit/likelihood.h
 local COVERS = "each count in '%s' covers its calendar %s"
-local BACKDATED = ": the model starts one interval before the date of the first count"
+local BACKDATED = "one interval before the date of the first count"
 local POISSON = "so high a dispersion means Poisson: '%s' has no extra scatter, "
   .. 'and likelihood = "poisson" will do'
 
@@ -33,6 +34,20 @@ local function is_poisson(series, dispersion)
   return dispersion > math.min(100 * most, 0.99 * MOST_DISPERSION)
 end
 
+---@param times ObservationTimes with a timeline
+---@return string
+local function origin_note(times)
+  local note = "time 0 is " .. calendar.format(times.timeline.origin)
+  if not times.input_origin then
+    return note .. (times.backdated and ": the model starts " .. BACKDATED or "")
+  end
+  local start = ("%s, at time %s"):format(times.timeline:date(times.from), text.number(times.from))
+  return note
+    .. ", the origin of the model's input; the model starts on "
+    .. start
+    .. (times.backdated and ", " .. BACKDATED or "")
+end
+
 ---@param fit Fit
 ---@param estimation Estimation
 ---@return string
@@ -49,11 +64,9 @@ function show.fit(fit, estimation)
     "AIC " .. text.number(fit.aic),
     fit.sigma and "sigma " .. text.number(fit.sigma, 4),
   }
-  if times.timeline then
-    local origin = calendar.format(times.timeline.origin)
-    notes[1] = "time 0 is " .. origin .. (times.backdated and BACKDATED or "")
-    notes[2] = times.period == "week" and ("'%s' holds ISO weeks"):format(times.name) or nil
-  end
+  notes[#notes + 1] = fit.no_r0 and "no R0: " .. fit.no_r0 or require("epilua.fit.r0").note(estimation)
+  notes[#notes + 1] = times.timeline and origin_note(times)
+  notes[#notes + 1] = times.weeks and ("'%s' holds %s weeks"):format(times.name, times.weeks:upper())
   for _, series in ipairs(estimation.series) do
     local dispersion = fit.dispersion and fit.dispersion[series.name]
     facts[#facts + 1] = dispersion
@@ -61,6 +74,7 @@ function show.fit(fit, estimation)
     local sigma = not fit.sigma and fit.sigmas and fit.sigmas[series.name]
     facts[#facts + 1] = sigma and ("sigma of %s %s"):format(series.name, text.number(sigma, 4)) or nil
     notes[#notes + 1] = series.period and COVERS:format(series.column, series.period)
+    notes = lists.joined(notes, series.notes)
     if dispersion and not series.likelihood.fixed and is_poisson(series, dispersion) then
       table.insert(notes, POISSON:format(series.column))
     end
@@ -70,7 +84,7 @@ function show.fit(fit, estimation)
     ("%s fit of %s to %d observations"):format(kind, estimation.model.name, estimation.count),
     text.table({ "", "estimate", ("%g%% interval"):format(100 * options.level) }, rows, math.huge),
     table.concat(facts, ", "),
-    table.unpack(notes),
+    table.unpack(lists.unique(notes)),
   }, fit.warnings)
 end
 

@@ -4,6 +4,7 @@ local graphs = require "core.graph"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local scopes = require "epilua.language.scope"
+local time_units = require "epilua.model.time_units"
 local trace = require "epilua.language.dynamics"
 local view = require "epilua.model.view"
 
@@ -124,6 +125,7 @@ end
 local function declare(definition, strata)
   local compartments, aged = layout.compartments(definition.compartments, strata, definition.ages ~= nil)
   local parameters, graph = layout.parameters(definition.parameters, strata), graphs.new()
+  time_units[graph] = definition.time_unit
   for _, name in ipairs(parameters.declared) do
     if compartments.shapes[name] then
       check.fail("'%s' is both a compartment and a parameter; rename one", name)

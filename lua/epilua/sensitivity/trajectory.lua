@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local changes_along_run = require "epilua.sensitivity.changes_along_run"
 local check = require "epilua.support.check"
 local figure = require "epilua.figure"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local solve = require "epilua.simulate.ode.solve"
@@ -14,7 +15,7 @@ local MOST_DRAWN = 8
 ---@class SensitivityOverTime: Table
 local SensitivityOverTime = {}
 
----@type table<SensitivityOverTime, { model: Model, of: string }>
+---@type table<SensitivityOverTime, { model: Model, of: string, calendar: Timeline? }>
 local subjects = setmetatable({}, { __mode = "k" })
 
 ---Draws the named parameters, or the eight that matter most.
@@ -58,7 +59,8 @@ local metatable = Table.class { name = "table of elasticities", methods = Sensit
 return function(m, options, parameters)
   local model, of = instance.analysed(m), options.of
   model:require("sensitivity_along_run", "sensitivity along a run")
-  local asked = solve.request(m, options, "sensitivity")
+  local in_times, calendar = dated.options(m, options)
+  local asked = solve.request(m, in_times, "sensitivity")
   local size, changes = changes_along_run(m, asked, of, parameters)
   local names, columns = { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
   for k, parameter in ipairs(parameters) do
@@ -70,7 +72,8 @@ return function(m, options, parameters)
     names[#names + 1], columns[name] = name, change
   end
   require("epilua.simulate.input_ranges").check(m, asked.from, asked.to)
+  dated.with_dates(names, columns, calendar)
   local result = Table.new(names, columns, { metatable = metatable })
-  subjects[result] = { model = m, of = of }
+  subjects[result] = { model = m, of = of, calendar = calendar }
   return result
 end

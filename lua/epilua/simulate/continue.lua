@@ -1,6 +1,7 @@
 -- Continues a run by solving it again from its start, with its own rules and any further ones. The history
 -- of its delays and the state of its interventions are then right by construction.
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local interventions = require "epilua.simulate.interventions"
 local lists = require "epilua.support.lists"
@@ -12,12 +13,12 @@ local runs = require "epilua.simulate.run"
 local MOST_DRIFT = 1e-2
 
 ---@class ContinueOptions
----@field to number? the new end; by default the last of `times`, or the end that a stopped run was given
+---@field to number|string? the new end; by default the last of `times`, or the `to` of a stopped run
 ---@field step number? the time between the further outputs
----@field times number[]? the further output times
+---@field times (number|string)[]? the further output times or dates
 ---@field interventions Intervention[]? more interventions, which act from the end of the run so far
 local SCHEMA =
-  { to = check.number, step = check.positive, times = check.numbers, interventions = check.table }
+  { to = dated.time, step = check.positive, times = dated.times, interventions = check.table }
 
 ---@param source RunSource
 ---@param further Intervention[]?
@@ -95,7 +96,7 @@ end
 ---@return Run
 return function(run, own, given, driver)
   local source = runs.source(run)
-  given = check.options(given, SCHEMA, "continue")
+  given = dated.in_times(check.options(given, SCHEMA, "continue"), source.calendar)
   local join = source.request.to
   local to = given.to or given.times and given.times[#given.times] or source.request.horizon
   if not to or to <= join then

@@ -1,5 +1,6 @@
 -- The table of when each intervention fired, for a run or an ensemble.
 local Table = require "epilua.data.table"
+local dated = require "epilua.simulate.dated"
 
 -- By the Phase of core/solve/events/schedule.h.
 local EVENTS = { "closed", "fired", "opened" }
@@ -9,9 +10,10 @@ local EVENTS = { "closed", "fired", "opened" }
 
 ---@param plan Plan?
 ---@param logs EventLog[]
+---@param calendar Timeline?
 ---@param by_run boolean? adds the column `run`
 ---@return Table
-return function(plan, logs, by_run)
+return function(plan, logs, calendar, by_run)
   local columns, row = { run = by_run and {} or nil, t = {}, intervention = {}, name = {}, event = {} }, 0
   for run, log in ipairs(logs) do
     for position = 1, #log.firings, string.packsize "ddd" do
@@ -25,5 +27,5 @@ return function(plan, logs, by_run)
   end
   local names = { "t", "intervention", "name", "event" }
   if by_run then table.insert(names, 1, "run") end
-  return Table.new(names, columns)
+  return Table.new(dated.with_dates(names, columns, calendar))
 end

@@ -1,5 +1,6 @@
 -- The options of a simulation: its span, its output times and its method.
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local lists = require "epilua.support.lists"
 
 local request = {}
@@ -12,10 +13,11 @@ local ROUNDING = 1e-13 -- as in time_rounding, in core/solve/events/schedule.h
 local IS_FIXED_STEP = { euler = true, rk4 = true, rk4imp = true, abm4 = true }
 
 ---@class SimulateOptions
----@field to number? the end; by default the last of `times`
----@field from number? the start, 0 by default
+---@field to number|string? the end, as a time or a date; by default the last of `times`
+---@field from number|string? the start, 0 by default; a date is time 0, unless there is another origin
+---@field origin string|Calendar? the date of time 0
 ---@field step number? the time between outputs; by default there are about 500, or one every `dt`
----@field times number[]? the output times, in place of `step`
+---@field times (number|string)[]? the output times or dates, in place of `step`
 ---@field method string? auto (the default), rk45, rk8, bdf, adams; with `dt`: euler, rk4, rk4imp, abm4
 ---@field dt number? the step of a fixed-step method
 ---@field rtol number? the relative tolerance, 1e-10 by default
@@ -23,10 +25,11 @@ local IS_FIXED_STEP = { euler = true, rk4 = true, rk4imp = true, abm4 = true }
 ---@field max_steps integer? 5,000,000 by default
 ---@field interventions Intervention[]?
 request.schema = {
-  to = check.number,
-  from = check.number,
+  to = dated.time,
+  from = dated.time,
+  origin = dated.origin,
   step = check.positive,
-  times = check.numbers,
+  times = dated.times,
   method = check.one_of { "auto", "rk45", "rk8", "bdf", "adams", "euler", "rk4", "rk4imp", "abm4" },
   dt = check.positive,
   rtol = check.that(

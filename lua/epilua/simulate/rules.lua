@@ -11,6 +11,7 @@ local MOST_REPEATS = 500000 -- MOST_OCCURRENCES in C
 ---An intervention happens `at` some times, in a window `from` ... `to`, or `when` something rises
 ---through 0. It makes any of `set`, `scale`, `add` and `move`, in that order. A time or a size is a number,
 ---the name of a parameter, or a function of parameters such as `function(_ENV) return start + 14 end`.
+---In a dated run or fit, `at`, `from` and `to` also take dates; `every` stays in the model's unit.
 ---@class Intervention
 ---@field at Quantity|Quantity[]? a time, or several
 ---@field from Quantity? the start of a window, whose changes to parameters are undone at `to`

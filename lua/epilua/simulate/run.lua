@@ -1,6 +1,7 @@
 -- The result of a simulation. Each driver supplies a RunSource, from which the run reads its values.
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
@@ -11,6 +12,7 @@ local runs = {}
 ---@class RunSource
 ---@field model Model
 ---@field request Request
+---@field calendar Timeline?
 ---@field names string[] the columns after `t`: the flat compartments, then the others
 ---@field count integer rows
 ---@field times fun(): number[]
@@ -29,18 +31,30 @@ local sources = setmetatable({}, { __mode = "k" })
 
 ---A table with the column `t`, and one for each compartment and each observed or accumulated name.
 ---`run.S` is the total over the strata of S. `run.model` is the model. `run.events` is a table of when
----each intervention fired, and `run.stopped` says whether one of them ended the run.
+---each intervention fired, and `run.stopped` says whether one of them ended the run. A dated run
+---also has the column `date`, and `run.calendar`.
 ---@class Run: Table
 local Run = {}
 
----Checks that a user's time lies within the run.
+---Checks that a user's time or date lies within the run.
 ---@param source RunSource
 ---@param t any
 ---@return number t
 function runs.checked_time(source, t)
   local from, to = source.request.from, source.request.to
-  if check.number(t, "the time") < from or t > to then
+  local given = t
+  t = check.number(dated.to_time(given, "the time", source.calendar), "the time")
+  if t < from or t > to then
     local reason = source.request.horizon and ", where an intervention stopped it" or ""
+    if t ~= given then
+      check.fail(
+        "%s lies outside the run, from %s to %s%s",
+        given,
+        source.calendar:date(from),
+        source.calendar:date(to),
+        reason
+      )
+    end
     check.fail("t = %g lies outside the run, from %g to %g%s", t, from, to, reason)
   end
   return t
@@ -52,14 +66,15 @@ end
 ---@return State
 function Run:final() return Run.at(self, sources[self].request.to) end
 
----The state at any time of the run, as accurate as the run itself.
+---The state at any time or date of the run, as accurate as the run itself.
 ---
 ---    print(epi.load "sir":simulate { to = 160 }:at(33.3).I)
----@param t number
+---@param t number|string
 ---@return State
 function Run:at(t)
   local source = sources[self]
-  local model, values = instance.analysed(source.model), source.at(runs.checked_time(source, t))
+  t = runs.checked_time(source, t)
+  local model, values = instance.analysed(source.model), source.at(t)
   local made = state.new(model, values)
   for i = model:size() + 1, #source.names do
     made[source.names[i]] = values[i]
@@ -87,7 +102,7 @@ end
 function runs.events(run)
   local source = sources[run]
   source.events = source.events
-    or require "epilua.simulate.event_table"(source.request.plan, { source.log() })
+    or require "epilua.simulate.event_table"(source.request.plan, { source.log() }, source.calendar)
   return source.events
 end
 
@@ -111,6 +126,7 @@ function runs.class(spec)
   function spec.field(self, key)
     local source = sources[self]
     if key == "events" then return runs.events(self) end
+    if key == "calendar" then return source.calendar or false end
     if key == "stopped" then return source.request.horizon ~= nil end
     return key == "model" and source.model or source.fields and source.fields[key]
   end
@@ -162,6 +178,9 @@ end
 local function make_column(source, name)
   if name == "t" then return source.times() end
   local positions, total = find(instance.analysed(source.model), name), {}
+  if not positions and name == "date" and source.calendar then
+    return source.calendar:dates(source.times())
+  end
   if not positions or #positions == 1 then return positions and source.column(positions[1]) end
   for _, position in ipairs(positions) do
     for i, value in ipairs(source.column(position)) do
@@ -183,9 +202,22 @@ function runs.new(source, metatable)
     end,
   })
   local names = lists.joined({ "t" }, source.names)
+  if source.calendar and not find(instance.analysed(source.model), "date") then
+    table.insert(names, 2, "date")
+  end
   local run = Table.new(names, columns, { metatable = metatable or runs.metatable, count = source.count })
   sources[run] = source
   return run
+end
+
+---The same run on a calendar.
+---@param run Run
+---@param calendar Timeline?
+---@return Run
+function runs.dated(run, calendar)
+  if not calendar then return run end
+  sources[run].calendar = calendar
+  return runs.new(sources[run], getmetatable(run))
 end
 
 ---@param value any

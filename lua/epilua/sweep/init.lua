@@ -1,4 +1,5 @@
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local design = require "epilua.sweep.design"
 local request = require "epilua.simulate.request"
 
@@ -37,7 +38,8 @@ local SCHEMA = request.schema_with {
 ---@param options SweepOptions
 ---@return Sweep
 local function sweep(m, options)
-  options = check.options(options, SCHEMA, "sweep")
+  local calendar
+  options, calendar = dated.options(m, check.options(options, SCHEMA, "sweep"))
   local ranges = options.lhs or options.sobol
   if #check.keys { options.grid, options.list, options.lhs, options.sobol } ~= 1 then
     check.fail "sweep needs one of 'grid', 'list', 'lhs' and 'sobol'"
@@ -54,7 +56,7 @@ local function sweep(m, options)
       )
     or options.grid and design.grid(options.grid)
     or design.list(options.list)
-  return require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options))
+  return require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options), calendar)
 end
 
 return sweep

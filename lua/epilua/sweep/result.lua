@@ -7,11 +7,11 @@ local padded = require "epilua.simulate.shard.padded"
 
 ---A table with a row for each member, and a column for each varied name and each measure. The column
 ---`failure` has the reason for each member that failed, and "" for the others; `failures` counts them.
----`t` has the times of the bands.
+---`t` has the times of the bands; a dated sweep has their dates in `date`, and has a `calendar`.
 ---@class Sweep: Table
 local Sweep = {}
 
----@type table<Sweep, { job: SweepJob, rows: userdata, failures: integer }>
+---@type table<Sweep, { job: SweepJob, rows: userdata, failures: integer, calendar: Timeline? }>
 local contents = setmetatable({}, { __mode = "k" })
 
 ---A quantile over the members, at each time of `sweep.t`. A list of levels gives several results.
@@ -79,13 +79,16 @@ local metatable = Table.class {
   methods = Sweep,
   field = function(self, key)
     local own = contents[self]
+    if key == "calendar" then return own.calendar or false end
+    if key == "date" then return own.calendar and own.calendar:dates(own.job.times) end
     return key == "failures" and own.failures or key == "t" and own.job.times or nil
   end,
 }
 
 ---@param job SweepJob
+---@param calendar Timeline?
 ---@return Sweep
-return function(job)
+return function(job, calendar)
   local rows, first, count = compute.rows(job)
   local names, columns, makers, failures, reasons = {}, {}, {}, rows:failures(), {}
   for k, name in ipairs(job.design.names) do
@@ -126,6 +129,6 @@ return function(job)
     check.warn(message, #failures, count, failures[1].row, reasons[failures[1].row])
   end
   local sweep = Table.new(names, columns, { metatable = metatable, count = count })
-  contents[sweep] = { job = job, rows = rows, failures = #failures }
+  contents[sweep] = { job = job, rows = rows, failures = #failures, calendar = calendar }
   return sweep
 end

@@ -1,4 +1,5 @@
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local design = require "epilua.sweep.design"
 local ranking = require "epilua.sweep.ranking"
 local request = require "epilua.simulate.request"
@@ -29,7 +30,7 @@ local SCHEMA = request.schema_with {
 ---@param options SobolOptions
 ---@return Ranking ranking of NaN under `--shard`, as the indices need every share
 local function sobol_indices(m, options)
-  options = check.options(options, SCHEMA, "sobol_indices", { "ranges", "measure" })
+  options = dated.options(m, check.options(options, SCHEMA, "sobol_indices", { "ranges", "measure" }))
   local measure = options.measure
   local members = design.saltelli(options.ranges, options.samples or 4096, options.seed or 1)
   options.measure = { measure }

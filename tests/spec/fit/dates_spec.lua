@@ -173,7 +173,9 @@ describe("a column of numbers as the time", function()
     data.date[3] = 20200132
     helpers.fails(function() fit("day", data, "n") end, "row 3", "a date")
     data.date = { 202052, 202053, 202101 }
-    helpers.fails(function() fit("week", data, "n", { from = 202051 }) end, "2020-W01")
+    assert_exact(fit("week", data, "n", { from = 202051 }))
+    data.date = { 202001, 202002, 202003 }
+    helpers.fails(function() fit("week", data, "n") end, "2020-W01")
   end)
 
   it("is questioned if it is named for another unit, or starts again", function()

@@ -1,4 +1,5 @@
--- Rewrites the notations that only a whole column can settle: 2020-01 for a week, and 20200413 for a date.
+-- Rewrites the notations that only a whole column can settle: 2020-01 or 202001 for a week, and 20200413
+-- for a date.
 local check = require "epilua.support.check"
 local dates = require "epilua.data.calendar.dates"
 local fold = require "epilua.data.fold"
@@ -7,6 +8,17 @@ local lists = require "epilua.support.lists"
 local notation = {}
 
 local YEAR_AND_NUMBER = "^([12]%d%d%d)%-(%d%d?)$"
+
+---@param cell any
+---@return any cell 2020-01 for 202001, as a number or as text, and anything else as it is
+function notation.unpacked(cell)
+  local whole = type(cell) == "number" and math.tointeger(cell)
+    or type(cell) == "string" and cell:find "^%d+$" and math.tointeger(tonumber(cell))
+  if not whole or whole < 180001 or whole > 219953 or whole % 100 < 1 or whole % 100 > 53 then
+    return cell
+  end
+  return ("%d-%02d"):format(whole // 100, whole % 100)
+end
 
 ---@param cell any
 ---@return any cell 2020-W01 for 2020-01, and anything else as it is
@@ -37,17 +49,30 @@ local function summarise(cells)
   return summary.count > 0 and summary or nil
 end
 
+---@param name string? a header
+---@return boolean weekly whether it speaks of weeks
+---@return boolean monthly whether it speaks of months
+function notation.named_for(name)
+  local weekly, monthly = false, false
+  for word in fold(name or ""):gmatch "%a+" do
+    weekly = weekly
+      or word:find "week"
+      or word:find "semaine"
+      or word:find "wks?$"
+      or word == "sem"
+      or word == "mmwr"
+    monthly = monthly or word:find "month" or word == "mois"
+  end
+  return not not weekly, not not monthly
+end
+
 ---A column of text like 2020-01 holds weeks if it is named so, or if it runs past 12 within a year.
 ---@param cells any[]
 ---@param name string?
 ---@return boolean
 local function holds_weeks(cells, name)
-  local found, weekly, monthly = summarise(cells), false, false
+  local found, weekly, monthly = summarise(cells), notation.named_for(name)
   if not found then return false end
-  for word in fold(name or ""):gmatch "%a+" do
-    weekly = weekly or word:find "week" or word:find "semaine" or word:find "wks?$" or word == "sem"
-    monthly = monthly or word:find "month" or word == "mois"
-  end
   if weekly and found.last <= 12 and (monthly or found.wraps or found.last <= 2 and found.years > 1) then
     check.fail(
       "the column '%s' is named for weeks, but could hold months or half-years; "
@@ -59,12 +84,30 @@ local function holds_weeks(cells, name)
   return weekly or found.last > 12 and found.count > found.years and not (monthly or found.wraps)
 end
 
----Gives ISO text for a column of weeks like 2020-13, or of numbers like 20200413 of which most are dates.
+---@param cells any[]
+---@return any[]? cells like 2020-01, if all are like 202001
+local function all_unpacked(cells)
+  local texts = {}
+  for i, cell in ipairs(cells) do
+    texts[i] = notation.unpacked(cell)
+    if texts[i] == cell then return nil end
+  end
+  return texts
+end
+
+---Gives ISO text for a column of weeks like 2020-13 or 202013, of months like 202001 under a header that
+---says so, or of numbers like 20200413 of which most are dates.
 ---@param cells any[]
 ---@param name string? of the column
----@return any[] cells the same list, if it is neither
-function notation.to_iso(cells, name)
-  if holds_weeks(cells, name) then return lists.map(cells, notation.as_week) end
+---@param are_weeks boolean? the user has said that the column holds weeks
+---@return any[] cells the same list, if it is none of these
+function notation.to_iso(cells, name, are_weeks)
+  local unpacked = all_unpacked(cells)
+  local written = unpacked or cells
+  if are_weeks and summarise(written) or holds_weeks(written, name) then
+    return lists.map(written, notation.as_week)
+  end
+  if unpacked and select(2, notation.named_for(name)) then return unpacked end
   local texts, majority = {}, 0
   for i, cell in ipairs(cells) do
     local whole = type(cell) == "number" and math.tointeger(cell)

@@ -34,7 +34,7 @@ return function(cells, name, time_unit)
   if like_202015 and first < math.huge then
     check.fail(
       "the column '%s' has a year and a week or a month in one number, as in %d, which jumps at each new "
-        .. "year; write 2020-W01 for a week, or 2020-01 for a month",
+        .. "year; name the column week or month, or write 2020-W01 for a week, or 2020-01 for a month",
       name,
       first
     )
@@ -49,7 +49,11 @@ return function(cells, name, time_unit)
     warn("is named for %ss, but is taken as %ss, the model's time_unit; " .. advice, named, unit, unit)
   end
   if restarts then
-    warn "goes back to 1, which is taken as the same year again; count on from the first year, or give dates"
+    warn(
+      "goes back to 1, which is taken as the same year again; "
+        .. 'name the column of years too, as in time = { "year", "%s" }',
+      name
+    )
   end
   if like_dates then warn "is taken as plain numbers; write dates as 2020-04-13" end
   return times, warnings

@@ -1,5 +1,6 @@
 local check = require "epilua.support.check"
 local equality = require "epilua.language.equality"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
@@ -92,7 +93,8 @@ local function solve_plain(f, start, options)
   end
 
   local m = empty_model(names, wrapped.start, not wrapped.names)
-  local model, asked = instance.analysed(m), request.new(options, #names, "epi.ode")
+  local in_times, calendar = dated.options(m, options)
+  local model, asked = instance.analysed(m), request.new(in_times, #names, "epi.ode")
   local function call(t, y)
     time = t
     return wrapped.call(y)
@@ -131,6 +133,7 @@ local function solve_plain(f, start, options)
     end
     return solution, details
   end)
+  source.calendar = calendar
   local run = runs.new(source)
   setmetatable(source.fields, {
     __index = function(_, key) return model:is_numbered() and names[key] and run[names[key]] or nil end,

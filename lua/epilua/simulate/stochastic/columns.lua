@@ -4,6 +4,7 @@ local text = require "epilua.support.text"
 local sample = require "core.sample"
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local history = require "epilua.simulate.stochastic.history"
 local lists = require "epilua.support.lists"
 local request = require "epilua.simulate.request"
@@ -81,7 +82,7 @@ function columns.long_table(own, final_only)
     end
     names[position + 2], made[name] = name, column
   end
-  return Table.new(names, made)
+  return Table.new(dated.with_dates(names, made, own.calendar))
 end
 
 ---The columns at the last output, as text.
@@ -99,7 +100,9 @@ function columns.show(ensemble, own)
     ensemble.method == "tau" and "tau-leaping" or "exact", own.runs == 1 and "" or "s"
   local stopped = #history.stops(own)
   local header = {
-    stopped > 0 and "at the end" or "at t = " .. text.number(own.times[last]),
+    stopped > 0 and "at the end"
+      or own.calendar and "on " .. own.calendar:date(own.times[last])
+      or "at t = " .. text.number(own.times[last]),
     "mean",
     "sd",
     "2.5%",

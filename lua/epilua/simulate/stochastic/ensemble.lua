@@ -4,6 +4,7 @@ local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local columns = require "epilua.simulate.stochastic.columns"
+local dated = require "epilua.simulate.dated"
 local history = require "epilua.simulate.stochastic.history"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
@@ -13,6 +14,7 @@ local sample = require "core.sample"
 ---@class EnsembleContents
 ---@field analysed AnalysedModel
 ---@field model Model
+---@field calendar Timeline?
 ---@field results userdata
 ---@field times number[]
 ---@field runs integer
@@ -30,6 +32,7 @@ local contents = setmetatable({}, { __mode = "k" })
 ---@field seed integer give it to `stochastic` to repeat these runs
 ---@field method "exact"|"tau"
 ---@field model Model
+---@field calendar Calendar|false of dated runs, whose tables also have the column `date`
 ---@field counted string[] the accumulated columns that count events; the others integrate their rate
 ---@field events Table when each intervention fired, like `run.events`, with the column `run`
 local Ensemble = {}
@@ -92,10 +95,11 @@ end
 ---
 ---    print(epi.load "sir":stochastic { to = 100, step = 10, runs = 50, seed = 1 }:at("I", 40)[1])
 ---@param name string|string[]
----@param time number
+---@param time number|string
 ---@return number[]
 function Ensemble:at(name, time)
   local own = contents[self]
+  time = dated.to_time(time, "the time", own.calendar)
   local chosen = columns.select(own.analysed, name)
   local output = output_at(own, check.number(time, "the time"))
   history.warn_of_stops(own, time)
@@ -130,7 +134,7 @@ function Ensemble:run(number)
       or is_held and columns.of_run(own, runs.positions(own.analysed, name), number)
       or lists.map(own.times, function() return 0 / 0 end)
   end
-  return Table.new(lists.joined({ "t" }, stored), made)
+  return Table.new(dated.with_dates(lists.joined({ "t" }, stored), made, own.calendar))
 end
 
 ---The share of runs in which the infection has died out, and its standard error. With names, it is
@@ -139,14 +143,15 @@ end
 ---    local e = epi.load "sir":stochastic { to = 40, step = 10, runs = 1000, seed = 1 }
 ---    print(e:extinction(), e:extinction("I", 10))
 ---@param name (string|string[])? the infected compartments by default
----@param time number? one of the output times, by default the end of each run; it may be the only argument
+---@param time number|string? an output time, by default the end of each run; it may be the only argument
 ---@return number chance
 ---@return number error
 function Ensemble:extinction(name, time)
   local own = contents[self]
-  if type(name) == "number" and time == nil then
+  if time == nil and (type(name) == "number" or type(name) == "string" and name:find "^%d%d%d%d%-") then
     name, time = nil, name
   end
+  time = dated.to_time(time, "the time", own.calendar)
   local chosen = name ~= nil and columns.select(own.analysed, name) or own.analysed:infected()
   if #chosen == 0 then
     local message = 'the model marks no infection; say what dies out, as in e:extinction "%s"'
@@ -187,7 +192,7 @@ function Ensemble:summary(names)
       header[#header + 1], made[name .. suffix] = name .. suffix, rows[i]
     end
   end
-  return Table.new(header, made)
+  return Table.new(dated.with_dates(header, made, own.calendar))
 end
 
 ---@class EnsembleSaveOptions: SaveOptions
@@ -222,7 +227,7 @@ function Ensemble:plot(options)
   return require "epilua.simulate.stochastic.plot"(self, contents[self], options)
 end
 
-local FIELDS = { "t", "runs", "seed", "method", "model", "counted", "events" }
+local FIELDS = { "t", "runs", "seed", "method", "model", "calendar", "counted", "events" }
 
 local metatable
 metatable = class.new {
@@ -252,6 +257,7 @@ return function(fields, results, job)
   contents[fields] = {
     analysed = instance.analysed(fields.model),
     model = fields.model,
+    calendar = fields.calendar or nil,
     results = results,
     times = times,
     runs = fields.runs,

@@ -37,7 +37,7 @@ function history.finals(own) return history.stops(own)[1] and logged(own).result
 ---@return Table
 function history.events(own)
   local plan = own.job.plan.rules and own.job.plan
-  return require "epilua.simulate.event_table"(plan, plan and logged(own).logs or {}, true)
+  return require "epilua.simulate.event_table"(plan, plan and logged(own).logs or {}, own.calendar, true)
 end
 
 ---Warns, once, if some run has no value at that time.

@@ -5,6 +5,7 @@ local lists = require "epilua.support.lists"
 local core = require "core.stochastic"
 local complete_job = require "epilua.simulate.stochastic.job"
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local request = require "epilua.simulate.request"
 local settings = require "epilua.support.settings"
@@ -15,10 +16,11 @@ local DEFAULT_NUMBERS = 1e7
 local MOST_NUMBERS = 100000000 -- in the results, which then take 800 MB
 
 ---@class StochasticOptions
----@field to number? the end; by default the last of `times`
----@field from number? the start, 0 by default
+---@field to number|string? the end, as a time or a date; by default the last of `times`
+---@field from number|string? the start, 0 by default; a date is time 0, unless there is another origin
+---@field origin string|Calendar? the date of time 0
 ---@field step number? the time between outputs; by default it gives 100 to 200, or fewer for very many runs
----@field times number[]? the output times, in place of `step`
+---@field times (number|string)[]? the output times or dates, in place of `step`
 ---@field runs integer? 100 by default
 ---@field seed integer? by default a new one, which the ensemble keeps
 ---@field method "exact"|"tau"? Gillespie's method, the default, or tau-leaping for large counts
@@ -27,10 +29,11 @@ local MOST_NUMBERS = 100000000 -- in the results, which then take 800 MB
 ---@field max_events number? the most events in one run, 2e8 by default
 ---@field interventions Intervention[]?
 local SCHEMA = {
-  to = check.number,
-  from = check.number,
+  to = dated.time,
+  from = dated.time,
+  origin = dated.origin,
   step = check.positive,
-  times = check.numbers,
+  times = dated.times,
   runs = check.integer(1, 100000000),
   seed = check.integer(math.mininteger, math.maxinteger),
   method = check.one_of { "exact", "tau" },
@@ -124,7 +127,8 @@ end
 ---@param options StochasticOptions
 ---@return Ensemble
 local function stochastic(m, options)
-  options = check.options(options, SCHEMA, "stochastic")
+  local calendar
+  options, calendar = dated.options(m, check.options(options, SCHEMA, "stochastic"))
   local model, job, method = instance.analysed(m), {}, options.method or "exact"
   model:require("stochastic", "stochastic")
   if options.tolerance and method ~= "tau" then check.fail "'tolerance' goes with method = \"tau\"" end
@@ -151,6 +155,7 @@ local function stochastic(m, options)
     seed = job.seed,
     method = method,
     model = m,
+    calendar = calendar or false,
     counted = lists.joined(job.counted),
   }
   local ensemble = require "epilua.simulate.stochastic.ensemble"(fields, results, job)

@@ -1,0 +1,118 @@
+-- Which column of the data has the times, and what its header and its digits say about them.
+local Table = require "epilua.data.table"
+local calendar = require "epilua.data.calendar"
+local check = require "epilua.support.check"
+local fold = require "epilua.data.fold"
+local lists = require "epilua.support.lists"
+
+local time_column = {}
+
+local START_WORDS = lists.set { "start", "starting", "begin", "beginning", "commencing", "debut" }
+local PERIOD_WORDS =
+  lists.set { "date", "period", "periode", "interval", "of", "de", "la", "epi", "iso", "mmwr" }
+local MOST_DECIMALS = 6 -- a year with more is exact to the minute
+
+---@param data Table
+---@param unit string
+---@return string? name of the only column that is named for the unit
+local function named_for(data, unit)
+  local found = lists.filter(
+    Table.names(data),
+    function(name)
+      return calendar.unit((fold(name):gsub("^mmwr", ""):gsub("^epi", ""):gsub("^iso", ""))) == unit
+    end
+  )
+  return #found == 1 and found[1] or nil
+end
+
+---Whether numbered weeks start again in a later year, so that they cannot serve as times alone.
+---@param years any[]
+---@param weeks any[]
+---@return boolean
+local function restarts(years, weeks)
+  for i = 2, #weeks do
+    local numbers = lists.filter({ years[i], years[i - 1], weeks[i], weeks[i - 1] }, check.is_finite)
+    if #numbers == 4 and (years[i] - years[i - 1]) * (weeks[i] - weeks[i - 1]) < 0 then return true end
+  end
+  return false
+end
+
+---@param data Table
+---@param unit string
+---@return string?
+local function by_name(data, unit)
+  for _, name in ipairs { "t", "time", unit, "date", "temps" } do
+    if Table.find(data, name) then return Table.find(data, name) end
+  end
+  for _, name in ipairs(Table.names(data)) do
+    local named = not name:find "[%s%p]" and calendar.unit(name)
+    if named and named == calendar.unit(unit) then return name end
+  end
+  return nil
+end
+
+---@param data Table
+---@param unit string? of the model
+---@return string|string[]
+function time_column.default(data, unit)
+  local name, year, week = by_name(data, unit or "day"), named_for(data, "year"), named_for(data, "week")
+  local first = week and Table.column(data, week)[1]
+  local numbered = type(first) == "number" and first <= 53
+  if
+    year
+    and numbered
+    and (not name or name == week and restarts(Table.column(data, year), Table.column(data, week)))
+  then
+    return { year, week }
+  end
+  return name
+    or not numbered and week
+    or check.fail(
+      "fit needs the option 'time', to name the column of times: one of %s",
+      table.concat(Table.names(data), ", ")
+    )
+end
+
+---What a header such as week_start says that its dates are the start of. Any other word in it, as in
+---date_debut_symptomes, means that something else starts then.
+---@param name string
+---@return "week"|"period"|nil
+function time_column.starts(name)
+  local starts, weekly = false, false
+  for word in fold((name:gsub("(%l)(%u)", "%1 %2"))):gsub("week", "week "):gmatch "%a+" do
+    local is_week = word:find "week$" or word == "semaine"
+    if not (is_week or START_WORDS[word] or PERIOD_WORDS[word]) then return nil end
+    starts, weekly = starts or START_WORDS[word], weekly or is_week
+  end
+  return starts and (weekly and "week" or "period") or nil
+end
+
+---Years such as 1944.04 are plain times, unless the fit has dates or the model counts in another unit.
+---@param name string
+---@param time_unit string?
+---@param options FitOptions
+---@return boolean
+function time_column.years_are_dates(name, time_unit, options)
+  local named, unit = calendar.unit(name) == "year", calendar.unit(time_unit)
+  if type(options.from) == "string" or options.origin then return named or unit == "year" end
+  return named and unit ~= nil and unit ~= "year" and not options.from
+end
+
+---The most by which the spacing of decimal years varies if the rows are evenly spaced dates: their last
+---digit, and a day for the leap years.
+---@param cells any[]
+---@return number? years nil unless the cells are years with at least two decimals
+function time_column.rounding(cells)
+  local decimals = 0
+  for _, cell in ipairs(cells) do
+    if cell == cell then
+      if type(cell) ~= "number" or cell < 1500 or cell > 2200 then return nil end
+      while decimals < MOST_DECIMALS and math.abs((cell * 10 ^ decimals + 0.5) % 1 - 0.5) > 1e-5 do
+        decimals = decimals + 1
+      end
+    end
+  end
+  return decimals >= 2 and 10 ^ -decimals + 1 / 365 or nil
+end
+
+return time_column
