@@ -1,10 +1,22 @@
 /* core.caller: tells the user's code from epilua's own, for error messages and progress. */
+#include <stdint.h>
+
 #include "base/progress.h"
 #include "bind/support/bind.h"
 
 /* where() -> "file:line: " of the innermost call in the user's code */
 static int l_where(lua_State *L) {
   bind_push_where(L);
+  return 1;
+}
+
+/* site() -> a number for the chunk and the line that called the function which calls this. It is
+ * much faster than debug.getinfo. */
+static int l_site(lua_State *L) {
+  lua_Debug frame;
+  bool known = lua_getstack(L, 2, &frame) && lua_getinfo(L, "Sl", &frame);
+  uint64_t site = known ? (uintptr_t)frame.source ^ (uint64_t)frame.currentline << 44 : 0;
+  lua_pushinteger(L, (lua_Integer)site);
   return 1;
 }
 
@@ -54,7 +66,7 @@ static int l_is_internal(lua_State *L) {
 int luaopen_core_caller(lua_State *L);
 int luaopen_core_caller(lua_State *L) {
   static const luaL_Reg functions[] = {
-      {"where", l_where}, {"is_internal", l_is_internal}, {NULL, NULL}};
+      {"where", l_where}, {"site", l_site}, {"is_internal", l_is_internal}, {NULL, NULL}};
   static const luaL_Reg ending[] = {{"__close", end_call}, {NULL, NULL}};
   luaL_newlib(L, functions);
   lua_newtable(L);

@@ -109,6 +109,33 @@ static int l_sum(lua_State *L) {
   return 2;
 }
 
+/* Makes the value on top of the stack a column, if it is a plain list that starts with a number. */
+static void mark_numbers(lua_State *L) {
+  int list = lua_gettop(L);
+  if (lua_istable(L, list) && lua_rawgeti(L, list, 1) == LUA_TNUMBER &&
+      !lua_getmetatable(L, list)) {
+    lua_pushinteger(L, (lua_Integer)lua_rawlen(L, list));
+    bool has_fields = lua_next(L, list);
+    lua_settop(L, list);
+    if (!has_fields) luaL_setmetatable(L, COLUMN_TYPE);
+  }
+  lua_settop(L, list - 1);
+}
+
+/* in_result(...) -> its arguments; each is marked, and so are the fields of the first, unless it is
+ * a list itself */
+static int l_in_result(lua_State *L) {
+  int count = lua_gettop(L);
+  for (int i = 1; i <= count; i++) {
+    lua_pushvalue(L, i);
+    mark_numbers(L);
+  }
+  if (lua_istable(L, 1) && lua_rawlen(L, 1) == 0)
+    for (lua_pushnil(L); lua_next(L, 1);)
+      mark_numbers(L);
+  return count;
+}
+
 int luaopen_core_column(lua_State *L);
 int luaopen_core_column(lua_State *L) {
   static const struct {
@@ -117,7 +144,8 @@ int luaopen_core_column(lua_State *L) {
   } operators[] = {{"__add", LUA_OPADD}, {"__sub", LUA_OPSUB},   {"__mul", LUA_OPMUL},
                    {"__div", LUA_OPDIV}, {"__idiv", LUA_OPIDIV}, {"__mod", LUA_OPMOD},
                    {"__pow", LUA_OPPOW}, {"__unm", LUA_OPUNM}};
-  static const luaL_Reg functions[] = {{"extreme", l_extreme}, {"sum", l_sum}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"extreme", l_extreme}, {"sum", l_sum}, {"in_result", l_in_result}, {NULL, NULL}};
   luaL_newlib(L, functions);
   /* It has no __name, which marks the objects that a script cannot change. */
   luaL_getsubtable(L, LUA_REGISTRYINDEX, COLUMN_TYPE);

@@ -30,7 +30,7 @@ return function(scope, names, user_function)
       scope.note_hidden(name, message:format(name, ADVICE))
       return removed[name]
     end
-    if names[name] == nil then return require("epilua.support.undefined").read(name) end
+    if names[name] == nil then return require("epilua.support.undefined").read(_G, name) end
     if debug.getlocal(user_function, 1) ~= "_ENV" then
       check.fail("this function cannot see %s; write it as function(_ENV) ... end", name)
     end

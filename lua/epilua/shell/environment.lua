@@ -39,13 +39,18 @@ local function set_harmless_locale(locale, category)
   return result
 end
 
+-- The module that warns of undefined globals is loaded at the first one.
+local UNDEFINED = {}
+function UNDEFINED.__index(globals, name)
+  UNDEFINED.__index = require("epilua.support.undefined").read
+  return UNDEFINED.__index(globals, name)
+end
+
 ---@param epi table
 return function(epi)
   _G.epi = epi
   _G.help = entry(function(...) return require "epilua.shell.help"(...) end)
-  setmetatable(_G, {
-    __index = function(_, name) return require("epilua.support.undefined").read(name) end,
-  })
+  setmetatable(_G, UNDEFINED)
   os.setlocale = set_harmless_locale
   package.searchers[3] = search_files -- Lua's own, after `preload` and the bundle
   function dofile(name) return source.load_file(locate(name))() end

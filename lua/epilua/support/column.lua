@@ -125,27 +125,9 @@ function column.is(value) return getmetatable(value) == METATABLE end
 ---@return Vector list the same one
 function column.of(list) return getmetatable(list) and list or setmetatable(list, METATABLE) end
 
----@param value any
-local function mark_numbers(value)
-  local is_list = type(value) == "table" and type(rawget(value, 1)) == "number"
-  if is_list and not getmetatable(value) and next(value, #value) == nil then column.of(value) end
-end
-
 ---Makes columns of the lists of numbers that a method returns, whether alone or as fields of its result.
----@param ... any
----@return any ... the same
-function column.in_result(...)
-  local result, second = ...
-  if type(result) ~= "table" then return ... end
-  mark_numbers(result)
-  mark_numbers(second)
-  if rawget(result, 1) == nil then
-    for _, field in next, result do
-      if type(field) == "table" then mark_numbers(field) end
-    end
-  end
-  return ...
-end
+---@type fun(...: any): any ...
+column.in_result = core.in_result
 
 ---A metatable for a column that can be called too.
 ---@param method function

@@ -1,7 +1,7 @@
 -- Loads users' Lua files, however an editor saved them.
 local check = require "epilua.support.check"
 
-local source = {}
+local source = { registered = 0 } -- the count of the calls of `register`
 
 local MOST_BYTES = 64 << 20
 local MOST_LINES_BACK = 5 -- searched for the code before a syntax error
@@ -50,6 +50,7 @@ function source.is_installed(chunk_name) return chunk_name:find "^@/usr/.-/lua/"
 ---@param text string
 ---@param chunk_name string
 function source.register(text, chunk_name)
+  source.registered = source.registered + 1
   if texts[chunk_name] and source.text_of(chunk_name) == text then return end
   texts[chunk_name] = chunk_name:find "^=" and texts[chunk_name] or {}
   table.insert(texts[chunk_name], text)

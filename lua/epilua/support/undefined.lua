@@ -2,6 +2,7 @@
 local check = require "epilua.support.check"
 local habits = require "epilua.support.habits"
 local lists = require "epilua.support.lists"
+local site_of_caller = require("core.caller").site
 local source = require "epilua.support.source"
 local suggest = require "epilua.support.suggest"
 local tokens_of = require "epilua.support.tokens"
@@ -31,6 +32,7 @@ local SILENT = {
   ' @ [(.:[{"] ', -- this and the next are errors, which get the same advice
   " # @ ",
 }
+local AFTER_TEST = lists.set { "or", "and", "then", "==", "~=" }
 
 ---@type table<string, Token[]>
 local tokens_by_text = setmetatable({}, {
@@ -145,28 +147,31 @@ end
 
 local warned = {}
 
----The places that need no warning, by chunk name.
----@type table<string, table<string, boolean>>
-local silent = setmetatable({}, { __index = function(all, key) return rawset(all, key, {})[key] end })
+---The sites at which each name or index has been judged, since the latest text was registered.
+---@type table<string|integer, table<integer, true>>
+local judged, texts_judged = {}, nil
 
+---Only the first read at a site is judged, so that a test for nil in a loop stays fast.
 ---@param key string|integer
----@param frame debuginfo
----@return string site which differs for each input at the prompt
-local function site_of(key, frame)
-  return ("%s %d %d"):format(key, frame.currentline, #source.texts_of(frame.source))
+---@param site integer
+---@return debuginfo? frame of the read, if it is the first and the user's
+local function first_read(key, site)
+  if texts_judged ~= source.registered then
+    judged, texts_judged = {}, source.registered
+  end
+  local sites = judged[key] or {}
+  if sites[site] then return nil end
+  judged[key], sites[site] = sites, true
+  local frame = debug.getinfo(3, "Sl")
+  return frame and frame.currentline > 0 and not source.is_installed(frame.source) and frame or nil
 end
 
----The `__index` of the globals must end with a tail call of this.
+---The `__index` of the globals, or what that ends with a tail call of.
+---@param _ table
 ---@param name any
-function undefined.read(name)
-  if type(name) ~= "string" or warned[name] then return nil end
-  local frame = debug.getinfo(2, "Sl")
-  if not frame or frame.currentline < 1 or source.is_installed(frame.source) then return nil end
-  local site = site_of(name, frame)
-  if silent[frame.source][site] or not is_used(name, frame) then
-    silent[frame.source][site] = true
-    return nil
-  end
+function undefined.read(_, name)
+  local frame = type(name) == "string" and not warned[name] and first_read(name, site_of_caller())
+  if not (frame and is_used(name, frame)) then return nil end
   local advice = undefined.advice(name, frame)
     or "give it a value first, or put it in quotes if it is a text"
   check.warn("'%s' is not defined, so it is nil; %s", name, advice)
@@ -174,17 +179,14 @@ function undefined.read(name)
   return nil
 end
 
----The `__index` of a column must end with a tail call of this. A loop's x[i - 1] may well be a test for nil.
----@param index integer 0 or less
+---The `__index` of a column ends with a tail call of this. Only an index that is written out warns, since
+---x[i - 1] in a loop may well be a test for nil.
+---@param index number 0 or -1
 function undefined.read_item(index)
-  local frame = debug.getinfo(2, "Sl")
-  local site = frame and site_of(index, frame)
-  if not site or silent[frame.source][site] then return nil end
-  silent[frame.source][site] = true
-  local after = source
-    .code_at(frame.source, frame.currentline)
-    :match("%[" .. (index < 0 and "%" or "") .. index .. "%]%s*(%S*)")
-  if after and not lists.set { "or", "and", "then", "==", "~=" }[after] then
+  local frame = first_read(index, site_of_caller())
+  local code = frame and source.code_at(frame.source, frame.currentline) or ""
+  local after = code:match(index == 0 and "%[0%]%s*(%S*)" or "%[%-1%]%s*(%S*)")
+  if after and not AFTER_TEST[after] then
     check.warn("there is no item %d, so it is nil; %s", index, habits.FROM_ONE)
   end
   return nil
