@@ -22,13 +22,14 @@ local MOST_PARAMETERS_TRIED = 6
 ---@return Fraction open the product of its factors of unknown sign, with the sign of f
 local function open_part(own, f)
   local field = own.derivation.field
-  local whole = signs.of(field, f, own.given)
+  -- The conditions are costly to use, and the signs of w and v rest on them already.
+  local given = f ~= own.named_a and own.given or {}
+  local whole = signs.of(field, f, given)
   if whole then return field:number(whole) end
   local factors, constant = field:factors(field:expand(f))
   local open = field:number(constant < 0 and -1 or 1)
   for _, factor in ipairs(factors) do
-    open = factor.power % 2 == 0 and open
-      or open * (signs.of(field, factor.base, own.given) or factor.base)
+    open = factor.power % 2 == 0 and open or open * (signs.of(field, factor.base, given) or factor.base)
   end
   return open
 end
@@ -88,7 +89,7 @@ local function derive(own)
     opens[#opens + 1] = ok and { open = open, is_named = f == own.named_a } or nil
   end
   for _, form in ipairs(opens) do
-    local ok, condition = derivation:attempt(0.3, function()
+    local ok, condition = derivation:attempt(0.15, function()
       local open, causes, others = form.open, linear_parameters(own, form.open)
       -- The components of w and v have the parameters in them, so that form cannot be solved for one.
       local found = not form.is_named and (solved(own, open, causes) or solved(own, open, others))
