@@ -9,6 +9,7 @@ local text = require "epilua.support.text"
 local coverage = {}
 
 local FEWEST_SKIPS = 3 -- gaps of one length in a row, which chance is unlikely to leave
+local LEAST_BATCH = 5 -- smaller counts may well stand between true zeros
 local FEWEST_EMPTY_CELLS = 4 -- between the values of a column that is filled on some rows only
 
 ---@class Coverage
@@ -152,6 +153,24 @@ function coverage.of(times, match, filled)
     note = not period and note or nil,
     warning = warning,
   }
+end
+
+---Some publishers write 0, and not an empty cell, on the days between weekly reports.
+---@param series MatchedSeries
+---@return string? warning
+function coverage.zeros_warning(series)
+  if not series.length or series.interval then return nil end
+  local reported = lists.map(
+    series.times,
+    function(time, i) return series.counts[i] >= LEAST_BATCH and time or nil end
+  )
+  local any = lists.map(series.times, function(time, i) return series.counts[i] ~= 0 and time or nil end)
+  local gaps = spacing.gaps(coverage.distinct(any))
+  local skip = #reported >= FEWEST_SKIPS and gaps[FEWEST_SKIPS] and spacing.regular(gaps)
+  if not skip or skip < 1.5 * series.length then return nil end
+  local warning = "'%s' is 0 but on one row in %.0f, as if each count covered the whole gap; if so, make the "
+    .. "zeros between them missing; if not, give interval = %s"
+  return warning:format(series.column, skip / series.length, text.number(series.length))
 end
 
 return coverage

@@ -151,6 +151,7 @@ local function complete(series, times, data)
   check_start(series, times)
   if series.accumulated and series.bare then check_bare_total(series) end
   times.warnings[#times.warnings + 1] = strata.replicates_warning(series, times, data)
+  times.warnings[#times.warnings + 1] = coverage.zeros_warning(series)
   times.warnings[#times.warnings + 1] = first_count.warning(series, times)
 end
 

@@ -86,13 +86,15 @@ end
 ---@param read DateColumn
 ---@param zones table<integer, number> by row
 local function to_one_clock(read, zones)
-  local one_hour, zone = true, 0
+  local one_hour, earliest, zone = true, math.huge, 0
   for row, own in pairs(zones) do
     one_hour = one_hour and math.abs((read.days[row] - read.first + 0.5) % 1 - 0.5) < 1e-7
-    if read.days[row] == read.first then zone = own end
+    if read.days[row] - own < earliest then
+      earliest, zone = read.days[row] - own, own
+    end
   end
   if one_hour then return end
-  read.zone = zone
+  read.zone, read.first = zone, math.huge
   for row, own in pairs(zones) do
     read.days[row] = read.days[row] - (own - zone)
     read.first = math.min(read.first, read.days[row])

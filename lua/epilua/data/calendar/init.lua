@@ -20,5 +20,6 @@ return {
   unit = timeline.unit, -- the unit of time that a name speaks of
   days_in = timeline.days_in, -- the length of a unit of time
   timeline = timeline.new, -- an origin and a unit of time
+  ticks = require "epilua.data.calendar.ticks", -- round dates for an axis, with their labels
   choose = require "epilua.data.calendar.origin", -- the timeline of a run or a fit
 }
