@@ -22,7 +22,7 @@ static void push_minima(lua_State *L, const FitProblem *problem, Minima minima) 
   bind_set_numbers(L, "objectives", minima.objectives, minima.count);
 }
 
-/* search(problem, guess, { seed, least_starts, most_starts }): { points, objectives } */
+/* search(problem, guess, { seed, least_starts, most_starts }): { points, objectives, agreed } */
 static int l_search(lua_State *L) {
   FitProblem problem = bind_fit_problem(L, 1);
   Multistart settings = {bind_field_size(L, 3, "seed", 1), bind_field_size(L, 3, "least_starts", 1),
@@ -31,31 +31,49 @@ static int l_search(lua_State *L) {
   Minima minima = new_minima(L, &problem, settings.most_starts);
   bind_check_callback(L, multistart(&problem, settings, &minima));
   push_minima(L, &problem, minima);
+  bind_set_flag(L, "agreed", minima_agree(&problem, &minima));
   return 1;
 }
 
-/* refine(problem, point): { point, objective, converged, loss, scale, covariance, inflation }, or
- * nothing if the model cannot be solved there */
+/* refine(problem, point): { point, objective, converged, loss, scale, covariance, inflation }, with
+ * `difference_errors` if the slopes there are not exact; or nothing if the model cannot be solved
+ * there */
 static int l_refine(lua_State *L) {
   FitProblem problem = bind_fit_problem(L, 1);
   size_t k = problem.unknowns, size = fit_point_size(&problem);
   double *point = bind_numbers_exactly(L, 2, size);
   double *covariance = new_numbers(L, k * k), *inflation = new_numbers(L, k);
+  double *work = new_numbers(L, k * (k + 1)), *errors = new_numbers(L, k);
   Evaluator evaluator = evaluator_open(&problem);
   LocalMinimum minimum = levenberg_marquardt(&evaluator, point, NONE_FIXED, ACCURACY_FINE);
   bool solved = isfinite(minimum.objective);
   double loss = solved ? likelihood_loss(&problem, point, evaluator.predictions) : NAN;
   solved = solved && fit_covariance(&evaluator, point, covariance, inflation) == STATUS_OK;
+  bool differenced = solved && evaluator.differenced;
+  if (differenced) fit_difference_errors(&evaluator, point, covariance, work, errors);
   bind_check_callback(L, evaluator_close(&evaluator));
   if (!solved) return 0;
   lua_newtable(L);
   bind_set_numbers(L, "point", point, size);
   bind_set_numbers(L, "covariance", covariance, k * k);
   bind_set_numbers(L, "inflation", inflation, k);
+  if (differenced) bind_set_numbers(L, "difference_errors", errors, k);
   bind_set_number(L, "objective", minimum.objective);
   bind_set_number(L, "loss", loss);
   bind_set_number(L, "scale", likelihood_scale(&problem, loss));
   bind_set_flag(L, "converged", minimum.converged);
+  return 1;
+}
+
+/* least(problem, point, unknown): roughly, the least objective with that unknown held */
+static int l_least(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  double *point = bind_numbers_exactly(L, 2, fit_point_size(&problem));
+  size_t unknown = bind_position(L, 3, problem.unknowns);
+  Evaluator evaluator = evaluator_open(&problem);
+  double objective = levenberg_marquardt(&evaluator, point, unknown, ACCURACY_ROUGH).objective;
+  bind_check_callback(L, evaluator_close(&evaluator));
+  lua_pushnumber(L, objective);
   return 1;
 }
 
@@ -83,14 +101,17 @@ static int l_predict(lua_State *L) {
   return 1;
 }
 
-/* limits(problem, optimum, threshold): the limits and the Minima of profile_limits */
+/* limits(problem, optimum, threshold, unknowns): the limits and the Minima of profile_limits */
 static int l_limits(lua_State *L) {
   FitProblem problem = bind_fit_problem(L, 1);
   Optimum optimum = bind_optimum(L, 2, &problem);
-  double threshold = luaL_checknumber(L, 3), *limits = new_numbers(L, 2 * problem.unknowns);
-  Minima lowest = new_minima(L, &problem, 2 * problem.unknowns);
-  bind_check_callback(L, profile_limits(&problem, optimum, threshold, limits, &lowest));
-  bind_push_matrix(L, limits, problem.unknowns, 2);
+  size_t count;
+  const size_t *unknowns = bind_indices(L, 4, problem.unknowns, &count);
+  double threshold = luaL_checknumber(L, 3), *limits = new_numbers(L, 2 * count);
+  Minima lowest = new_minima(L, &problem, 2 * count);
+  bind_check_callback(
+      L, profile_limits(&problem, optimum, threshold, unknowns, count, limits, &lowest));
+  bind_push_matrix(L, limits, count, 2);
   push_minima(L, &problem, lowest);
   return 2;
 }
@@ -133,6 +154,6 @@ static int l_critical(lua_State *L) {
   return 1;
 }
 
-BIND_MODULE(fit, {"search", l_search}, {"refine", l_refine}, {"predict", l_predict},
-            {"limits", l_limits}, {"profile", l_profile}, {"value", l_value},
-            {"standard_error", l_standard_error}, {"critical", l_critical})
+BIND_MODULE(fit, {"search", l_search}, {"refine", l_refine}, {"least", l_least},
+            {"predict", l_predict}, {"limits", l_limits}, {"profile", l_profile},
+            {"value", l_value}, {"standard_error", l_standard_error}, {"critical", l_critical})

@@ -13,7 +13,7 @@
 static const double DIFFERENCE_STEP = 1e-5;
 
 Evaluator evaluator_open(const FitProblem *problem) {
-  Evaluator evaluator = {.problem = problem};
+  Evaluator evaluator = {.problem = problem, .step = DIFFERENCE_STEP};
   size_t count = problem->observations;
   evaluator.values = ARENA_NEW(&evaluator.arena, double, problem->unknowns);
   evaluator.predictions = ARENA_NEW(&evaluator.arena, double, count);
@@ -57,7 +57,7 @@ static bool predict(Evaluator *evaluator, Accuracy accuracy, double *predictions
 static bool take_difference(Evaluator *evaluator, size_t unknown, double coordinate) {
   const FitProblem *problem = evaluator->problem;
   double value = evaluator->values[unknown], centre = fmin(fmax(coordinate, 0), 1);
-  double ends[] = {fmin(centre + DIFFERENCE_STEP, 1), fmax(centre - DIFFERENCE_STEP, 0)};
+  double ends[] = {fmin(centre + evaluator->step, 1), fmax(centre - evaluator->step, 0)};
   double *sides[] = {evaluator->above, evaluator->below};
   for (int side = 0; side < 2; side++) {
     evaluator->values[unknown] = fit_value(problem, unknown, ends[side]);
@@ -76,8 +76,10 @@ static bool predict_with_jacobian(Evaluator *evaluator, const double *point, Acc
   const FitProblem *problem = evaluator->problem;
   size_t unknowns = problem->unknowns;
   /* Exact derivatives can be infinite where the solution is not, as for sqrt(x) at 0. */
-  if (problem->predictor.has_jacobian &&
-      predict(evaluator, accuracy, evaluator->predictions, evaluator->jacobian)) {
+  evaluator->differenced =
+      !problem->predictor.has_jacobian ||
+      !predict(evaluator, accuracy, evaluator->predictions, evaluator->jacobian);
+  if (!evaluator->differenced) {
     for (size_t j = 0; j < unknowns; j++) {
       double derivative = fit_derivative(problem, j, evaluator->values[j]);
       for (size_t i = 0; i < problem->observations; i++)

@@ -12,6 +12,8 @@ typedef struct {
    * row for each observation. */
   double *values, *predictions, *jacobian;
   double *above, *below; /* for differences */
+  double step;           /* of the differences, in coordinates */
+  bool differenced;      /* whether the last Jacobian came from differences */
   Status status;         /* once this is not STATUS_OK, every evaluation fails at once */
 } Evaluator;
 

@@ -11,6 +11,8 @@
 
 /* A relative and an absolute addition to the diagonal keep the information invertible. */
 static const double RIDGE = 1e-12, LEAST_INFORMATION = 1e-8;
+/* The factor between the two steps whose differences are compared. */
+static const double LONGER_STEP = 4;
 
 static void sum_information(const Evaluator *evaluator, const double *point, double *information) {
   const FitProblem *problem = evaluator->problem;
@@ -42,6 +44,17 @@ Status fit_covariance(Evaluator *evaluator, const double *point, double *covaria
   for (size_t j = 0; j < k; j++)
     inflation[j] *= covariance[j * k + j];
   return STATUS_OK;
+}
+
+void fit_difference_errors(Evaluator *evaluator, const double *point, const double *covariance,
+                           double *work, double *errors) {
+  size_t k = evaluator->problem->unknowns;
+  evaluator->step *= LONGER_STEP;
+  bool solved = fit_covariance(evaluator, point, work, work + k * k) == STATUS_OK;
+  evaluator->step /= LONGER_STEP;
+  /* A standard error of 1 spans the bounds, so larger ones are all alike. */
+  for (size_t j = 0, at = 0; j < k; j++, at += k + 1)
+    errors[j] = solved ? fabs(sqrt(fmin(work[at], 1) / fmin(covariance[at], 1)) - 1) : 1;
 }
 
 double fit_standard_error(size_t unknowns, const double *covariance, const double *gradient) {

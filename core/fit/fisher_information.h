@@ -10,5 +10,10 @@
 Status fit_covariance(Evaluator *evaluator, const double *point, double *covariance,
                       double *inflation);
 
+/* Estimates the relative error that differences leave in the standard error of each unknown, by
+ * taking them again with a longer step. `work` has room for a covariance and an inflation. */
+void fit_difference_errors(Evaluator *evaluator, const double *point, const double *covariance,
+                           double *work, double *errors);
+
 /* The standard error sqrt(g' C g) of a quantity whose gradient in the coordinates is g. */
 double fit_standard_error(size_t unknowns, const double *covariance, const double *gradient);

@@ -86,15 +86,15 @@ void minima_promote_best(Minima *minima, size_t size) {
 }
 
 /* The points must agree too, because all starts on a plateau with no outbreak end equally high. */
-static size_t count_agreeing(const Minima *minima, size_t size, size_t unknowns) {
-  size_t count = 0;
+bool minima_agree(const FitProblem *problem, const Minima *minima) {
+  size_t count = 0, size = fit_point_size(problem);
   for (size_t i = 0; i < minima->count; i++) {
     bool agrees = minima->objectives[i] < minima->objectives[0] + SAME_OBJECTIVE;
-    for (size_t j = 0; j < unknowns; j++)
+    for (size_t j = 0; j < problem->unknowns; j++)
       agrees = agrees && fabs(minima->points[i * size + j] - minima->points[j]) < SAME_PLACE;
     count += agrees;
   }
-  return count;
+  return count >= AGREEING_STARTS;
 }
 
 static Status run_rounds(const FitProblem *problem, Multistart settings, gsl_rng *random,
@@ -113,7 +113,7 @@ static Status run_rounds(const FitProblem *problem, Multistart settings, gsl_rng
     if (status) return status;
     minima->count += starts;
     minima_promote_best(minima, round->size);
-    if (count_agreeing(minima, round->size, problem->unknowns) >= AGREEING_STARTS) break;
+    if (minima_agree(problem, minima)) break;
   }
   return STATUS_OK;
 }

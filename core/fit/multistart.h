@@ -16,5 +16,7 @@ typedef struct {
 
 /* Moves the best of the points, each of `size` items, to the front. */
 void minima_promote_best(Minima *minima, size_t size);
+/* Whether several of the points are at the first, which must be the best. */
+bool minima_agree(const FitProblem *problem, const Minima *minima);
 /* `minima` needs room for `most_starts`, and gets the end of each start, with the best first. */
 Status multistart(const FitProblem *problem, Multistart settings, Minima *minima);

@@ -64,6 +64,7 @@ static void accept_trial(Path *path) {
 typedef struct {
   Optimum optimum;
   double threshold;
+  const size_t *unknowns;
   double *limits;
   Minima *lowest;
 } LimitSearch;
@@ -85,7 +86,7 @@ static double next_distance(BracketEnd inside, BracketEnd outside, double target
 static void find_limit(Evaluator *evaluator, void *context, size_t index) {
   LimitSearch *search = context;
   Path path;
-  if (!begin_path(&path, evaluator, search->optimum, index / 2)) return;
+  if (!begin_path(&path, evaluator, search->optimum, search->unknowns[index / 2])) return;
   double centre = path.base[path.unknown], sign = index % 2 ? 1 : -1, bound = (double)(index % 2);
   double room = fabs(bound - centre), target = sqrt(2 * search->threshold);
   double variance = search->optimum.covariance[path.unknown * (evaluator->problem->unknowns + 1)];
@@ -119,10 +120,10 @@ static void find_limit(Evaluator *evaluator, void *context, size_t index) {
   search->limits[index] = inside.distance >= room ? bound : centre + sign * fmin(distance, room);
 }
 
-Status profile_limits(const FitProblem *problem, Optimum optimum, double threshold, double *limits,
-                      Minima *lowest) {
-  Status status = evaluator_run_tasks(problem, 2 * problem->unknowns, "limits", find_limit,
-                                      &(LimitSearch){optimum, threshold, limits, lowest});
+Status profile_limits(const FitProblem *problem, Optimum optimum, double threshold,
+                      const size_t *unknowns, size_t count, double *limits, Minima *lowest) {
+  Status status = evaluator_run_tasks(problem, 2 * count, "limits", find_limit,
+                                      &(LimitSearch){optimum, threshold, unknowns, limits, lowest});
   minima_promote_best(lowest, fit_point_size(problem));
   return status;
 }

@@ -5,27 +5,38 @@
 #include "bind/support/solving.h"
 #include "fit/ode_predictor.h"
 
+static OdeEquations read_equations(lua_State *L, int index) {
+  luaL_checkstack(L, 4 * LUA_MINSTACK, NULL);
+  lua_getfield(L, index, "system");
+  OdeEquations equations = {.system = bind_system(L, -1)};
+  size_t parameters = equations.system->parameter_count, states = equations.system->state_count;
+  lua_getfield(L, index, "requests");
+  for (int accuracy = 0, requests = lua_gettop(L); accuracy < ACCURACY_COUNT; accuracy++) {
+    lua_geti(L, requests, accuracy + 1);
+    equations.requests[accuracy] = bind_request(L, -1, equations.system);
+  }
+  equations.inputs = bind_field_numbers_exactly(L, index, "inputs", parameters + states);
+  lua_getfield(L, index, "initial");
+  equations.initial = bind_initial_formulas(L, -1, parameters, states);
+  return equations;
+}
+
 static Predictor read_ode_predictor(lua_State *L, int index, const FitProblem *problem) {
   OdePredictor *ode = bind_scratch(L, 1, sizeof *ode);
   ode->unknowns = problem->unknowns, ode->observations = problem->observations;
   ode->series_of = problem->series_of;
   lua_getfield(L, index, "plain");
-  const System *plain = ode->plain = bind_system(L, -1);
-  if (lua_getfield(L, index, "sensitive") != LUA_TNIL) ode->sensitive = bind_system(L, -1);
-  lua_getfield(L, index, "requests");
-  for (int accuracy = 0, requests = lua_gettop(L); accuracy < ACCURACY_COUNT; accuracy++) {
-    lua_geti(L, requests, accuracy + 1);
-    ode->requests[accuracy] = bind_request(L, -1, plain);
+  ode->plain = read_equations(L, lua_gettop(L));
+  if (lua_getfield(L, index, "sensitive") != LUA_TNIL) {
+    ode->sensitive = read_equations(L, lua_gettop(L));
+    ode->sensitive.requests[ACCURACY_ROUGH].options.block = ode->plain.system->state_count;
+    size_t directions = ode->sensitive.requests->directions.count;
+    ode->direction_of =
+        bind_field_indices_exactly(L, index, "direction_of", directions, ode->unknowns);
+    ode->affects = bind_field_flags(L, index, "affects", problem->series * ode->unknowns);
   }
-  size_t inputs = plain->parameter_count + plain->state_count, times = ode->requests->time_count;
-  ode->inputs = bind_field_numbers_exactly(L, index, "inputs", inputs);
-  lua_getfield(L, index, "initial");
-  ode->initial[0] = bind_initial_formulas(L, -1, plain->parameter_count, plain->state_count);
-  if (ode->sensitive) {
-    lua_getfield(L, index, "sensitive_initial");
-    ode->initial[1] =
-        bind_initial_formulas(L, -1, plain->parameter_count, ode->sensitive->state_count);
-  }
+  size_t inputs = ode->plain.system->parameter_count + ode->plain.system->state_count;
+  size_t times = ode->plain.requests->time_count;
   ode->target_count = bind_field_length(L, index, "targets");
   ode->sources = bind_field_indices_exactly(L, index, "sources", ode->unknowns, ode->target_count);
   ode->targets = bind_field_indices_exactly(L, index, "targets", inputs, ode->target_count);

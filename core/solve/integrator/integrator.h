@@ -13,6 +13,9 @@ typedef struct {
   double rtol, atol; /* a negative atol asks for the default */
   double dt;         /* of a fixed-step method */
   size_t max_steps;
+  /* If it is not 0, the components after so many are sensitivities, in blocks of that size, of
+   * which a few digits are enough. */
+  size_t block;
   bool stop_if_stiff;
   bool may_hold; /* whether empty counts may be held at zero, which costs too much on a grid */
 } IntegratorOptions;

@@ -9,6 +9,8 @@
 
 /* The most fixed-point iterations of a step that is longer than a delay. */
 enum { MOST_ITERATIONS = 8 };
+/* The relative error that is allowed in a block of sensitivities: see IntegratorOptions. */
+static const double SENSITIVITY_TOLERANCE = 1e-4;
 
 void integrator_refresh(Integrator *in) {
   Step *step = &in->step;
@@ -26,14 +28,34 @@ void integrator_set_tolerances(Integrator *in, double h) {
 }
 
 /* The largest error over its tolerance; infinite where a value is not finite. */
-static double worst_ratio(const Step *step, const double *error, size_t *worst_component) {
+static double worst_ratio(const Step *step, const double *error, size_t count,
+                          size_t *worst_component) {
   double worst = 0;
-  for (size_t i = 0; i < step->ode.size; i++) {
+  for (size_t i = 0; i < count; i++) {
     double ratio = fabs(error[i]) / step_tolerance(step, i);
     if (ratio <= worst && isfinite(step->next[i])) continue;
     *worst_component = i;
     if (!isfinite(ratio) || !isfinite(step->next[i])) return INFINITY;
     worst = ratio;
+  }
+  return worst;
+}
+
+/* As worst_ratio, for the step's own error. A sensitivity is held only to a share of the largest in
+ * its block, as its own size would force short steps wherever it leaves or crosses zero. */
+static double error_ratio(const Integrator *in, size_t *worst_component) {
+  const Step *step = &in->step;
+  size_t size = step->ode.size,
+         block = in->options.block && !in->implicit ? in->options.block : size;
+  double worst = worst_ratio(step, step->error, block, worst_component);
+  for (size_t first = block; first < size; first += block) {
+    double error = 0, largest = 0;
+    for (size_t i = first; i < first + block; i++) {
+      error = fabs(step->error[i]) > error ? fabs(step->error[i]) : error;
+      largest = fabs(step->next[i]) > largest ? fabs(step->next[i]) : largest;
+    }
+    double ratio = error / (step->atol[first] + SENSITIVITY_TOLERANCE * largest);
+    if (ratio > worst) worst = ratio, *worst_component = first;
   }
   return worst;
 }
@@ -47,12 +69,13 @@ static double attempt_step(Integrator *in, double h, size_t *worst_component) {
   for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
     if (!stepper->attempt(state, step, h)) return INFINITY;
     if (stepper->fixed) memset(step->error, 0, step->ode.size * sizeof(double));
-    double ratio = worst_ratio(step, step->error, worst_component);
+    double ratio = error_ratio(in, worst_component);
     if (h <= in->shortest_delay || stepper->fixed || stepper->multistep || isinf(ratio))
       return ratio;
     for (size_t i = 0; iteration > 0 && i < step->ode.size; i++)
       in->earlier[i] -= step->next[i];
-    if (iteration > 0 && worst_ratio(step, in->earlier, &(size_t){0}) < 0.1) return ratio;
+    if (iteration > 0 && worst_ratio(step, in->earlier, step->ode.size, &(size_t){0}) < 0.1)
+      return ratio;
     memcpy(in->earlier, step->next, step->ode.size * sizeof(double));
     stepper->finish(state, step, h);
     if (!in->record_history(in->given.context)) break;

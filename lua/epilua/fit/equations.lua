@@ -4,11 +4,12 @@ local check = require "epilua.support.check"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local solve = require "epilua.simulate.ode.solve"
+local start = require "epilua.model.start"
 
 local equations = {}
 
--- With more states than this, finite differences are faster than the sensitivity equations.
-local MOST_SENSITIVE_STATES = 2000
+-- Larger sensitivity equations take too long to build, so finite differences replace them.
+local MOST_SENSITIVE_STATES = 5000
 
 ---@param model AnalysedModel
 ---@param series MatchedSeries
@@ -53,37 +54,86 @@ function equations.plain(model, all, has_triggers)
   return { rates = rates, observed = observed, is_count = model:nonnegative() }
 end
 
----Whether the time of some switch could depend on an unknown. Its jump would then add a term to the
----sensitivities that their equations leave out.
----@param model AnalysedModel
----@param rates Expr[]
----@param directions (Symbol|false)[]
----@return boolean
-local function has_moving_switch(model, rates, directions)
-  local switches, varied = model:switches(rates), lists.set(directions)
-  for _, parameter in ipairs(model:graph():reach(switches.in_time, "parameter")) do
-    if varied[parameter] then return true end
+---@class SensitiveEquations
+---@field system userdata
+---@field jumps Directions
+---@field inputs number[] the parameters, and then the initial state
+---@field initial InitialFormulas?
+---@field directions FitDirections
+
+---The sensitivities start at the derivatives of the formulas of the initial values.
+---@param estimation Estimation
+---@param directions FitDirections
+---@param items StartItem[]
+---@param size integer of the plain system
+---@return InitialFormulas?
+local function initial_formulas(estimation, directions, items, size)
+  local model, slopes = instance.analysed(estimation.model), {}
+  local formulas = start.compile(model, items)
+  for j, unknown in ipairs(formulas and estimation.unknowns or {}) do
+    local symbols = lists.map(
+      unknown.initial and {} or unknown.positions,
+      function(i) return model:parameter_symbols()[i] end
+    )
+    local found = model:graph():jacobian(formulas.exprs, symbols)
+    for k, row in ipairs(found.rows) do
+      local position = directions.of[j] * size + formulas.positions[row]
+      slopes[position] = (slopes[position] or 0) + found.values[k]
+    end
   end
-  return #switches.on_state > 0
+  return start.compile(model, items, slopes)
+end
+
+---@param estimation Estimation
+---@param directions FitDirections
+---@param values number[] of the parameters, or of the initial state
+---@param initial boolean which of the two
+---@return number[] values followed by their derivatives along each direction
+local function with_derivatives(estimation, directions, values, initial)
+  local all = lists.joined(values)
+  for i = #values + 1, #values * (directions.count + 1) do
+    all[i] = 0
+  end
+  for j, unknown in ipairs(estimation.unknowns) do
+    for _, position in ipairs(unknown.initial == initial and unknown.positions or {}) do
+      all[directions.of[j] * #values + position] = 1
+    end
+  end
+  return all
 end
 
 ---@param estimation Estimation
 ---@param plain SystemEquations
----@return SystemEquations? equations nil where they would be wrong, or slower than differences
-function equations.sensitive(estimation, plain)
-  local model, directions = instance.analysed(estimation.model), {}
-  local too_many = #plain.rates * (#estimation.unknowns + 1) > MOST_SENSITIVE_STATES
-  if too_many or #model:inputs() > 0 or next(estimation.options.interventions or {}) then return nil end
-  for j, unknown in ipairs(estimation.unknowns) do
-    if not unknown.initial and #unknown.positions > 1 then return nil end
-    directions[j] = not unknown.initial and model:parameter_symbols()[unknown.positions[1]]
+---@param state number[] its initial state
+---@param items StartItem[] the initial values, as numbers or formulas
+---@param plan Plan?
+---@return SensitiveEquations? equations nil for a model with lags, or one that is too large
+function equations.sensitive(estimation, plain, state, items, plan)
+  local model = instance.analysed(estimation.model)
+  if #model:inputs() > 0 then return nil end
+  local directions = require "epilua.fit.directions"(estimation, plain, start.compile(model, items), plan)
+  if #state * (directions.count + 1) > MOST_SENSITIVE_STATES then return nil end
+  local parameters = with_derivatives(estimation, directions, instance.values(estimation.model), false)
+  -- A derivative that no intervention changes is compiled as a constant, which drops most terms.
+  local known = lists.joined(parameters)
+  for _, change in ipairs(plan and plan.changes or {}) do
+    for j = 1, change.on_parameter and directions.count or 0 do
+      known[j * model:parameter_count() + change.target] = nil
+    end
   end
-  if has_moving_switch(model, plain.rates, directions) then return nil end
-  local built = require("epilua.model.variational").build(model:graph(), plain.rates, directions)
+  local built, jumps = require("epilua.simulate.ode.sensitivities").build(
+    model,
+    plain,
+    plan and plan.formulas or {},
+    directions.count,
+    known
+  )
   return {
-    rates = built.rhs,
-    observed = lists.joined(plain.observed, table.unpack(built.tangents(plain.observed))),
-    is_count = model:nonnegative(),
+    system = built.handle,
+    jumps = jumps,
+    inputs = lists.joined(parameters, with_derivatives(estimation, directions, state, true)),
+    initial = initial_formulas(estimation, directions, items, #state),
+    directions = directions,
   }
 end
 

@@ -4,13 +4,16 @@ local check = require "epilua.support.check"
 local core = require "core.fit"
 local instance = require "epilua.model.instance"
 local likelihoods = require "epilua.fit.likelihoods"
+local limits = require "epilua.fit.limits"
 local lists = require "epilua.support.lists"
 local predictor = require "epilua.fit.predictor"
 local settings = require "epilua.support.settings"
 
 local MOST_JACOBIAN_ENTRIES, MOST_ROUNDS, MOST_RESTARTS = 20000000, 5, 10
--- A profile has found a better optimum if it is lower by this share of the threshold.
-local CLEARLY_LOWER = 1e-3
+-- A standard error gets a warning if differences leave it uncertain by more than this share.
+local DIFFERENCE_TOLERANCE = 0.05
+-- Above this variance inflation factor a standard error means nothing, as the diagnostics say.
+local REDUNDANT = 1e7
 
 ---@class Optimum
 ---@field point number[]
@@ -20,6 +23,7 @@ local CLEARLY_LOWER = 1e-3
 ---@field scale number the variance of a residual of weight 1
 ---@field covariance number[] of the coordinates, row after row
 ---@field inflation number[] the variance inflation factors
+---@field difference_errors number[]? the relative error of each standard error, unless the slopes are exact
 
 ---@class Estimation
 ---@field model Model
@@ -36,8 +40,8 @@ local CLEARLY_LOWER = 1e-3
 ---@field critical number how many standard errors an interval spans on each side
 ---@field threshold number how far the objective rises from the optimum to the ends of an interval
 ---@field optimum Optimum
----@field limits number[][] the coordinates of the ends of each interval
----@field minima { points: number[][], objectives: number[] } where each start ended
+---@field limits number[][] the coordinates of the ends of each interval, found at first use
+---@field minima { points: number[][], objectives: number[], agreed: boolean } where each start ended
 local Estimation = {}
 Estimation.__index = Estimation
 
@@ -56,8 +60,8 @@ function Estimation:interval(j)
 end
 
 ---@param j integer the unknown
----@return number[] limits the coordinates of the ends of its interval, as far as they are known
-function Estimation:approximate_limits(j) return self.limits[j] end
+---@return number[] limits the coordinates of the ends of its interval, without following a new profile
+function Estimation:approximate_limits(j) return rawget(self.limits, j) or limits.wald(self, j) end
 
 ---@param values number[] of the unknowns
 ---@return Model
@@ -139,6 +143,17 @@ function Estimation:refine(point)
   )
 end
 
+function Estimation:check_differences()
+  for j, error in ipairs(self.optimum.difference_errors or {}) do
+    if error > DIFFERENCE_TOLERANCE and self.optimum.inflation[j] <= REDUNDANT then
+      local message = "the model does not vary smoothly with %s near its estimate, so the search "
+        .. "may have stopped early, and its standard error is uncertain by %.0f%%; "
+        .. "look at fit:profile(%q)"
+      table.insert(self.warnings, message:format(self.names[j], 100 * error, self.names[j]))
+    end
+  end
+end
+
 ---@class Prediction: { fitted: number[], error: number[], variance: number[] }
 
 ---The fitted values, one series after another.
@@ -165,9 +180,6 @@ return function(m, options)
   self.unknowns, self.names =
     require "epilua.fit.unknowns"(m, options.estimate), check.keys(options.estimate)
   self.series = require "epilua.fit.series"(instance.analysed(m), self.times, options)
-  for _, series in ipairs(self.series) do
-    series.likelihood = series.likelihood or { family = options.likelihood }
-  end
   likelihoods.check_used(self.series, options)
   self.problem = self:problem_of(self.series)
   self:set_threshold()
@@ -175,13 +187,15 @@ return function(m, options)
   local search = { seed = options.seed, least_starts = options.starts or 6 + 3 * #guess }
   search.most_starts = options.starts or MOST_ROUNDS * search.least_starts
   self.minima = core.search(self.problem, guess, search)
-  local lowest = self.minima
+  local point = self.minima.points[1]
   -- Following the profiles can uncover a better optimum.
   for _ = 1, MOST_RESTARTS do
-    self.optimum = self:refine(lowest.points[1])
-    self.limits, lowest = core.limits(self.problem, self.optimum, self.threshold)
-    if lowest.objectives[1] > self.optimum.objective - CLEARLY_LOWER * self.threshold then return self end
+    self.optimum, self.limits = self:refine(point), limits.on_demand(self)
+    point = limits.find(self, limits.in_doubt(self))
+    if not point then break end
+    self.minima.agreed = false
   end
-  self.optimum.converged = false
+  self.optimum.converged = self.optimum.converged and not point
+  self:check_differences()
   return self
 end

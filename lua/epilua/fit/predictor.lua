@@ -102,27 +102,20 @@ local function smallest_start(estimation)
   return smallest
 end
 
----Adds the formulas of the initial values that follow the parameters and are not themselves unknown. The
----sensitivities start at the derivatives of these formulas.
----@param made table the predictor
 ---@param estimation Estimation
----@param size integer of the plain system
-local function add_initial_formulas(made, estimation, size)
-  local model = instance.analysed(estimation.model)
-  local guesses = lists.map(estimation.unknowns, function(unknown) return unknown.guess end)
-  local items = lists.joined(instance.start_expressions(estimation:model_with(guesses)))
-  local formulas = start.compile(model, items)
-  made.initial = formulas
-  if not (formulas and made.sensitive) then return end
-  local slopes = {}
-  for j, unknown in ipairs(estimation.unknowns) do
-    local symbol = not unknown.initial and model:parameter_symbols()[unknown.positions[1]]
-    local found = symbol and model:graph():jacobian(formulas.exprs, { symbol })
-    for k, row in ipairs(found and found.rows or {}) do
-      slopes[j * size + formulas.positions[row]] = found.values[k]
-    end
-  end
-  made.sensitive_initial = start.compile(model, items, slopes)
+---@param asked Request
+---@return Request[] one for each Accuracy
+local function requests_of(estimation, asked)
+  local rough = {
+    rtol = ROUGH_RTOL,
+    atol = ROUGH_ATOL * smallest_start(estimation),
+    max_steps = ROUGH_STEPS + ROUGH_STEPS_A_TIME * #asked.times,
+  }
+  return {
+    lists.with(asked, rough),
+    lists.with(asked, { rtol = USUAL_RTOL }),
+    lists.with(asked, { rtol = FINE_RTOL }),
+  }
 end
 
 ---@param estimation Estimation
@@ -134,26 +127,27 @@ local function by_solver(estimation, all)
     { from = estimation.times.from, times = made.times, interventions = estimation.interventions }
   local asked = solve.request(m, options, "fit", true)
   local plain = equations.plain(model, all, asked.plan ~= nil and asked.plan.triggers[1] ~= nil)
-  local sensitive = equations.sensitive(estimation, plain)
   plain.triggers, plain.jacobian = asked.plan and asked.plan.triggers, solve.has_sparse_jacobian(model)
   if not plain.jacobian then asked.method = "rk45" end
-  made.plain = system.build(model, plain).handle
-  made.sensitive = sensitive and system.build(model, sensitive).handle
-  made.requests = {
-    lists.with(asked, {
-      rtol = ROUGH_RTOL,
-      atol = ROUGH_ATOL * smallest_start(estimation),
-      max_steps = ROUGH_STEPS + ROUGH_STEPS_A_TIME * #made.times,
-    }),
-    lists.with(asked, { rtol = USUAL_RTOL }),
-    lists.with(asked, { rtol = FINE_RTOL }),
-  }
-  local parameters = instance.values(m)
-  made.inputs = lists.joined(parameters, instance.start(m))
-  for i = #made.inputs + 1, #parameters + #plain.rates do
-    made.inputs[i] = 0
+  local parameters, state = instance.values(m), lists.joined(instance.start(m))
+  for i = #state + 1, #plain.rates do
+    state[i] = 0
   end
-  add_initial_formulas(made, estimation, #plain.rates)
+  -- An unknown initial value no longer follows its formula.
+  local guesses = lists.map(estimation.unknowns, function(unknown) return unknown.guess end)
+  local items = lists.joined(instance.start_expressions(estimation:model_with(guesses)))
+  made.plain = {
+    system = system.build(model, plain).handle,
+    requests = requests_of(estimation, asked),
+    inputs = lists.joined(parameters, state),
+    initial = start.compile(model, items),
+  }
+  local sensitive = equations.sensitive(estimation, plain, state, items, asked.plan)
+  if sensitive then
+    sensitive.requests = requests_of(estimation, lists.with(asked, { directions = sensitive.jumps }))
+    made.sensitive, made.direction_of, made.affects =
+      sensitive, sensitive.directions.of, sensitive.directions.affects
+  end
   made.sources, made.targets = {}, {}
   for j, unknown in ipairs(estimation.unknowns) do
     for _, position in ipairs(unknown.positions) do

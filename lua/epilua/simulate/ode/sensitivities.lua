@@ -47,9 +47,10 @@ end
 ---@param equations SystemEquations
 ---@param formulas Expr[] of the parameters alone; those of the plan of interventions come first
 ---@param count integer of directions
+---@param known table<integer, number>? by position, those parameters of the system that are constants
 ---@return System
 ---@return Directions
-function sensitivities.build(model, equations, formulas, count)
+function sensitivities.build(model, equations, formulas, count, known)
   local graph, n, p = model:graph(), #equations.rates, model:parameter_count()
   local states = leaves_after(graph, "state", 0, n)
   local leaves = lists.joined(states, leaves_after(graph, "parameter", 0, p))
@@ -58,6 +59,9 @@ function sensitivities.build(model, equations, formulas, count)
     for j = 1, count do
       local moves =
         lists.joined(leaves_after(graph, "state", j * n, n), leaves_after(graph, "parameter", j * p, p))
+      for i = 1, known and p or 0 do
+        moves[n + i] = known[j * p + i] or moves[n + i]
+      end
       table.move(variational.along(graph, exprs, leaves, moves, 1), 1, #exprs, #all + 1, all)
     end
     return all
