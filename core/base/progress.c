@@ -17,6 +17,7 @@ static const double SHARE_RESOLUTION = 0.001; /* a smaller change is not worth t
 enum { TICK_NANOSECONDS = 200000000, LINE_BYTES = 160 };
 
 atomic_bool progress_wanted;
+static atomic_bool run_reported; /* since the latest tick */
 
 static bool enabled, started; /* these change only while there are no workers */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -70,12 +71,14 @@ static void draw(const char *detail, double seconds, double left) {
 static void tick(double now) {
   static Watch call, output, loop;
   static unsigned long calls_before; /* at the latest output */
+  static double last_report;         /* when a loop was last known to be running */
   static double first_share;         /* when the loop was first seen */
   double share =
       state.total ? ((double)state.done + state.share) / (double)state.total : state.share;
   if (has_changed(&output, state.outputs, now)) calls_before = state.calls - (state.name != NULL);
   if (has_changed(&loop, state.loops, now) || first_share <= 0)
     first_share = share, loop.since = now;
+  if (state.total || atomic_exchange(&run_reported, false)) last_report = now;
   bool is_new = has_changed(&call, state.calls, now);
   atomic_store(&progress_wanted, state.name && !is_new);
   if (!state.name && !is_new) {
@@ -91,7 +94,8 @@ static void tick(double now) {
   char detail[LINE_BYTES] = "";
   double left = -1, seconds = now - fmin(call.since, output.since);
   int percent = (int)(100 * fmin(share, 1));
-  bool lasts = now - loop.since >= SECONDS_BEFORE_SHARE;
+  bool lasts =
+      last_report - loop.since >= SECONDS_BEFORE_SHARE && now - last_report < SECONDS_BEFORE_LINE;
   if (state.total > 1 && (lasts || now - call.since >= SECONDS_BEFORE_SHARE))
     (void)snprintf(detail, sizeof detail, "%zu of %zu %s (%d%%), ", state.done, state.total,
                    state.unit, percent);
@@ -186,6 +190,7 @@ void progress_advance(size_t items) {
 }
 
 void progress_report(double share, bool of_item) {
+  if (!of_item && !state.total) atomic_store_explicit(&run_reported, true, memory_order_relaxed);
   /* The total changes only while there are no other workers. */
   if (of_item != (state.total > 0) || !(fabs(share - own_share) >= SHARE_RESOLUTION)) return;
   pthread_mutex_lock(&lock);

@@ -38,6 +38,7 @@ local MOST_GUARDS_MERGED, MOST_GUARDS_UNMERGED = 20, 8
 ---@field read table<string, true> the names that were read
 ---@field refused table<string, string> an error for each name that the function may not read
 ---@field hidden table<string, string> a message for each name that a variable of the script hides
+---@field assigns_globals boolean? whether a run has assigned to a name that is not a local
 ---@field note_hidden fun(name: string, message: string)
 ---@field note_hiding_locals fun(user_function: function, what: string)
 ---@field equalities table<Symbol, string> the file and line of each condition that came from == or ~=
