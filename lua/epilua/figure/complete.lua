@@ -7,6 +7,7 @@ local lists = require "epilua.support.lists"
 local scales_of = require "epilua.figure.scales"
 local translation = require "epilua.support.translation"
 local typeset = require "epilua.figure.typeset"
+local user_commands = require "epilua.figure.user_commands"
 
 local MOST_POINTS = 5000000 -- in one series, whose data go to gnuplot as text
 local MOST_PANELS = 64
@@ -24,6 +25,7 @@ local AXIS_LABELS = { "xlabel", "ylabel", "y2label", "zlabel" }
 ---@field category_texts Text[]?
 ---@field legend CompleteSeries[]
 ---@field language Language
+---@field user_parts table<string, true> those that the user's gnuplot commands take over
 
 ---What one `:plot` draws. A figure has one of them, or with `epi.figure` several.
 ---@class Plot
@@ -88,6 +90,7 @@ local function with_options(given, index, options)
     if (series.z ~= nil) ~= has_z then check.fail "in three dimensions, every series needs z" end
     series.colour = series.colour or i
   end
+  panel.user_parts = user_commands.parts(options.gnuplot)
   panel.is_3d = has_z or panel.surface ~= nil
   return panel
 end

@@ -81,7 +81,8 @@ end
 ---@return number height
 local function add_heading(plot, region, placed)
   local room = region.width - 1 - (plot.letter and LETTER_WIDTH or 0)
-  local lines = plot.title and metrics.fit(plot.title, room, 1, 3, placed.problems) or {}
+  local lines = plot.title and metrics.fit(plot.title, room, 1, metrics.TITLE_LINES, placed.problems)
+    or {}
   local function y_of(line) return region.top - 0.3 - (line - 0.5) * metrics.LINE end
   for i, line in ipairs(lines) do
     local x = region.left + (plot.letter and LETTER_WIDTH + 0.3 or region.width / 2)

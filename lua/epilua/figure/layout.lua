@@ -116,6 +116,47 @@ local function line_up(placed, regions)
   end
 end
 
+---@param plot Plot
+---@param space { left: number, top: number, width: number, height: number?, in_article: boolean? }
+---@return Region
+local function with_columns(plot, space)
+  local count = #plot.panels
+  local columns = plot.options.columns
+    or fitting_columns(count, usual_columns(count, space.in_article), space)
+  return lists.with(space, { columns = math.min(count, columns) })
+end
+
+---Gives each row of plots the height that suits it, or that share of the height there is.
+---@param plots Plot[]
+---@param space { left: number, top: number, width: number, height: number? }
+---@param given_columns integer?
+---@return PlacedPlot[]
+---@return number height
+local function place_several(plots, space, given_columns)
+  local columns = math.min(#plots, given_columns or fitting_columns(#plots, 2, space))
+  local rows, heights, total = rows_of(plots, columns, given_columns ~= nil), {}, 0
+  for r, row in ipairs(rows) do
+    local function natural(plot)
+      local width = space.width / (#plot.panels > 1 and #row or columns)
+      return place_plot(plot, with_columns(plot, { left = 0, top = 0, width = width })).height
+    end
+    heights[r] = math.max(table.unpack(lists.map(row, natural)))
+    total = total + heights[r]
+  end
+  local placed, regions, top = {}, {}, space.top
+  for r, row in ipairs(rows) do
+    local width, height = space.width / #row, heights[r] * (space.height or total) / total
+    for c, plot in ipairs(row) do
+      regions[#regions + 1] =
+        with_columns(plot, { left = (c - 1) * width, top = top, width = width, height = height })
+      placed[#regions] = place_plot(plot, regions[#regions])
+    end
+    top = top - height
+  end
+  line_up(placed, regions)
+  return placed, space.top - top
+end
+
 ---@param plots Plot[]
 ---@param title Text?
 ---@param options FigureOptions
@@ -132,44 +173,23 @@ local function with_font(plots, title, options, font_size)
     texts = {},
     problems = {},
   }
-  for i, line in ipairs(title and metrics.fit(title, width - 1, 1, 3, layout.problems) or {}) do
+  for i, line in
+    ipairs(title and metrics.fit(title, width - 1, 1, metrics.TITLE_LINES, layout.problems) or {})
+  do
     layout.texts[i] = { text = line, x = width / 2, y = -0.3 - (i - 0.5) * metrics.LINE }
   end
   local top = title and -0.4 - #layout.texts * metrics.LINE or 0
   local space =
     { width = width, height = given_height and math.max(1, given_height * POINTS / font_size + top) }
-  local function region_of(plot, region)
-    local count = #plot.panels
-    local columns = plot.options.columns
-      or fitting_columns(count, usual_columns(count, in_article), region)
-    return lists.with(region, { columns = math.min(count, columns), left = 0, top = top })
-  end
-
-  if not plots[2] then
-    layout.plots[1] = place_plot(plots[1], region_of(plots[1], space))
-    top = top - layout.plots[1].height
+  space.left, space.top, space.in_article = 0, top, in_article
+  local height
+  if plots[2] then
+    layout.plots, height = place_several(plots, space, options.columns)
   else
-    local columns = options.columns or fitting_columns(#plots, 2, space)
-    local rows, heights, total, regions = rows_of(plots, columns, options.columns ~= nil), {}, 0, {}
-    for r, row in ipairs(rows) do
-      local function natural(plot)
-        return place_plot(plot, region_of(plot, { width = width / #row })).height
-      end
-      heights[r] = math.max(table.unpack(lists.map(row, natural)))
-      total = total + heights[r]
-    end
-    for r, row in ipairs(rows) do
-      local cell = { width = width / #row, height = heights[r] * (space.height or total) / total }
-      for c, plot in ipairs(row) do
-        regions[#regions + 1] = region_of(plot, cell)
-        regions[#regions].left = (c - 1) * cell.width
-        layout.plots[#regions] = place_plot(plot, regions[#regions])
-      end
-      top = top - cell.height
-    end
-    line_up(layout.plots, regions)
+    layout.plots[1] = place_plot(plots[1], with_columns(plots[1], space))
+    height = layout.plots[1].height
   end
-  layout.height = given_height or -top * font_size / POINTS
+  layout.height = given_height or (height - top) * font_size / POINTS
   for _, placed in ipairs(layout.plots) do
     layout.problems = lists.joined(layout.problems, placed.problems)
   end

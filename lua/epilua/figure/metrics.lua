@@ -1,7 +1,10 @@
 -- Measures text, and breaks it into lines. Widths are in ems, which are multiples of the font size.
 local labels = require "epilua.figure.labels"
 
-local metrics = { LINE = 1.25 } -- the height of a line of text
+local metrics = {
+  LINE = 1.25, -- the height of a line of text
+  TITLE_LINES = 6, -- the most that a title is broken into
+}
 
 -- The advance widths of the characters 32 to 126 in DejaVu Sans, in hundredths of an em. It is the usual
 -- "sans" on Linux, and is wider than Arial, Helvetica and LaTeX's fonts, so text that fits it fits them.

@@ -1,8 +1,10 @@
 -- Chooses the range of each axis of a panel, from its data and the user's options.
 local axes = require "epilua.figure.axes"
 local check = require "epilua.support.check"
+local lists = require "epilua.support.lists"
 local series = require "epilua.figure.series"
 
+local IS_MARK = { points = true, errorbars = true }
 local PADDING = 0.04 -- the space at each end of an axis, as a fraction of its range
 
 ---@param panel Panel
@@ -51,7 +53,7 @@ return function(panel)
     if not (given or padded or made.log or panel.heatmap) then axes.round_ends(made) end
     return made
   end
-  local scatter = #panel.series == 1 and panel.series[1].style == "points"
+  local scatter = not lists.any(panel.series, function(curve) return not IS_MARK[curve.style] end)
   local x = scale(
     "x",
     not grid and not panel.is_3d and (panel.phase or panel.categories or scatter),

@@ -15,17 +15,7 @@ local VIEW_3D = "set xyplane 0\nset view %d,%d\nset border 31 back linecolor rgb
   .. "set grid x y z vertical linetype 1 linewidth 0.6 linecolor rgb '#cccccc'\nset pm3d depthorder"
 -- In characters. tick_lift is a gnuplot variable, which formats.lua sets to suit the terminal.
 local TICK_OFFSETS = { x = "0,tick_lift", y = "0.5,0", y2 = "-0.5,0", cb = "-0.6,0" }
--- We place the ticks' labels, the axes' labels and the legend ourselves. A part is left to gnuplot if the
--- user's own commands contain one of its words, so that they have their usual effect.
-local TAKEN_OVER_BY = {
-  ticks = { "format", "range", "log", "data", "decimal" },
-  view = { "view", "tics", "[xyz]label", "format", "range", "log", "xyplane" },
-  key = { "key" },
-  xlabel = { "xlabel" },
-  ylabel = { "ylabel" },
-  y2label = { "y2label" },
-  cblabel = { "cblabel" },
-}
+local FREE_VIEW = 0.8 -- the size of a cube that gnuplot labels, and that may be turned any way
 
 ---What the functions that draw a panel need. Lengths are in ems.
 ---@class PanelContext: PlacedPanel
@@ -99,7 +89,8 @@ end
 local function place(context, whole, legend_place)
   local frame, trim, box, emit = context.frame, context.trim, context.box, context.emit
   local span = context.panel.is_3d and projection.SPAN or { width = 1, height = 1 }
-  local dx, dy = box.width * (1 - 1 / span.width) / 2, box.height * (1 - 1 / span.height) / 2
+  local scale = context.panel.is_3d and context.leaves "view" and FREE_VIEW or 1
+  local dx, dy = box.width * (1 - scale / span.width) / 2, box.height * (1 - scale / span.height) / 2
   local left, right = (frame.left + dx) / whole.width, (frame.right - dx) / whole.width
   emit(MARGINS, left, right, 1 + (frame.bottom + dy) / whole.height, 1 + (frame.top - dy) / whole.height)
   if trim.colour_bar then
@@ -158,20 +149,6 @@ local function plot_data(context, data_blocks)
   context.emit("%s %s", panel.is_3d and "splot" or "plot", all)
 end
 
----@param user_commands string[]
----@param terminal Terminal
----@return fun(part: string?): boolean
-local function parts_left_to_gnuplot(user_commands, terminal)
-  local commands = table.concat(user_commands, "\n"):gsub('%b""', ""):gsub("%b''", "")
-  return function(part)
-    -- In a window, the reader can zoom and turn the axes.
-    if terminal.markup == "plain" or terminal.is_window and (part == "ticks" or part == "view") then
-      return true
-    end
-    return lists.any(TAKEN_OVER_BY[part] or {}, function(word) return commands:find(word) end)
-  end
-end
-
 ---@param layout FigureLayout
 ---@param terminal Terminal
 ---@return string
@@ -197,7 +174,11 @@ return function(layout, terminal)
   end
   for _, placed in ipairs(layout.plots) do
     local options = placed.plot.options
-    local leaves = parts_left_to_gnuplot(options.gnuplot or {}, terminal)
+    local function leaves(part)
+      -- In a window, the reader can zoom and turn the axes.
+      local is_live = terminal.is_window and (part == "ticks" or part == "view")
+      return as_text or is_live or placed.plot.panels[1].user_parts[part or false] == true
+    end
     for index, panel in ipairs(placed.panels) do
       local context = lists.with(shared, lists.with(panel, { box = placed.box, leaves = leaves }))
       count = count + 1

@@ -7,6 +7,7 @@ local lists = require "epilua.support.lists"
 local metrics = require "epilua.figure.metrics"
 local projection = require "epilua.figure.projection"
 local ticks = require "epilua.figure.ticks"
+local user_commands = require "epilua.figure.user_commands"
 
 local LINE = metrics.LINE
 local PADDING = 0.35 -- around all that a panel draws
@@ -210,7 +211,7 @@ return function(panel, slot)
   end
   if not slot.omit.legend then add_legend(panel, slot, trim) end
   for side, margin in pairs(margins) do
-    margins[side] = margin + PADDING
+    margins[side] = margin + PADDING + user_commands.room(panel.user_parts, side)
   end
   return trim
 end
