@@ -51,10 +51,15 @@ local function by_name(data, unit)
   return nil
 end
 
----@param data Table
+---A column named date comes first if the options have a date, since other times may count from another day.
+---@param options FitOptions
 ---@param unit string? of the model
 ---@return string|string[]
-function time_column.default(data, unit)
+function time_column.default(options, unit)
+  local data = options.data
+  if (options.origin or type(options.from) == "string") and Table.find(data, "date") then
+    return "date"
+  end
   local name, year, week = by_name(data, unit or "day"), named_for(data, "year"), named_for(data, "week")
   local first = week and Table.column(data, week)[1]
   local numbered = type(first) == "number" and first <= 53

@@ -114,7 +114,7 @@ end
 function times.read(options)
   local m = options.model
   local cells, name =
-    calendar.cells(options.data, options.time or time_column.default(options.data, m.time_unit))
+    calendar.cells(options.data, options.time or time_column.default(options, m.time_unit))
   local self, rounding = { name = name }, time_column.rounding(cells)
   local notation = { weeks = options.weeks, dates = options.dates }
   notation.years = time_column.years_are_dates(name, m.time_unit, options)
@@ -128,8 +128,10 @@ function times.read(options)
     self.rounding = rounding
     place_numbers(self, m, cells, options)
   end
-  options.interventions =
-    dated.in_times({ interventions = options.interventions }, self.timeline).interventions
+  options.interventions = dated.in_times(
+    { from = self.from, interventions = options.interventions },
+    self.timeline
+  ).interventions
   return self
 end
 

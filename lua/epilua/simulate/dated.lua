@@ -7,6 +7,8 @@ local table_reads = require "epilua.data.table_reads"
 
 local dated = {}
 
+local LEAST_PACKED = 180001 -- of the numbers that can be dates, such as 202015 and 20200413
+
 ---Text with a digit is meant as a date, unless it is a number in quotes or could name a parameter.
 ---@param value any
 ---@return boolean
@@ -40,9 +42,9 @@ end
 ---@param calendar Timeline?
 ---@return any
 function dated.to_time(value, what, calendar)
-  local column = calendar and calendar.column
-  if not (is_date(value) or column and column.packed and type(value) == "number") then return value end
-  local day = require("epilua.data.calendar").read_date(value, what, column)
+  local may_be_packed = calendar and type(value) == "number" and value >= LEAST_PACKED
+  if not (is_date(value) or may_be_packed) then return value end
+  local day = require("epilua.data.calendar").read_date(value, what, calendar and calendar.column)
   if day and not calendar then
     local message =
       "%s is the date %s, but time 0 has no date; give the run a date as 'from' or as 'origin'"
@@ -76,6 +78,21 @@ local function each_converted(list, convert)
   return converted(list, lists.map(list, function(_, i) return i end), convert)
 end
 
+---A run leaves out what is timed before its start. With dates, that is easily missed.
+---@param intervention Intervention whose dates have become times
+---@param from any
+---@param calendar Timeline
+local function warn_if_early(intervention, from, calendar)
+  local at = not intervention.every and intervention.at
+  for _, time in ipairs(type(at) == "table" and at or { at }) do
+    if type(time) == "number" and type(from) == "number" and time < from - 1e-9 then
+      local message = "the intervention on %s does nothing, as the model starts on %s; start it earlier, "
+        .. "or give the intervention a window with 'from' in place of 'at'"
+      return check.warn(message, calendar:date(time), calendar:date(from))
+    end
+  end
+end
+
 ---The options with a time in place of each date in `from`, `to`, `times` and the interventions.
 ---@param options table unchecked
 ---@param calendar Timeline?
@@ -87,7 +104,11 @@ function dated.in_times(options, calendar)
     return require("core.lists").finite_copy(value) and not calendar and value
       or each_converted(value, time)
   end
-  local function intervention(given) return converted(given, { "at", "from", "to" }, times) end
+  local function intervention(given)
+    local made = converted(given, { "at", "from", "to" }, times)
+    if made ~= given then warn_if_early(made, times(options.from or 0, "from"), calendar) end
+    return made
+  end
   return converted(options, { "from", "to", "times", "interventions" }, function(value, key)
     if key ~= "interventions" then return times(value, key) end
     if type(value) ~= "table" then return value end
@@ -112,6 +133,9 @@ function dated.options(m, options)
   local calendar = calendars.choose(m, origin, start)
   options = lists.with(dated.in_times(options, calendar), {})
   options.origin = nil
+  if from and check.is_finite(options.to) and options.to < options.from then
+    check.fail("'to' (%s) must come after 'from' (%s)", calendar:date(options.to), from)
+  end
   return options, calendar
 end
 

@@ -202,6 +202,12 @@ describe("a fit on a calendar", function()
     close(245, found.model:simulate(options):final().X, 1e-6)
   end)
 
+  it("takes the dates and not the numbers of the days, if it starts on a date", function()
+    local data = { day = { 1, 2, 3 }, date = list(3, function(i) return date(i + 5) end) }
+    data.n = list(3, function(i) return arrived(i + 5) end)
+    assert_exact(fit(data, "n", { from = date(0) }))
+  end)
+
   it("has the R0 of its start, or says why it has none", function()
     local m = epi.model {
       compartments = { "I" },

@@ -7,7 +7,7 @@ local function arrivals(unit, rate, more)
     time_unit = unit,
     compartments = { "X" },
     parameters = { a = 1, lag = 0 },
-    dynamics = function(_ENV) inflow(X, a * (rate and rate(t, lag) or 1)) end,
+    dynamics = function(_ENV) inflow(X, a * (rate and rate(t, _ENV) or 1)) end,
   }
   for key, value in pairs(more or {}) do
     definition[key] = value
@@ -88,6 +88,19 @@ describe("a dated run", function()
     )
   end)
 
+  it("takes 20200301 as a date, and warns of an intervention that is dated before its start", function()
+    local function halted(at)
+      return arrivals():simulate(spring { interventions = { at = at, set = { a = 0 } } })
+    end
+    close(29, halted(20200301):final().X, 1e-8)
+    assert.matches(
+      "on 2020-01-31 does nothing",
+      helpers.warnings(function() halted "2020-01-31" end)[1],
+      1,
+      true
+    )
+  end)
+
   it("refuses a date that has no origin, is no date, or lies outside", function()
     local m = arrivals()
     helpers.fails(function() m:simulate { to = "2020-04-01" } end, "time 0 has no date")
@@ -99,6 +112,10 @@ describe("a dated run", function()
     helpers.fails(function() m:simulate { from = "2020-02-30", to = 9 } end, "'from' must be a date")
     helpers.fails(function() m:simulate { from = "03/04/2020", to = 9 } end, "'from' must be a date")
     helpers.fails(function() m:simulate(SPRING):at "2020-04-02" end, "from 2020-02-01 to 2020-04-01")
+    helpers.fails(
+      function() m:simulate(spring { to = "2020-01-01" }) end,
+      "'to' (2020-01-01) must come after"
+    )
     helpers.fails(function() arrivals("generation"):simulate(SPRING) end, "time_unit")
   end)
 end)
@@ -157,7 +174,7 @@ describe("a dated input", function()
     local function total(unit, read)
       return arrivals(unit, read):with({ lag = 4 }):simulate(span):final().X
     end
-    close(14 + 3 * 6, total("day", function(t, lag) return rate(t - lag) end), 1e-8)
+    close(14 + 3 * 6, total("day", function(t, names) return rate(t - names.lag) end), 1e-8)
     close(40, total("day", function(t) return rate(t + 21) end), 1e-8)
     close(40 / 7, total("week", function(t) return rate(7 * t + 21) end), 1e-8)
   end)

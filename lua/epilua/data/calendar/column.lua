@@ -18,7 +18,6 @@ column.OPTIONS = { weeks = check.one_of { "iso", "mmwr" }, dates = check.one_of 
 ---@field days number[] the day number of each row, or NaN if it is missing
 ---@field first number the earliest of them
 ---@field period "month"|"week"? what each cell names, if not a day; its number is that of the first day
----@field packed boolean? the cells are numbers like 20200413 or 202015
 ---@field zone number? the days by which the clock of the day numbers is ahead of UTC, if the cells say so
 ---@field doubt string? a warning about how the column was read
 
@@ -123,7 +122,7 @@ function column.read(given, what, name, options)
   options = options or {}
   local cells = notation.to_iso(given, name, options.weeks ~= nil)
   if not column.is_text(cells) then return options.years and of_decimal_years(cells) or nil end
-  local read, zones = { days = {}, first = math.huge, packed = not column.is_text(given) }, {}
+  local read, zones = { days = {}, first = math.huge }, {}
   read.order = dates.orders[given] or dates.ORDERS[options.dates] or infer_order(cells, what)
   read.weeks, read.doubt = weeks.system(cells, what, name, options.weeks)
   local function reject(row, expected)
@@ -146,7 +145,7 @@ function column.read(given, what, name, options)
       invalid = invalid or i
     end
   end
-  if seasons and varied and not read.packed then
+  if seasons and varied and column.is_text(given) then
     check.fail("%s could hold months or seasons of two years, as in %s; write whole dates", what, example)
   end
   if invalid then reject(invalid, weeks.expected(cells[invalid], read.weeks) or "a date") end
