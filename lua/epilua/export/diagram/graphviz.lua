@@ -1,4 +1,5 @@
 -- Runs Graphviz's dot, and repairs the subscripts in the SVG that it writes.
+local arcs = require "epilua.export.diagram.arcs"
 local check = require "epilua.support.check"
 local process = require "core.process"
 
@@ -42,11 +43,10 @@ local function join_labels(svg)
 end
 
 ---@param source string
----@param format "svg"|"png"|"pdf"
+---@param ... string options of dot
 ---@return string
-return function(source, format)
-  local option = format == "png" and "-Gdpi=150" or "-q"
-  local running <close>, reason = process.start("dot", "-T" .. format, option)
+local function run_dot(source, ...)
+  local running <close>, reason = process.start("dot", "-q", ...)
   local advice = "install the package graphviz, or write a .dot file"
   if not running then check.fail("cannot run Graphviz's dot (%s); %s", reason, advice) end
   local output, errors, status = running:exchange(source)
@@ -54,5 +54,20 @@ return function(source, format)
     local message = errors:sub(1, 1000):match "^%s*(.*%S)"
     check.fail("Graphviz's dot failed: %s", message or "it gave no message")
   end
+  return output
+end
+
+---@param source string
+---@param format "svg"|"png"|"pdf"|"plain"
+---@param dpi number? of a PNG
+---@return string
+return function(source, format, dpi)
+  local flows, arrows = arcs.split(source)
+  local options = { "-T" .. format, format == "png" and ("-Gdpi=%g"):format(dpi or 150) or nil }
+  if arrows[1] then
+    -- This layout engine keeps the positions that it is given.
+    source, options[#options + 1] = arcs.add(run_dot(flows, "-Tdot"), arrows), "-Knop2"
+  end
+  local output = run_dot(source, table.unpack(options))
   return format == "svg" and join_labels(output) or output
 end
