@@ -43,6 +43,7 @@ local REFUSALS = {
   periodic_r0 = { { "delay", NO .. "with a delay" }, DISCRETE, AGES, NONLOCAL, UNMARKED },
   re_along_run = { { "space", "%s differs from place to place; give the state of one place" } },
   equilibria = { AGES, NONLOCAL },
+  portrait = { SPACE, AGES },
   continuation = { { "delay", MISSED }, { "space", MISSED }, AGES },
   orbits = { { "continuous", "%s needs a model with discrete = true; for this one use m:continuation" } },
   sensitivity_along_run = { { "space", ALONG_RUN }, { "ages", ALONG_RUN }, { "discrete", ALONG_RUN } },
