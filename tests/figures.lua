@@ -72,7 +72,6 @@ function figures.of_every_kind()
     { ages, "P", kind = "map" },
     { ages, "P", kind = "surface" },
     { m:sensitivity() },
-    { m:sensitivity { of = "I", to = 20 } },
     {
       m:optimize {
         controls = { u = { 0, 0.5 } },
@@ -80,6 +79,7 @@ function figures.of_every_kind()
         to = 10,
       },
     },
+    { m:sensitivity { of = "I", to = 20 } },
   }
 end
 

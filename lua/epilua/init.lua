@@ -11,6 +11,7 @@ local VERSION = "0.1.0"
 public.modules = {
   epi = {
     eigenvalues = "equilibria.matrix_eigenvalues",
+    figure = "figure.compose",
     input = "data.input",
     jacobian = "equilibria.function_jacobian",
     linspace = "support.linspace",
@@ -22,6 +23,7 @@ public.modules = {
     r0 = "r0.of_matrices",
     read = "data.read",
     root = "equilibria.function_root",
+    theme = "figure.theme",
   },
   Model = {
     audit = "audit",

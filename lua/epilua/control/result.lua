@@ -5,6 +5,7 @@ local class = require "epilua.support.class"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local mesh = require "epilua.control.mesh"
+local phrase = require("epilua.support.translation").phrase
 local problems = require "epilua.control.solved"
 local runs = require "epilua.control.runs"
 local text = require "epilua.support.text"
@@ -50,8 +51,8 @@ local function default_columns(m)
 end
 
 ---@param self OptimalControl
----@return string
-local function plan_name(self) return self.converged and "optimal" or "best found" end
+---@return Phrase
+local function plan_name(self) return self.converged and phrase "optimal" or phrase "best found" end
 
 ---A column with and without control. If the second is far higher, it runs off the top of the panel,
 ---and its label gives its peak.
@@ -66,7 +67,7 @@ local function outcome(self, name, options)
     { { x = self.run.t, y = Table.column(self.run, name), label = plan_name(self) } },
     self.uncontrolled_run
   if not own then return series end
-  series[2] = { x = own.t, y = Table.column(own, name), label = "no control", dashed = true }
+  series[2] = { x = own.t, y = Table.column(own, name), label = phrase "no control", dashed = true }
   local with, without = axes.empty(), axes.empty()
   axes.include(with, series[1].y)
   axes.include(without, series[2].y)
@@ -74,7 +75,7 @@ local function outcome(self, name, options)
   if chosen or with.low < 0 or with.high <= 0 or without.high < FLATTENING_RATIO * with.high then
     return series
   end
-  series[2].label = { text = ("no control (up to %s)"):format(text.number(without.high, 3)) }
+  series[2].label = phrase("no control (up to %.12g)", tonumber(text.number(without.high, 3)))
   return series, { 0, 1.5 * with.high }
 end
 
@@ -93,7 +94,7 @@ function OptimalControl:plot(options)
     panels[#panels + 1] = {
       xlabel = figure.time_label(self.model),
       title = figure.name_label(self.model, name),
-      ylabel = self.model.units[name] and { text = self.model.units[name] } or nil,
+      ylabel = figure.unit_label(self.model, name),
       series = series,
       yrange = yrange,
     }
@@ -105,7 +106,7 @@ function OptimalControl:plot(options)
       {
         x = { times[1], times[#times] },
         y = { level, level },
-        label = "best constant",
+        label = phrase "best constant",
         colour = "grey",
         dashed = true,
       },
@@ -133,7 +134,7 @@ local function show(self)
     self.iterations
   )
   lines[2] = text.table({ "control", "cost", "" }, {
-    { plan_name(self), self.cost, "" },
+    { tostring(plan_name(self)), self.cost, "" },
     { "best constant", self.constant_cost, table.concat(constant, ", ") },
     { "no control", self.uncontrolled_cost, table.concat(own, ", ") },
   })

@@ -3,8 +3,6 @@ local helpers = require "helpers"
 local lists = require "epilua.support.lists"
 local metrics = require "epilua.figure.metrics"
 local fails, script_of = helpers.fails, figures.script
-local compose = require("core.caller").entry(require "epilua.figure.compose")
-
 local COLUMN = { 8.5, 6, "cm" }
 local kinds = figures.of_every_kind()
 
@@ -104,7 +102,7 @@ describe("a French figure", function()
   it("has no word of the English one, but those that are the same", function()
     local same, left =
       lists.set { "population", "stable", "optimal", "central", "variance", "total", "point" }, {}
-    for _, kind in ipairs { table.unpack(kinds, 1, #kinds - 2) } do
+    for _, kind in ipairs { table.unpack(kinds, 1, #kinds - 1) } do
       local function words(language)
         return table.concat(figures.texts(script_of_kind(kind, { language = language })), " ")
       end
@@ -129,11 +127,13 @@ describe("a French figure", function()
     assert.matches('"0,4" 0.4.*"I %(infected%)".*"time: 1.5"', script)
   end)
 
-  it("translates the descriptions of every bundled model", function()
+  it("translates the descriptions and units of every bundled model", function()
     for _, name in ipairs(require("epilua.support.files").bundled "models") do
       local m = epi.load(name)
-      for _, text in pairs(m.descriptions) do
-        assert(require("epilua.language.bundled_text").french(m, text), text)
+      for _, field in ipairs { "descriptions", "units" } do
+        for _, text in pairs(m[field]) do
+          assert(require("epilua.language.bundled_text").french(m, text), text)
+        end
       end
     end
   end)
@@ -141,14 +141,14 @@ end)
 
 describe("epi.figure", function()
   it("takes every kind of result, and letters each once", function()
-    local script = script_of(compose, lists.joined(kinds, { { y = { 1, 2 } } }))
+    local script = script_of(epi.figure, lists.joined(kinds, { { y = { 1, 2 } } }))
     assert_whole(script)
     assert.equal(#kinds + 1, select(2, script:gsub("Bold %(%l%)", "")))
   end)
 
   it("lines up the axes, and passes its options on", function()
     local run = kinds[1][1]
-    local script = script_of(compose, {
+    local script = script_of(epi.figure, {
       { run, "I", title = "A" },
       { run, "S", legend = false, language = "en" },
       language = "fr",
@@ -162,9 +162,9 @@ describe("epi.figure", function()
 
   it("says what is wrong with a panel", function()
     local run = kinds[1][1]
-    fails(function() compose { { epi.load "sir" } } end, "panel 1", "no plot")
-    fails(function() compose { { run }, { run, file = "a.png" } } end, "panel 2", "whole figure")
-    fails(function() compose { { run, "J" } } end, "'J'")
-    fails(function() compose {} end, "1 to 26 panels")
+    fails(function() epi.figure { { epi.load "sir" } } end, "panel 1", "no plot")
+    fails(function() epi.figure { { run }, { run, file = "a.png" } } end, "panel 2", "whole figure")
+    fails(function() epi.figure { { run, "J" } } end, "'J'")
+    fails(function() epi.figure {} end, "1 to 26 panels")
   end)
 end)

@@ -1,8 +1,6 @@
 local figures = require "figures"
 local helpers = require "helpers"
 local clause, fails, script_of = figures.clause, helpers.fails, figures.script
-local theme = require("core.caller").entry(require "epilua.figure.theme")
-
 local run = epi.load("sir"):simulate { to = 160, step = 20 }
 
 local function has(texts, wanted) return require("epilua.support.lists").set(texts)[wanted] == true end
@@ -141,18 +139,18 @@ describe("the user's text", function()
 end)
 
 describe("epi.theme", function()
-  after_each(function() theme {} end)
+  after_each(function() epi.theme {} end)
 
   it("sets defaults, which a figure's own options override", function()
-    theme { size = { 4, 3 }, colors = { I = "red", E = "gold" } }
-    theme { language = "fr" }
+    epi.theme { size = { 4, 3 }, colors = { I = "red", E = "gold" } }
+    epi.theme { language = "fr" }
     local script = script_of(run, { colours = { S = "black" } })
     assert.matches("size 4.0%d*in,3.0%d*in.*temps %(jours%)", script)
     assert.matches("#FF0000", clause(script, "I"))
     assert.matches("#000000", clause(script, "S"))
     assert.matches("time %(days%)", script_of(run, { language = "en" }))
-    theme {}
+    epi.theme {}
     assert.matches("time %(days%)", script_of(run, {}))
-    fails(function() theme { file = "a.png" } end, "'file'")
+    fails(function() epi.theme { file = "a.png" } end, "'file'")
   end)
 end)
