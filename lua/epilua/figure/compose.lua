@@ -24,8 +24,7 @@ local NOT_PASSED_ON = lists.set {
   table.unpack(OF_THE_WHOLE),
 }
 
----Each unnamed item is a panel: a result and then the options of its `plot`, or the options of `epi.plot`.
----`title` and `columns` are those of the whole figure. Other options are defaults for every panel.
+---The unnamed items are the panels.
 ---@class PanelsOptions: FigureOptions
 ---@field letters boolean? false leaves out (a), (b) and so on
 local SCHEMA = { check.table, letters = check.boolean }
@@ -56,14 +55,17 @@ local function plot_of(item, what)
   return function(own) result:plot(own) end, options
 end
 
----Draws the plots of several results as the lettered panels of one figure.
+---Draws the plots of several results as the lettered panels of one figure. Each panel is a result and then
+---the options of its `plot`, or else the options of `epi.plot`. `title` and `columns` are those of the whole
+---figure, and its other options are defaults for every panel.
 ---
 ---    local m = epi.load "sir"
 ---    epi.figure { { m:simulate { to = 160 }, "I" }, { m:sensitivity() }, file = "both.png" }
----@param given PanelsOptions
+---@param options PanelsOptions
 ---@return string? path of the file
-local function compose(given)
-  local options = figure.options(check.table(given, "the argument of epi.figure"), SCHEMA, "epi.figure")
+local function compose(options)
+  local given = check.table(options, "the argument of epi.figure")
+  options = figure.options(given, SCHEMA, "epi.figure")
   if #options == 0 or #options > #LETTERS then
     check.fail(
       'epi.figure needs 1 to %d panels, as in epi.figure { { run, "I" }, { run, "R" } }',

@@ -9,8 +9,7 @@ local key_of = require("epilua.figure.typeset").key
 local lists = require "epilua.support.lists"
 local phrase = require("epilua.support.translation").phrase
 
----Each unnamed item is a series: `{ x =, y =, z =, low =, high =, label =, style =, colour =, dashed =,
----width =, y2 = }`, or with `data`, a column's name. Every option of a figure applies too.
+---The unnamed items are series. Every option of a figure applies too.
 ---@class PlotOptions: FigureOptions
 ---@field x number[]|string[]|string? numbers or dates, shared by the series; 1, 2, 3, ... by default
 ---@field y table|string? one list, or a table of named lists; with `data`, names
@@ -150,7 +149,8 @@ local function resolve_all(all, options)
   return phrase("days since %s", figure.date_label(origin))
 end
 
----Draws any columns of numbers.
+---Draws any columns of numbers. Each unnamed item is a series, `{ x =, y =, label = }`, which may also have
+---`z`, `low`, `high`, `style`, `colour`, `dashed`, `width` and `y2`. With `data`, it may be a column's name.
 ---
 ---    local x = epi.linspace(0, 3, 4)
 ---    epi.plot { x = x, y = { squares = { 0, 1, 4, 9 }, doubles = { 0, 2, 4, 6 } }, file = "powers.png" }

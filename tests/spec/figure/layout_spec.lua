@@ -101,7 +101,8 @@ end)
 describe("a French figure", function()
   it("has no word of the English one, but those that are the same", function()
     local same, left =
-      lists.set { "population", "stable", "optimal", "central", "variance", "total", "point" }, {}
+      lists.set { "population", "stable", "optimal", "central", "variance", "total", "point", "constant" },
+      {}
     for _, kind in ipairs { table.unpack(kinds, 1, #kinds - 1) } do
       local function words(language)
         return table.concat(figures.texts(script_of_kind(kind, { language = language })), " ")
