@@ -83,7 +83,8 @@ FitProblem bind_fit_problem(lua_State *L, int index) {
   problem.trials = bind_field_numbers_exactly(L, index, "trials", problem.observations);
   problem.series_of =
       bind_field_indices_exactly(L, index, "series_of", problem.series, problem.observations);
-  if (lua_getfield(L, index, "predictor") != LUA_TFUNCTION) {
+  if (lua_getfield(L, index, "predictor") == LUA_TNIL) return problem;
+  if (!lua_isfunction(L, -1)) {
     problem.predictor = read_ode_predictor(L, lua_gettop(L), &problem);
     return problem;
   }

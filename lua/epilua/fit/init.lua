@@ -1,9 +1,5 @@
 -- m:fit and its options.
-local Table = require "epilua.data.table"
-local calendar = require "epilua.data.calendar"
-local check = require "epilua.support.check"
-local dated = require "epilua.simulate.dated"
-local likelihoods = require "epilua.fit.likelihoods"
+local fit_options = require "epilua.fit.options"
 
 ---@class FitOptions
 ---@field data Table|table<string, any[]>|string a table from epi.read, lists by name, or a file's name
@@ -25,47 +21,6 @@ local likelihoods = require "epilua.fit.likelihoods"
 ---@field threads integer? the result does not depend on it
 ---@field warn boolean? false keeps the warnings in the result only
 
----@class CheckedFitOptions: FitOptions
----@field model Model
----@field matches CheckedMatch[]
-
----@type Checker
-local function data_table(value, what)
-  if type(value) == "string" or Table.is(value) then return value end
-  if type(value) ~= "table" then check.reject(what, "a table from epi.read", value) end
-  local names = check.keys(value)
-  for _, name in ipairs(names) do
-    if type(name) ~= "string" or type(value[name]) ~= "table" then
-      check.fail("%s must hold lists by name, as in { day = { 1, 2 }, cases = { 3, 8 } }", what)
-    end
-  end
-  return Table.new(names, value)
-end
-
-local SCHEMA = {
-  data = data_table,
-  time = check.names,
-  by = check.names,
-  match = check.table,
-  estimate = check.table,
-  likelihood = likelihoods.FIT_SCHEMA.likelihood,
-  dispersion = check.positive,
-  sigma = check.positive,
-  from = function(value, what) return type(value) == "string" and value or check.number(value, what) end,
-  origin = dated.origin,
-  weeks = calendar.OPTIONS.weeks,
-  dates = calendar.OPTIONS.dates,
-  interventions = check.table,
-  level = check.that(
-    "a number from 0.5 to 0.9999",
-    function(value) return check.is_finite(value) and value >= 0.5 and value <= 0.9999 end
-  ),
-  seed = check.integer(0, 0xFFFFFFFF),
-  starts = check.integer(1, 10000),
-  threads = check.integer(1, 1024),
-  warn = check.boolean,
-}
-
 ---Estimates parameters and initial values from data, by least squares or maximum likelihood. It searches
 ---the whole of the bounds, so it needs no starting guess.
 ---
@@ -80,12 +35,7 @@ local SCHEMA = {
 ---@param options FitOptions
 ---@return Fit
 local function fit(m, options)
-  options = check.options(options, SCHEMA, "fit", { "data", "match", "estimate" })
-  options.likelihood, options.level = options.likelihood or "normal", options.level or 0.95
-  if type(options.data) == "string" then
-    options.data = require "epilua.data.read"(options.data, { dates = options.dates })
-  end
-  options.model, options.matches = m, require "epilua.fit.matches"(options)
+  options = fit_options.read(m, options, fit_options.SCHEMA, "fit")
   local estimation = require "epilua.fit.estimation"(m, options)
   local result, times = require "epilua.fit.result"(estimation), estimation.times
   local function get_run() return estimation:simulate(result.model, times.distinct) end
