@@ -42,6 +42,7 @@ public.modules = {
     ngm = "r0.ngm",
     optimize = "control",
     orbits = "simulate.discrete.orbits",
+    portrait = "portrait",
     r0 = "r0",
     r0_curve = "r0.curve",
     r0_map = "r0.map",
