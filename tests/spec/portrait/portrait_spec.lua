@@ -1,4 +1,3 @@
-local compose = require "epilua.figure.compose"
 local helpers = require "tests.helpers"
 
 local close, fails, model = helpers.close, helpers.fails, helpers.model
@@ -176,7 +175,7 @@ describe("the figure of a portrait", function()
     assert.is_nil(
       helpers.read(portrait:plot { file = path, nullclines = false, log = "y" }):find "nullcline"
     )
-    compose { { portrait, field = false }, { sirs:simulate { to = 9 } }, language = "fr", file = path }
+    epi.figure { { portrait, field = false }, { sirs:simulate { to = 9 } }, language = "fr", file = path }
     assert.truthy(helpers.read(path):find "point selle")
     seir:portrait { starts = 1, file = path }
     assert.truthy(helpers.read(path):find "projection")
