@@ -6,16 +6,19 @@ local roles_of = require "epilua.model.roles"
 
 local role_colours = {}
 
--- From Paul Tol's colour-blind-safe schemes. The colours of one role differ in lightness.
+-- Mostly from Paul Tol's schemes. The first colours of the roles stay apart under the simulation of red and
+-- green blindness by Machado, Oliveira and Fernandes (2009). The colours of one role differ in lightness.
 local SHADES = {
   susceptible = { "#004488", "#33BBEE", "#6677CC" },
   exposed = { "#DDAA33", "#997700", "#EEDD88" },
-  infectious = { "#CC3311", "#EE8899", "#661100" },
-  isolated = { "#EE7733", "#882255", "#FFAABB" },
+  infectious = { "#CC3311", "#EE8899", "#882255" },
+  isolated = { "#663333", "#EE7733", "#BB9977" },
   recovered = { "#009988", "#225522", "#99CC66" },
-  vaccinated = { "#AA4499", "#CCAADD", "#332288" },
+  vaccinated = { "#AA77CC", "#332288", "#DDBBEE" },
   other = { "#000000", "#888888", "#999933" },
 }
+-- Finding who moves where among more equations than this would take far longer than drawing them.
+local MOST_EQUATIONS = 100
 local PATTERNS = 5 -- of dashes, in series.lua
 
 ---@class Look: { colour: Colour, dashed: integer|false }
@@ -32,14 +35,15 @@ local function in_palette(index) return { colour = index, dashed = dashes(math.m
 ---@return table<string, Look>
 local function find_looks(model)
   local layout, looks, counts, pattern_of, strata = model:compartments(), {}, {}, {}, {}
-  local roles, groups = model:has_infection() and roles_of(model), {}
+  local is_traceable = model:size() <= MOST_EQUATIONS or next(model:derivs()) == nil
+  local roles, groups = is_traceable and model:has_infection() and roles_of(model), {}
   local function add(name, role, pattern)
     counts[role] = (counts[role] or 0) + 1
     local k = counts[role] - 1
     looks[name] = roles and { colour = SHADES[role][k % 3 + 1], dashed = dashes(pattern + k // 3) }
       or in_palette(k + 1)
   end
-  for _, population in ipairs(model:populations()) do
+  for _, population in ipairs(roles and model:populations() or {}) do
     local first = layout.owner[population[1]]
     groups[#groups + 1] = not pattern_of[first] and first or nil
     for _, position in ipairs(population) do
