@@ -8,6 +8,7 @@ local terms = require "epilua.model.terms"
 local fast_exchanges = {}
 
 local FAST = 1e4 -- the least ratio of the exchange to the loss
+local LEAST_LOSS = 1e-14 -- as a share of the exchange
 local TYPICAL = 0.37 -- the rates are compared where each compartment has this share of its scale
 
 ---The strongly connected components, with several members, of the links that have at least some rate.
@@ -58,8 +59,12 @@ function fast_exchanges.groups(problem)
           losses[column] = (losses[column] or 0) + slopes[k]
         end
       end
-      local leaks = lists.any(members, function(i) return FAST * math.abs(losses[i]) > 10 ^ decade end)
-      if not (leaks or seen[key]) then
+      -- Where a member loses nothing, the summed rate may be mere rounding error, and no equation.
+      local function is_slow_loss(i)
+        local loss = math.abs(losses[i]) / 10 ^ decade
+        return loss > LEAST_LOSS and FAST * loss <= 1
+      end
+      if #lists.filter(members, is_slow_loss) == #members and not seen[key] then
         groups[#groups + 1], seen[key] = members, true
       end
     end
