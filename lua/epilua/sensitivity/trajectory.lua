@@ -6,6 +6,7 @@ local figure = require "epilua.figure"
 local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local phrase = require("epilua.support.translation").phrase
 local solve = require "epilua.simulate.ode.solve"
 
 local MOST_DRAWN = 8
@@ -44,7 +45,7 @@ function SensitivityOverTime:plot(options)
   local panel = {
     series = series,
     xlabel = figure.time_label(m),
-    ylabel = "elasticity of " .. subjects[self].of,
+    ylabel = phrase("elasticity of %s", subjects[self].of),
     hlines = { 0 },
   }
   return figure.draw({ panels = { panel } }, options)

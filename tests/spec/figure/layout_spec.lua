@@ -103,7 +103,7 @@ describe("a French figure", function()
     local same, left =
       lists.set { "population", "stable", "optimal", "central", "variance", "total", "point", "constant" },
       {}
-    for _, kind in ipairs { table.unpack(kinds, 1, #kinds - 1) } do
+    for _, kind in ipairs(kinds) do
       local function words(language)
         return table.concat(figures.texts(script_of_kind(kind, { language = language })), " ")
       end
