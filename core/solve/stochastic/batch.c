@@ -8,6 +8,10 @@ bool batch_next(Batch *batch, Path *path, Status *status) {
   size_t run = ensemble->share.first + batch->next;
   if (batch->next == batch->end || batch->status != STATUS_OK || run > ensemble->first_failure)
     return false;
+  if (batch->begin) {
+    *status = batch->begin(batch, path, batch->next++);
+    return true;
+  }
   EventLog *log = ensemble->share.logs ? ensemble->share.logs + batch->next : NULL;
   double *record = ensemble->results + batch->next++ * model->time_count * ensemble_columns(model);
   *status = path_begin(path, ensemble->share.seed, run, record, log);
@@ -19,6 +23,10 @@ bool batch_wants(const Batch *batch, const Path *path) {
 }
 
 void batch_report(Batch *batch, const Path *path, Status status) {
+  if (batch->finish) {
+    batch->finish(batch, path, status);
+    return;
+  }
   if (status == STATUS_OK || !batch_wants(batch, path)) return;
   batch->status = status;
   if (status != STATUS_CALLBACK_FAILED) return;

@@ -17,11 +17,15 @@ typedef struct {
   Fault *fault;                /* of that run */
 } Ensemble;
 
-typedef struct {
+typedef struct Batch Batch;
+struct Batch {
   Ensemble *ensemble;
   size_t next, end;
   Status status;
-} Batch;
+  /* NULL, or what starts each run and takes its result, where runs are made in segments. */
+  Status (*begin)(Batch *batch, Path *path, size_t run);
+  void (*finish)(Batch *batch, const Path *path, Status status);
+};
 
 /* Begins the next run on `path`, with its status in `*status`. False when none is left. */
 bool batch_next(Batch *batch, Path *path, Status *status);
@@ -33,3 +37,14 @@ void batch_report(Batch *batch, const Path *path, Status status);
 typedef struct PathLanes PathLanes;
 PathLanes *path_lanes_new(const Process *process, Arena *arena, Frame *observer);
 void path_lanes_run(PathLanes *lanes, Batch *batch);
+
+/* One thread's working memory. It has lanes if the runs can go in them, and otherwise one path. */
+struct Worker {
+  Arena arena;
+  PathLanes *lanes;
+  Path *path;
+};
+
+/* ensemble.c. Start from zeros, and test `worker->arena.failed`. */
+void worker_init(Worker *worker, const Process *process);
+void worker_run(Worker *worker, Batch *batch);

@@ -6,14 +6,7 @@
 /* Lanes stand idle at the end of each batch, so their batches are large. */
 enum { BATCHES_A_THREAD = 64, LANE_BATCHES_A_THREAD = 8, LARGEST_BATCH = 1024 };
 
-/* One thread's working memory. It has lanes if the runs can go in them, and otherwise one path. */
-struct Worker {
-  Arena arena;
-  PathLanes *lanes;
-  Path *path;
-};
-
-static void init_worker(Worker *worker, const Process *process) {
+void worker_init(Worker *worker, const Process *process) {
   Frame *observer = frame_in(&worker->arena, process->model.observed, 1);
   if (process->rate_kernel) {
     worker->lanes = path_lanes_new(process, &worker->arena, observer);
@@ -23,15 +16,19 @@ static void init_worker(Worker *worker, const Process *process) {
   }
 }
 
+void worker_run(Worker *worker, Batch *batch) {
+  if (worker->lanes) path_lanes_run(worker->lanes, batch);
+  for (Status status; worker->path && batch_next(batch, worker->path, &status);)
+    batch_report(batch, worker->path, status == STATUS_OK ? path_finish(worker->path) : status);
+}
+
 static Status run_batch(void *context, size_t index, size_t first, size_t end) {
   Ensemble *ensemble = context;
   Worker *worker = &ensemble->workers[index];
-  if (!worker->lanes && !worker->path) init_worker(worker, &ensemble->process);
+  if (!worker->lanes && !worker->path) worker_init(worker, &ensemble->process);
   if (worker->arena.failed) return STATUS_NO_MEMORY;
   Batch batch = {.ensemble = ensemble, .next = first, .end = end};
-  if (worker->lanes) path_lanes_run(worker->lanes, &batch);
-  for (Status status; worker->path && batch_next(&batch, worker->path, &status);)
-    batch_report(&batch, worker->path, status == STATUS_OK ? path_finish(worker->path) : status);
+  worker_run(worker, &batch);
   return batch.status;
 }
 

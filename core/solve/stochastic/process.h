@@ -10,7 +10,7 @@ typedef struct {
   Indices counted, timed, rates;
 } Dependents;
 
-typedef struct {
+typedef struct Process {
   Arena arena;
   JumpModel model;
   Tape tape;

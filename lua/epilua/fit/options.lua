@@ -43,6 +43,11 @@ fit_options.SCHEMA = {
     function(value) return check.is_finite(value) and value >= 0.5 and value <= 0.9999 end
   ),
   seed = check.integer(0, 0xFFFFFFFF),
+  method = check.one_of { "deterministic", "particle" },
+  particles = check.integer(2, 10000000),
+  iterations = check.integer(1, 10000),
+  searches = check.integer(1, 100),
+  simulator = check.one_of { "exact", "tau" },
   starts = check.integer(1, 10000),
   threads = check.integer(1, 1024),
   warn = check.boolean,
@@ -61,6 +66,17 @@ function fit_options.read(m, options, schema, what)
   end
   options.model, options.matches = m, require "epilua.fit.matches"(options)
   return options
+end
+
+---@param m Model
+---@param options FitOptions
+function fit_options.check_method(m, options)
+  if options.method == "particle" then
+    return require("epilua.model.instance").analysed(m):require("stochastic", "a particle fit")
+  end
+  for _, name in ipairs { "particles", "iterations", "searches", "simulator" } do
+    if options[name] then check.fail("'%s' goes with method = \"particle\"", name) end
+  end
 end
 
 return fit_options

@@ -12,7 +12,7 @@ local MESSAGES = {
     .. "make its rate 0 when {source} is, as in rate * min({source}, 1)",
   overflow = "{state} has passed 1e+15 and may be growing without bound; check the model, or end sooner",
   endless = "the run needs more than {most} events, and {flow} has the rate {value}; "
-    .. "unless the counts are growing without bound, {advice}raise `max_events`",
+    .. "unless the counts are growing without bound, {advice}",
   integral = "the accumulated column '{column}' is {value}; check its rate",
   guard = "the `when` of an intervention is NaN; check its expression",
   triggers = require("epilua.simulate.trigger").ENDLESS,
@@ -33,7 +33,9 @@ end
 ---@param model AnalysedModel
 ---@param job StochasticJob
 ---@param fault Fault whose index is that of a flow, a compartment or an integral, as its kind says
-return function(model, job, fault)
+---@param run string? names the run, if it is not one of an ensemble
+---@param advice string? what to do about too many events
+return function(model, job, fault, run, advice)
   local flow = model:flows()[fault.index]
   local kind = fault.kind == "rate" and fault.value < 0 and "negative" or fault.kind
   local reason = MESSAGES[kind]:gsub("{(%a+)}", {
@@ -43,7 +45,8 @@ return function(model, job, fault)
     column = job.integrated[fault.index],
     value = text.number(fault.value, kind == "count" and 15 or nil),
     most = ("%g"):format(job.most_events),
-    advice = job.tolerance == 0 and 'use method = "tau" or ' or "",
+    advice = advice or (job.tolerance == 0 and 'use method = "tau" or ' or "") .. "raise `max_events`",
   })
-  check.fail("at t = %.6g in run %d (seed %d), %s", fault.time, fault.run, job.seed, reason)
+  run = run or ("run %d (seed %d)"):format(fault.run, job.seed)
+  check.fail("at t = %.6g in %s, %s", fault.time, run, reason)
 end

@@ -102,7 +102,9 @@ local function add_plan(job, model, plan)
     table.insert(job.exprs, graph:substitute({ given.value }, columns, inputs)[1])
   end
   for _, change in ipairs(plan.changes) do
-    if not change.on_parameter and change.kind ~= "scale" and change.kind ~= "move_fraction" then
+    local is_count = not change.on_parameter and change.kind ~= "scale" and change.kind ~= "move_fraction"
+    -- A size that is NaN is left for the core to work out.
+    if is_count and change.value == change.value then
       change.value = whole(change.value, "an intervention's change to " .. model:name(change.target))
     end
   end
@@ -111,15 +113,16 @@ end
 ---@param m Model
 ---@param job StochasticJob with its times and the settings of its method; this adds the rest
 ---@param given Intervention[]?
-return function(m, job, given)
+---@param for_members Plan? from interventions.plan_for_members, in place of `given`
+return function(m, job, given, for_members)
   local model = instance.analysed(m)
   lists.with(model:cached("events", structure), job)
   job.values, job.start = instance.values(m), {}
   for i, count in ipairs(instance.start(m)) do
     job.start[i] = whole(count, "the initial value of " .. model:name(i))
   end
-  add_plan(job, model, interventions.plan(m, given, job.from, job.to) or NO_PLAN)
-  if job.plan == NO_PLAN then return end
+  add_plan(job, model, for_members or interventions.plan(m, given, job.from, job.to) or NO_PLAN)
+  if for_members or job.plan == NO_PLAN then return end
   -- A share describes the whole job, which must therefore be plain data.
   job.plan.kernel, job.plan.rules =
     nil,
