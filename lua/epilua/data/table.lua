@@ -10,6 +10,7 @@ local text = require "epilua.support.text"
 ---@field columns table<string, any[]> may make a column at first use, through its own __index
 ---@field count integer?
 ---@field forgiving boolean?
+---@field calendar Calendar? of the result that its rows came from
 ---@field found table<string, any[]> columns by the names they were asked for
 ---@field assigned table<string, true>? the columns that the user has set or removed
 
@@ -146,7 +147,7 @@ end
 ---@param method function
 ---@return any[]
 local function callable(column, method)
-  local list = getmetatable(column) and lists.joined(column) or column
+  local list = getmetatable(column) and not series.is(column) and lists.joined(column) or column
   return setmetatable(list, series.callable(method))
 end
 
@@ -192,7 +193,9 @@ function Tables.class(spec)
     local known_column = own.found[key]
     if known_column then return known_column end
     local column, other = type(key) == "string" and own.columns[key], member(self, key)
-    if column and type(other) == "function" then
+    if type(other) == "function" then
+      column = column or own.forgiving and own.columns[Tables.find(self, key)]
+      if not column then return other end
       column = callable(column, other)
     elseif not column then
       if other ~= nil then return other end
@@ -215,7 +218,12 @@ function Tables.class(spec)
   return metatable
 end
 
-Tables.metatable = Tables.class { name = "table of columns", methods = Table, owner = "Table" }
+Tables.metatable = Tables.class {
+  name = "table of columns",
+  methods = Table,
+  owner = "Table",
+  field = function(self, key) return key == "calendar" and contents[self].calendar or nil end,
+}
 
 ---@class TableOptions
 ---@field metatable table? from Table.class
@@ -231,6 +239,18 @@ function Tables.new(names, columns, options)
   local tbl = setmetatable({}, options.metatable or Tables.metatable)
   contents[tbl] =
     { names = names, columns = columns, count = options.count, forgiving = options.forgiving, found = {} }
+  return tbl
+end
+
+---A plain table that is made from another. It looks up names in the same way, and has the same calendar.
+---@param source Table
+---@param names string[]
+---@param columns table<string, any[]>
+---@return Table
+function Tables.derived(source, names, columns)
+  local tbl = Tables.new(names, columns, { forgiving = contents[source].forgiving })
+  local field = getmetatable(source).spec.field
+  contents[tbl].calendar = rawget(source, "calendar") or field and field(source, "calendar") or nil
   return tbl
 end
 

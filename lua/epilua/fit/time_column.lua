@@ -61,6 +61,7 @@ function time_column.default(options, unit)
     return "date"
   end
   local name, year, week = by_name(data, unit or "day"), named_for(data, "year"), named_for(data, "week")
+  local month = named_for(data, "month")
   local first = week and Table.column(data, week)[1]
   local numbered = type(first) == "number" and first <= 53
   if
@@ -72,6 +73,7 @@ function time_column.default(options, unit)
   end
   return name
     or not numbered and week
+    or month and calendar.is_text(Table.column(data, month)) and month
     or check.fail(
       "fit needs the option 'time', to name the column of times: one of %s",
       table.concat(Table.names(data), ", ")
