@@ -34,6 +34,7 @@ public.modules = {
     diagram = "export.diagram",
     eigenvalues = "equilibria.eigenvalues",
     equilibria = "equilibria",
+    filter = "fit.particle",
     fit = "fit",
     formula = "formula",
     invasion = "r0.invasion",

@@ -62,7 +62,8 @@ static SeriesLikelihood *read_likelihoods(lua_State *L, int index, const FitProb
     all[s] = (SeriesLikelihood){
         (Likelihood)bind_field_option(L, series, "family", LIKELIHOOD_NAMES),
         bind_field_number(L, series, "spread", 1), bind_field_size(L, series, "item", 0)};
-    luaL_argcheck(L, all[s].item < fit_point_size(problem), index, "a spread is outside the point");
+    luaL_argcheck(L, !all[s].item || all[s].item < fit_point_size(problem), index,
+                  "a spread is outside the point");
     lua_pop(L, 1);
   }
   return all;

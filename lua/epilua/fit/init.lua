@@ -18,6 +18,11 @@ local fit_options = require "epilua.fit.options"
 ---@field level number? of the intervals, 0.95 by default
 ---@field seed integer? of the starting points, 1 by default
 ---@field starts integer? how many local searches to make; by default, enough for several to agree
+---@field method "deterministic"|"particle"? "particle" fits the stochastic model, by iterated filtering
+---@field particles integer? in each search of a particle fit, 500 by default
+---@field iterations integer? of each such search, 60 by default
+---@field searches integer? how many of them, 4 by default
+---@field simulator "exact"|"tau"? of a particle fit, as in m:filter
 ---@field threads integer? the result does not depend on it
 ---@field warn boolean? false keeps the warnings in the result only
 
@@ -33,11 +38,14 @@ local fit_options = require "epilua.fit.options"
 ---    print(fit)
 ---@param m Model
 ---@param options FitOptions
----@return Fit
+---@return Fit|ParticleFit
 local function fit(m, options)
   options = fit_options.read(m, options, fit_options.SCHEMA, "fit")
+  fit_options.check_method(m, options)
   local estimation = require "epilua.fit.estimation"(m, options)
-  local result, times = require "epilua.fit.result"(estimation), estimation.times
+  local result_of = options.method == "particle" and require "epilua.fit.particle.fit"
+    or require "epilua.fit.result"
+  local result, times = result_of(estimation), estimation.times
   local function get_run() return estimation:simulate(result.model, times.distinct) end
   if options.warn ~= false then
     require("epilua.simulate.input_ranges").check(
