@@ -27,7 +27,7 @@ local SCHEMA = request.schema_with {
 
 ---A table with a row for each scenario: `scenario`, any varied names, `r0` (before interventions), `peak`,
 ---`peak_time`, `cases` and `averted`. If a run stops, `end_time` is added. `runs` has the runs, by
----position and by name.
+---position and by name, and `calendar` is theirs.
 ---@class Comparison: Table
 local Comparison = {}
 
@@ -47,7 +47,7 @@ function Comparison:plot(options)
   local names = options[1] and options or curves.default_names(instance.analysed(m))
   for i, name in ipairs(names) do
     local panel = { series = {}, title = figure.name_label(m, name), xlabel = figure.time_label(m) }
-    panel.ylabel = figure.unit_label(m, name)
+    panel.ylabel, panel.calendar = figure.unit_label(m, name), runs.source(own.runs[1]).calendar
     for k, run in ipairs(own.runs) do
       drawn[k], labels[k] = drawn[k] or curves.smooth(run), own.scenarios[k].label
       panel.series[k] = { x = drawn[k].t, y = Table.column(drawn[k], name), label = labels[k] }
@@ -63,7 +63,10 @@ end
 local metatable = Table.class {
   name = "comparison",
   methods = Comparison,
-  field = function(self, key) return key == "runs" and contents[self].runs or nil end,
+  field = function(self, key)
+    if key == "calendar" then return runs.source(contents[self].runs[1]).calendar or false end
+    return key == "runs" and contents[self].runs or nil
+  end,
   show = function(self) return Table.show(self) .. "\n" .. contents[self].note end,
 }
 

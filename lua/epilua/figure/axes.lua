@@ -4,6 +4,7 @@ local check = require "epilua.support.check"
 local axes = {}
 
 ---@class AxisRange: { low: number, high: number, log: boolean? }
+---@field calendar Timeline? the values are times, which are labelled as dates
 ---@field centre number? of a colour scale that diverges
 
 ---@param log boolean?

@@ -59,6 +59,21 @@ local function copies(items)
   )
 end
 
+---Puts times in place of the dates in a panel's own copy of a place or an interval on the x axis.
+---@param places (number|string)[]
+---@param calendar Timeline?
+local function date_to_time(places, calendar)
+  for i, place in ipairs(places) do
+    if type(place) == "string" then
+      if not calendar then
+        check.fail("the x axis has no dates, so give a number in place of %s", check.describe(place))
+      end
+      places[i] = calendar:t(place)
+    end
+  end
+  if places[2] then check.range({ table.unpack(places) }, "an interval of x") end
+end
+
 ---@param given Panel which is left unchanged
 ---@param index integer of the panel in its plot
 ---@param options FigureOptions
@@ -75,6 +90,14 @@ local function with_options(given, index, options)
   for _, field in ipairs { "hlines", "vlines", "shade" } do
     panel[field] = copies(lists.joined(panel[field] or {}, options[field] or {}))
   end
+  panel.xrange = panel.xrange and lists.joined(panel.xrange)
+  for _, places in ipairs(lists.joined({ panel.xrange }, panel.vlines, panel.shade)) do
+    if lists.any(places, function(place) return type(place) == "string" end) then
+      date_to_time(places, panel.calendar)
+    end
+  end
+  if (panel.log or ""):find "x" then panel.calendar = nil end
+  if panel.calendar and not options.xlabel then panel.xlabel = { text = "date" } end
   for _, field in ipairs { "series", "marks", "timeline" } do
     panel[field] = copies(panel[field] or {})
   end

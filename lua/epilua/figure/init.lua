@@ -47,6 +47,7 @@ local figure = {
 ---@field ylabel Label?
 ---@field y2label Label?
 ---@field zlabel Label? of the third axis, or of the colours
+---@field calendar Timeline? x is time on this calendar, and is labelled with dates unless it is logarithmic
 ---@field log string? such as "y"
 ---@field xrange number[]?
 ---@field yrange number[]?

@@ -24,7 +24,7 @@ local translation = require "epilua.support.translation"
 ---@field y2label string?
 ---@field zlabel string? of the third axis, or of the colours
 ---@field log string|boolean? the axes to make logarithmic, such as "y", "xy" or "y2"; true is "y"
----@field xrange number[]? `{ low, high }`
+---@field xrange (number|string)[]? `{ low, high }`; this, `vlines` and `shade` take dates on a dated axis
 ---@field yrange number[]?
 ---@field y2range number[]?
 ---@field zrange number[]?
@@ -75,10 +75,26 @@ local function one_or_more(item, is_single)
   end
 end
 
-local reference_lines = one_or_more(function(line, what)
-  if type(line) ~= "table" then return check.number(line, what) end
-  return check.options(line, { check.number, label = options.literal }, what, { 1 })
-end, function(value) return type(value) ~= "table" or rawget(value, "label") end)
+---A place on the x axis. Text is a date, which is checked against the calendar of each panel.
+---@type Checker
+local function x_place(value, what) return type(value) == "string" and value or check.number(value, what) end
+
+---@type Checker
+local function x_range(value, what)
+  local has_date = type(value) == "table"
+    and #value == 2
+    and (type(value[1]) == "string" or type(value[2]) == "string")
+  return (has_date and check.list_of(x_place) or check.range)(value, what)
+end
+
+---@param place Checker
+---@return Checker
+local function reference_lines(place)
+  return one_or_more(function(line, what)
+    if type(line) ~= "table" then return place(line, what) end
+    return check.options(line, { place, label = options.literal }, what, { 1 })
+  end, function(value) return type(value) ~= "table" or rawget(value, "label") end)
+end
 
 local points = one_or_more(function(given, what)
   local schema = {
@@ -180,18 +196,18 @@ options.schema = lists.with(options.theme, {
   y2label = options.literal,
   zlabel = options.literal,
   log = function(value, what) return log_axes(value, what) == true and "y" or value or "" end,
-  xrange = check.range,
+  xrange = x_range,
   yrange = check.range,
   y2range = check.range,
   zrange = check.range,
   y2 = check.names,
   stacked = check.boolean,
   points = points,
-  hlines = reference_lines,
-  vlines = reference_lines,
+  hlines = reference_lines(check.number),
+  vlines = reference_lines(x_place),
   shade = one_or_more(
-    check.range,
-    function(value) return type(value) == "table" and type(value[1]) == "number" end
+    x_range,
+    function(value) return type(value) == "table" and value[1] ~= nil and type(value[1]) ~= "table" end
   ),
   columns = check.integer(1, 8),
   gnuplot = check.names,

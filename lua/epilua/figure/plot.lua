@@ -129,6 +129,7 @@ end
 ---@param all Series[]
 ---@param options PlotOptions
 ---@return Label? xlabel if there are dates
+---@return Timeline?
 local function resolve_all(all, options)
   local origin, dated = math.huge, {}
   for _, curve in ipairs(all) do
@@ -146,7 +147,7 @@ local function resolve_all(all, options)
   for i, curve in ipairs(all) do
     curve.x = calendar.timeline(origin):times(dated[i].days)
   end
-  return phrase("days since %s", figure.date_label(origin))
+  return phrase("days since %s", figure.date_label(origin)), calendar.timeline(origin)
 end
 
 ---Draws any columns of numbers. Each unnamed item is a series, `{ x =, y =, label = }`, which may also have
@@ -168,11 +169,13 @@ local function plot(options)
   if #all == 0 then
     check.fail "epi.plot needs something to draw, as in epi.plot { x = list, y = list }"
   end
-  local xlabel = resolve_all(all, options) or type(options.x) == "string" and options.x or nil
+  local xlabel, timeline = resolve_all(all, options)
+  xlabel = xlabel or type(options.x) == "string" and options.x or nil
   local zlabel = type(options.z) == "string" and options.z or nil
-  local panels = { { series = all, xlabel = xlabel, zlabel = zlabel } }
+  local panels = { { series = all, xlabel = xlabel, calendar = timeline, zlabel = zlabel } }
   for i, curve in ipairs(options.panels and all or {}) do
-    panels[i] = { series = { curve }, xlabel = xlabel, zlabel = zlabel, title = curve.label }
+    panels[i] =
+      { series = { curve }, xlabel = xlabel, calendar = timeline, zlabel = zlabel, title = curve.label }
     curve.name, curve.label = curve.name or curve.label and key_of(curve.label), nil
   end
   return figure.draw({ panels = panels }, options)

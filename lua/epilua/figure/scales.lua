@@ -50,7 +50,8 @@ return function(panel)
     if ranges[name].log and low <= 0 then check.fail("a log axis needs a '%srange' above 0", name) end
     if high - low == math.huge then check.fail("'%srange' is too wide to draw", name) end
     local made = { low = low, high = high, log = ranges[name].log }
-    if not (given or padded or made.log or panel.heatmap) then axes.round_ends(made) end
+    made.calendar = name == "x" and panel.calendar or nil
+    if not (given or padded or made.log or made.calendar or panel.heatmap) then axes.round_ends(made) end
     return made
   end
   local scatter = not lists.any(panel.series, function(curve) return not IS_MARK[curve.style] end)

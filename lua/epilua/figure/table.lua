@@ -25,12 +25,13 @@ end
 ---@param name string
 ---@return number[]
 ---@return Label
+---@return Timeline?
 local function abscissa(tbl, name)
   local column = Table.column(tbl, name)
   local dates = calendar.read(column, ("the column '%s'"):format(name), name)
   if not dates then return column, label(tbl, name) end
-  return calendar.timeline(dates.first):times(dates.days),
-    phrase("days since %s", figure.date_label(dates.first))
+  local timeline = calendar.timeline(dates.first, nil, dates)
+  return timeline:times(dates.days), phrase("days since %s", figure.date_label(dates.first)), timeline
 end
 
 ---Draws the named columns, or all columns of numbers, against the first column or the one given as `x`.
@@ -43,7 +44,7 @@ return function(tbl, options)
   options = figure.options(options, SCHEMA, "plot")
   if #tbl == 0 then check.fail "the table has no rows to draw" end
   local x_name = options.x or Table.names(tbl)[1]
-  local x, xlabel = abscissa(tbl, x_name)
+  local x, xlabel, timeline = abscissa(tbl, x_name)
   local series = {}
   for _, name in
     ipairs(options[1] and lists.unique(lists.joined(options, options.y2 or {})) or Table.names(tbl))
@@ -56,7 +57,7 @@ return function(tbl, options)
     end
   end
   if #series == 0 then check.fail("the table has no column of numbers to draw against '%s'", x_name) end
-  local panel = { xlabel = xlabel, series = series }
+  local panel = { xlabel = xlabel, calendar = timeline, series = series }
   if #series == 1 then
     panel.ylabel, series[1].label = series[1].label, nil
   end

@@ -86,6 +86,14 @@ local function logarithmic(scale, count, language)
   return all
 end
 
+---@param scale AxisRange with a calendar
+---@param count number the most intervals
+---@param language Language
+---@return Ticks
+local function dates(scale, count, language)
+  return require("epilua.data.calendar").ticks(scale.calendar, scale.low, scale.high, count, language)
+end
+
 ---@param scale AxisRange
 ---@param length number of the axis, in ems
 ---@param direction "horizontal"|"vertical"
@@ -101,7 +109,7 @@ function ticks.of(scale, length, direction, language)
     return #lists.map(list, function(tick, i) return i > 1 and not clear(list[i - 1], tick) or nil end)
       == 0
   end
-  local generate = scale.log and logarithmic or linear
+  local generate = scale.log and logarithmic or scale.calendar and dates or linear
   local usual = math.floor(math.min(math.max(length / SPACING[direction], 3), MOST_TICKS))
   local chosen = generate(scale, usual, language)
   for count = usual + 1, 2 * MOST_TICKS do

@@ -53,7 +53,7 @@ local function fit_panel(estimation, series)
   local curve =
     { x = dense.times, name = series.name, colour = role_colours.of(estimation.model, series.name) }
   return {
-    ylabel = { text = dense.column },
+    ylabel = { text = dense.stratum and ("%s, %s"):format(dense.column, dense.stratum) or dense.column },
     series = {
       lists.with(curve, { low = low, high = high, style = "band", label = band }),
       lists.with(curve, { y = fitted, dashed = false, label = phrase "fit" }),
@@ -77,12 +77,13 @@ return function(estimation, residuals, options)
   local panels, row = {}, 1
   for _, series in ipairs(estimation.series) do
     panels[#panels + 1] = fit_panel(estimation, series)
-    panels[#panels].xlabel = xlabel
+    panels[#panels].xlabel, panels[#panels].calendar = xlabel, estimation.times.timeline
     local standardized = table.move(residuals.standardized, row, row + #series.times - 1, 1, {})
     row = row + #series.times
     if options.residuals ~= false then
       panels[#panels + 1] = {
         xlabel = xlabel,
+        calendar = estimation.times.timeline,
         ylabel = { full = phrase "standardized residual", short = phrase "residual" },
         hlines = { -2, 0, 2 },
         series = { { x = series.times, y = standardized, style = "points", colour = "black" } },

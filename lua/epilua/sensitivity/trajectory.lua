@@ -46,6 +46,7 @@ function SensitivityOverTime:plot(options)
     series = series,
     xlabel = figure.time_label(m),
     ylabel = phrase("elasticity of %s", subjects[self].of),
+    calendar = subjects[self].calendar,
     hlines = { 0 },
   }
   return figure.draw({ panels = { panel } }, options)

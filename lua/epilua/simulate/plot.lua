@@ -2,6 +2,7 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local curves = require "epilua.simulate.curves"
+local dated = require "epilua.simulate.dated"
 local figure = require "epilua.figure"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
@@ -104,7 +105,7 @@ local function time_figure(run, groups, options)
     or curves.smooth(run, log_time)
   for i, names in ipairs(groups) do
     local alone = #groups > 1 and #names == 1 and not names.title
-    local panel = { series = {}, xlabel = figure.time_label(m) }
+    local panel = { series = {}, xlabel = figure.time_label(m), calendar = runs.source(run).calendar }
     local left = lists.filter(names, function(name) return not on_right[name] end)
     local right = lists.filter(names, function(name) return on_right[name] end)
     local has_two_axes = left[1] and right[1]
@@ -131,8 +132,13 @@ end
 ---@return string? path
 return function(run, options)
   options = figure.options(options, SCHEMA, "plot")
+  local function to_time(place) return dated.to_time(place, "'xrange'", runs.source(run).calendar) end
+  options.xrange = options.xrange and check.range(lists.map(options.xrange, to_time), "'xrange'")
   local names = lists.joined(options, options.y or {})
-  if options.phase or options.x and options.x ~= "t" then
+  if
+    options.phase
+    or options.x and options.x ~= "t" and not (options.x == "date" and type(run.date[1]) == "string")
+  then
     if not options.phase then table.insert(names, 1, options.x) end
     names[#names + 1] = options.z
     return figure.draw(phase_figure(run, options.phase or names, options), options)

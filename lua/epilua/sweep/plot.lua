@@ -48,8 +48,9 @@ end
 ---@param sweep Sweep
 ---@param job SweepJob
 ---@param options FigureOptions?
+---@param calendar Timeline?
 ---@return string? path
-return function(sweep, job, options)
+return function(sweep, job, options, calendar)
   options = figure.options(options, { check.string }, "plot")
   local panels, is_band = {}, lists.set(job.bands)
   for _, name in ipairs(options[1] and options or job.bands[1] and job.bands or { job.measures[1].name }) do
@@ -62,6 +63,7 @@ return function(sweep, job, options)
         quantiles,
         function(percent) return phrase("central %d%%", percent) end
       )
+      panels[#panels].calendar = calendar
       panels[#panels].shade = job.request and job.request.plan and job.request.plan.windows
     else
       add_measure(sweep, job, name, panels)

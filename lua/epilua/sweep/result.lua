@@ -71,7 +71,7 @@ function Sweep:plot(options)
   local own = contents[self]
   -- A shard whose members all failed has nothing to draw, but its script must go on.
   if own.failures == #self and #self < own.job.count then return nil end
-  return require "epilua.sweep.plot"(self, own.job, options)
+  return require "epilua.sweep.plot"(self, own.job, options, own.calendar)
 end
 
 local metatable = Table.class {

@@ -107,13 +107,13 @@ describe("the calendar", function()
     local folder <close> = helpers.folder()
     local file = folder.path .. "/weeks.gp"
     for name, weeks in pairs {
-      week = { "2020-01", "2020-02", "2020-03", monday = "2019-12-30" },
-      date = { "2020-52", "2020-53", "2021-01", monday = "2020-12-21" },
+      week = { "2020-01", "2020-02", "2020-03", monday = "30 Dec 2019" },
+      date = { "2020-52", "2020-53", "2021-01", monday = "21 Dec 2020" },
     } do
       local data = Table.new({ name, "n" }, { [name] = { table.unpack(weeks) }, n = { 1, 2, 3 } })
       for _, draw in ipairs { epi.plot, function() data:plot { file = file } end } do
         draw { data = data, "n", file = file }
-        assert.matches("days since " .. weeks.monday, helpers.read(file), 1, true)
+        assert.matches(weeks.monday, helpers.read(file), 1, true)
         assert.matches("0 1\n7 2\n14 3\n", helpers.read(file), 1, true)
       end
     end

@@ -32,7 +32,7 @@ describe("a table", function()
     local folder <close> = helpers.folder()
     local data = epi.read "data/boarding_school_1978.csv"
     local path = data:plot { "in_bed", x = "date", file = folder.path .. "/school.svg" }
-    assert.matches("days since 1978%-01%-22", helpers.read(path))
+    assert.matches("Jan 1978", helpers.read(path))
     helpers.fails(function() data:plot { "date", file = path } end, "not numbers")
   end)
 

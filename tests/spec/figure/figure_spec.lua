@@ -75,7 +75,7 @@ describe("a figure", function()
       { x = { "2020-03-01", "2020-03-08" }, y = { 5, 6 } },
       { x = { "2020-02-28", "2021-02-28" }, y = { 7, 8 } },
     })
-    assert.matches("2 5\n9 6\n.*0 7\n366 8\n.*days since 2020%-02%-28", script)
+    assert.matches("2 5\n9 6\n.*0 7\n366 8\n.*Jul. 124", script)
     fails(function() epi.plot { x = { "2020-03-01", "soon" }, y = { 1, 2 } } end, "row 2", "a date")
     fails(function() epi.plot { { x = { "2020-03-01" }, y = { 1 } }, { y = { 1 } } } end, "same kind")
   end)

@@ -136,6 +136,24 @@ describe("the calendar", function()
     assert.same(sweep.date, m:sensitivity(spring { of = "X", step = 30 }).date)
   end)
 
+  it("labels the time axis of every figure, whose options then take dates", function()
+    local folder <close> = helpers.folder()
+    local file = folder.path .. "/dates.gp"
+    for _, result in ipairs {
+      m:simulate(SPRING),
+      m:stochastic(spring { runs = 3, seed = 1 }),
+      m:sweep(spring { grid = { a = { 1, 2 } }, bands = "X" }),
+      m:compare(spring { peak = "X", vary = { a = { 1, 2 } } }),
+    } do
+      result:plot { "X", file = file, xrange = { "2020-02-10", "2020-03-10" } }
+      assert.matches("10 Feb 2020. 9,", helpers.read(file))
+    end
+    helpers.fails(
+      function() m:simulate({ to = 9 }):plot { file = file, vlines = "2020-02-10" } end,
+      "no dates"
+    )
+  end)
+
   it("serves an ensemble", function()
     local e = m:stochastic(spring { step = 1, runs = 20, seed = 1 })
     assert.same(e:at("X", "2020-02-25"), e:at("X", "2020-03-06"))

@@ -54,7 +54,7 @@ local function panel_over_time(own, name, kind, paths)
     }
     table.insert(panel.series, path)
   end
-  panel.series[#panel.series + 1] = median
+  panel.series[#panel.series + 1], panel.calendar = median, own.calendar
   return panel
 end
 
