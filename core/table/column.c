@@ -8,6 +8,16 @@ static bool is_code(Slice text) {
   return slice_at_digit(text);
 }
 
+static bool is_letter_pair(Slice text) {
+  return slice_length(text) == 2 && text.at[0] >= 'A' && text.at[0] <= 'Z' && text.at[1] >= 'A' &&
+         text.at[1] <= 'Z';
+}
+
+bool column_has_as_code(const Column *column, Slice text) {
+  return column->kind == CELL_TEXT && 2 * column->letter_pairs > column->counts[CELL_TEXT] &&
+         is_letter_pair(text) && slice_is(text, "NA");
+}
+
 static void note_spelling(Column *column, Cell cell, Slice text) {
   if (cell.kind == CELL_NUMBER && cell.conventions == CONVENTION_ANY) {
     column->ungrouped |= slice_length(text) > 3;
@@ -15,6 +25,8 @@ static void note_spelling(Column *column, Cell cell, Slice text) {
   } else if (cell.kind == CELL_TEXT && is_code(text)) {
     column->codes++;
     column->corsican += slice_is(text, "2A") || slice_is(text, "2B");
+  } else if (cell.kind == CELL_TEXT) {
+    column->letter_pairs += is_letter_pair(text);
   }
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   Location example[2][CONVENTION_BOTH + 1];
   bool point_groups, ungrouped, padded; /* it has a number like 1.234,5; like 1234; like 01 */
   size_t codes, corsican;               /* counts of words such as 1A004, and of 2A and 2B */
+  size_t letter_pairs;                  /* the count of words of two capitals, such as FR */
   ShortYears years;
   /* The rest is set by columns_infer. */
   CellKind kind;
@@ -21,6 +22,8 @@ typedef struct {
 } Column;
 
 void column_note(Column *column, Cell cell, Location location);
+/* Whether a cell is NA among codes of two letters, where it means Namibia or North America. */
+bool column_has_as_code(const Column *column, Slice text);
 /* Returns false, with `error` filled in, if some column cannot be read in exactly one way. */
 bool columns_infer(Column *columns, size_t count, char separator, const TableOptions *options,
                    TableError *error);

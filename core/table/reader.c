@@ -182,8 +182,8 @@ static Value convert_cell(Field field, const Column *column, const TableOptions 
   CellKind kind = cell_classify(field).kind;
   bool among_text = column->kind == CELL_TEXT && column->counts[CELL_TEXT] > 0;
   bool empty_text = among_text && field.quoted && slice_empty(field.text);
-  if (kind == CELL_MISSING && !empty_text && !(column->keep_text && !slice_empty(text)))
-    return value;
+  bool kept = column->keep_text ? !slice_empty(text) : column_has_as_code(column, text);
+  if (kind == CELL_MISSING && !empty_text && !kept) return value;
   if (kind == column->kind && kind == CELL_BOOLEAN)
     return (Value){VALUE_BOOLEAN, .boolean = slice_is(text, "true")};
   bool escaped = kind == CELL_LITERAL || (kind == CELL_APOSTROPHE && column->kind != CELL_TEXT);

@@ -61,7 +61,15 @@ public.modules = {
   },
   OptimalControl = { formula = "formula.optimality.of_result" },
   Run = { plot = "simulate.plot" },
-  Table = { plot = "figure.table" },
+  Table = {
+    aggregate = "data.operations.aggregate",
+    difference = "data.operations.difference",
+    filter = "data.operations.filter",
+    plot = "figure.table",
+    tally = "data.operations.tally",
+    to_long = "data.operations.to_long",
+    window = "data.operations.window",
+  },
 }
 
 local epi = { version = VERSION }

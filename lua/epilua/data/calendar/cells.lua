@@ -1,6 +1,7 @@
 -- The times of a table: one column, or a column of years joined to one of weeks, or of months and days.
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local dates = require "epilua.data.calendar.dates"
 local lists = require "epilua.support.lists"
 local notation = require "epilua.data.calendar.notation"
 local timeline = require "epilua.data.calendar.timeline"
@@ -43,5 +44,7 @@ return function(data, given)
     end
     return form:format(table.unpack(parts))
   end
-  return lists.map(columns[1], joined), table.concat(names, " and ")
+  local cells = lists.map(columns[1], joined)
+  dates.systems[cells] = dates.systems[columns[2]]
+  return cells, table.concat(names, " and ")
 end

@@ -120,11 +120,12 @@ end
 ---@return DateColumn? dates nil if the cells are not text, nor numbers like 20200413
 function column.read(given, what, name, options)
   options = options or {}
-  local cells = notation.to_iso(given, name, options.weeks ~= nil)
+  local system = options.weeks or dates.systems[given]
+  local cells = notation.to_iso(given, name, system ~= nil)
   if not column.is_text(cells) then return options.years and of_decimal_years(cells) or nil end
   local read, zones = { days = {}, first = math.huge }, {}
   read.order = dates.orders[given] or dates.ORDERS[options.dates] or infer_order(cells, what)
-  read.weeks, read.doubt = weeks.system(cells, what, name, options.weeks)
+  read.weeks, read.doubt = weeks.system(cells, what, name, system)
   local function reject(row, expected)
     check.reject(("row %d of %s"):format(row, what), expected, given[row])
   end

@@ -19,6 +19,10 @@ dates.ORDERS = { dmy = 1, mdy = 2, ymd = 3 }
 ---@type table<any[], integer>
 dates.orders = setmetatable({}, { __mode = "k" })
 
+---The system of each column of weeks that was cut from a longer one, whose other rows may have settled it.
+---@type table<any[], WeekSystem>
+dates.systems = setmetatable({}, { __mode = "k" })
+
 ---@param day number
 ---@param period Period
 ---@param weeks WeekSystem? "iso" by default

@@ -13,6 +13,8 @@ return {
   read_date = column.read_date, -- one date that is given as an option
   read_numbers = require "epilua.data.calendar.numbers", -- times that are not dates, checked
   cells = require "epilua.data.calendar.cells", -- the times of a table, from one column or several
+  orders = dates.orders, -- by column, the order of day and month in its file
+  systems = dates.systems, -- by column, the system of weeks that has been settled for it
   format = dates.format, -- the ISO 8601 text of a day number
   period_of = dates.period_of, -- the week, month, quarter or year that a day falls in
   period_marked = dates.period_marked, -- the period whose first or last days a list holds
