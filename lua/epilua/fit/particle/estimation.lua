@@ -14,6 +14,9 @@ local FIRST_SD, LAST_SD, LAST_SHARE_OF_ERROR = { 0.3, 1 }, { 0.005, 0.05 }, 0.3
 local AT_START_FACTOR, SPREAD_FIRST_SD, SPREAD_LAST_SD = 2, 1, 0.15
 -- Above this the likelihood hardly changes with a dispersion, so a search could not tell where to go.
 local MOST_FIRST_DISPERSION = 100
+-- A sampler gets MARGIN times the particles that the estimates need, since other values need more. It gets at
+-- least FEWEST_PARTICLES, and at most MOST_GROWTH times those of the fit.
+local MARGIN, FEWEST_PARTICLES, MOST_GROWTH = 2, 100, 10
 
 ---It inherits the data and the unknowns from the deterministic estimation.
 ---@class ParticleEstimation: Estimation
@@ -29,12 +32,24 @@ local MOST_FIRST_DISPERSION = 100
 ---@field filter Filter at the optimum
 ---@field last_sd number[] the last perturbations, in coordinates
 ---@field particles integer
+---@field item fun(self, j: integer, point: number[]): number
+---@field enough_particles fun(self): integer
+---@field forecast function see epilua.fit.particle.forecast
 
 ---@param self ParticleEstimation
 ---@param j integer
 ---@param point number[]
 ---@return number value of an unknown or a spread
 local function item(self, j, point) return self.names[j] and self:value(j, point[j]) or math.exp(point[j]) end
+
+---How many particles give the log-likelihood at the estimates a variance of about 1, which suits a sampler
+---(Doucet, Pitt, Deligiannidis and Kohn, 2015). The variance is inversely proportional to their number.
+---@param self ParticleEstimation
+---@return integer
+local function enough_particles(self)
+  local variance = REPLICATES * self.filter.log_likelihood_error ^ 2
+  return math.ceil(math.max(FEWEST_PARTICLES, self.particles * math.min(MARGIN * variance, MOST_GROWTH)))
+end
 
 ---@param value number
 ---@param range number[]
@@ -137,6 +152,7 @@ end
 return function(deterministic)
   local options = deterministic.options
   local self = setmetatable({ deterministic = deterministic, item = item }, { __index = deterministic })
+  self.enough_particles, self.forecast = enough_particles, require "epilua.fit.particle.forecast"
   self.problem = state_space.new(self, self:model_at(deterministic.optimum.point))
   self.items = lists.joined(self.names, self.problem.spread_names)
   self.particles = options.particles or DEFAULT_PARTICLES
