@@ -17,6 +17,8 @@ static const double FIRST_STEP = 0.01, SHORTEST_STEP = 1e-9, CORNER_STEP = 1e-6;
 /* A step may turn the tangent by 10 degrees, and the corrector may move a fifth of its length. */
 static const double LEAST_COSINE = 0.985, MOST_CORRECTION = 0.2;
 static const double ZERO_WIDTH = 1e-14; /* of the bracket round a zero, in each unknown */
+/* A pivot at which the damping and the rounding of a Newton step are still harmless. */
+static const double FADING_PIVOT = 1e-5;
 static const double NEGLIGIBLE = 2e-3; /* the share of its error at which a test function is zero */
 
 typedef struct {
@@ -64,7 +66,9 @@ static CurvePoint *correct(Continuation *c, const double *guess, const double *n
   *point = (CurvePoint){.u = u, .tangent = u + c->n, .tests = u + 2 * c->n, .longest_step = 1};
   point->errors = point->tests + c->problem->test_count;
   memcpy(u, guess, c->n * sizeof *u);
-  return newton_solve(&c->newton, u, normal, tries, point->tangent) ? point : NULL;
+  if (!newton_solve(&c->newton, u, normal, tries, point->tangent)) return NULL;
+  point->least_pivot = newton_least_pivot(&c->newton);
+  return point;
 }
 
 static bool examine(Continuation *c, const CurvePoint *previous, CurvePoint *point) {
@@ -200,6 +204,13 @@ static CurvePoint *try_step(Continuation *c, const CurvePoint *last, double h, b
   return NULL;
 }
 
+/* Whether the equations are ceasing to determine p along an asymptote, as they do when two terms
+ * cancel in the limit. Further on, the curve would drift with the rounding error. */
+static bool fades(const CurvePoint *last, const CurvePoint *next) {
+  return next->asymptotic && !next->stop &&
+         next->least_pivot < fmin(FADING_PIVOT, 0.7 * last->least_pivot);
+}
+
 static CurveEnd follow_one_way(Continuation *c, const CurvePoint *first, double sign) {
   const CurvePoint *last = first;
   double h = FIRST_STEP;
@@ -231,6 +242,7 @@ static CurveEnd follow_one_way(Continuation *c, const CurvePoint *first, double 
     find_zeros(c, last, next, corner);
     keep(c, *next);
     if (closed) return END_OF_LOOP;
+    if (fades(last, next)) break;
     last = next, h *= 1.6, steps++;
   }
   return END_LOST;

@@ -19,6 +19,7 @@ typedef struct {
 struct CurvePoint {
   double *u, *tangent; /* the tangent points away from the start */
   double arclength;    /* from the start; negative in the direction in which p falls there */
+  double least_pivot;  /* see newton_least_pivot */
   const Zero *zero;    /* NULL at an ordinary point */
   /* The problem's `examine` fills the rest. */
   double *tests;       /* NaN where a test function has no sign */

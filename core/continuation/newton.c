@@ -14,7 +14,6 @@ static const double LONGEST_STEP = 2.5, TOLERANCE = 1e-11, DAMPING = 1e-11;
 /* When every pivot is larger than this, the damping has no effect on the step. */
 static const double SMALLEST_PIVOT = 1e-6;
 enum { MOST_HALVINGS = 8 };
-enum { LARGEST_DENSE = 24 }; /* unknowns; a smaller system gains nothing from skipping its zeros */
 
 static gsl_vector new_vector(Arena *arena, size_t size) {
   return (gsl_vector){.size = size, .stride = 1, .data = ARENA_NEW(arena, double, size)};
@@ -32,7 +31,6 @@ Newton newton_new(Arena *arena, Residual residual) {
       .factors = {.size1 = rows, .size2 = n, .tda = n, .data = new_vector(arena, rows * n).data},
       .pivots = {n, ARENA_NEW(arena, size_t, n)},
       .right = new_vector(arena, rows),
-      .remainder = new_vector(arena, rows),
       .step = new_vector(arena, n),
       .tau = new_vector(arena, n)};
 }
@@ -113,10 +111,7 @@ static void factorise(Newton *newton, const double *normal) {
     if ((newton->square = try_lu(newton))) return;
     assemble(newton, normal);
   }
-  if (newton->residual.unknowns > LARGEST_DENSE)
-    damped_qr(newton);
-  else
-    gsl_linalg_QR_decomp(&newton->factors, &newton->tau);
+  damped_qr(newton);
 }
 
 /* Finds the step that changes G by `share` times its value, and the plane's equation by `along`. */
@@ -129,11 +124,8 @@ static void solve(Newton *newton, double share, double along) {
     gsl_matrix top = gsl_matrix_submatrix(&newton->factors, 0, 0, m + 1, m + 1).matrix;
     gsl_vector right = gsl_vector_subvector(&newton->right, 0, m + 1).vector;
     gsl_linalg_LU_solve(&top, &newton->pivots, &right, &newton->step);
-  } else if (newton->residual.unknowns > LARGEST_DENSE) {
-    damped_qr_solve(newton);
   } else {
-    gsl_linalg_QR_lssolve(&newton->factors, &newton->tau, &newton->right, &newton->step,
-                          &newton->remainder);
+    damped_qr_solve(newton);
   }
 }
 
@@ -169,6 +161,14 @@ double newton_sensitivity(const Newton *newton, const double *u, size_t equation
   const double *row = newton->jacobian + equation * (last + 1);
   double parameter = fabs(u[last]) + fabs(newton->residual.offset);
   return fmax(max_norm(row, last, 1), fabs(row[last]) * parameter);
+}
+
+double newton_least_pivot(const Newton *newton) {
+  size_t n = newton->residual.unknowns, first = newton->square ? 0 : newton->residual.equations + 1;
+  double least = INFINITY;
+  for (size_t j = 0; j < n; j++)
+    least = fmin(least, fabs(newton->factors.data[(first + j) * n + j]));
+  return least;
 }
 
 /* An equation may be so steep that the last digits of u upset it by more than the tolerance. */

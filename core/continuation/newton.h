@@ -27,7 +27,7 @@ typedef struct {
   gsl_matrix factors;           /* QR, or LU in its top rows if `square` */
   bool square;
   gsl_permutation pivots;
-  gsl_vector right, step, tau, remainder;
+  gsl_vector right, step, tau;
 } Newton;
 
 /* Test `arena->failed`. */
@@ -40,3 +40,5 @@ bool newton_solve(Newton *newton, double *u, const double *normal, int iteration
 
 /* How much an equation changed, at the last point `u`, with a relative change in an unknown. */
 double newton_sensitivity(const Newton *newton, const double *u, size_t equation);
+/* The smallest pivot of the last factorisation. It shows how near the system is to singular. */
+double newton_least_pivot(const Newton *newton);

@@ -39,6 +39,17 @@ describe("a force of infection that cancels at tiny I", function()
     end
   end)
 
+  it("has its direction, however the rounding falls", function()
+    for _, c in ipairs { 1.5, 3, 5, 7 } do
+      for _, g in ipairs { 0.1, 0.13, 0.37 } do
+        local m = sis(function(_ENV) return S * b * (exp(-I) - exp(-c * I)) / (c - 1) end)
+        local result, kinds = follow(m:with { g = g }, "b", 0.01, 1)
+        assert.same({ "branch", "forward" }, { kinds, result.direction })
+        close(g, result.points[1].value, 1e-9)
+      end
+    end
+  end)
+
   it("gives no false fold or equilibrium", function()
     for _, rates in ipairs { rewritten, others } do
       for i, rate in ipairs(rates) do
