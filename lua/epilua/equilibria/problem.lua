@@ -104,8 +104,6 @@ return function(m, what, time, parameter, totals)
   problem.start, problem.infected = disease_free.start(m), model:infected()
   problem.totals, problem.values =
     totals or conserved.totals(model, problem.rates, instance.values(m)), lists.joined(instance.values(m))
-  -- Rounding error can hide a total from the elimination over numbers, but not from that over symbols.
-  if #model:conserved() > #problem.totals then problem.totals = model:conserved() end
 
   local key, in_total = { "equilibria", time, parameter or 0 }, {}
   for _, total in ipairs(problem.totals) do

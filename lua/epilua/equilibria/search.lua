@@ -10,6 +10,7 @@ local MOST_ROOTS_ON_A_FACE, MOST_DEGENERATE_ON_A_FACE = 40, 5
 local FEWEST_STARTS, MOST_STARTS, BUDGET = 8, 120, 6e6
 local ENTRY_COST = 40 -- of evaluating an entry of the Jacobian, in the operations of its factorisation
 local SAME_STATE = 1e-5 -- the distance within which rounding error scatters a double root
+local TRACE = 1e-9 -- the share of its scale below which a state may be lost in the rounding of a rate
 
 ---@class Root: Spectrum
 ---@field vector number[]
@@ -101,6 +102,21 @@ local function roots_on(problem, face, starts)
   return roots
 end
 
+---Whether a root only stands for one on a smaller face. Where the imbalance of the rates vanishes with some
+---states, as it does beside a continuum, Newton's method shrinks them until rounding error hides it.
+---@param problem EquilibriumProblem
+---@param root Root
+---@param degenerate_on table<string, integer> the number of degenerate roots on each face that has a root
+---@return boolean
+local function is_on_smaller_face(problem, root, degenerate_on)
+  local present = lists.filter(
+    root.face,
+    function(i) return root.vector[i] > TRACE * problem.scales[i] end
+  )
+  local count = #present < #root.face and degenerate_on[table.concat(present, " ")]
+  return count and (count > 0 or root.degenerate) or false
+end
+
 ---@param problem EquilibriumProblem
 ---@param effort number? a factor on the number of starts
 ---@param spectrum_at (fun(problem: EquilibriumProblem, vector: number[]): Spectrum?)? nil drops a root
@@ -109,6 +125,7 @@ end
 function search.all(problem, effort, spectrum_at)
   effort, spectrum_at = effort or 1, spectrum_at or core.spectrum
   local roots, faces, by_whole_compartments = {}, faces_of(problem)
+  local degenerate_on = {}
   for _, face in ipairs(faces) do
     local affordable = BUDGET
       * effort
@@ -119,9 +136,10 @@ function search.all(problem, effort, spectrum_at)
     local degenerate = 0
     for _, root in ipairs(roots_on(problem, face, starts)) do
       local spectrum = spectrum_at(problem, root.vector)
-      if spectrum then
-        root.face, roots[#roots + 1] = face, lists.with(spectrum, root)
+      root.face = face
+      if spectrum and not is_on_smaller_face(problem, lists.with(spectrum, root), degenerate_on) then
         degenerate = degenerate + (root.degenerate and 1 or 0)
+        roots[#roots + 1], degenerate_on[table.concat(face, " ")] = root, degenerate
       end
       if degenerate == MOST_DEGENERATE_ON_A_FACE then break end
     end

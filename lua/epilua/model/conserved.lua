@@ -22,9 +22,13 @@ local function subtract(target, source, factor)
 end
 
 ---@param rows table<string, number>[] the coefficient of each term, by compartment; they are changed
+---@param known Total[] totals of these rows that are proved already, so that rounding cannot hide them
 ---@return Total[]
-local function null_space(rows)
-  local pivot_rows, totals = {}, {}
+local function null_space(rows, known)
+  local pivot_rows, totals, known_weights = {}, {}, {}
+  for _, total in ipairs(known) do
+    known_weights[total.last] = total.weights
+  end
   local function first_pivot_in(row)
     local first
     for key in pairs(row) do
@@ -35,7 +39,13 @@ local function null_space(rows)
     return first
   end
   for position, row in ipairs(rows) do
-    local weights, pivot = { [position] = 1 }, nil
+    local weights, pivot = known_weights[position] or { [position] = 1 }, nil
+    if known_weights[position] then
+      row = {}
+      for _, total in ipairs(totals) do
+        if weights[total.last] then subtract(weights, total.weights, weights[total.last]) end
+      end
+    end
     for key in function() return first_pivot_in(row) end do
       local factor = row[key] / rows[pivot_rows[key].position][key]
       subtract(row, rows[pivot_rows[key].position], factor)
@@ -67,15 +77,18 @@ end
 ---@return Total[]
 function conserved.totals(model, rates, values)
   local expand = terms.expander(model:graph())
-  return null_space(lists.map(rates, function(rate)
+  local sums = lists.map(rates, function(rate) return expand(rate) end)
+  local function row_of(sum, by_own_key)
     local row = {}
-    for key, term in
-      pairs(values and terms.evaluated(model:graph(), expand(rate), values) or expand(rate))
-    do
-      row[values and term.key or key] = term.coefficient
+    for key, term in pairs(sum) do
+      row[by_own_key and term.key or key] = term.coefficient
     end
     return row
-  end))
+  end
+  local always = null_space(lists.map(sums, function(sum) return row_of(sum) end), {})
+  if not values then return always end
+  local function evaluated(sum) return row_of(terms.evaluated(model:graph(), sum, values), true) end
+  return null_space(lists.map(sums, evaluated), always)
 end
 
 return conserved
