@@ -120,12 +120,26 @@ Status integrator_step(Integrator *in, double limit) {
   return STATUS_OK;
 }
 
+/* Whether a state that is below SMALLEST_KEPT becomes zero now. In a stiff chain it may be fed by
+ * one that is only a little larger, and would be filled again after each step, so it waits for
+ * that. GSL's multistep methods must restart, so they also wait until its digits are all lost. */
+static bool underflows(const Integrator *in, size_t i, double h) {
+  const Step *step = &in->step;
+  bool multistep = in->steppers[in->implicit]->multistep;
+  double least = multistep ? SMALLEST_FOLLOWED : SMALLEST_KEPT, near = 1e15 * SMALLEST_KEPT;
+  if (fabs(step->y[i]) >= least || (multistep && in->scales.peak[i] < near)) return false;
+  for (size_t j = 0; (multistep || h * step->damping[i] > 1) && j < step->ode.size; j++)
+    if (fabs(step->y[j]) >= least && fabs(step->y[j]) < near) return false;
+  return true;
+}
+
 void integrator_advance(Integrator *in) {
   Step *step = &in->step;
   const Stepper *stepper = in->steppers[in->implicit];
   double *old_y = step->y, *old_f = step->f;
   step->y = step->next, step->f = step->next_f;
   step->next = old_y, step->next_f = old_f;
+  double h = in->end - step->t;
   step->t = in->end;
   bool changed = false, held = in->active.count > 0 && active_set_release(&in->active, step->y);
   for (size_t i = 0; i < step->ode.size; i++) {
@@ -136,8 +150,7 @@ void integrator_advance(Integrator *in) {
      * keep that Jacobian, see no error with it, and drift on. */
     bool has_stopped = old_y[i] > 0 && fabs(step->f[i]) < 1e-3 * fabs(old_f[i]);
     if (has_stopped && in->steppers[0]->multistep) changed = true;
-    bool underflows = size < SMALLEST_KEPT && !stepper->multistep;
-    if (!underflows) {
+    if (!underflows(in, i, h)) {
       if (step->y[i] >= 0 || !in->is_count[i]) continue;
       Clipping clipping = nonnegative_clip(in, i);
       if (clipping == CLIPPING_NONE) continue;
