@@ -165,6 +165,7 @@ end
 function input_ranges.check_design(m, design, options, simulate)
   if not table_reads.of(instance.analysed(m):graph())[1] then return end
   local check = require "epilua.support.check"
+  local may_stop = lists.any(options.interventions or {}, function(given) return given.stop end)
   for _, column in ipairs(design.columns) do
     for _, extreme in ipairs { require("core.lists").extent(column) } do
       local row, changes = 1, {}
@@ -175,12 +176,18 @@ function input_ranges.check_design(m, design, options, simulate)
         changes[name] = design.columns[k][row]
       end
       local member = instance.changed(m, changes)
-      input_ranges.check(member, options.from, options.to, function()
+      local function get_run()
         local at_all_times = lists.with(options, {})
         at_all_times.times = nil
         local ok, run = check.quietly(simulate, member, at_all_times)
         return ok and run or nil
-      end)
+      end
+      local run = may_stop and get_run()
+      if run then
+        input_ranges.check_run(run)
+      else
+        input_ranges.check(member, options.from, options.to, get_run)
+      end
     end
   end
 end

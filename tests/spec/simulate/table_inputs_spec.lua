@@ -110,3 +110,20 @@ describe("a table that is read outside its range", function()
     end)
   end
 end)
+
+describe("a sweep whose members stop within the range of a table", function()
+  it("gets no warning", function()
+    local rate = epi.input { t = { 0, 10 }, values = { 1, 2 } }
+    local m = helpers.model("X", {}, function(_ENV) inflow(X, k * rate(t)) end, { k = 1 })
+    local function said(stop)
+      local interventions = { { at = stop, stop = true } }
+      return helpers.warnings(
+        function()
+          m:sweep { grid = { k = { 1, 2 } }, to = 40, measure = "final(X)", interventions = interventions }
+        end
+      )
+    end
+    assert.same({}, said(5))
+    assert.matches("covers only 0 to 10", said(15)[1])
+  end)
+end)
