@@ -85,8 +85,9 @@ end
 ---For each stage, the net number who will leave it because of the history of its lags.
 ---@param m Model
 ---@param start number[]
+---@param time number? of that start, 0 by default
 ---@return { position: integer, is_closed: boolean, due: number }[]
-function fixed_stages.histories(m, start)
+function fixed_stages.histories(m, start, time)
   local model, lags, histories = instance.analysed(m), {}, {}
   for i, input in ipairs(model:inputs()) do
     lags[i], histories[i] = input.symbol, input.before or input.value or 0
@@ -99,7 +100,8 @@ function fixed_stages.histories(m, start)
     while model:graph():uses(due, "input") do
       due = model:graph():substitute({ due }, lags, histories)[1]
     end
-    local found = compile(model:graph(), { stage.is_closed, due }):run(instance.values(m), 0, start)
+    local found =
+      compile(model:graph(), { stage.is_closed, due }):run(instance.values(m), time or 0, start)
     return { position = stage.exit.position, is_closed = found[1] == 1, due = found[2] }
   end)
 end

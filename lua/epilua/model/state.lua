@@ -13,12 +13,40 @@ local times = setmetatable({}, { __mode = "k" })
 ---@type table<State|Model, true>
 state.lacks_history = setmetatable({}, { __mode = "k" })
 
+---@type State[] the latest of those states, by which a copy made by hand is recognised
+local recent, MOST_RECENT = {}, 8
+
 ---Records that a state comes from a run.
 ---@param made State
 ---@param time number
 ---@param has_history boolean
 function state.note_origin(made, time, has_history)
   times[made], state.lacks_history[made] = time, has_history or nil
+  if has_history then
+    table.insert(recent, 1, made)
+    recent[MOST_RECENT + 1] = nil
+  end
+end
+
+---Whether most of a start was copied from a recent state of a delay model's run. Only values with more
+---digits than anyone would type count as copies.
+---@param model AnalysedModel
+---@param start number[]
+---@return boolean
+function state.is_copied(model, start)
+  for _, made in ipairs(recent) do
+    local balance = 0
+    for position, value in ipairs(start) do
+      local is_copy = rawget(made, model:name(position)) == value
+      if not is_copy then
+        balance = balance - 1
+      elseif value ~= tonumber(("%.12g"):format(value)) then
+        balance = balance + 1
+      end
+    end
+    if balance > 0 then return true end
+  end
+  return false
 end
 
 ---@param model AnalysedModel

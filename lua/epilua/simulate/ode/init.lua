@@ -6,6 +6,7 @@ local lists = require "epilua.support.lists"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
 local solve = require "epilua.simulate.ode.solve"
+local warn_of_corners = require "epilua.simulate.ode.corners"
 
 local ode = {}
 
@@ -68,7 +69,9 @@ end
 function ode.simulate(m, options)
   local function solve_with(asked, extras) return solve.run(m, asked, extras) end
   local asked = solve.request(m, check.options(options, request.schema, "simulate"), "simulate")
-  return runs.new(ode.source(m, asked, solve_with))
+  local source = ode.source(m, asked, solve_with)
+  warn_of_corners(source)
+  return runs.new(source)
 end
 
 return ode

@@ -5,7 +5,6 @@ local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local request = require "epilua.simulate.request"
 local solver = require "core.solver"
-local state = require "epilua.model.state"
 local system = require "epilua.simulate.ode.system"
 
 local solve = {}
@@ -149,11 +148,7 @@ end
 ---@return Request
 function solve.request(m, options, what, for_members)
   local asked = request.new(options, #runs.names(instance.analysed(m)), what)
-  if state.lacks_history[m] and instance.analysed(m):has_lags() then
-    local message = "this model has delays, and starts from a state of a run without that run's history, "
-      .. "so those who were within a delay are lost or miscounted; use run:continue { to = ... }"
-    check.warn_once(m, "history", message)
-  end
+  if instance.analysed(m):has_lags() then require "epilua.simulate.ode.restart"(m, asked.from) end
   if options.interventions then
     local interventions = require "epilua.simulate.interventions"
     local plan = for_members and interventions.plan_for_members or interventions.plan
