@@ -1,6 +1,7 @@
 -- Chagas disease (Amirats, 2024): hosts that eat the bugs, and the Allee effect that this brings.
 local chagas = epi.load "chagas"
 local panels = { { "S_h", "I_h", title = "hosts" }, { "S_v", "I_v", title = "bugs" } }
+print(("== Formulas\n%s\n\n%s\n"):format(chagas:formula "r0", chagas:formula "endemic"))
 
 local studies = {
   { "endemic", {}, { r0 = "16.735", equilibrium = { "99.21", "716.9", "0.79", "586.92" } } },

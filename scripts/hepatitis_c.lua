@@ -3,6 +3,13 @@ local endemic = epi.load "hepatitis_c"
 print(endemic, "\n")
 print(endemic:check())
 
+print(("\n== Formulas\n%s\n\n%s\n"):format(endemic:formula "dfe", endemic:formula "r0"))
+print(endemic:audit {
+  r0 = [[(kappa + mu + nu - nu psi) ((epsilon + mu) alpha1 + beta alpha2)
+    / ((kappa + mu + nu) ((lambda + mu + beta) (epsilon + mu) - beta epsilon rho))]],
+})
+print(("\n%s"):format(endemic:formula "stability"))
+
 local starts = {
   { S = 70000, I = 1000, Q = 0, R = 7000 },
   { S = 8000, I = 60000, Q = 2000 },

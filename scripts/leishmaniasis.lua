@@ -1,6 +1,7 @@
 -- Visceral leishmaniasis (Senouci, 2022): humans, dogs and sandflies, with and without the disease.
 local endemic = epi.load "leishmaniasis"
 print(endemic:check())
+print(("\n== Formulas\n%s"):format(endemic:formula "r0"))
 
 local hosts = {
   { "S_H", "E_H", "I_H", "R_H", title = "humans" },

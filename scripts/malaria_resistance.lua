@@ -3,6 +3,9 @@
 -- All values are illustrative.
 local m = epi.load "malaria_resistance"
 local p = m.parameters
+print(("%s\n\n%s\n"):format(m:formula "r0", m:formula("invasion", { resident = { "I1", "i1" } })))
+local thesis = m:audit { r0 = "a2 am2 / ((b + c + mu + nu) bm2)", infected = { "I2", "i2" } }
+print(("The thesis has alpha2 = a2 am2 / (b2 bm2). %s\n"):format(thesis[1].note))
 
 -- Each strain's number, over a whole cycle from human to mosquito to human.
 local b2 = p.b + p.c + p.mu + p.nu

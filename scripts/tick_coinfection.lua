@@ -8,6 +8,17 @@ local panels = {
 
 local function stable(m, hosts) return m:equilibria():find { stability = "stable", present = hosts } end
 
+print(("== Formulas\n%s\n"):format(ticks:formula "r0"))
+for _, printed in ipairs {
+  { "R_L", "B sqrt(beta_TL beta_HL / (mu_T (mu_H + gamma_L)))" },
+  { "R_B", "B sqrt(beta_TB beta_HB / (mu_T (mu_H + gamma_B)))" },
+  { "R_BL", "B sqrt(beta_TBL beta_HBL / (mu_T mu_H))" },
+} do
+  local name, formula = table.unpack(printed)
+  local verdict = ticks:audit { r0 = formula, infected = strains[name] }
+  print(("The thesis has %s = %s. %s"):format(name, formula, verdict[1].note))
+end
+
 local studies = {
   { "disease_free", "disease_free", { R_L = "0.5914", R_B = "0.1241", R_BL = "0.1019" }, { "-0.0300" } },
   { "lyme", {}, { R_L = "6.9417", R_B = "0.2313", R_BL = "0.0492" } },

@@ -1,3 +1,4 @@
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local document = require "epilua.typeset.render.latex"
 local files = require "epilua.support.files"
@@ -5,26 +6,67 @@ local lists = require "epilua.support.lists"
 local new_converter = require "epilua.typeset.converter"
 local sections = require "epilua.export.sections"
 
-local PARTS = { "equations", "compartments", "parameters", "jacobian", "ngm" }
-local NGM_HEADING = "New infections and transitions"
+local PARTS = {
+  "equations",
+  "compartments",
+  "parameters",
+  "jacobian",
+  "ngm",
+  "dfe",
+  "r0",
+  "endemic",
+  "invasion",
+  "stability",
+  "elasticities",
+  "bifurcation",
+}
+-- Those that differ from the name of their part.
+local HEADINGS = {
+  ngm = "New infections and transitions",
+  dfe = "Disease-free state",
+  r0 = "Basic reproduction number",
+  endemic = "Endemic states",
+  invasion = "Invasion numbers",
+  stability = "Stability of the disease-free state",
+  bifurcation = "Bifurcation at the threshold",
+}
 local part = check.one_of(PARTS)
 
 ---The unnamed items are parts, as in `m:latex { "equations", "jacobian" }`.
 ---@class LatexOptions
----@field parts string|string[]? "equations", "compartments", "parameters", "jacobian", "ngm"; all by default
+---@field parts string|string[]? "equations", "compartments", "parameters", "jacobian", "ngm", and the
+---formulas "dfe", "r0", "endemic", "invasion", "stability", "elasticities", "bifurcation"; all by default
 ---@field file string? a file to write the text to, as well as returning it
 ---@field standalone boolean? a whole document, ready for pdflatex; false by default
 ---@field abbreviate boolean? false writes out the locals of `dynamics`, and totals such as N
+---@field time number? the time at which the formulas freeze rates that change; 0 by default
 local SCHEMA = {
   part,
   parts = function(value, what) return check.list_of(part)(check.names(value, what), what) end,
   file = check.path,
   standalone = check.boolean,
   abbreviate = check.boolean,
+  time = check.number,
 }
 
----Writes the model as LaTeX: its equations, tables of compartments and parameters, the Jacobian, F and V.
----The text needs only amsmath. A string in place of the options is one part, or a file ending in .tex.
+---@param converter Converter
+---@param time number?
+---@return fun(name: string): Block[] blocks_of a part
+local function writer(converter, time)
+  local model, series = converter.analysed, nil
+  local changes = model:graph():uses(model:without_lags(model:rhs()), "time")
+  time = changes and (time or not model:period() and 0) or nil
+  return function(name)
+    if sections[name] then return sections[name](converter) end
+    series = series or require "epilua.formula.series"(converter, time)
+    local note = time and blocks.sentence("Rates that change with time are held at t = %s.", time)
+    return lists.joined(series(name), { note })
+  end
+end
+
+---Writes the model as LaTeX: its equations, tables of compartments and parameters, the Jacobian, F and V,
+---and the formulas of `m:formula`. The text needs only amsmath. A string in place of the options is one part,
+---or a file ending in .tex.
 ---
 ---    print(epi.load "sir":latex "equations")
 ---    epi.load "chagas":latex { file = "chagas.tex", standalone = true }
@@ -43,9 +85,10 @@ local function to_latex(m, options)
     check.attempt(sections.equations, converter)
     converter:drop_definitions()
   end
+  local blocks_of = writer(converter, options.time)
   local parts = lists.map(chosen[1] and chosen or PARTS, function(name, i)
-    local ok, result = check.attempt(sections[name], converter)
-    local title = name == "ngm" and NGM_HEADING or name:gsub("^.", string.upper)
+    local ok, result = check.attempt(blocks_of, name)
+    local title = HEADINGS[name] or name:gsub("^.", string.upper)
     if not ok and (chosen[1] or i == 1) then check.fail("%s", result) end
     if not ok then return ("%% %s: left out, since %s"):format(title, (result:gsub("%c", " "))) end
     local heading = options.standalone and "\\subsection*{%s}\n" or "%% %s\n"

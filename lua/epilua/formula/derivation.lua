@@ -14,12 +14,20 @@ local signs = require "epilua.formula.algebra.signs"
 local written = require "epilua.formula.algebra.written"
 
 local MOST_COMPARTMENTS, MOST_PARAMETERS, MOST_NODES = 100, 500, 20000
-local SPARE_VARIABLES = 100 -- beside those for parameters and compartments
+local SPARE_VARIABLES = 100 -- beside those for parameters and compartments; a document has twice as many
 -- The terms that may be computed for one result, which takes a few seconds at most.
 local WORK = 1500000
 local FIRST_NAMED_SERIAL = 1e6 -- puts named quantities after the parameters in a product
 
+---@class DerivationSetting
+---@field is_numerical boolean? true gives names but no `field`, for a model of any size
+---@field share number? of the usual allowance of work, for all the parts of a result together
+---@field names NameTable? of the document that the formulas are for
+---@field locals table<Symbol, MathName>? the names that this document has given to locals of `dynamics`
+---@field basic_names table<string, true>? those in it that the disease-free state and R0 have taken
+
 ---@class Derivation
+---@field setting DerivationSetting
 ---@field m Model
 ---@field model AnalysedModel
 ---@field options FormulaOptions
@@ -32,6 +40,8 @@ local FIRST_NAMED_SERIAL = 1e6 -- puts named quantities after the parameters in 
 ---@field is_comparable (fun(variant: Model): boolean)? false for a model on another branch
 local Derivation = {}
 Derivation.__index = Derivation
+
+local new_derivation
 
 ---Computes something once for all the formulas.
 ---@generic T
@@ -61,8 +71,26 @@ function Derivation:attempt(share, action, ...)
   return ok, result
 end
 
----Allows the full amount of work again, for the next result.
-function Derivation:renew() self.field.ring:allow(WORK) end
+---Allows the work for one kind of formula.
+function Derivation:begin() self.field.ring:allow(math.floor(WORK * (self.setting.share or 1))) end
+
+---Allows the full amount again, for the next part of a result, unless all its parts have one smaller share.
+function Derivation:renew()
+  if not self.setting.share then self:begin() end
+end
+
+---A new derivation for the same document, as at other values of the parameters. It derives R0 again, and so
+---may take the same names for that, but no others that are in use.
+---@param m Model
+---@param options FormulaOptions
+---@param what string
+---@param is_numerical boolean?
+---@return Derivation
+function Derivation:another(m, options, what, is_numerical)
+  local setting = lists.with(self.setting, { is_numerical = is_numerical or false })
+  setting.names = setting.names and setting.names:releasing(setting.basic_names)
+  return new_derivation(m, options, what, setting)
+end
 
 ---Gives a variable its symbol.
 ---@param variable Variable
@@ -216,16 +244,16 @@ end
 ---@param m Model
 ---@param options FormulaOptions checked
 ---@param what string the formula, for messages
----@param is_numerical boolean? true gives one with names but no `field`, for a model of any size
+---@param setting DerivationSetting?
 ---@return Derivation
-return function(m, options, what, is_numerical)
+function new_derivation(m, options, what, setting)
+  setting = setting or {}
   local model = instance.analysed(m)
   local rates = autonomous.rhs(model, what)
-  local self =
-    setmetatable({ m = m, model = model, options = options, names = new_name_table(model) }, Derivation)
-  self.time = options.time or 0
+  local self = setmetatable({ m = m, model = model, options = options, setting = setting }, Derivation)
+  self.names, self.time = setting.names or new_name_table(model), options.time or 0
   self.conditions, self.fixed, self.shares, self.cache, self.serial = {}, {}, {}, {}, FIRST_NAMED_SERIAL
-  if is_numerical then return self end
+  if setting.is_numerical then return self end
   for _, limit in ipairs {
     { "compartments", model:size(), MOST_COMPARTMENTS },
     { "parameters", model:parameter_count(), MOST_PARAMETERS },
@@ -236,11 +264,14 @@ return function(m, options, what, is_numerical)
       check.fail("%d %s are too many for a formula; the limit is %d", count, things, most)
     end
   end
-  self.field = new_field(model:parameter_count() + 3 * model:size() + SPARE_VARIABLES)
-  self:renew()
+  local variables = model:parameter_count() + 3 * model:size() + SPARE_VARIABLES
+  self.field = new_field(variables + (setting.names and SPARE_VARIABLES or 0))
+  self:begin()
   for position = 1, model:parameter_count() do
     self:parameter(position)
   end
   find_shares(self, rates)
   return self
 end
+
+return new_derivation

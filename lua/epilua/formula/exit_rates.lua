@@ -37,7 +37,7 @@ end
 ---The names that the author gave to constants in `dynamics`, by the key of their value.
 ---@param derivation Derivation
 ---@param convert fun(expr: Expr): Fraction
----@return table<string, string>
+---@return table<string, string|MathName> names a MathName is one that the document already uses
 local function authors_names(derivation, convert)
   local model, by_key = derivation.model, {}
   local locals = model:cached("locals", local_names)
@@ -48,7 +48,7 @@ local function authors_names(derivation, convert)
       and not model:graph():uses(expr, "input")
     then
       local ok, value = derivation:attempt(0.01, convert, expr)
-      if ok then by_key[value:key()] = locals[expr] end
+      if ok then by_key[value:key()] = (derivation.setting.locals or {})[expr] or locals[expr] end
     end
   end
   return by_key
@@ -86,7 +86,8 @@ local function derive(derivation)
       local key = rate:key()
       if not by_key[key] then
         local own = own_names[key]
-        local name = own and derivation.names:is_free(own) and derivation.names:claim(own)
+        local name = type(own) == "table" and own
+          or own and derivation.names:is_free(own) and derivation.names:claim(own)
           or derivation.names:fresh { "k", "q", "d" }
         by_key[key] = derivation:define(name, rate)
         table.insert(rates.all, shorten.abbreviation(field, field:of(by_key[key]), rate, true))

@@ -67,7 +67,8 @@ local function formula(m, kind, options)
   kind = check.one_of(check.keys(KINDS))(type(kind) == "string" and kind:lower() or kind, "formula")
   local schema = lists.with(KINDS[kind].options or {}, { time = check.number })
   options = check.options(options, schema, ("formula %q"):format(kind))
-  local derivation = new_derivation(m, options, KINDS[kind].what, KINDS[kind].is_numerical)
+  local derivation =
+    new_derivation(m, options, KINDS[kind].what, { is_numerical = KINDS[kind].is_numerical })
   return require("epilua.formula." .. kind)(derivation)
 end
 

@@ -149,7 +149,7 @@ local function formula_of(derivation, invasion)
     variable = variable,
     reference = reference,
     conditions = conditions,
-    text = { heading, { equations = lists.map(parts, document.equation) } },
+    text = { blocks.topic(heading), { equations = lists.map(parts, document.equation) } },
     fields = { invader = names, resident = faces.names(derivation, state.face.infected) },
   })
 end
@@ -204,7 +204,7 @@ return function(derivation)
   if options.invader then
     return of_named_invader(derivation, faces.chosen(derivation, "invader"), residents)
   end
-  local members, text, explained, first_reason = {}, {}, {}, nil
+  local members, parts, first_reason = {}, {}, nil
   for _, invasion in ipairs(invasions_of(derivation, residents)) do
     derivation:renew()
     local ok, formula = derivation:attempt(1, formula_of, derivation, invasion)
@@ -212,18 +212,8 @@ return function(derivation)
     first_reason = first_reason or not ok and formula
     local listed =
       { faces.listed(derivation, invasion.invader), faces.listed(derivation, invasion.resident.infected) }
-    text = lists.joined(text, ok and result.blocks(formula, explained) or {
-      sentence(
-        "No formula is given for %s at the endemic state of %s: %s.",
-        listed[1],
-        listed[2],
-        formula
-      ),
-    })
-    -- Each number states its own conditions.
-    for _, condition in ipairs(ok and result.contents(formula).conditions or {}) do
-      explained[condition] = nil
-    end
+    local template = "No formula is given for %s at the endemic state of %s: %s."
+    table.insert(parts, ok and formula or blocks.topic(sentence(template, listed[1], listed[2], formula)))
   end
   if not members[1] then
     check.fail(
@@ -231,5 +221,5 @@ return function(derivation)
       first_reason or 'no strain is left to invade another; for one strain, use m:formula "r0"'
     )
   end
-  return result.new(derivation, { members = members, text = text })
+  return result.new(derivation, { members = members, parts = parts })
 end

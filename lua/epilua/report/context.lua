@@ -19,6 +19,7 @@ local MOST_LISTED = 60 -- compartments; with more, their strata are added up
 ---@field options ReportOptions
 ---@field time number? at which changing rates are frozen; nil if they are constant, or left seasonal
 ---@field names NameTable
+---@field series (fun(kind: string): Block[])? its formulas, once a section has asked for one
 ---@field elasticities table<string, number>? of R0, once the section on sensitivity has found them
 local Context = { R0 = names.formula(names.parse "R0") }
 Context.__index = Context

@@ -17,8 +17,9 @@ local DIGITS = 7 -- significant digits of the numbers in sentences and tables
 local STYLE = [[
 body { max-width: 54rem; margin: 2rem auto; padding: 0 1rem; font: 1rem/1.5 Georgia, serif; color: #1a1a1a;
   background: white; }
-h1, h2, th, nav { font-family: system-ui, sans-serif; }
+h1, h2, h3, th, nav { font-family: system-ui, sans-serif; }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccc; font-size: 1.25rem; break-after: avoid; }
+h3 { margin: 1.6rem 0 0.4rem; font-size: 1rem; break-after: avoid; }
 nav { font-size: 0.9rem; } nav a { margin-right: 0.7em; color: #0b5c99; white-space: nowrap; }
 table { border-collapse: collapse; margin: 1rem auto; border-block: 1.5px solid #333; }
 th { border-bottom: 1px solid #333; font-size: 0.9rem; }
@@ -80,6 +81,7 @@ end
 local RENDERERS = {}
 
 function RENDERERS.sentence(items) return "<p>" .. inlines(items, "%s") .. "</p>" end
+function RENDERERS.heading(heading) return "<h3>" .. escape(heading) .. "</h3>" end
 function RENDERERS.absent(reason) return ('<p class="absent">%s</p>'):format(escape(reason)) end
 
 function RENDERERS.equations(equations)

@@ -3,6 +3,7 @@ local bifurcation = require "epilua.report.bifurcation"
 local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local files = require "epilua.support.files"
+local formulas = require "epilua.report.formulas"
 local html = require "epilua.report.html"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
@@ -15,18 +16,23 @@ local function as_in_latex(section)
   return function(report) return section(report:converter()) end
 end
 
----@type { [1]: string, [2]: string, [3]: ReportSection }[] the id, heading and content of each section
+---@type { [1]: string, [2]: string, [3]: ReportSection, formulas: string[]? }[] with id and heading
 local SECTIONS = {
   { "diagram", "Flow diagram", analyses.diagram },
   { "equations", "Equations", as_in_latex(sections.equations) },
   { "compartments", "Compartments", as_in_latex(sections.compartments) },
   { "parameters", "Parameters", as_in_latex(sections.parameters) },
   { "checks", "Checks", analyses.checks },
-  { "r0", "Basic reproduction number R0", analyses.r0 },
-  { "equilibria", "Equilibria and stability", analyses.equilibria },
-  { "sensitivity", "Sensitivity", analyses.sensitivity },
+  { "r0", "Basic reproduction number R0", analyses.r0, formulas = { "dfe", "r0" } },
+  {
+    "equilibria",
+    "Equilibria and stability",
+    analyses.equilibria,
+    formulas = { "endemic", "stability" },
+  },
+  { "sensitivity", "Sensitivity", analyses.sensitivity, formulas = { "elasticities" } },
   { "simulation", "Simulation", simulation },
-  { "bifurcation", "Bifurcation diagram", bifurcation },
+  { "bifurcation", "Bifurcation diagram", bifurcation, formulas = { "bifurcation" } },
   { "jacobian", "Jacobian", as_in_latex(sections.jacobian) },
 }
 
@@ -70,8 +76,8 @@ local function checked_options(m, file, options)
 end
 
 ---Writes the whole analysis as one web page that needs no other file: diagram, equations, parameters,
----checks, R0, equilibria, sensitivity, a simulation and a bifurcation diagram. A section that does not
----apply says why.
+---checks, R0, equilibria, sensitivity, a simulation and a bifurcation diagram, with formulas where they
+---are quick to derive. A section that does not apply says why.
 ---
 ---    epi.load "sir":report "sir.html"
 ---@param m Model
@@ -84,6 +90,9 @@ local function report(m, file, options)
   local contents = lists.map(SECTIONS, function(section)
     local id, heading, write = table.unpack(section)
     local ok, result = check.attempt(write, context)
+    if ok and section.formulas and context.analysed:infected()[1] then
+      result = lists.joined(result, formulas(context, section.formulas))
+    end
     return { id = id, heading = heading, blocks = ok and result or { blocks.absent("Not shown", result) } }
   end)
   local source = m.source and "Source: " .. m.source

@@ -7,10 +7,11 @@ local blocks = {}
 
 ---A block has exactly one of these fields.
 ---@class Block
----@field sentence Inline[]?
+---@field sentence Inline[]? with `is_topic`, if it starts a paragraph
 ---@field equations Equation[]?
 ---@field matrix { name: MathTree, rows: MathTree[][] }?
 ---@field table { header: Inline[], rows: Inline[][] }?
+---@field heading string? inside a section; only in a report
 ---@field svg string? a figure; only in a report
 ---@field absent string? why something is missing; only in a report
 
@@ -25,6 +26,14 @@ function blocks.sentence(template, ...)
     inlines = lists.joined(inlines, { text }, type(item) == "table" and item.sentence or { item })
   end
   return { sentence = inlines }
+end
+
+---Marks a sentence as the start of a new topic, and so of a paragraph.
+---@param block Block
+---@return Block
+function blocks.topic(block)
+  block.sentence.is_topic = true
+  return block
 end
 
 ---@param items (Inline|Block)[]

@@ -26,6 +26,7 @@ local PI = algebra.atom { kind = "name", name = names.parse "pi", serial = 0.5 }
 ---@field abbreviates boolean whether the author's locals and totals are shown as names
 ---@field local_names table<Symbol, string> the name of the local of `dynamics` that holds each expression
 ---@field locals table<string, MathName> how those locals are typeset
+---@field named table<Symbol, MathName> the name that is shown for each constant local that has one
 ---@field defined table<string, MathTree> the name of each abbreviated formula or table, by its key
 ---@field reserved table<string, MathName> likewise, the name to use when it comes to be defined
 ---@field definitions Equation[] the abbreviations that the document has not explained yet
@@ -107,7 +108,11 @@ function Converter:read(expr)
   local outside = name and self.delay and algebra.as_atom(self.present:read(expr))
   local formula = outside and outside.kind == "name" and self:name(outside.name, outside.varies)
     or convert_operation(self, expr)
-  if name and not self.delay then formula = abbreviations.of_local(self, formula, name) end
+  if name and not self.delay then
+    local shown = abbreviations.of_local(self, formula, name)
+    if shown ~= formula and not formula.varies then self.named[expr] = algebra.as_atom(shown).name end
+    formula = shown
+  end
   self.cache[expr], self.nesting.depth = formula, self.nesting.depth - 1
   return formula
 end
@@ -160,7 +165,7 @@ return function(m, abbreviates)
   end
   local self = { model = m, analysed = model, names = new_name_table(model), abbreviates = abbreviates }
   self.local_names = abbreviates and model:cached("locals", require "epilua.language.local_names") or {}
-  self.locals, self.reserved, self.shared = {}, {}, {}
+  self.locals, self.named, self.reserved, self.shared = {}, {}, {}, {}
   self.defined, self.definitions, self.tables, self.cache = {}, {}, {}, {}
   -- These are tables so that the variants share them.
   self.serials, self.nesting, self.coordinates = { count = 0 }, { depth = 0 }, { t = names.parse "t" }

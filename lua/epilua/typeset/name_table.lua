@@ -51,6 +51,18 @@ function NameTable:fresh(letters)
   return self:claim(letter .. number)
 end
 
+---A view of this table in which some names can be taken once more.
+---@param keys table<string, true> as in `taken`
+---@return NameTable
+function NameTable:releasing(keys)
+  local taken = {}
+  for key in pairs(keys) do
+    taken[key] = false
+  end
+  setmetatable(taken, { __index = self.taken, __newindex = self.taken })
+  return setmetatable({ taken = taken }, { __index = self })
+end
+
 ---Names each part of a variable with the labels of its strata: mu[adult], where the layout has mu[2].
 ---@param labelled string[] receives the names, by position
 ---@param name string

@@ -11,6 +11,8 @@ end
 --- Evaluates what m:latex printed. It returns `rate(i)` for the equations, and `entry(name, i, j, size)` for
 --- the matrices. Starred symbols take their values from the disease-free state `free`.
 local function printed(m, options, state, time, free)
+  options = options or {}
+  options.parts = { "equations", "compartments", "parameters", "jacobian", free and "ngm" or nil }
   local formulas, symbols = read_latex.parse(m:latex(options))
   local values = { t = time, e = math.exp(1), ["\\pi"] = math.pi }
   for i, symbol in ipairs(symbols) do
@@ -359,6 +361,36 @@ describe("m:latex", function()
     helpers.close(m:rhs(state).X, printed(m, nil, state, 0)(1), 1e-9)
   end)
 
+  it("adds the formulas that apply, and defines each name once", function()
+    local text = epi.load("tuberculosis"):latex()
+    contains(
+      text,
+      "% Basic reproduction number\n",
+      "% Invasion numbers: left out, since",
+      "\n\nThe coefficients"
+    )
+    for _, name in ipairs { "k_{1}", "k_{2}", "\\mathcal{R}_{0}" } do
+      assert.equal(1, select(2, text:gsub("\n  " .. name:gsub("%p", "%%%0") .. " &= ", "")), name)
+    end
+  end)
+
+  it("keeps the names of the equations apart from those of the formulas", function()
+    local m = epi.model {
+      compartments = { "S", "E", "I" },
+      parameters = { Lambda = 1, beta = 0.1, sigma = 0.3, gamma = 0.2, mu = 0.01 },
+      dynamics = function(_ENV)
+        local k1, k2 = beta * I, gamma + mu
+        deriv(S, Lambda - mu * S)
+        infection(S, E, k1 * S)
+        deriv(E, -(sigma + mu) * E)
+        deriv(I, sigma * E - k2 * I)
+      end,
+    }
+    local formulas = read_latex.parse(m:latex { "equations", "r0" })
+    contains(formulas["\\mathcal{R}_{0}"], "k_{2}", "k_{3}")
+    contains(formulas["k_{3}"], "\\sigma")
+  end)
+
   it("refuses bad options", function()
     local m = epi.load "sir"
     helpers.fails(function() m:latex "equation" end, "did you mean 'equations'")
@@ -387,7 +419,9 @@ describe("m:latex", function()
     }
     local body = {}
     for i, name in ipairs { "chagas", "tick_coinfection", "leishmaniasis_bi", "babesiosis_mezouaghi" } do
-      body[i] = epi.load(name):latex()
+      -- The endemic states of several strains are slow to check, and have specs of their own.
+      local parts = name == "tick_coinfection" and { "equations", "parameters", "jacobian", "ngm", "r0" }
+      body[i] = epi.load(name):latex(parts or nil)
     end
     local document = m:latex { standalone = true }
     helpers.write(

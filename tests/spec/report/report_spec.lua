@@ -71,6 +71,13 @@ describe("m:report", function()
     contains(sections.sensitivity, "β 1 ", "γ −1 ", "[figure]")
     contains(sections.simulation, "[figure]")
     contains(sections.bifurcation, "R0 = 1 at β = 0.25", "forward", "[figure]")
+    contains(sections.r0, "R0 as a formula", "ℛ0=βγ")
+    contains(
+      sections.equilibria,
+      "exists if and only if ℛ0&gt;1",
+      "Stability of the disease-free state"
+    )
+    contains(sections.bifurcation, "Castillo-Chavez")
     -- The logistic curve passes 98% of its limit at t = 40.4.
     local to = tonumber(sections.simulation:match "up to t = (%d+)")
     assert.is_true(to > 40 and to <= 100)

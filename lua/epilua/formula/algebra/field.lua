@@ -33,6 +33,7 @@ local CANCELLATION = 1e-7 -- a sum that is this small beside its terms counts as
 ---@class Field
 ---@field variables Variable[] by index
 ---@field assumptions Fraction[] taken to be positive, such as 1 - p for a share p
+---@field changes table<string, ChangeOfVariable[]> those that signs.lua has found, by their assumptions
 ---@field has_decimals boolean? whether the model has a number that is not whole
 local Field = {}
 Field.__index = Field
@@ -233,6 +234,6 @@ end
 ---@return Field
 return function(capacity)
   local field = { ring = new_ring(capacity), capacity = capacity, variables = {}, assumptions = {} }
-  field.known, field.factored = {}, {}
+  field.known, field.factored, field.changes = {}, {}, {}
   return setmetatable(field, Field)
 end

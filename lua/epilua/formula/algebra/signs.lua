@@ -57,6 +57,8 @@ end
 ---@param assumptions Fraction[]
 ---@return ChangeOfVariable[]
 local function changes_for(field, assumptions)
+  local key = table.concat(lists.map(assumptions, function(f) return f:key() end), " ")
+  if field.changes[key] then return field.changes[key] end
   local changes = {}
   local queue = lists.map(assumptions, function(f) return { f = field:expand(f), changes_made = 0 } end)
   for _, assumption in ipairs(queue) do
@@ -72,6 +74,7 @@ local function changes_for(field, assumptions)
       queue[#queue + 1] = implied and { f = implied, changes_made = #changes }
     end
   end
+  field.changes[key] = changes
   return changes
 end
 

@@ -9,7 +9,6 @@ local critical = require "epilua.formula.critical"
 local find_crossing = require "epilua.formula.bifurcation.crossing"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
-local new_derivation = require "epilua.formula.derivation"
 local quantities = require "epilua.formula.stability.quantities"
 local result = require "epilua.formula.result"
 local search = require "epilua.formula.bifurcation.search"
@@ -80,21 +79,22 @@ local function vector_formula(own, vector)
   return quantities.by_compartment(own.derivation, variables, positions, { conditions = own.conditions })
 end
 
+---@param outer Derivation
 ---@param m Model at the critical value
 ---@param crossing Crossing
 ---@param time number
 ---@return Derivation
 ---@return string? reason why it has no algebra
-local function derivation_for(m, crossing, time)
+local function derivation_for(outer, m, crossing, time)
   local reason = crossing.varied.positions[2] and "several parameters vary together"
     or #instance.analysed(m):infected() > MOST_INFECTED
       and ("there are more than %d infected compartments"):format(MOST_INFECTED)
   if not reason then
-    local ok, found = check.attempt(new_derivation, m, { time = time }, WHAT)
+    local ok, found = check.attempt(outer.another, outer, m, { time = time }, WHAT)
     if ok then return found end
     reason = found
   end
-  return new_derivation(m, { time = time }, WHAT, true), reason
+  return outer:another(m, { time = time }, WHAT, true), reason
 end
 
 ---@param outer Derivation for its model and options; the algebra is done at the critical value
@@ -109,7 +109,7 @@ return function(outer)
   local m = is_single and search.variant(outer.m, crossing.varied, crossing.value) or outer.m
   local found = at(m)
 
-  local derivation, reason = derivation_for(m, crossing, time)
+  local derivation, reason = derivation_for(outer, m, crossing, time)
   local own, condition = numerical(derivation, crossing, at), nil
   if not reason then
     local ok, why = derivation:attempt(1, symbolic, own, found)

@@ -83,7 +83,7 @@ local function null_vectors(own, found)
   local is_whole = #check.keys(own.w) == derivation.model:size()
   local omitted = not is_whole and ", leaving out the compartments on which no rate depends,"
   return {
-    sentence("%s Their components that are not zero%s are", opening, omitted),
+    blocks.topic(sentence("%s Their components that are not zero%s are", opening, omitted)),
     { equations = equations },
   }
 end
@@ -95,7 +95,7 @@ end
 function wording.text(own, found, condition)
   local atom = condition and condition.relation and algebra.as_atom(condition.relation)
   return lists.joined(critical_value(own), null_vectors(own, found), {
-    sentence "The coefficients of Castillo-Chavez and Song (2004) are",
+    blocks.topic(sentence "The coefficients of Castillo-Chavez and Song (2004) are"),
     { equations = lists.map({ own.a, own.b }, quantities.equation) },
   }, atom and {
     sentence("The bifurcation is backward when %s, that is, when", relation(own.a.symbol, ">", 0)),

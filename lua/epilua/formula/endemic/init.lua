@@ -103,7 +103,7 @@ local function list_of(derivation, all)
       table.insert(members, { key = #members + 1, formula = formula })
       text = lists.joined(
         text,
-        { sentence("State %s has infection in %s.", #members, listed) },
+        { blocks.topic(sentence("State %s has infection in %s.", #members, listed)) },
         result.contents(formula).text
       )
       ties = lists.first_filled(ties, state.ties)

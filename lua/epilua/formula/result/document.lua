@@ -2,6 +2,7 @@
 local algebra = require "epilua.typeset.algebra"
 local blocks = require "epilua.typeset.blocks"
 local lists = require "epilua.support.lists"
+local render_text = require "epilua.typeset.render.text"
 local show_matrix = require "epilua.typeset.matrix"
 local width = require "epilua.typeset.notations.width"
 
@@ -46,6 +47,12 @@ end
 ---@return Equation
 function document.equation(variable)
   return { left = variable.symbol, right = variable.tree, note = variable.note }
+end
+
+---@param equation Equation
+---@return string
+local function as_text(equation)
+  return render_text { { sentence = { equation.left, " = ", equation.right } } }
 end
 
 ---@param derivation Derivation
@@ -95,7 +102,8 @@ end
 ---@param derivation Derivation
 ---@param text Block[]
 ---@param conditions MathTree[]
----@param explained table<Variable|MathTree, true> what earlier parts have defined or stated; it is added to
+---@param explained table what earlier parts have defined or stated, which is added to: variables, their
+---names, and the texts of equations and conditions, since these may come from another derivation
 ---@return Block[]
 function document.completed(derivation, text, conditions, explained)
   text = lists.map(text, function(block)
@@ -103,21 +111,34 @@ function document.completed(derivation, text, conditions, explained)
         and {
           equations = lists.map(block.equations, function(equation)
             local variable = not equation.sign and (algebra.as_atom(equation.left) or {}).variable
-            if variable then explained[variable] = true end
+            if variable then
+              explained[variable], explained[as_text(equation)] = true, true
+            end
             return fitted_equation(derivation, equation)
           end),
         }
       or block
   end)
   conditions = lists.map(conditions, function(condition)
-    local is_new = not explained[condition]
-    explained[condition] = true
+    local is_new = not explained[condition.key]
+    explained[condition.key] = true
     return is_new and fitted(derivation, condition) or nil
   end)
   local shown, in_text = {}, lists.set(text)
   local variables = document.variables({ text, conditions }, function(variable)
-    if explained[variable] or in_text[variable.note] then return false end
-    explained[variable] = true
+    if
+      explained[variable]
+      or explained[algebra.as_atom(variable.symbol).name]
+      or in_text[variable.note]
+    then
+      return false
+    end
+    -- Each endemic state defines its own S**.
+    local definition = variable.tree
+      and algebra.as_atom(variable.symbol).stars ~= "**"
+      and as_text(document.equation(variable))
+    if explained[definition] then return false end
+    explained[variable], explained[definition or variable] = true, true
     shown[variable] = variable.rows and { matrices = matrix_blocks(derivation, variable) }
       or variable.tree and { equations = { fitted_equation(derivation, document.equation(variable)) } }
       or { remarks = { variable.note } }

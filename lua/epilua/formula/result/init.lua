@@ -1,5 +1,6 @@
 -- The object that m:formula returns: one formula, or a group of formulas by name.
 local algebra = require "epilua.typeset.algebra"
+local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local document = require "epilua.formula.result.document"
@@ -17,6 +18,7 @@ local result = {}
 ---@field doubt (fun(m: Model): string?)? why the quantity does not exist at some values, for `evaluate`
 ---@field members { key: string|integer, formula: Formula?, reason: string? }[]? of a group
 ---@field text Block[]? what it prints, before the definitions; by default its equation, or its members'
+---@field parts (Formula|Block)[]? what a group prints instead: whole formulas, and sentences
 ---@field remarks Block[]? what it prints last
 ---@field conditions MathTree[]? beside those of the derivation
 ---@field fields table? more for users to read; a member of the same name wins
@@ -55,6 +57,15 @@ end
 ---@return Block[]
 function result.blocks(formula, explained)
   local own = contents[formula]
+  explained = explained or {}
+  if own.parts then
+    local function blocks_of(part) return contents[part] and result.blocks(part, explained) or { part } end
+    return lists.joined(table.unpack(lists.map(own.parts, blocks_of)))
+  end
+  -- A condition of the whole derivation is stated once, but each formula states its own.
+  for _, condition in ipairs(own.conditions or {}) do
+    explained[condition.key] = nil
+  end
   local equations = lists.map(
     singles(own),
     function(single) return document.equation(single.variable) end
@@ -63,9 +74,11 @@ function result.blocks(formula, explained)
     own.derivation,
     own.text or { { equations = equations } },
     conditions_of(own),
-    explained or {}
+    explained
   )
-  return lists.joined(completed, own.remarks or {})
+  local remarks = own.remarks or {}
+  if remarks[2] then blocks.topic(remarks[1]) end
+  return lists.joined(completed, remarks)
 end
 
 ---@param formula Formula

@@ -9,7 +9,6 @@ local jacobian = require "epilua.formula.stability.jacobian"
 local linearisation = require "epilua.formula.stability.linearisation"
 local lists = require "epilua.support.lists"
 local lyapunov = require "epilua.formula.stability.lyapunov"
-local new_derivation = require "epilua.formula.derivation"
 local new_polynomial = require "epilua.formula.stability.polynomial"
 local quantities = require "epilua.formula.stability.quantities"
 local reproduction = require "epilua.formula.r0.reproduction"
@@ -34,9 +33,13 @@ local function coefficient_blocks(derivation, factor)
       and blocks.enumeration(derivation:compartments(positions), " and ")
     or #positions .. " compartments"
   local opening = sentence("The factor of degree %s, from %s, has", #a, source)
-  if #written == #a then return { opening, { equations = lists.map(a, document.equation) } } end
+  if #written == #a then
+    return { blocks.topic(opening), { equations = lists.map(a, document.equation) } }
+  end
   return {
-    sentence("%s these coefficients, of which those too long to write are given as numbers:", opening),
+    blocks.topic(
+      sentence("%s these coefficients, of which those too long to write are given as numbers:", opening)
+    ),
     { equations = lists.map(a, quantities.equation) },
   }
 end
@@ -102,7 +105,7 @@ return function(derivation)
   local time = autonomous.time(derivation.model, WHAT, derivation.options.time)
   local at = linearisation.at(derivation.m, time)
   -- That births equal deaths becomes a condition, which the other formulas of a report do not need.
-  if at.could_grow then derivation = new_derivation(derivation.m, derivation.options, WHAT) end
+  if at.could_grow then derivation = derivation:another(derivation.m, derivation.options, WHAT) end
   local remembered = verify.remembered(function(m) return linearisation.at(m, time) end)
   local function linearised(m) return remembered(m) or linearisation.at(m, time) end
   jacobian.of(derivation)
@@ -116,6 +119,8 @@ return function(derivation)
   verdicts.verify(derivation, conditions, needed, linearised)
   derivation:renew()
   local weights, finding, function_text = lyapunov.find(derivation, r0, linearised)
+
+  if function_text then blocks.topic(function_text[1]) end
 
   local explanation, cause = conclusion.zeros(derivation, polynomial)
   local general, members = conclusion.general(polynomial, conditions, r0, cause), {}

@@ -92,9 +92,9 @@ end
 ---@param blocks Block[]
 ---@return string
 function document.render(blocks)
-  local rendered = lists.map(blocks, function(block)
+  local rendered = lists.map(blocks, function(block, i)
     local kind, content = next(block)
-    return RENDERERS[kind](content)
+    return (i > 1 and content.is_topic and "\n" or "") .. RENDERERS[kind](content)
   end)
   return table.concat(rendered, "\n")
 end

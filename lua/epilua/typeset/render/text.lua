@@ -6,6 +6,7 @@ local typeset = require "epilua.typeset.notations.typeset"
 
 local LINE_WIDTH = 100 -- in characters
 local INDENT = "  "
+local NO_BREAK = "\0" -- stands for the spaces of a formula while its sentence is broken into lines
 
 ---@param item Inline
 ---@return string
@@ -36,12 +37,16 @@ local RENDERERS = {}
 
 function RENDERERS.sentence(items)
   local lines = {}
-  for word in table.concat(lists.map(items, inline)):gmatch "%S+" do
+  local function unbroken(item)
+    local written = inline(item)
+    return type(item) ~= "string" and #written < LINE_WIDTH and written:gsub(" ", NO_BREAK) or written
+  end
+  for word in table.concat(lists.map(items, unbroken)):gmatch "%S+" do
     local longer = lines[1] and lines[#lines] .. " " .. word
     local fits = longer and #longer <= LINE_WIDTH
     lines[#lines + (fits and 0 or 1)] = fits and longer or word
   end
-  return table.concat(lines, "\n")
+  return (table.concat(lines, "\n"):gsub(NO_BREAK, " "))
 end
 
 function RENDERERS.equations(equations, indent)
