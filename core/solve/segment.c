@@ -15,8 +15,16 @@ double segment_component(const Segment *s, double t, size_t i) {
 
 void segment_at(const Segment *s, double t, double *y) {
   double theta = (t - s->start) / s->width;
-  for (size_t i = 0; i < s->size; i++)
-    y[i] = horner(s, theta, i);
+  const double *terms = s->terms;
+  size_t i = 0, n = s->size;
+  for (; i + 1 < n; i += 2) {
+    ComponentPair value = {0, 0};
+#pragma GCC unroll 6
+    for (size_t k = 1; k <= SEGMENT_TERMS; k++)
+      value = value * theta + *(const ComponentPair *)&terms[(SEGMENT_TERMS - k) * n + i];
+    *(ComponentPair *)&y[i] = value;
+  }
+  if (i < n) y[i] = horner(s, theta, i);
 }
 
 /* Hermite interpolation by Newton's divided differences, in which a slope is the difference over a

@@ -6,6 +6,10 @@
 
 enum { SEGMENT_TERMS = 6 };
 
+/* Two neighbouring components, which one instruction handles, with the rounding of two. */
+typedef double ComponentPair
+    __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+
 /* Component i at `start + theta * width` is the sum of terms[k * size + i] * theta^k. */
 typedef struct {
   double start, width;

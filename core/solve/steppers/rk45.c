@@ -27,6 +27,28 @@ static inline double weighted(double *const *k, const double *weights, size_t co
   return sum;
 }
 
+/* Sets out = base + h * weighted, or h * weighted without a base. */
+__attribute__((always_inline)) static inline void combine(double *out, const double *base, double h,
+                                                          double *const *slopes,
+                                                          const double *weights, size_t count,
+                                                          size_t size) {
+  const double *k[DP_STAGES];
+#pragma GCC unroll 7
+  for (size_t j = 0; j < count; j++)
+    k[j] = slopes[j];
+  size_t i = 0;
+  for (; i + 1 < size; i += 2) {
+    ComponentPair sum = {0, 0};
+#pragma GCC unroll 7
+    for (size_t j = 0; j < count; j++)
+      sum += weights[j] * *(const ComponentPair *)&k[j][i];
+    *(ComponentPair *)&out[i] = base ? *(const ComponentPair *)&base[i] + h * sum : h * sum;
+  }
+  if (i == size) return;
+  double change = h * weighted(slopes, weights, count, i);
+  out[i] = base ? base[i] + change : change;
+}
+
 static bool attempt(void *state, Step *step, double h) {
   Rk45 *s = state;
   const Ode *ode = &step->ode;
@@ -35,20 +57,21 @@ static bool attempt(void *state, Step *step, double h) {
 #pragma GCC unroll 6
   for (size_t j = 1; j < DP_STAGES; j++) {
     double *point = j == DP_STAGES - 1 ? step->next : s->stage;
-    for (size_t i = 0; i < ode->size; i++)
-      point[i] = step->y[i] + h * weighted(s->k, DP_A[j], j, i);
+    combine(point, step->y, h, s->k, DP_A[j], j, ode->size);
     ode->rates(ode->context, step->t + DP_C[j] * h, point, s->k[j]);
   }
-  for (size_t i = 0; i < ode->size; i++)
-    step->error[i] = h * weighted(s->k, DP_ERROR, DP_STAGES, i);
+  combine(step->error, NULL, h, s->k, DP_ERROR, DP_STAGES, ode->size);
   return true;
 }
 
 static void finish(void *state, Step *step, double h) {
   const Rk45 *s = state;
-  for (size_t i = 0, n = step->ode.size; i < n; i++)
+  size_t n = step->ode.size;
+  double *quartic = step->segment.terms + 4 * n;
+  combine(quartic, NULL, h, s->k, DP_DENSE, DP_STAGES, n);
+  for (size_t i = 0; i < n; i++)
     segment_set_quartic(step->segment.terms, n, i, step->y[i], step->next[i], h * step->f[i],
-                        h * step->next_f[i], h * weighted(s->k, DP_DENSE, DP_STAGES, i));
+                        h * step->next_f[i], quartic[i]);
 }
 
 static double adapt(void *state, Step *step, double ratio) {
