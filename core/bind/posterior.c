@@ -1,10 +1,14 @@
 /* core.posterior: Bayesian sampling, and summaries of the draws. */
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
+#include <math.h>
+#include <string.h>
 
 #include "bind/support/fits.h"
 #include "fit/adaptive_metropolis.h"
+#include "fit/likelihood.h"
 #include "fit/mixing.h"
+#include "fit/nuts.h"
 
 static Prior *read_priors(lua_State *L, int index, size_t count) {
   static const char *const FAMILIES[] = {"uniform", "loguniform", "normal", "lognormal",
@@ -22,23 +26,61 @@ static Prior *read_priors(lua_State *L, int index, size_t count) {
   return priors;
 }
 
-/* sample(problem, optimum, priors, { chains, warmup, draws, thin, seed }): a list of draws for each
- * item of a point, and each chain's acceptance rate; or nothing if a chain cannot start */
+static void push_reports(lua_State *L, const ChainReport *reports, size_t count) {
+  lua_newtable(L);
+  for (size_t i = 0; i < count; i++) {
+    lua_newtable(L);
+    bind_set_number(L, "acceptance", reports[i].acceptance);
+    bind_set_integer(L, "divergences", reports[i].divergences);
+    bind_set_integer(L, "truncations", reports[i].truncations);
+    lua_rawseti(L, -2, (lua_Integer)i + 1);
+  }
+}
+
+/* sample(problem, optimum, priors, { method, chains, warmup, draws, thin, seed, target_acceptance,
+ * rough }): a list of draws for each item of a point, and a ChainReport for each chain; or nothing
+ * if a chain cannot start */
 static int l_sample(lua_State *L) {
+  static const char *const METHODS[] = {"metropolis", "nuts", NULL};
+  static const Sampler SAMPLERS[] = {adaptive_metropolis, nuts};
   FitProblem problem = bind_fit_problem(L, 1);
-  Optimum optimum = bind_optimum(L, 2, &problem);
-  Sampling sampling = {read_priors(L, 3, problem.unknowns), bind_field_size(L, 4, "chains", 1),
-                       bind_field_size(L, 4, "warmup", 0),  bind_field_size(L, 4, "draws", 1),
-                       bind_field_size(L, 4, "thin", 1),    bind_field_size(L, 4, "seed", 1)};
+  Sampling sampling = {.chains = bind_field_size(L, 4, "chains", 1),
+                       .warmup = bind_field_size(L, 4, "warmup", 0),
+                       .draws = bind_field_size(L, 4, "draws", 1),
+                       .thin = bind_field_size(L, 4, "thin", 1),
+                       .seed = bind_field_size(L, 4, "seed", 1),
+                       .accuracy = bind_field_flag(L, 4, "rough") ? ACCURACY_ROUGH : ACCURACY_USUAL,
+                       .target_acceptance = bind_field_number(L, 4, "target_acceptance", 0)};
+  sampling.optimum = bind_optimum(L, 2, &problem);
+  sampling.priors = read_priors(L, 3, problem.unknowns);
   size_t size = fit_point_size(&problem), count = sampling.chains * sampling.draws;
-  double *draws = bind_scratch(L, count, size * sizeof *draws);
-  double *acceptance = bind_scratch(L, sampling.chains, sizeof *acceptance);
-  Status status = sample_posterior(&problem, optimum, sampling, draws, acceptance);
+  sampling.values = bind_scratch(L, count, size * sizeof *sampling.values);
+  sampling.reports = bind_scratch(L, sampling.chains, sizeof *sampling.reports);
+  Status status =
+      sample_posterior(&problem, &sampling, SAMPLERS[bind_field_option(L, 4, "method", METHODS)]);
   if (status == STATUS_NOT_FINITE) return 0;
   bind_check_callback(L, status);
-  bind_push_matrix(L, draws, size, count);
-  bind_push_numbers(L, acceptance, sampling.chains);
+  bind_push_matrix(L, sampling.values, size, count);
+  push_reports(L, sampling.reports, sampling.chains);
   return 2;
+}
+
+/* rough_error(problem, optimum): the distance between the rough and the fine predictions, in
+ * standard deviations of the data; infinite if either fails */
+static int l_rough_error(lua_State *L) {
+  FitProblem problem = bind_fit_problem(L, 1);
+  const double *point = bind_optimum(L, 2, &problem).point;
+  double *fine = bind_scratch(L, problem.observations, sizeof *fine), squares = 0;
+  Evaluator evaluator = evaluator_open(&problem);
+  bool solved = evaluator_predict(&evaluator, point, ACCURACY_FINE, false);
+  if (solved) memcpy(fine, evaluator.predictions, problem.observations * sizeof *fine);
+  solved = solved && evaluator_predict(&evaluator, point, ACCURACY_ROUGH, true);
+  for (size_t i = 0; solved && i < problem.observations; i++)
+    squares += pow(evaluator.predictions[i] - fine[i], 2) /
+               likelihood_variance(&problem, point, i, fine[i]);
+  bind_check_callback(L, evaluator_close(&evaluator));
+  lua_pushnumber(L, solved ? sqrt(squares / bind_field_number(L, 2, "scale", 1)) : HUGE_VAL);
+  return 1;
 }
 
 /* mixing(draws, chains): R-hat and the effective sample size */
@@ -66,4 +108,5 @@ static int l_summary(lua_State *L) {
   return 5;
 }
 
-BIND_MODULE(posterior, {"sample", l_sample}, {"mixing", l_mixing}, {"summary", l_summary})
+BIND_MODULE(posterior, {"sample", l_sample}, {"rough_error", l_rough_error}, {"mixing", l_mixing},
+            {"summary", l_summary})

@@ -44,3 +44,7 @@ double fit_derivative(const FitProblem *problem, size_t unknown, double value) {
   if (!scale.logarithmic) return scale.high - scale.low;
   return scale.log_span * (value - scale.low + scale.unit);
 }
+
+double fit_curvature(const FitProblem *problem, size_t unknown) {
+  return scale_of(problem, unknown).log_span;
+}

@@ -53,3 +53,5 @@ double fit_value(const FitProblem *problem, size_t unknown, double coordinate);
 double fit_coordinate(const FitProblem *problem, size_t unknown, double value);
 /* d value / d coordinate */
 double fit_derivative(const FitProblem *problem, size_t unknown, double value);
+/* The derivative of the log of fit_derivative by the coordinate, which is a constant. */
+double fit_curvature(const FitProblem *problem, size_t unknown);

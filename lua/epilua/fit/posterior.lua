@@ -5,22 +5,30 @@ local check = require "epilua.support.check"
 local core = require "core.posterior"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local samplers = require "epilua.fit.samplers"
 
 local MOST_NUMBERS, R0_DRAWS = 20000000, 1000
 local MIXED_RHAT, ENOUGH_DRAWS = 1.05, 100
-local UNMIXED = "the chains have not mixed for %s (R-hat %.3f, %.0f effective draws); raise 'thin'"
+local UNMIXED = "the chains have not mixed for %s (R-hat %.3f, %.0f effective draws); raise '%s'"
 
 ---@class SampleOptions
 ---@field priors table<string, string|table>? such as `{ beta = { "lognormal", 0, 1 } }`; uniform by default
+---@field method "nuts"|"metropolis"? by default NUTS, if the slopes are exact and there is no `thin`
+---@field target_acceptance number? of NUTS, 0.9 by default; a higher one takes shorter steps
 ---@field draws integer? kept from each chain, 2000 by default
 ---@field chains integer? 4 by default
----@field warmup integer? steps in which each chain adapts, 1000 for each unknown by default
----@field thin integer? steps from one draw to the next; by default, as many as there are unknowns
+---@field warmup integer? steps in which a chain adapts: 750 with NUTS, or else 1000 for each unknown
+---@field thin integer? steps from one draw to the next: 1 with NUTS, and one for each unknown with Metropolis
 ---@field seed integer? 1 by default
 ---@field threads integer? the draws do not depend on it
 
 local SCHEMA = {
   priors = check.table,
+  method = check.one_of { "nuts", "metropolis" },
+  target_acceptance = check.that(
+    "a number from 0.5 to 0.9999",
+    function(value) return check.is_finite(value) and value >= 0.5 and value <= 0.9999 end
+  ),
   draws = check.integer(4, MOST_NUMBERS),
   chains = check.integer(1, 1024),
   warmup = check.integer(0, 100000000),
@@ -36,20 +44,23 @@ local SCHEMA = {
 ---@field names string[] of the unknowns and the dispersions
 ---@field draws number[][] in the order of `names`
 ---@field chains integer
+---@field divergences integer? with NUTS
 ---@field r0 DrawSummary? once it has been asked for
 
 ---@type table<Posterior, PosteriorSample>
 local samples = setmetatable({}, { __mode = "k" })
 
----A table of draws: a column for each unknown and each dispersion, and `chain`.
+---A table of draws: a column for each unknown, each estimated dispersion or sigma, and `chain`.
 ---@class Posterior: Table
 ---@field estimate table<string, number> the medians
 ---@field interval table<string, number[]> central credible intervals, at the fit's level
 ---@field mean table<string, number>
 ---@field sd table<string, number>
----@field rhat table<string, number> near 1 when the chains agree
+---@field rhat table<string, number> split R-hat, which is near 1 when the chains agree
 ---@field ess table<string, number> the effective sample size
 ---@field acceptance number[] of each chain
+---@field method "nuts"|"metropolis"
+---@field divergences integer how many trajectories of NUTS diverged after the warm-up
 ---@field r0 number? the median of R0 over 1000 of the draws
 ---@field r0_interval number[]?
 ---@field warnings string[]
@@ -102,14 +113,16 @@ local metatable = Table.class {
 }
 
 ---@param sample PosteriorSample
+---@param report SamplerReport
 ---@return Posterior
-local function tabulate(sample)
+local function tabulate(sample, report)
   local names, columns, summaries, warnings = sample.names, {}, {}, {}
   for j, draws in ipairs(sample.draws) do
     local summary = summarise(draws, sample.estimation.options.level)
     summary.rhat, summary.ess = core.mixing(draws, sample.chains)
     if summary.rhat > MIXED_RHAT or summary.ess < ENOUGH_DRAWS then
-      warnings[#warnings + 1] = UNMIXED:format(names[j], summary.rhat, summary.ess)
+      warnings[#warnings + 1] =
+        UNMIXED:format(names[j], summary.rhat, summary.ess, report.method == "nuts" and "draws" or "thin")
     end
     columns[names[j]], summaries[j] = draws, summary
   end
@@ -119,8 +132,12 @@ local function tabulate(sample)
   for field in pairs(summaries[1]) do
     rawset(posterior, field, by_name(names, function(j) return summaries[j][field] end))
   end
-  samples[posterior] = sample
-  return rawset(posterior, "warnings", warnings)
+  samples[posterior], sample.divergences = sample, report.method == "nuts" and report.divergences or nil
+  for field, value in pairs(report) do
+    -- A column of draws keeps its name, unless a field has always hidden it.
+    if field == "acceptance" or not columns[field] then rawset(posterior, field, value) end
+  end
+  return rawset(posterior, "warnings", lists.joined(warnings, report.warnings))
 end
 
 ---@param estimation Estimation
@@ -130,24 +147,17 @@ return function(estimation, options)
   options = check.options(options, SCHEMA, "sample")
   local size = #estimation.optimum.point
   options.chains, options.draws = options.chains or 4, options.draws or 2000
-  options.warmup, options.thin = options.warmup or 1000 * size, options.thin or size
+  samplers.choose(estimation, options)
   if options.chains * options.draws * (size + 1) > MOST_NUMBERS then
     check.fail(
       "a sample can hold at most %d numbers; ask for fewer draws, and raise 'thin'",
       MOST_NUMBERS
     )
   end
-  local priors = require "epilua.fit.priors"(estimation, options.priors or {})
-  local problem = lists.with(estimation.problem, { threads = options.threads })
-  local draws, acceptance = core.sample(problem, estimation.optimum, priors, options)
-  if not draws then
-    check.fail "the priors allow no value within the bounds at which the model can be solved"
-  end
-
-  local names = lists.joined(estimation.names, problem.spread_names)
+  local draws, report = samplers.run(estimation, options)
+  local names = lists.joined(estimation.names, estimation.problem.spread_names)
   local posterior =
-    tabulate { estimation = estimation, names = names, draws = draws, chains = options.chains }
-  rawset(posterior, "acceptance", acceptance)
+    tabulate({ estimation = estimation, names = names, draws = draws, chains = options.chains }, report)
   estimation:warn(posterior.warnings)
   return posterior
 end

@@ -100,7 +100,7 @@ end
 ---@return Table
 function Fit:profile(names, values) return require "epilua.fit.profile"(estimations[self], names, values) end
 
----Draws from the Bayesian posterior of the unknowns, by adaptive Metropolis chains that run in parallel.
+---Draws from the Bayesian posterior of the unknowns, by NUTS or adaptive Metropolis, in parallel chains.
 ---
 ---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
 ---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }

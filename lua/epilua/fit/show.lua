@@ -104,6 +104,8 @@ function show.posterior(posterior, sample)
   return with_warnings({
     ("Posterior of %s: %d draws from %d chain(s)"):format(m.name, #posterior, sample.chains),
     text.table(header, rows, math.huge),
+    sample.divergences and ("sampled by NUTS, with %d divergence(s)"):format(sample.divergences)
+      or "sampled by adaptive Metropolis",
   }, posterior.warnings)
 end
 
