@@ -11,7 +11,7 @@ local text = require "epilua.support.text"
 ---@field count integer?
 ---@field forgiving boolean?
 ---@field calendar Calendar? of the result that its rows came from
----@field found table<string, any[]> columns by the names they were asked for
+---@field found table<string, any[]|function> columns and methods, by the names they were asked for
 ---@field assigned table<string, true>? the columns that the user has set or removed
 
 -- This is kept outside the tables, so that no column's name can clash with a field of ours.
@@ -194,7 +194,9 @@ function Tables.class(spec)
     if known_column then return known_column end
     local column, other = type(key) == "string" and own.columns[key], member(self, key)
     if type(other) == "function" then
-      column = column or own.forgiving and own.columns[Tables.find(self, key)]
+      if not (column or own.forgiving) then return other end
+      column = column or own.columns[Tables.find(self, key)]
+      own.found[key] = other
       if not column then return other end
       column = callable(column, other)
     elseif not column then

@@ -138,7 +138,6 @@ return function(tbl, options)
   options = rows.options(options, SCHEMA, "aggregate")
   options.by = rows.spelled(tbl, options.by)
   if options.incomplete and not options.per then check.fail "the option 'incomplete' goes with 'per'" end
-  if #tbl == 0 then check.fail "the table has no rows to sum" end
   local found = times.read(tbl, options, "aggregate")
   local arranging = lists.unique(lists.joined(found.names, options.by))
   local names, known =

@@ -52,7 +52,6 @@ return function(tbl, options)
   if options[2] or options[1] and options.time then
     check.fail "tally takes one column of dates; give the columns of groups as 'by'"
   end
-  if #tbl == 0 then check.fail "the table has no rows to count" end
   options.by, options.time = rows.spelled(tbl, options.by), options.time or options[1] and { options[1] }
   local found = times.read(tbl, options, "tally")
   local at, own = found.at, found.dates and found.dates.period

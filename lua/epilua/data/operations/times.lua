@@ -84,7 +84,7 @@ end
 
 ---@param tbl Table
 ---@return string[]? names of a column of plain times
-function times.plain(tbl)
+local function plain_names(tbl)
   local name = Table.find(tbl, "t") or Table.find(tbl, "time") or Table.find(tbl, "temps")
   for _, unit in ipairs { "day", "week", "month", "year" } do
     name = name or numbered(tbl, unit)
@@ -104,17 +104,20 @@ local function default_names(tbl)
   local year, month, week = numbered(tbl, "year"), numbered(tbl, "month"), numbered(tbl, "week")
   local day = month and numbered(tbl, "day")
   if year and (week or month) then return { year, not day and week or month, day }, dated end
-  return times.plain(tbl), dated
+  return plain_names(tbl), dated
 end
 
 ---@param tbl Table
 ---@param options TimeOptions
 ---@param what string the operation
+---@param plain boolean? takes plain times if the table has them beside a column of dates
 ---@return RowTimes
-function times.read(tbl, options, what)
+function times.read(tbl, options, what, plain)
+  if #tbl == 0 then check.fail("%s needs rows, but the table has none", what) end
   local names, candidates = options.time, nil
   if not names then
     names, candidates = default_names(tbl)
+    if plain and not (names and names[2]) then names = plain_names(tbl) or names end
   end
   if not names then
     local choices = candidates[1] and table.concat(candidates, ", ") or rows.listed(Table.names(tbl))

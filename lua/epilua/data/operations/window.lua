@@ -21,10 +21,7 @@ return function(tbl, options)
   options = check.options(options, SCHEMA, "window")
   local bound = options.from or options.to or check.fail "window needs the option 'from' or 'to'"
   if #tbl == 0 then return rows.take(tbl, {}) end
-  if type(bound) == "number" and bound < LEAST_PACKED then
-    options.time = options.time or times.plain(tbl)
-  end
-  local found = times.read(tbl, options, "window")
+  local found = times.read(tbl, options, "window", type(bound) == "number" and bound < LEAST_PACKED)
   local first, last = times.range(found, options)
   local known = times.known_rows(found, "window")
   local chosen = lists.filter(
