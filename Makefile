@@ -42,9 +42,13 @@ BINDINGS := $(sort $(basename $(notdir $(wildcard core/bind/*.c))))
 EMBEDDED := $(sort $(shell find lua models $(wildcard scripts) -type f ! -name '.*' ! -name '*[~ ]*' \
   \( -name '*.lua' -o -path 'lua/*' -o -path 'scripts/data/*' \)))
 
-# FLINT is loaded at run time, under the versioned name of the library that goes with its headers.
-FLINT_LIBRARY ?= $(or $(shell objdump -p "$$($(CC) $(LDFLAGS) -print-file-name=libflint.so)" 2>/dev/null \
-  | sed -n 's/^ *SONAME *//p'),libflint.so)
+# These are loaded at run time, each under the versioned name of the library that goes with its headers.
+versioned = $(or $(shell objdump -p "$$($(CC) $(LDFLAGS) -print-file-name=$(1))" 2>/dev/null \
+  | sed -n 's/^ *SONAME *//p'),$(1))
+FLINT_LIBRARY ?= $(call versioned,libflint.so)
+ZIP_LIBRARY ?= $(call versioned,libzip.so)
+EXPAT_LIBRARY ?= $(call versioned,libexpat.so)
+$(BUILD)/core/xlsx/libraries.o: INCLUDES += -DZIP_LIBRARY='"$(ZIP_LIBRARY)"' -DEXPAT_LIBRARY='"$(EXPAT_LIBRARY)"'
 $(BUILD)/core/formula/flint.o: INCLUDES += -DFLINT_LIBRARY='"$(FLINT_LIBRARY)"'
 
 .PHONY: all demo plots docs clean needs-build needs-figures needs-test needs-lint needs-deb FORCE

@@ -15,9 +15,11 @@ mkdir -p $tree/DEBIAN
 # dpkg-shlibdeps works only in what looks like a source package.
 printf 'Source: epilua\n\nPackage: epilua\nArchitecture: any\n' > debian/control
 libraries=$(dpkg-shlibdeps -O $tree/usr/bin/epilua)
-# FLINT is loaded at run time, so that command cannot see it.
-flint=$(grep -ao 'libflint[-a-z]*\.so[.0-9]*' $tree/usr/bin/epilua | head -n 1)
-flint=$(dpkg-query --search "*/$flint" | sed 's/:.*//; q')
+# These are loaded at run time, so that command cannot see them.
+for name in flint zip expat; do
+  file=$(grep -ao "lib${name}[-a-z]*\.so[.0-9]*" $tree/usr/bin/epilua | head -n 1)
+  libraries="$libraries, $(dpkg-query --search "*/$file" | sed 's/:.*//; q')"
+done
 
 cat > $tree/DEBIAN/control <<CONTROL
 Package: epilua
@@ -25,7 +27,7 @@ Version: $version
 Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-The epilua developers} <${DEBEMAIL:-epilua@localhost}>
 Installed-Size: $(du -sk $tree/usr | cut -f1)
-Depends: ${libraries#shlibs:Depends=}, $flint, gnuplot-nox | gnuplot-qt | gnuplot-x11
+Depends: ${libraries#shlibs:Depends=}, gnuplot-nox | gnuplot-qt | gnuplot-x11
 Suggests: gnuplot-qt, graphviz, gcc | c-compiler
 Section: science
 Priority: optional

@@ -135,7 +135,18 @@ return function(path, options)
     row_labels = (options.as or "table") ~= "table",
     pairs = options.as == "values",
   })
-  local header, columns, layout = core.parse(contents(path), settings)
+  local text, sheet = contents(path), nil
+  if text:find "^PK\3\4" then
+    text, path, sheet = require("epilua.data.xlsx").to_text(text, path, options)
+    settings.separator = "\t"
+  elseif text:find "^\xD0\xCF\x11\xE0" then
+    local message =
+      "%s is an old Excel workbook (.xls) or has a password; save it as a plain .xlsx or as CSV"
+    check.fail(message, path)
+  elseif options.sheet then
+    check.fail("%s is not an Excel workbook, so leave out the option 'sheet'", path)
+  end
+  local header, columns, layout = core.parse(text, settings)
   if type(header) == "string" then require "epilua.data.read_errors"(header, columns, path, options) end
   if options.names and #options.names ~= #header then
     check.fail("%s has %d column(s), but 'names' has %d", path, #header, #options.names)
@@ -152,6 +163,7 @@ return function(path, options)
     columns = columns,
     layout = layout,
   }
+  if sheet then require("epilua.data.xlsx").warn_of_merged(sheet, parsed) end
   warn_of_comments(parsed)
   check_header(parsed, options)
   return parsed

@@ -5,6 +5,7 @@ local parse = require "epilua.data.parse"
 
 ---@class ReadOptions
 ---@field as "table"|"values"|"matrix"? a table of columns (the default), values for `m:with`, or a matrix
+---@field sheet string|integer? of an Excel workbook, by name or number; the first visible one by default
 ---@field separator string? one character, or " " for runs of spaces; found from the file by default
 ---@field decimal "."|","? the decimal mark; needed only if every marked number is like 1,234
 ---@field dates "dmy"|"mdy"|"ymd"? the order in a date; needed only if all are like 03/04/2020 or 20-04-13
@@ -30,6 +31,7 @@ end
 
 local SCHEMA = {
   as = check.one_of { "table", "values", "matrix" },
+  sheet = function(value, what) return type(value) == "string" and value or line_number(value, what) end,
   separator = check.that(
     'one character, such as ";" or "\\t"',
     function(value) return type(value) == "string" and value:find '^[^%w"\r\n\0\x80-\xFF]$' end
@@ -49,7 +51,7 @@ local SCHEMA = {
   labels = check.boolean,
 }
 
----Reads a table of columns from a CSV or other text file, as spreadsheets in English or French save it.
+---Reads a table of columns from an .xlsx workbook, or from CSV or other text in English or French style.
 ---The separator, the decimal mark, the encoding and the header are found from the file; what could be read
 ---in two ways is an error that names the option to give. A missing cell is NaN, and a date is ISO text.
 ---
