@@ -65,6 +65,7 @@ function figures.of_every_kind()
     { m:r0_map { x = { "beta", 0.1, 0.6 }, y = { "gamma", 0.1, 0.3 }, points = 15 } },
     { m:compare { to = 40, scenarios = { A = lockdown } }, "I" },
     { m:continuation { parameter = "beta", from = 0.1, to = 0.5 } },
+    { m:portrait() },
     { fit },
     { fit:profile() },
     { fit:sample { seed = 1 } },

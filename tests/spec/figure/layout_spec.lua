@@ -142,9 +142,13 @@ end)
 
 describe("epi.figure", function()
   it("takes every kind of result, and letters each once", function()
-    local script = script_of(epi.figure, lists.joined(kinds, { { y = { 1, 2 } } }))
-    assert_whole(script)
-    assert.equal(#kinds + 1, select(2, script:gsub("Bold %(%l%)", "")))
+    local all, at_once = lists.joined(kinds, { { y = { 1, 2 } } }), 16 -- a figure has at most 26 letters
+    for first = 1, #all, at_once do
+      local panels = table.move(all, first, first + at_once - 1, 1, {})
+      local script = script_of(epi.figure, panels)
+      assert_whole(script)
+      assert.equal(#panels, select(2, script:gsub("Bold %(%l%)", "")))
+    end
   end)
 
   it("lines up the axes, and passes its options on", function()
