@@ -1,5 +1,18 @@
--- Phase portraits of three models that reduce to a plane, among them a vaccine that makes two states stable.
+-- Phase portraits of four models that reduce to a plane, among them a vaccine that makes two states stable.
 print(epi.load "sir":portrait { file = "phase_portraits_sir.png" })
+
+local sirs = epi.model {
+  name = "SIRS",
+  compartments = { "S", "I", "R" },
+  parameters = { beta = 0.5, gamma = 0.2, omega = 0.05 },
+  initial = { S = 990, I = 10 },
+  dynamics = function(_ENV)
+    infection(S, I, beta * S * I / (S + I + R))
+    flow(I, R, gamma * I)
+    flow(R, S, omega * R)
+  end,
+}
+print(sirs:portrait { file = "phase_portraits_sirs.png" })
 
 local ross_macdonald = epi.model {
   name = "Ross-Macdonald",

@@ -207,7 +207,7 @@ if [ -n "$tasks" ]; then echo "$REPLY"; else sh -c "$word"; fi
     it("works when sbatch --parsable prints " .. reply, function()
       local s <close> = study 'show(sir:sweep({ grid = { beta = { 1, 2, 3 } }, measure = "r0" }).r0)'
       helpers.write(s.path .. "/sbatch", SBATCH)
-      helpers.write(s.path .. "/recipe", helpers.read("docs/sweeps.md"):match "```sh\n([^`]*sbatch.-)```")
+      helpers.write(s.path .. "/recipe", helpers.read("docs/clusters.md"):match "```sh\n([^`]*sbatch.-)```")
       s.shell(
         ("chmod +x sbatch && cp s.lua study.lua && ln -s %s epilua"):format(helpers.quote(helpers.binary))
       )

@@ -1,4 +1,4 @@
--- The file of one share: its name, its header, and how it is written and read. docs/sweeps.md gives the
+-- The file of one share: its name, its header, and how it is written and read. docs/clusters.md has the
 -- format. Files that are saved must stay readable, so any change to the format needs a new version.
 local core = require "core.shares"
 local description = require "epilua.simulate.shard.description"
