@@ -25,7 +25,7 @@ function scenarios.varied(m, vary)
         local varied = lists.with(partial.varied, { [name] = value })
         local label = phrase("%s = %.12g", name, tonumber(text.number(value)))
         if partial.label then label = phrase("%s, %s", partial.label, label) end
-        local title = (partial.name and partial.name .. ", " or "")
+        local title = (partial.label and partial.name .. ", " or "")
           .. ("%s = %s"):format(name, text.number(value))
         longer[#longer + 1] = { name = title, label = label, varied = varied, model = m:with(varied) }
       end

@@ -65,3 +65,12 @@ describe("m:compare", function()
     end
   end)
 end)
+
+describe("the scenarios of `vary`", function()
+  it("are named by their values", function()
+    local sir = epi.load "sir"
+    assert.equal("gamma = 0.2", sir:compare({ to = 5, vary = { gamma = { 0.1, 0.2 } } }).scenario[2])
+    local both = sir:compare { to = 5, vary = { beta = { 0.5 }, gamma = { 0.1, 0.2 } } }
+    assert.truthy(both.runs["beta = 0.5, gamma = 0.2"])
+  end)
+end)
