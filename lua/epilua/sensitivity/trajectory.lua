@@ -73,7 +73,15 @@ return function(m, options, parameters)
     local name = model:parameters().names[parameter]
     names[#names + 1], columns[name] = name, change
   end
-  require("epilua.simulate.input_ranges").check(m, asked.from, asked.to)
+  local last = #size
+  while last > 1 and size[last] ~= size[last] do -- the outputs after a stop are NaN
+    last = last - 1
+  end
+  require("epilua.simulate.input_ranges").check(
+    m,
+    asked.from,
+    last < #size and columns.t[last] or asked.to
+  )
   dated.with_dates(names, columns, calendar)
   local result = Table.new(names, columns, { metatable = metatable })
   subjects[result] = { model = m, of = of, calendar = calendar }

@@ -111,8 +111,8 @@ describe("a table that is read outside its range", function()
   end
 end)
 
-describe("a sweep whose members stop within the range of a table", function()
-  it("gets no warning", function()
+describe("a sweep or a sensitivity whose runs stop within the range of a table", function()
+  it("gets no warning of that range", function()
     local rate = epi.input { t = { 0, 10 }, values = { 1, 2 } }
     local m = helpers.model("X", {}, function(_ENV) inflow(X, k * rate(t)) end, { k = 1 })
     local function said(stop)
@@ -124,6 +124,8 @@ describe("a sweep whose members stop within the range of a table", function()
       )
     end
     assert.same({}, said(5))
+    local stopped = { of = "X", times = { 2, 40 }, interventions = { { at = 5, stop = true } } }
+    assert.no.matches("covers", table.concat(helpers.warnings(function() m:sensitivity(stopped) end)))
     assert.matches("covers only 0 to 10", said(15)[1])
   end)
 end)
