@@ -10,7 +10,7 @@ THREADED_SPECS = $(foreach spec,$(ALL_SPECS),$(if $(strip \
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 TIDY_STAMPS = $(patsubst %.c,$(BUILD)/%.tidy,$(SOURCES) $(wildcard tests/*.c tests/unit/*.c))
 
-.PHONY: test sanitize tsan lint lint-format lint-lua lint-layers lint-docs
+.PHONY: test test-page sanitize tsan lint lint-format lint-lua lint-layers lint-docs
 
 $(BUILD)/tests/unit/%: tests/unit/%.c tests/unit/unit.h $(NUMERICS) | needs-test
 	@mkdir -p $(@D)
@@ -22,6 +22,10 @@ $(BUILD)/pty: tests/pty.c | needs-build
 
 test: $(EPILUA) $(BUILD)/pty $(UNITS) needs-figures needs-test
 	@sh tests/suite.sh $(EPILUA) $(JOBS) $(UNITS) $(SPECS)
+
+# `make test-page PAGE=docs/models.md`; make passes PAGE on to the spec in the environment.
+test-page:
+	@$(MAKE) --no-print-directory test SPECS='$(addprefix tests/spec/manual/,pages_spec.lua links_spec.lua)' UNITS=
 
 sanitize: SPECS = $(filter-out $(SLOW_SPECS),$(ALL_SPECS))
 sanitize:

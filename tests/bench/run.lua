@@ -72,29 +72,3 @@ for _, case in ipairs(cases) do
     )
   )
 end
-
-print "\n| comparison | measured | target | met |\n| --- | --- | --- | --- |"
-for _, row in ipairs {
-  { "native over odeint", "native", "odeint", 4 },
-  { "interpreted over odeint", "interpreted", "odeint", 1.5 },
-  { "two threads over one", "two", "native", 1.8 },
-  { "simulate over SciPy", "loop", "scipy", 15 },
-  { "exact SIR over C", "exact", "direct", 1 },
-} do
-  local ratio = best[row[3]].each / best[row[2]].each
-  print(
-    ("| %s | %.2f times | %g or more | %s |"):format(
-      row[1],
-      ratio,
-      row[4],
-      ratio >= row[4] and "yes" or "no"
-    )
-  )
-end
-local memory = math.max(best.native.megabytes, best.interpreted.megabytes, best.two.megabytes)
-print(
-  ("| peak memory of the sweep | %.0f MB | under 100 | %s |"):format(
-    memory,
-    memory < 100 and "yes" or "no"
-  )
-)
