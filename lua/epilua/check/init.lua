@@ -55,9 +55,9 @@ local function new_review(m)
   return review
 end
 
----Is the model well posed? Looks for compartments that can go negative, conserved and bounded totals,
----singular rates and unused parameters; tests the conditions under which R0 is a threshold; and, for
----R0 < 1, whether the linear Lyapunov function decreases.
+---Looks for mistakes in the model: compartments that can become negative, undefined rates and unused
+---parameters. It also lists the conserved and bounded totals, and tests the conditions under which R0 is a
+---threshold. If R0 < 1, it tests whether the linear Lyapunov function proves that the disease dies out.
 ---
 ---    print(epi.load "sir":check())
 ---@param m Model

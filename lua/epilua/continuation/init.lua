@@ -14,9 +14,9 @@ local stability = require "epilua.equilibria.stability"
 local state = require "epilua.model.state"
 
 ---@class ContinuationOptions
----@field parameter string
----@field from number
----@field to number
+---@field parameter string the name of the parameter that changes
+---@field from number one end of its range
+---@field to number the other end
 ---@field time number? the time at which to freeze rates that change
 local SCHEMA = { parameter = check.string, from = check.number, to = check.number, time = check.number }
 
@@ -25,22 +25,22 @@ local SCHEMA = { parameter = check.string, from = check.number, to = check.numbe
 ---@field branch integer its place in `branches`
 ---@field branch_name string
 ---@field direction "forward"|"backward" backward is towards the side where the disease cannot invade
----@field value number of the parameter
+---@field value number the parameter's value where it leaves
 
 ---@class BifurcationPoint
 ---@field kind "fold"|"branch"|"hopf"|"flip"|"kink" a flip doubles the period; at a kink, eigenvalues jump
----@field value number of the parameter
+---@field value number the parameter's value there
 ---@field state State
 ---@field branch integer the place in `branches` of the branch that it lies on
 ---@field branch_name string such as "disease-free", "endemic" or "endemic with I1"
----@field already_unstable boolean that branch is unstable on both sides of the point
+---@field already_unstable boolean true if that branch is unstable on both sides of the point
 ---@field directions BranchDirection[] one for each endemic branch that leaves a disease-free one here
 ---@field direction "forward"|"backward"|nil "backward" if any of those is
 
 ---@class Continuation
 ---@field parameter string
 ---@field branches table[] each a list of `{ value, state, stability }`, with a `kind` and a `name`
----@field points BifurcationPoint[] by rising value
+---@field points BifurcationPoint[] the bifurcations, in order of the parameter
 ---@field directions BranchDirection[] one for each endemic branch that leaves R0 = 1 within the range
 ---@field direction "forward"|"backward"|nil "backward" if any of those is
 local Continuation = {}
@@ -134,8 +134,8 @@ local function describe(problem, branch, point_at)
   return items
 end
 
----Follows every branch of equilibria as a parameter moves, round folds and across branch points, and
----locates the bifurcations.
+---Computes a bifurcation diagram. It follows the equilibria as one parameter changes, and finds the
+---values at which they appear, meet or change their stability. It needs no starting guess.
 ---
 ---    print(epi.load "hepatitis_c":continuation { parameter = "beta", from = 0.1, to = 1 })
 ---@param m Model

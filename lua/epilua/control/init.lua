@@ -10,10 +10,10 @@ local DEFAULT_ITERATIONS, DEFAULT_TOLERANCE = 20000, 1e-6
 ---@field final_cost function? a cost of the state at the end, written the same way
 ---@field to number the end
 ---@field from number? the start, 0 by default
----@field step number? between the run's outputs; by default about 500 of them
+---@field step number? the time between the run's outputs; by default there are about 500
 ---@field times number[]? the output times, in place of `step`
----@field tolerance number? how far the cost may be above the least, relatively; 1e-6 by default
----@field iterations integer? the most iterations, 20,000 by default
+---@field tolerance number? how far above its minimum the cost may be, as a fraction; 1e-6 by default
+---@field iterations integer? the largest number of iterations, 20,000 by default
 local SCHEMA = {
   controls = check.table,
   cost = check.func,
@@ -29,8 +29,8 @@ local SCHEMA = {
   iterations = check.integer(1, 10000000),
 }
 
----Finds how some parameters should vary over time, within bounds, to minimise a cost. If it does not
----converge, it warns, and the result says so.
+---Solves an optimal control problem: it finds how some parameters should vary over time, within bounds,
+---to minimise a cost. If it does not converge, it warns, and the result's `converged` is false.
 ---
 ---    local best = epi.load "seir_vaccination":optimize {
 ---      controls = { u = { 0, 0.9 } },

@@ -16,16 +16,16 @@ local FLATTENING_RATIO = 10
 
 ---The best controls, with the best constant controls and no control for comparison.
 ---@class OptimalControl
----@field cost number of the controls in `run`
----@field run Run with a column for each control
----@field controls Table the controls at their knots, with `t`; they are linear in between
+---@field cost number the least cost found
+---@field run Run the run under the best controls, with a column for each control
+---@field controls Table the controls at the times `t`, between which they are linear
 ---@field switches table<string, number[]> for each control, the times at which it jumps between its bounds
----@field converged boolean
+---@field converged boolean false if the cost may be further than `tolerance` from a minimum
 ---@field iterations integer
 ---@field constant table<string, number> the best constant value of each control
----@field constant_cost number
----@field uncontrolled_cost number with the controls at the model's own values; NaN if that run fails
----@field uncontrolled_run Run?
+---@field constant_cost number the cost under those constant values
+---@field uncontrolled_cost number the cost with the model's own values; NaN if that run fails
+---@field uncontrolled_run Run? the run with the model's own values
 ---@field model Model
 local OptimalControl = {}
 

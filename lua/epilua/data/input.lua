@@ -9,9 +9,10 @@ local table_reads = require "epilua.data.table_reads"
 local time_units = require "epilua.model.time_units"
 
 ---@class InputOptions
----@field t (number|string)[]|string? times or dates; with `data`, a column (the first), or year and week
----@field values number[]|string with `data`, a column's name
----@field data Table? such as `epi.read` gives
+---@field t (number|string)[]|string? times or dates; with `data`, their column (by default the first)
+---or the two columns of years and weeks
+---@field values number[]|string the value at each time; with `data`, the name of their column
+---@field data Table? a table, such as `epi.read` gives
 ---@field kind string? "step" (the default), "linear", "spline" (never overshoots) or "natural" (cubic)
 ---@field origin string? the date that is t = 0; the first by default
 ---@field weeks "iso"|"mmwr"? the system of numbered weeks; found from the column by default
@@ -108,10 +109,10 @@ local function polynomial_pieces(times, values, kind)
   return terms
 end
 
----Makes a function of time from a table, to call in `dynamics` or on a number. Outside the table it
----keeps the first or the last value, with a warning unless `outside` or `period` says what is wanted. The
----solver lands on each time of the table. A table with dates gives the model its calendar; outside
----`dynamics` it takes a date, or the days since its origin.
+---Interpolates a table of values, and returns a function of time that `dynamics` can call. Before and
+---after the table it keeps the nearest value, with a warning unless you give `outside` or `period`.
+---A table with dates gives the model its calendar. Outside `dynamics`, its function then takes a date,
+---or a number of days since the origin.
 ---
 ---    local contacts = epi.input { t = { 0, 30, 60 }, values = { 1, 0.4, 0.8 }, kind = "linear" }
 ---    print(contacts(45))

@@ -1,8 +1,8 @@
 local matrix = require "epilua.data.matrix"
 local point = require "epilua.equilibria.point"
 
----All the eigenvalues of the Jacobian at a state, by falling real part. The zero of each conserved
----total is among them; `m:equilibria()` leaves those out.
+---All the eigenvalues of the Jacobian at a state, largest real part first. Each conserved total
+---adds a zero; `m:equilibria()` leaves those out.
 ---
 ---    local sir = epi.load "sir"
 ---    print(sir:eigenvalues(sir:dfe()))

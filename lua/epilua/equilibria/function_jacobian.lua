@@ -2,8 +2,8 @@ local check = require "epilua.support.check"
 local matrix = require "epilua.data.matrix"
 local plain = require "epilua.language.plain_function"
 
----The Jacobian of a plain function: `J[i][j]` is the slope of result i in argument j. It is exact
----when the function works on symbols, and otherwise comes from extrapolated differences.
+---The Jacobian of a plain function: `J[i][j]` is the derivative of result i by argument j. It is
+---exact if epilua can trace the function's arithmetic, and otherwise comes from finite differences.
 ---
 ---    print(epi.jacobian(function(x) return { x[1] * x[2], math.sin(x[1]) } end, { 0, 2 }))
 ---@param f fun(x: number[]): number[]

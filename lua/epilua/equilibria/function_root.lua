@@ -89,8 +89,8 @@ local function search_outwards(wrapped)
   return nil
 end
 
----A point where a plain function is zero, in the shape of the starting point: a number, a list or a
----table of names. With `{ between = { low, high } }` for a start, it finds a root in that interval.
+---Solves f(x) = 0 for a plain function, from a starting guess. The guess is a number, a list or a table by
+---name, and the root has the same form. Give `{ between = { low, high } }` instead to search an interval.
 ---
 ---    print(epi.root(function(z) return 1 - math.exp(-2 * z) - z end, 0.9))
 ---@param f function

@@ -12,16 +12,16 @@ local text = require "epilua.support.text"
 
 ---@class EquilibriaOptions
 ---@field time number? the time at which to freeze rates that change
----@field effort integer? a factor on the number of starts, 1 by default
+---@field effort integer? multiplies the number of starting points of the search; 1 by default
 
 ---@class Equilibrium
 ---@field state State
 ---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
 ---@field stability string "stable", "unstable" or "neutral"; "unknown" if it cannot be judged
 ---@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers
----@field limit boolean? a rate is 0 / 0 there, so it has no eigenvalues
----@field sliding boolean? it rests on a switch; its eigenvalues are those along the switch
----@field continuum boolean? it stands for a whole line or surface of equilibria
+---@field limit boolean? true if a rate is 0 / 0 there, so that it has no eigenvalues
+---@field sliding boolean? true if it rests on a switch, such as `if I > 0.2`; its eigenvalues are along it
+---@field continuum boolean? true if it stands for a whole line or surface of equilibria
 
 ---A list of equilibria: the disease-free first, then by their number of infected.
 ---@class Equilibria
@@ -74,7 +74,7 @@ function Equilibria:find(wanted)
   return found[1]
 end
 
----Writes one row for each equilibrium.
+---Writes the equilibria as a table, with a row for each.
 ---
 ---    epi.load "hepatitis_c":equilibria():save "equilibria.csv"
 ---@param file string
@@ -137,8 +137,9 @@ local function sort(problem, roots)
   end)
 end
 
----Searches for every equilibrium with no negative compartment, unstable ones too, and judges each.
----Conserved totals keep their initial values. It needs no guess; it is a search, not a proof.
+---Finds the model's equilibria, and says which are stable. It needs no starting guess. States with a
+---negative compartment are left out, and conserved totals keep their initial values. The search can miss
+---an equilibrium; if you expect another, raise `effort`.
 ---
 ---    print(epi.load "chagas":with "allee":equilibria())
 ---@param m Model

@@ -2,7 +2,7 @@ local instance = require "epilua.model.instance"
 local matrix = require "epilua.data.matrix"
 local point = require "epilua.equilibria.point"
 
----The exact Jacobian: `J[i][j]` is the slope of compartment i's rate in compartment j.
+---The exact Jacobian at a state: `J[i][j]` is the derivative of compartment i's rate by compartment j.
 ---
 ---    local sir = epi.load "sir"
 ---    print(sir:jacobian(sir:dfe()))

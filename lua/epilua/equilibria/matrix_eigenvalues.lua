@@ -1,6 +1,6 @@
 local matrix = require "epilua.data.matrix"
 
----The eigenvalues of a square matrix, by falling real part.
+---The eigenvalues of a square matrix, largest real part first.
 ---
 ---    print(epi.eigenvalues { { 0, 1 }, { -2, -3 } })
 ---@param A Matrix a list of rows

@@ -14,10 +14,12 @@ local MOST_STARTS = 100
 ---@class PortraitOptions: FigureOptions
 ---@field x string? a compartment or an observed column; by default the first compartment
 ---@field y string? by default the second
----@field starts table[]|integer? of the trajectories, each `{ S = 900, I = 100 }` or `{ x, y }`; or how many
+---@field starts table[]|integer? where the trajectories start, each as `{ S = 900, I = 100 }` or
+---`{ x, y }`; or how many starts to spread out
 ---@field to number? how long each trajectory runs; by default until it settles
 ---@field time number? the time at which to freeze rates that change
----@field field boolean|integer? false leaves out the direction field; or the arrows in a row, 20 by default
+---@field field boolean|integer? the number of arrows in a row of the direction field, 20 by default;
+---false leaves it out
 ---@field nullclines boolean? false leaves them out
 ---@field manifolds boolean? false leaves out the stable and unstable manifolds of saddles
 local SCHEMA = {
@@ -50,7 +52,7 @@ local GEOMETRY = { "x", "y", "starts", "to", "time", "manifolds", "xrange", "yra
 ---@field equilibria PortraitEquilibrium[]
 ---@field nullclines table<string, PlaneCurve[]>? by the name of the coordinate; none in a projection
 ---@field trajectories PlaneCurve[]
----@field manifolds { stable: PlaneCurve[], unstable: PlaneCurve[] } the branches of those of the saddles
+---@field manifolds { stable: PlaneCurve[], unstable: PlaneCurve[] } the manifolds of the saddles
 ---@field xrange number[]
 ---@field yrange number[]
 local Portrait = {}

@@ -7,8 +7,8 @@ local state = require "epilua.model.state"
 ---@class DfeOptions
 ---@field time number? the time at which to freeze rates that change; in a seasonal model, the time of year
 
----The disease-free state: everyone infected or recovered goes back to the susceptible side, and the
----rest settles, keeping every conserved total. In a seasonal model it is a point of the periodic
+---The disease-free equilibrium. The infected and the recovered are made susceptible again, and the model
+---then settles, keeping every conserved total. In a seasonal model it is a point of the periodic
 ---disease-free solution.
 ---
 ---    print(epi.load "sir":dfe())

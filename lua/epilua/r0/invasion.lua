@@ -11,8 +11,8 @@ local next_generation = require "epilua.r0.next_generation"
 ---@field time number? the time at which to freeze rates that change
 local SCHEMA = { invader = check.names, at = check.table, time = check.number }
 
----The invasion number of a strain at an equilibrium of the others: it can invade when this is above
----1. A flow between two of the invader's compartments is a transition, not a new case.
+---The invasion number of a strain: its reproduction number at an equilibrium where only other strains are
+---present. It can invade if this is above 1. A flow between two of its compartments is not a new case.
 ---
 ---    local sir = epi.load "sir"
 ---    print(sir:invasion { invader = { "I" }, at = { S = 400, R = 600 } })

@@ -21,7 +21,8 @@ local RESULT = {
   end,
 }
 
----The next-generation matrix and its two parts, at the disease-free state.
+---The next-generation matrix F V^-1 at the disease-free state. F holds the new infections, and V the
+---other moves of the infected.
 ---
 ---    print(epi.load "sir":ngm())
 ---@param m Model

@@ -19,9 +19,9 @@ local SCHEMA = request.schema_with {
   time = check.number,
 }
 
----Elasticities: the percentage change in R0 for a 1% change in each parameter, with the disease-free
----state moving too. With `of`, those of a compartment at an equilibrium; with `of` and `to`, along a run,
----across its switches and `interventions`.
+---The elasticity of R0 to each parameter: its percentage change for a 1% rise in that parameter. With
+---`of`, it gives the elasticities of a compartment at an equilibrium. With `of` and `to`, it gives them
+---along a run, which may have `interventions`.
 ---
 ---    print(epi.load "chagas":sensitivity())
 ---@param m Model

@@ -22,8 +22,8 @@ local IS_FIXED_STEP = { euler = true, rk4 = true, rk4imp = true, abm4 = true }
 ---@field dt number? the step of a fixed-step method
 ---@field rtol number? the relative tolerance, 1e-10 by default
 ---@field atol number? the absolute tolerance; by default it follows each compartment's size
----@field max_steps integer? 5,000,000 by default
----@field interventions Intervention[]?
+---@field max_steps integer? the run fails after this many steps; 5,000,000 by default
+---@field interventions Intervention[]? changes during the run; see help "Intervention"
 request.schema = {
   to = dated.time,
   from = dated.time,

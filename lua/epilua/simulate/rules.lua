@@ -8,25 +8,26 @@ local trigger = require "epilua.simulate.trigger"
 
 local MOST_REPEATS = 500000 -- MOST_OCCURRENCES in C
 
----An intervention happens `at` some times, in a window `from` ... `to`, or `when` something rises
----through 0. It makes any of `set`, `scale`, `add` and `move`, in that order. A time or a size is a number,
+---A change during a run. It happens `at` some times, in a window `from` ... `to`, or `when` a condition
+---is met. It applies any of `set`, `scale`, `add` and `move`, in that order. A time or a size is a number,
 ---the name of a parameter, or a function of parameters such as `function(_ENV) return start + 14 end`.
 ---In a dated run or fit, `at`, `from` and `to` also take dates; `every` stays in the model's unit.
 ---@class Intervention
 ---@field at Quantity|Quantity[]? a time, or several
 ---@field from Quantity? the start of a window, whose changes to parameters are undone at `to`
 ---@field to Quantity? the end of the window; with `at` and `every`, the end of the repeats
----@field every Quantity? repeats it
----@field count integer? the most repeats
----@field when function? `function(_ENV) return I - 100 end` fires each time that rises through 0
+---@field every Quantity? repeats it with this period
+---@field count integer? the largest number of times that it acts
+---@field when function? such as `function(_ENV) return I > 100 end`; it fires each time that the
+---condition becomes true, or that a number such as `I - 100` rises through 0
 ---@field once boolean? `when` fires only the first time
 ---@field set table? new values of parameters or compartments
----@field scale table? factors
----@field add table? amounts
+---@field scale table? factors by which to multiply them
+---@field add table? amounts to add to them
 ---@field move table? `{ "S", "V", fraction = 0.6 }` or `amount = 100`, or a list of those
 ---@field together boolean? takes every move from the state before the intervention, not in turn
 ---@field stop boolean? ends the run there
----@field name string? as `run.events` shows it
+---@field name string? its name in `run.events`
 local SCHEMA = {
   at = check.any,
   from = check.any,

@@ -14,7 +14,8 @@ local Sweep = {}
 ---@type table<Sweep, { job: SweepJob, rows: userdata, failures: integer, calendar: Timeline? }>
 local contents = setmetatable({}, { __mode = "k" })
 
----A quantile over the members, at each time of `sweep.t`. A list of levels gives several results.
+---A quantile of a column over all the sweep's runs, as a list with a value for each time in `sweep.t`.
+---With several levels, it returns a list for each.
 ---
 ---    local sir = epi.load "sir"
 ---    local sweep = sir:sweep { lhs = { beta = { 0.2, 0.4 } }, samples = 50, bands = "I", to = 100 }
@@ -42,7 +43,8 @@ function Sweep:quantile(name, level)
   return table.unpack(results)
 end
 
----Partial rank correlations of each varied name with a measure, with 95% intervals.
+---Ranks the varied inputs by their partial rank correlation coefficient (PRCC) with a measure. A value
+---near 1 or -1 means that the measure rises or falls steadily with that input. Each has a 95% interval.
 ---
 ---    local ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }
 ---    print(epi.load "sir":sweep { lhs = ranges, samples = 100, measure = "peak(I)", to = 200 }:prcc())
@@ -61,7 +63,8 @@ function Sweep:prcc(measure)
   return require("epilua.sweep.ranking").prcc(job.design.names, columns, measure, #self < job.count)
 end
 
----Draws the named bands as fan charts, and the named measures as a curve, a heat map or scatter plots.
+---Draws the columns that you name. One of the sweep's `bands` is drawn over time, with its median and
+---spread. A measure is drawn against the varied inputs, as a curve, a heat map or scatter plots.
 ---
 ---    local grid = { beta = epi.linspace(0.1, 0.5, 20), gamma = epi.linspace(0.05, 0.2, 20) }
 ---    epi.load "sir":sweep { grid = grid, measure = "peak(I)", to = 300 }:plot { file = "peaks.png" }

@@ -7,11 +7,11 @@ local request = require "epilua.simulate.request"
 ---The options of `simulate` apply too.
 ---@class SobolOptions: SimulateOptions
 ---@field ranges table<string, table> `{ low, high }` or `{ low, high, log = true }` for each name
----@field measure string as for `sweep`
----@field samples integer? 4,096 by default; the model runs this many times for each name, and twice more
----@field seed integer? chooses the scrambling of the points; 1 by default
+---@field measure string the outcome, such as "peak(I)", "final(R)" or "r0"
+---@field samples integer? 4,096 by default; for k names, the model runs samples * (k + 2) times
+---@field seed integer? chooses another sample; 1 by default
 ---@field time number? the time at which "r0" freezes rates that change
----@field threads integer?
+---@field threads integer? by default `--threads`, or all the cores
 local SCHEMA = request.schema_with {
   ranges = check.table,
   measure = check.string,
@@ -21,14 +21,14 @@ local SCHEMA = request.schema_with {
   threads = check.integer(1, 1024),
 }
 
----Sobol's indices: the share of a measure's variance that each name explains alone (`first`), and with
----all its interactions (`total`), with 95% intervals from a bootstrap.
+---Ranks uncertain inputs by their Sobol indices. `first` is the share of a measure's variance that an
+---input explains alone, and `total` adds its interactions with the others. Each has a 95% interval.
 ---
 ---    local ranges = { beta = { 0.2, 0.5 }, gamma = { 0.05, 0.15 } }
 ---    print(epi.load "sir":sobol_indices { ranges = ranges, measure = "r0", samples = 256 })
 ---@param m Model
 ---@param options SobolOptions
----@return Ranking ranking of NaN under `--shard`, as the indices need every share
+---@return Ranking ranking with a row for each input; under `--shard` the indices are NaN
 local function sobol_indices(m, options)
   options = dated.options(m, check.options(options, SCHEMA, "sobol_indices", { "ranges", "measure" }))
   local measure = options.measure

@@ -69,10 +69,10 @@ local function traced_rates(model, call, snapshot)
   return rates
 end
 
----Solves y' = f(t, y) for a plain function, with the options of `m:simulate` but interventions. The
----columns of the run are `y1`, `y2`, ..., also `run[1]`; or the names of `start`, if it has names.
----`at`, `peak` and `plot` call the function again, with its outer variables as they were.
----`max_steps` is 500,000 by default.
+---Solves y' = f(t, y) for a plain function, as MATLAB's ode45 does. It takes the options of `m:simulate`
+---except `interventions`, and `max_steps` is 500,000 by default. The run's columns are `y1`, `y2`, ...
+---(or `run[1]`, ...). If `start` has names, the columns have those names. `at`, `peak` and `plot` call
+---`f` again, with its outer variables as they were during the run.
 ---
 ---    local run = epi.ode(function(t, y) return { y[2], -y[1] } end, { 1, 0 }, { to = math.pi })
 ---    print(run:final()[1])
