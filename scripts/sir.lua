@@ -8,6 +8,12 @@ local run = sir:simulate { to = 160 }
 print(("R0 = %g; %.1f are infected at the peak, on day %.1f"):format(sir:r0(), run:peak "I"))
 run:plot { file = "sir_epidemic.png" }
 
+local scenarios = {
+  masks = { beta = 0.22 },
+  lockdown = { interventions = { { from = 25, to = 85, scale = { beta = 0.3 } } } },
+}
+sir:compare({ to = 300, scenarios = scenarios }):plot { "I", file = "sir_scenarios.png" }
+
 local grid = { beta = epi.linspace(0.1, 0.6, 60), gamma = epi.linspace(0.05, 0.3, 60) }
 sir
   :sweep({ grid = grid, measure = "peak(I)", to = 600 })
