@@ -10,6 +10,7 @@ local VERSION = "0.1.0"
 
 public.modules = {
   epi = {
+    compare_fits = "fit.comparison",
     eigenvalues = "equilibria.matrix_eigenvalues",
     figure = "figure.compose",
     input = "data.input",

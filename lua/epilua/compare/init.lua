@@ -1,5 +1,6 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
+local draws = require "epilua.simulate.draws"
 local driver = require "epilua.simulate.driver"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
@@ -16,6 +17,13 @@ local scenarios = require "epilua.compare.scenarios"
 ---@field peak string|string[]? what to follow; by default the infected of the first host
 ---@field cases string? an accumulated column, or the compartment whose new infections count
 ---@field final string|string[]? columns whose last values to add, as `final(X)`
+---@field draws Fit|Posterior|Table? gives intervals; the runs take the fit's start, dates and interventions
+---@field samples integer? how many draws, 1000 by default
+---@field seed integer? of the draws of a fit, 1 by default
+---@field threads integer? for the draws; the result does not depend on it
+---@field costs table<string, number>|string? the price of each of some columns, and the cost of a scenario
+---@field effect string? what is to be averted at that cost; the cases by default
+---@field discount number|{ costs: number?, effects: number? }? a rate a year, such as 0.03
 local SCHEMA = request.schema_with {
   vary = check.table,
   scenarios = check.table,
@@ -23,15 +31,27 @@ local SCHEMA = request.schema_with {
   peak = check.names,
   cases = check.string,
   final = check.names,
+  draws = draws.option,
+  samples = check.integer(2, 1000000),
+  seed = check.integer(0, 0xFFFFFFFF),
+  threads = check.integer(1, 1024),
+  costs = function(value, what) return type(value) == "string" and value or check.table(value, what) end,
+  effect = check.string,
+  discount = function(value, what)
+    if type(value) ~= "table" then return check.fraction(value, what) end
+    return check.options(value, { costs = check.fraction, effects = check.fraction }, what)
+  end,
 }
 
 ---A table with a row for each scenario: `scenario`, any varied names, `r0` (before interventions), `peak`,
 ---`peak_time`, `cases` and `averted`. If a run stops, `end_time` is added. `runs` has the runs, by
----position and by name, and `calendar` is theirs.
+---position and by name, and `calendar` is theirs. With `draws`, the measures are medians, and each has
+---limits, such as `averted_low` and `averted_high`. With `costs`, `cost_effectiveness` is a table of
+---`scenario`, `cost`, `effect`, `incremental_cost`, `incremental_effect`, `icer` and `status`.
 ---@class Comparison: Table
 local Comparison = {}
 
----@type table<Comparison, { scenarios: Scenario[], runs: table, note: string }>
+---@type table<Comparison, ComparisonDraft>
 local contents = setmetatable({}, { __mode = "k" })
 
 ---Draws a panel for each named column, or each compartment, and shows when each scenario intervenes.
@@ -65,15 +85,47 @@ local metatable = Table.class {
   methods = Comparison,
   field = function(self, key)
     if key == "calendar" then return runs.source(contents[self].runs[1]).calendar or false end
-    return key == "runs" and contents[self].runs or nil
+    return (key == "runs" or key == "cost_effectiveness") and contents[self][key] or nil
   end,
-  show = function(self) return Table.show(self) .. "\n" .. contents[self].note end,
+  show = function(self)
+    local own = contents[self]
+    local costs = own.cost_effectiveness and ("\n\n%s\n%s"):format(own.cost_effectiveness, own.costs_note)
+    return Table.show(self) .. "\n" .. own.note .. (costs or "")
+  end,
 }
 
----@param given table? a list of interventions, or a single one
----@return table[]
-local function as_list(given)
-  return given and given[1] == nil and next(given) and { given } or given or {}
+local GOES_WITH = { samples = "draws", seed = "draws", effect = "costs", discount = "costs" }
+
+---@param m Model
+---@param options CompareOptions
+---@return Scenario[]
+local function scenarios_of(m, options)
+  return options.vary and scenarios.varied(m, options.vary)
+    or scenarios.named(m, options.scenarios, options.baseline)
+end
+
+---The options of a scenario's run. `interventions = false` leaves out those of a fit.
+---@param scenario Scenario
+---@param options CompareOptions
+---@param setting FitSetting?
+---@return SimulateOptions
+local function run_options(scenario, options, setting)
+  local made, own = {}, draws.as_list(scenario.interventions)
+  for name in pairs(request.schema) do
+    made[name] = options[name]
+  end
+  made.interventions = lists.joined(draws.as_list(options.interventions), own)
+  if not setting then return made end
+  if #draws.further(setting, own) < #own then
+    local message = "the scenario '%s' repeats an intervention of the fit, which every scenario has already; "
+      .. "for a scenario without the fit's interventions, give it interventions = false"
+    check.warn(message, scenario.name)
+  end
+  if scenario.interventions == false then
+    made.interventions = draws.further(setting, made.interventions)
+    setting = lists.with(setting, { interventions = {} })
+  end
+  return draws.in_setting(setting, made)
 end
 
 ---Runs variants of the model side by side.
@@ -94,25 +146,28 @@ local function compare(m, options)
   if not given or next(given) == nil or options.vary and options.scenarios then
     check.fail "compare needs either vary = { name = { values } } or scenarios = { name = { changes } }"
   end
-  local list = options.vary and scenarios.varied(m, options.vary)
-    or scenarios.named(m, options.scenarios, options.baseline)
-  local measured, own, no_r0 = measures.choose(m, options), { scenarios = list, runs = {} }, nil
-  local intervenes, for_run = false, {}
-  for name in pairs(request.schema) do
-    for_run[name] = options[name]
+  for name, other in pairs(GOES_WITH) do
+    if options[name] and not options[other] then check.fail("'%s' goes with '%s'", name, other) end
   end
+  local own, no_r0, intervenes = { runs = {} }, nil, false
+  if options.draws then
+    m, own.source = draws.read(m, options)
+    own.marked = scenarios_of(require("epilua.compare.outcomes").marked(m, own.source), options)
+  end
+  local list, measured, setting =
+    scenarios_of(m, options), measures.choose(m, options), own.source and own.source.setting
+  local at_start = setting and { time = draws.r0_time(m, setting) }
   local names = { "scenario", "r0", "peak", "peak_time", "cases", "averted" }
   local columns = { scenario = {}, r0 = {}, peak = {}, peak_time = {}, cases = {}, averted = {} }
   for i, scenario in ipairs(list) do
-    local interventions = lists.joined(as_list(options.interventions), as_list(scenario.interventions))
-    for_run.interventions = interventions
+    scenario.options = run_options(scenario, options, setting)
     local run, has_r0, r0 =
-      driver(scenario.model, for_run), check.attempt(scenario.model.r0, scenario.model)
+      driver(scenario.model, scenario.options), check.attempt(scenario.model.r0, scenario.model, at_start)
     require("epilua.simulate.input_ranges").check_run(run)
     own.runs[i], own.runs[scenario.name], no_r0 = run, run, no_r0 or not has_r0 and r0
     columns.scenario[i], columns.r0[i] = scenario.name, has_r0 and r0 or 0 / 0
     columns.peak[i], columns.peak_time[i], columns.cases[i] = measures.of(run, measured)
-    intervenes = intervenes or #interventions > 0
+    intervenes = intervenes or #(scenario.options.interventions or {}) > 0
     columns.averted[i] = columns.cases[1] - columns.cases[i]
   end
   for _, name in ipairs(options.final or {}) do
@@ -136,7 +191,9 @@ local function compare(m, options)
     own.note = own.note
       .. "\n(each scenario is measured up to its own end_time, as an intervention stops some)"
   end
-  local comparison = Table.new(names, columns, { metatable = metatable })
+  own.names, own.columns, own.scenarios, own.measured = names, columns, list, measured
+  if options.draws or options.costs then require "epilua.compare.totals"(own, options) end
+  local comparison = Table.new(own.names, columns, { metatable = metatable })
   contents[comparison] = own
   return comparison
 end

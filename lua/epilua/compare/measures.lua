@@ -52,6 +52,22 @@ function measures.choose(m, options)
   return chosen
 end
 
+---@param model AnalysedModel
+---@param chosen ComparedMeasures
+---@return Expr total whose peak is followed
+---@return Expr incidence the rate of new infections
+function measures.expressions(model, chosen)
+  local total, incidence, is_infected = 0, 0, lists.set(model:infected())
+  for _, name in ipairs(chosen.peak) do
+    total = total + solve.column(model, name)
+  end
+  for _, flow in ipairs(chosen.counted and model:flows() or {}) do
+    local is_new = flow.kind == "infection" and not (is_infected[flow.from] and chosen.counted[flow.from])
+    if is_new and chosen.counted[flow.to] then incidence = incidence + flow.value end
+  end
+  return total, incidence
+end
+
 ---Runs a discrete model again, with two more columns.
 ---@param source RunSource
 ---@param total Expr
@@ -82,14 +98,7 @@ function measures.of(run, chosen)
     local peak, time = run:peak(chosen.peak[1])
     return peak, time, cases or 0 / 0
   end
-  local total, incidence, is_infected = 0, 0, lists.set(model:infected())
-  for _, name in ipairs(chosen.peak) do
-    total = total + solve.column(model, name)
-  end
-  for _, flow in ipairs(chosen.counted and model:flows() or {}) do
-    local is_new = flow.kind == "infection" and not (is_infected[flow.from] and chosen.counted[flow.from])
-    if is_new and chosen.counted[flow.to] then incidence = incidence + flow.value end
-  end
+  local total, incidence = measures.expressions(model, chosen)
   if model:is_discrete() then
     local peak, time, counted = measure_steps(source, total, incidence)
     return peak, time, cases or chosen.counted and counted or 0 / 0

@@ -2,6 +2,7 @@
 return {
   ["%g%% confidence band"] = "bande de confiance à %g %%",
   ["%g%% band"] = "bande à %g %%",
+  ["%g%% prediction band"] = "bande de prédiction à %g %%",
   fit = "ajustement",
   data = "données",
   ["%s since %s"] = "%s depuis le %s",

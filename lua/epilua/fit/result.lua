@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local by_name = require "epilua.fit.by_name"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local draws = require "epilua.simulate.draws"
 local lists = require "epilua.support.lists"
 
 ---@type table<Fit, Estimation>
@@ -109,6 +110,28 @@ function Fit:profile(names, values) return require "epilua.fit.profile"(estimati
 ---@return Posterior
 function Fit:sample(options) return require "epilua.fit.posterior"(estimations[self], options) end
 
+---Runs the fitted model with the fit's start, dates and interventions, by default to the end of the data.
+---Any interventions given here are added to the fit's.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }
+---    print(fit:simulate({ to = 60 }):peak "I")
+---@param options SimulateOptions?
+---@return Run
+function Fit:simulate(options)
+  return require "epilua.fit.forecast.simulate"(draws.source_of(self), options)
+end
+
+---Forecasts what will be observed, on the spacing of the data. The band allows for the uncertainty of the
+---estimates, by a normal approximation, and for the scatter of the observations.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }
+---    print(fit:predict { to = 8, seed = 1 })
+---@param options PredictOptions?
+---@return Forecast
+function Fit:predict(options) return require "epilua.fit.forecast"(draws.source_of(self), options) end
+
 local metatable
 metatable = class.new {
   name = "fit",
@@ -158,5 +181,6 @@ return function(estimation)
   fit.warnings = require "epilua.fit.diagnostics"(estimation)
   estimation:warn(fit.warnings)
   estimations[fit] = estimation
+  draws.register(fit, function() return require("epilua.fit.forecast.source").of_fit(estimation) end)
   return setmetatable(fit, metatable)
 end

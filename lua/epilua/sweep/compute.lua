@@ -111,6 +111,15 @@ local function inputs(job)
   return made
 end
 
+---Computes some rows here, whatever the shard.
+---@param job SweepJob
+---@param first integer
+---@param count integer
+---@return userdata rows
+function compute.run(job, first, count)
+  return (job.in_core and core.run or run_one_by_one)(job, first, count)
+end
+
 ---@param job SweepJob
 ---@return userdata rows
 ---@return integer first the member of the first row
@@ -124,7 +133,7 @@ function compute.rows(job)
     columns = job.design.columns,
     inputs = function() return inputs(job) end,
     released = function() return require "epilua.sweep.released"(job) end,
-    run = function(first, count) return (job.in_core and core.run or run_one_by_one)(job, first, count) end,
+    run = function(first, count) return compute.run(job, first, count) end,
     bytes = function(rows) return rows:bytes() end,
     new = function() return core.rows(job.count, job.width) end,
     fill = function(rows, first, bytes) rows:fill(first, bytes) end,

@@ -2,6 +2,7 @@
 local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local global_sensitivity = require "core.global_sensitivity"
+local lists = require "epilua.support.lists"
 
 local design = {}
 
@@ -77,6 +78,32 @@ function design.list(given)
     end
   end
   require_size(#(made.columns[1] or {}), made.names)
+  return made
+end
+
+---Every member of a design with every draw, which changes fastest. The design's values replace the draws'.
+---@param members Design? none for the draws alone
+---@param names string[]
+---@param columns number[][] of the draws
+---@return Design
+function design.with_draws(members, names, columns)
+  if not members then return { names = names, columns = columns } end
+  local made, is_set = { names = {}, columns = {} }, lists.set(members.names)
+  local draws, count = #columns[1], #members.columns[1] * #columns[1]
+  require_size(count, lists.joined(names, members.names))
+  local function add(name, column, repeats)
+    local all = {}
+    for i = 1, count do
+      all[i] = column[(i - 1) // repeats % #column + 1]
+    end
+    made.names[#made.names + 1], made.columns[#made.columns + 1] = name, all
+  end
+  for k, name in ipairs(names) do
+    if not is_set[name] then add(name, columns[k], 1) end
+  end
+  for k, name in ipairs(members.names) do
+    add(name, members.columns[k], draws)
+  end
   return made
 end
 

@@ -1,6 +1,9 @@
+local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local dated = require "epilua.simulate.dated"
 local design = require "epilua.sweep.design"
+local draws = require "epilua.simulate.draws"
+local lists = require "epilua.support.lists"
 local request = require "epilua.simulate.request"
 
 ---Give one of `grid`, `list`, `lhs` and `sobol`; they vary parameters and initial values alike. The
@@ -10,8 +13,9 @@ local request = require "epilua.simulate.request"
 ---@field list table? members as `{ { beta = 0.2, I = 5 }, ... }`, or equally long columns
 ---@field lhs table<string, table>? ranges `{ low, high }` or `{ low, high, log = true }`: a Latin hypercube
 ---@field sobol table<string, table>? the same, for Sobol points
----@field samples integer? how many members, with `lhs` or `sobol`
----@field seed integer? the seed of `lhs` or `sobol`, 1 by default
+---@field draws Fit|Posterior|Table? a member for each draw, or for each draw with each of the other members
+---@field samples integer? how many members, with `lhs` or `sobol`; otherwise how many draws
+---@field seed integer? the seed of `lhs`, `sobol` or the draws of a fit, 1 by default
 ---@field measure string|string[]? final(X), final(t), peak(X), peak_time(X) or r0; every final(X) by default
 ---@field bands string|string[]? columns whose whole trajectories are kept, for quantiles and fan charts
 ---@field time number? the time at which "r0" freezes rates that change
@@ -21,6 +25,7 @@ local SCHEMA = request.schema_with {
   list = check.table,
   lhs = check.table,
   sobol = check.table,
+  draws = draws.option,
   samples = check.integer(1, 20000000),
   seed = design.seed,
   measure = check.names,
@@ -28,6 +33,52 @@ local SCHEMA = request.schema_with {
   time = check.number,
   threads = check.integer(1, 1024),
 }
+
+---@param options SweepOptions
+---@return Design? members none if there are only draws
+local function members_of(options)
+  local ranges, given =
+    options.lhs or options.sobol, #check.keys { options.grid, options.list, options.lhs, options.sobol }
+  if given > 1 or given == 0 and not options.draws then
+    check.fail "sweep needs one of 'grid', 'list', 'lhs' and 'sobol', or 'draws'"
+  end
+  if ranges and not options.samples or options.samples and not (ranges or options.draws) then
+    check.fail "'lhs' and 'sobol' need 'samples', and only they and 'draws' take it"
+  end
+  return ranges
+      and design.space_filling(
+        options.lhs and "lhs" or "sobol",
+        ranges,
+        options.samples,
+        options.seed or 1
+      )
+    or options.grid and design.grid(options.grid)
+    or options.list and design.list(options.list)
+end
+
+---Whether a list is a posterior as it was sampled, or as it was saved. A plain list cannot have its columns.
+---@param m Model
+---@param list table?
+---@return boolean
+local function is_posterior(m, list)
+  return Table.is(list)
+    and lists.any(Table.names(list), function(name) return draws.is_auxiliary(m, name) end)
+end
+
+---@param m Model
+---@param options SweepOptions
+---@param setting FitSetting
+---@return SweepOptions
+local function in_setting(m, options, setting)
+  local made = draws.in_setting(setting, options)
+  local function needs_run(measure) return measure:lower() ~= "r0" end
+  -- R0 is from before any intervention, so a sweep of it alone does without the fit's.
+  if options.measure and not (options.bands or lists.any(options.measure, needs_run)) then
+    made.interventions = options.interventions
+  end
+  made.time = options.time or draws.r0_time(m, setting)
+  return made
+end
 
 ---Runs the model for many values of its parameters or initial state, on all cores. A member that fails
 ---is marked, and the rest go on.
@@ -38,24 +89,25 @@ local SCHEMA = request.schema_with {
 ---@param options SweepOptions
 ---@return Sweep
 local function sweep(m, options)
-  local calendar
-  options, calendar = dated.options(m, check.options(options, SCHEMA, "sweep"))
-  local ranges = options.lhs or options.sobol
-  if #check.keys { options.grid, options.list, options.lhs, options.sobol } ~= 1 then
-    check.fail "sweep needs one of 'grid', 'list', 'lhs' and 'sobol'"
+  options = check.options(options, SCHEMA, "sweep")
+  if is_posterior(m, options.list) and not options.draws then
+    options.draws, options.list = options.list, nil
   end
-  if (ranges == nil) ~= (options.samples == nil) then
-    check.fail "'lhs' and 'sobol' need 'samples', and only they take it"
+  local source, calendar
+  if options.draws then
+    m, source = draws.read(m, options)
+    options = source.setting and in_setting(m, options, source.setting) or options
   end
-  local members = ranges
-      and design.space_filling(
-        options.lhs and "lhs" or "sobol",
-        ranges,
-        options.samples,
-        options.seed or 1
-      )
-    or options.grid and design.grid(options.grid)
-    or design.list(options.list)
+  options, calendar = dated.options(m, options)
+  local members = members_of(options)
+  if source then
+    local count = draws.count(
+      source,
+      not (options.lhs or options.sobol) and options.samples or nil,
+      not members and source.size or nil
+    )
+    members = design.with_draws(members, source.names, source.take(count, options.seed or 1))
+  end
   return require "epilua.sweep.result"(require "epilua.sweep.job"(m, members, options), calendar)
 end
 

@@ -1,8 +1,8 @@
 -- What happened in each run of an ensemble: its events, and its state at a stop. Most ensembles never need
 -- these, and saved shares do not hold them, so the runs are made again from their seed at first use.
 local check = require "epilua.support.check"
-local core = require "core.stochastic"
 local lists = require "epilua.support.lists"
+local paths = require "epilua.simulate.stochastic.paths"
 local shard = require "epilua.simulate.shard"
 
 local history = {}
@@ -12,8 +12,7 @@ local history = {}
 local function logged(own)
   if not own.logged then
     local first = own.runs == own.job.runs and 1 or shard.items(own.job.runs)
-    local results, logs = core.run(own.job, first, own.runs, true)
-    if not results then require "epilua.simulate.stochastic.faults"(own.analysed, own.job, logs) end
+    local results, logs = paths.run(own.analysed, own.job, first, own.runs, true)
     local stops = lists.map(logs, function(log) return log.stop_time end)
     own.logged = { results = stops[1] and results or own.results, logs = logs, stops = stops }
   end

@@ -2,10 +2,11 @@ local runs = require "epilua.simulate.run"
 local shard = require "epilua.simulate.shard"
 local sample = require "core.sample"
 local lists = require "epilua.support.lists"
-local core = require "core.stochastic"
+local paths = require "epilua.simulate.stochastic.paths"
 local complete_job = require "epilua.simulate.stochastic.job"
 local check = require "epilua.support.check"
 local dated = require "epilua.simulate.dated"
+local draws = require "epilua.simulate.draws"
 local instance = require "epilua.model.instance"
 local request = require "epilua.simulate.request"
 local settings = require "epilua.support.settings"
@@ -28,6 +29,7 @@ local MOST_NUMBERS = 100000000 -- in the results, which then take 800 MB
 ---@field threads integer? by default as --threads says, or one for each core
 ---@field max_events number? the most events in one run, 2e8 by default
 ---@field interventions Intervention[]?
+---@field draws Fit|Posterior|Table? the parameters of the runs, with the fit's start, dates and interventions
 local SCHEMA = {
   to = dated.time,
   from = dated.time,
@@ -44,6 +46,7 @@ local SCHEMA = {
   threads = check.integer(1, 1024),
   max_events = check.positive,
   interventions = check.table,
+  draws = draws.option,
 }
 
 ---@param span number
@@ -78,7 +81,10 @@ end
 local function inputs(job)
   local without = require("epilua.simulate.shard.description").without
   -- Seeds are compared as text, because they can be too close for doubles to tell apart.
-  return lists.with(without(job, "graph observed threads most_events"), { seed = tostring(job.seed) })
+  return lists.with(
+    without(job, "graph observed threads most_events drawn"),
+    { seed = tostring(job.seed) }
+  )
 end
 
 ---Makes all the runs of a job, or this shard's share of them, or reads them from saved shares.
@@ -104,12 +110,7 @@ local function compute(m, job)
     item_size = 8 * #job.times * width,
     inputs = function() return inputs(job) end,
     released = function() return { identity = identity } end,
-    run = function(first, size)
-      -- The guards change only here, because the job's own expressions name its shares.
-      local exprs = require("epilua.simulate.empty_guards").applied(model, job.exprs)
-      local made, fault = core.run(lists.with(job, { exprs = exprs }), first, size)
-      return made or require "epilua.simulate.stochastic.faults"(model, job, fault)
-    end,
+    run = function(first, size) return (paths.run(model, job, first, size)) end,
     bytes = sample.bytes,
     new = function() return sample.new(job.runs, #job.times, width) end,
     fill = sample.fill,
@@ -127,8 +128,13 @@ end
 ---@param options StochasticOptions
 ---@return Ensemble
 local function stochastic(m, options)
-  local calendar
-  options, calendar = dated.options(m, check.options(options, SCHEMA, "stochastic"))
+  options = check.options(options, SCHEMA, "stochastic")
+  local calendar, source
+  if options.draws then
+    m, source = draws.read(m, options)
+    options = source.setting and draws.in_setting(source.setting, options) or options
+  end
+  options, calendar = dated.options(m, options)
   local model, job, method = instance.analysed(m), {}, options.method or "exact"
   model:require("stochastic", "stochastic")
   if options.tolerance and method ~= "tau" then check.fail "'tolerance' goes with method = \"tau\"" end
@@ -146,6 +152,11 @@ local function stochastic(m, options)
     options.step = options.step or default_step(job.to - job.from, job.runs * width)
   end
   job.times = request.times(options, job.from, job.to, width)
+  if source then
+    local count = math.min(job.runs, draws.count(source))
+    job.draws = { names = source.names, columns = source.take(count, job.seed) }
+    job.drawn, m = { model = m, interventions = options.interventions }, paths.with_whole_counts(m, 0.5)
+  end
   complete_job(m, job, options.interventions)
 
   local results, count = compute(m, job)
