@@ -43,7 +43,8 @@ local function series_panels(source)
     local drawn = mean_with_band(source, series.name, x, picked(source.found.fitted, order))
     drawn[3] =
       { x = series.times, y = series.counts, style = "points", colour = "black", label = phrase "data" }
-    return { ylabel = { text = series.column }, series = drawn }
+    local label = series.stratum and ("%s, %s"):format(series.column, series.stratum) or series.column
+    return { ylabel = { text = label }, series = drawn }
   end)
 end
 
@@ -78,7 +79,7 @@ function plot.filter(filter, source, options)
     xlabel = phrase("%s since %s", xlabel, figure.date_label(filter.calendar.origin))
   end
   for _, panel in ipairs(panels) do
-    panel.xlabel = xlabel
+    panel.xlabel, panel.calendar = xlabel, filter.calendar or nil
   end
   return figure.draw({ panels = panels }, options)
 end
