@@ -31,6 +31,7 @@ local FAMILIES = {
   binomial = { title = "Binomial", counts = true },
   lognormal = { title = "Lognormal", spread = "sigma" },
 }
+local MOST_DISPERSION = 1e6 -- as in core/fit/likelihood.h
 local TAKEN_BY = { dispersion = '"negbin"', sigma = '"normal" or "lognormal"' }
 
 likelihoods.FIT_SCHEMA = {
@@ -63,7 +64,11 @@ function likelihoods.read(match, options, what)
   elseif family == "binomial" and not match.out_of then
     check.fail('%s is binomial, so it needs the number of trials, as in out_of = "tested"', what)
   end
-  return { family = family, fixed = spread and (match[spread] or options[spread]), out_of = match.out_of }
+  local fixed = spread and (match[spread] or options[spread])
+  if family == "negbin" and fixed and fixed > MOST_DISPERSION then
+    check.fail('a dispersion above %g means Poisson counts; use likelihood = "poisson"', MOST_DISPERSION)
+  end
+  return { family = family, fixed = fixed, out_of = match.out_of }
 end
 
 ---@param likelihood SeriesLikelihood

@@ -12,10 +12,10 @@ local function estimation_of(m, match, estimate, interventions)
       data[name][i] = value * (1 + 0.02 * math.sin(i * i))
     end
   end
+  local fit_options = require "epilua.fit.options"
   local options =
-    { data = require("epilua.data.table").new(require("epilua.support.check").keys(data), data) }
-  options.match, options.estimate, options.interventions = match, estimate, interventions
-  options.likelihood, options.level, options.warn = "normal", 0.95, false
+    { data = data, match = match, estimate = estimate, interventions = interventions, warn = false }
+  options = fit_options.read(m, options, fit_options.SCHEMA, "fit")
   return require "epilua.fit.estimation"(m, options)
 end
 
@@ -101,6 +101,22 @@ describe("the slopes of a fit", function()
     local fit =
       rough:fit { data = data, match = { X = "x" }, estimate = { rate = { 1.5, 2.5 } }, warn = false }
     assert.matches("does not vary smoothly with rate", table.concat(fit.warnings))
+  end)
+
+  it("give a warning where a quantity such as R0 is too rough for the delta method", function()
+    local estimation = estimation_of(regions, BOTH, { ["beta[1]"] = { 0.3, 1 } })
+    local delta_method, best, warnings =
+      require "epilua.fit.delta_method", estimation.optimum.point[1], {}
+    function estimation.warn(_, messages) warnings = messages end
+    local function smooth(changes) return 3 * (changes[1] or best) end
+    close(3 * math.sqrt(estimation.optimum.covariance[1]), delta_method(estimation, smooth, "R0"), 1e-8)
+    assert.same({}, warnings)
+    delta_method(
+      estimation,
+      function(changes) return smooth(changes) + (smooth(changes) > 3 * best and 1e-4 or 0) end,
+      "R0"
+    )
+    assert.matches("interval of R0 is unreliable", warnings[1])
   end)
 
   it("leave the profiles until an interval is read", function()
