@@ -15,8 +15,7 @@ local TIME_TOLERANCE, DAY_TOLERANCE = 1e-9, 1e-6
 ---@return Period? period the month, quarter or year that each count covers, as given or as the dates show
 function intervals.period(times, interval)
   if interval then return calendar.MONTHS_IN[interval] and interval end
-  if times.period then return times.period == "month" and "month" or nil end
-  return times.days and calendar.period_marked(times.days)
+  return times.period or times.days and calendar.period_marked(times.days)
 end
 
 ---@param timeline Timeline
@@ -29,7 +28,7 @@ local function period_at(timeline, time, period)
   return timeline:time(first), timeline:time(following)
 end
 
----A row ends at its own time, unless it names a whole month or week.
+---A row ends at its own time, unless it names a whole month.
 ---@param times ObservationTimes
 ---@param time number
 ---@return number
@@ -104,9 +103,7 @@ function intervals.of(times, interval, column)
     end
     return function(time) return before[time], intervals.ending(times, time) end
   end
-  local length = interval
-    or times.period == "week" and 7 / times.timeline.unit
-    or even_spacing(times, column)
+  local length = interval or even_spacing(times, column)
   local function ends(time)
     time = intervals.ending(times, time)
     local at_start = math.abs(time - length - times.from) <= TIME_TOLERANCE * length

@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local by_name = require "epilua.fit.by_name"
 local check = require "epilua.support.check"
 local core = require "core.posterior"
+local run_draws = require "epilua.simulate.draws"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local samplers = require "epilua.fit.samplers"
@@ -75,6 +76,17 @@ local Posterior = {}
 ---@return any
 function Posterior:plot(options) return require "epilua.fit.posterior_plot"(self, samples[self], options) end
 
+---Forecasts what will be observed, as `fit:predict` does, with the uncertainty of the posterior.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local fit = epi.load("sir"):fit { data = data, match = { I = "ill" }, estimate = { beta = { 0, 2 } } }
+---    print(fit:sample({ draws = 250 }):predict { to = 8, seed = 1 })
+---@param options PredictOptions?
+---@return Forecast
+function Posterior:predict(options)
+  return require "epilua.fit.forecast"(run_draws.source_of(self), options)
+end
+
 ---@param draws number[]
 ---@param level number
 ---@return DrawSummary
@@ -90,7 +102,7 @@ local function r0_summary(sample)
   local estimation, count, values = sample.estimation, #sample.draws[1], {}
   for row = 1, count, math.max(count // R0_DRAWS, 1) do
     local draw = lists.map(sample.draws, function(column) return column[row] end)
-    values[#values + 1] = estimation:model_with(draw):r0()
+    values[#values + 1] = require("epilua.fit.r0").of(estimation, estimation:model_with(draw))
   end
   sample.r0 = summarise(values, estimation.options.level)
   return sample.r0
@@ -133,6 +145,10 @@ local function tabulate(sample, report)
     rawset(posterior, field, by_name(names, function(j) return summaries[j][field] end))
   end
   samples[posterior], sample.divergences = sample, report.method == "nuts" and report.divergences or nil
+  run_draws.register(
+    posterior,
+    function() return require("epilua.fit.forecast.source").of_posterior(sample) end
+  )
   for field, value in pairs(report) do
     -- A column of draws keeps its name, unless a field has always hidden it.
     if field == "acceptance" or not columns[field] then rawset(posterior, field, value) end

@@ -3,6 +3,7 @@ local Table = require "epilua.data.table"
 local by_name = require "epilua.fit.by_name"
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local draws = require "epilua.simulate.draws"
 local lists = require "epilua.support.lists"
 
 ---@type table<ParticleFit, ParticleEstimation>
@@ -62,6 +63,28 @@ function ParticleFit:plot(options)
   rest.trace = nil
   if not check.boolean(options.trace, "'trace'") then return self.filter:plot(rest) end
   return require("epilua.fit.particle.plot").trace(estimations[self], rest)
+end
+
+---Forecasts what will be observed, from the filtered particles at the estimates.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local options = { data = data, match = { I = "ill" }, likelihood = "poisson", method = "particle" }
+---    options.estimate, options.particles = { beta = { 0.1, 2 } }, 100
+---    print(epi.load("sir"):with({ S = 100, I = 2 }):fit(options):predict { to = 8 })
+---@param options PredictOptions?
+---@return Forecast
+function ParticleFit:predict(options) return require "epilua.fit.forecast"(draws.source_of(self), options) end
+
+---Solves the deterministic model at the estimates, with the fit's start, dates and interventions.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local options = { data = data, match = { I = "ill" }, likelihood = "poisson", method = "particle" }
+---    options.estimate, options.particles = { beta = { 0.1, 2 } }, 100
+---    print(epi.load("sir"):with({ S = 100, I = 2 }):fit(options):simulate({ to = 60 }):peak "I")
+---@param options SimulateOptions?
+---@return Run
+function ParticleFit:simulate(options)
+  return require "epilua.fit.forecast.simulate"(draws.source_of(self), options)
 end
 
 local metatable
@@ -142,5 +165,9 @@ return function(deterministic)
   fit.warnings, fit.converged = lists.joined(times.warnings, filter.warnings, warnings), converged
   estimation:warn(fit.warnings)
   estimations[fit] = estimation
+  draws.register(
+    fit,
+    function() return require("epilua.fit.forecast.source").of_particle_fit(estimation) end
+  )
   return setmetatable(fit, metatable)
 end
