@@ -33,6 +33,7 @@ static struct {
 } state;
 
 static _Thread_local double own_share; /* what this thread last reported */
+static _Thread_local bool held;
 
 /* A counter, and when it was first seen to have its value. */
 typedef struct {
@@ -189,7 +190,12 @@ void progress_advance(size_t items) {
   pthread_mutex_unlock(&lock);
 }
 
+void progress_hold(bool on) {
+  held = on;
+}
+
 void progress_report(double share, bool of_item) {
+  if (held) return;
   if (!of_item && !state.total) atomic_store_explicit(&run_reported, true, memory_order_relaxed);
   /* The total changes only while there are no other workers. */
   if (of_item != (state.total > 0) || !(fabs(share - own_share) >= SHARE_RESOLUTION)) return;

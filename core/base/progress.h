@@ -26,6 +26,9 @@ void progress_expect(size_t total, const char *unit);
 /* This thread has finished so many more of the items. */
 void progress_advance(size_t items);
 
+/* While this is on, what this thread reports is ignored. It is for small jobs within an item. */
+void progress_hold(bool on);
+
 /* Set only once a call has lasted a while, so that short ones pay for nothing but this load. */
 extern atomic_bool progress_wanted;
 void progress_report(double share, bool of_item);

@@ -5,10 +5,12 @@
 #include <string.h>
 
 #include "bind/support/fits.h"
+#include "bind/support/state_spaces.h"
 #include "fit/adaptive_metropolis.h"
 #include "fit/likelihood.h"
 #include "fit/mixing.h"
 #include "fit/nuts.h"
+#include "fit/particle/marginal_metropolis.h"
 
 static Prior *read_priors(lua_State *L, int index, size_t count) {
   static const char *const FAMILIES[] = {"uniform", "loguniform", "normal", "lognormal",
@@ -38,11 +40,11 @@ static void push_reports(lua_State *L, const ChainReport *reports, size_t count)
 }
 
 /* sample(problem, optimum, priors, { method, chains, warmup, draws, thin, seed, target_acceptance,
- * rough }): a list of draws for each item of a point, and a ChainReport for each chain; or nothing
- * if a chain cannot start */
+ * rough, particles }): a list of draws for each item of a point, and a ChainReport for each chain;
+ * or nothing if a chain cannot start */
 static int l_sample(lua_State *L) {
-  static const char *const METHODS[] = {"metropolis", "nuts", NULL};
-  static const Sampler SAMPLERS[] = {adaptive_metropolis, nuts};
+  static const char *const METHODS[] = {"metropolis", "nuts", "particle", NULL};
+  static const Sampler SAMPLERS[] = {adaptive_metropolis, nuts, marginal_metropolis};
   FitProblem problem = bind_fit_problem(L, 1);
   Sampling sampling = {.chains = bind_field_size(L, 4, "chains", 1),
                        .warmup = bind_field_size(L, 4, "warmup", 0),
@@ -56,8 +58,13 @@ static int l_sample(lua_State *L) {
   size_t size = fit_point_size(&problem), count = sampling.chains * sampling.draws;
   sampling.values = bind_scratch(L, count, size * sizeof *sampling.values);
   sampling.reports = bind_scratch(L, sampling.chains, sizeof *sampling.reports);
-  Status status =
-      sample_posterior(&problem, &sampling, SAMPLERS[bind_field_option(L, 4, "method", METHODS)]);
+  Sampler sampler = SAMPLERS[bind_field_option(L, 4, "method", METHODS)];
+  ParticleLikelihood filter = {.particles = bind_field_size(L, 4, "particles", 1)};
+  if (sampler == marginal_metropolis) {
+    filter.space = bind_state_space(L, 1);
+    problem.predictor = particle_predictor(&filter);
+  }
+  Status status = sample_posterior(&problem, &sampling, sampler);
   if (status == STATUS_NOT_FINITE) return 0;
   bind_check_callback(L, status);
   bind_push_matrix(L, sampling.values, size, count);

@@ -103,5 +103,9 @@ static Status predict(void *handle, const double *values, Accuracy accuracy, dou
 }
 
 Predictor ode_predictor(OdePredictor *ode) {
-  return (Predictor){open_worker, close_worker, predict, ode, ode->sensitive.system != NULL};
+  return (Predictor){.open = open_worker,
+                     .close = close_worker,
+                     .predict = predict,
+                     .context = ode,
+                     .has_jacobian = ode->sensitive.system != NULL};
 }

@@ -65,10 +65,22 @@ static double log_prior(const Chain *chain, const double *point, double *gradien
   return sum;
 }
 
+static double estimate(Chain *chain, const double *point) {
+  Evaluator *evaluator = chain->evaluator;
+  uint64_t seed = (uint64_t)gsl_rng_get(chain->random) << 32;
+  seed |= gsl_rng_get(chain->random);
+  double log_likelihood = -HUGE_VAL;
+  if (!evaluator->status)
+    evaluator->status =
+        evaluator->problem->predictor.estimate(evaluator->worker, point, seed, &log_likelihood);
+  return log_likelihood;
+}
+
 double chain_log_density(Chain *chain, const double *point, double *gradient) {
   Evaluator *evaluator = chain->evaluator;
   const FitProblem *problem = evaluator->problem;
   double sum = log_prior(chain, point, gradient);
+  if (problem->predictor.estimate) return isfinite(sum) ? sum + estimate(chain, point) : -HUGE_VAL;
   if (!isfinite(sum) ||
       !evaluator_predict(evaluator, point, chain->sampling->accuracy, gradient != NULL))
     return -HUGE_VAL;

@@ -31,6 +31,9 @@ typedef struct {
    * memory, an interrupt and a failed callback end the fit; other failures rule out the point. */
   Status (*predict)(void *worker, const double *values, Accuracy accuracy, double *predictions,
                     double *jacobian);
+  /* A stochastic model has this in place of `predict`: the log of an unbiased estimate of the
+   * likelihood at a point. Only fit/particle/marginal_metropolis.h can use such a problem. */
+  Status (*estimate)(void *worker, const double *point, uint64_t seed, double *log_likelihood);
   void *context;
   bool has_jacobian; /* if not, it is taken by finite differences */
 } Predictor;

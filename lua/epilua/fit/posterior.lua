@@ -20,6 +20,7 @@ local UNMIXED = "the chains have not mixed for %s (R-hat %.3f, %.0f effective dr
 ---@field chains integer? 4 by default
 ---@field warmup integer? steps in which a chain adapts: 750 with NUTS, or else 1000 for each unknown
 ---@field thin integer? steps from one draw to the next: 1 with NUTS, and one for each unknown with Metropolis
+---@field particles integer? in each filter, for a particle fit; by default enough for the chains to move
 ---@field seed integer? 1 by default
 ---@field threads integer? the draws do not depend on it
 
@@ -34,6 +35,7 @@ local SCHEMA = {
   chains = check.integer(1, 1024),
   warmup = check.integer(0, 100000000),
   thin = check.integer(1, 10000),
+  particles = check.integer(2, 10000000),
   seed = check.integer(0, 0xFFFFFFFF),
   threads = check.integer(1, 1024),
 }
@@ -45,6 +47,7 @@ local SCHEMA = {
 ---@field names string[] of the unknowns and the dispersions
 ---@field draws number[][] in the order of `names`
 ---@field chains integer
+---@field particles integer? of a particle fit
 ---@field divergences integer? with NUTS
 ---@field r0 DrawSummary? once it has been asked for
 
@@ -60,7 +63,7 @@ local samples = setmetatable({}, { __mode = "k" })
 ---@field rhat table<string, number> split R-hat, which is near 1 when the chains agree
 ---@field ess table<string, number> the effective sample size
 ---@field acceptance number[] of each chain
----@field method "nuts"|"metropolis"
+---@field method "nuts"|"metropolis"|"particle"
 ---@field divergences integer how many trajectories of NUTS diverged after the warm-up
 ---@field r0 number? the median of R0 over 1000 of the draws
 ---@field r0_interval number[]?
@@ -149,6 +152,7 @@ local function tabulate(sample, report)
     posterior,
     function() return require("epilua.fit.forecast.source").of_posterior(sample) end
   )
+  sample.particles = report.particles
   for field, value in pairs(report) do
     -- A column of draws keeps its name, unless a field has always hidden it.
     if field == "acceptance" or not columns[field] then rawset(posterior, field, value) end
@@ -163,14 +167,15 @@ return function(estimation, options)
   options = check.options(options, SCHEMA, "sample")
   local size = #estimation.optimum.point
   options.chains, options.draws = options.chains or 4, options.draws or 2000
-  samplers.choose(estimation, options)
+  local sampler = estimation.sampler or samplers
+  sampler.choose(estimation, options)
   if options.chains * options.draws * (size + 1) > MOST_NUMBERS then
     check.fail(
       "a sample can hold at most %d numbers; ask for fewer draws, and raise 'thin'",
       MOST_NUMBERS
     )
   end
-  local draws, report = samplers.run(estimation, options)
+  local draws, report = sampler.run(estimation, options)
   local names = lists.joined(estimation.names, estimation.problem.spread_names)
   local posterior =
     tabulate({ estimation = estimation, names = names, draws = draws, chains = options.chains }, report)

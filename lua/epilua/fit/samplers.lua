@@ -16,6 +16,7 @@ local MOST_TRUNCATED = 0.1
 ---@param estimation Estimation
 ---@param options SampleOptions
 function samplers.choose(estimation, options)
+  if options.particles then check.fail "'particles' goes with a fit made with method = \"particle\"" end
   local size, exact = #estimation.optimum.point, not estimation.optimum.difference_errors
   -- Thinning suits the many cheap steps of Metropolis, and would make NUTS very slow.
   local suits_nuts = options.target_acceptance or exact and (options.thin or 1) == 1
@@ -45,7 +46,8 @@ local function loosest_problem(estimation)
 end
 
 ---@class SamplerReport
----@field method "nuts"|"metropolis"
+---@field method "nuts"|"metropolis"|"particle"
+---@field particles integer?
 ---@field acceptance number[]
 ---@field divergences integer
 ---@field warnings string[]

@@ -6,6 +6,7 @@ local text = require "epilua.support.text"
 local show = {}
 
 local MOST_DISPERSION = 1e6 -- as in core/fit/likelihood.h
+local PARTICLE_SAMPLER = "sampled by particle marginal Metropolis-Hastings, with %d particles"
 local COVERS = "each count in '%s' covers its calendar %s"
 local BACKDATED = "one interval before the date of the first count"
 local POISSON = "so high a dispersion means Poisson: '%s' has no extra scatter, "
@@ -105,6 +106,7 @@ function show.posterior(posterior, sample)
     ("Posterior of %s: %d draws from %d chain(s)"):format(m.name, #posterior, sample.chains),
     text.table(header, rows, math.huge),
     sample.divergences and ("sampled by NUTS, with %d divergence(s)"):format(sample.divergences)
+      or sample.particles and PARTICLE_SAMPLER:format(sample.particles)
       or "sampled by adaptive Metropolis",
   }, posterior.warnings)
 end

@@ -32,6 +32,8 @@ local MARGIN, FEWEST_PARTICLES, MOST_GROWTH = 2, 100, 10
 ---@field filter Filter at the optimum
 ---@field last_sd number[] the last perturbations, in coordinates
 ---@field particles integer
+---@field units number[] by unknown: the length in coordinates of a factor of e, or at most half the range
+---@field sampler table see epilua.fit.particle.sampler
 ---@field item fun(self, j: integer, point: number[]): number
 ---@field enough_particles fun(self): integer
 ---@field forecast function see epilua.fit.particle.forecast
@@ -85,8 +87,7 @@ local function plan_search(self)
   local optimum, varying, k = self.deterministic.optimum, varying_parameters(self), #self.unknowns
   local start, cooling = lists.joined(optimum.point), { first_sd = {}, last_sd = {}, at_start = {} }
   for j, unknown in ipairs(self.unknowns) do
-    -- The length in coordinates of a factor of e, or of half the range if that is less.
-    local unit = 1 / math.max(math.log(select(2, self:value(j, 1)) / select(2, self:value(j, 0))), 2)
+    local unit = self.units[j]
     local error = math.sqrt(optimum.covariance[(j - 1) * k + j]) / unit
     local at_start = unknown.initial
       or lists.any(unknown.positions, function(position) return varying[position] == false end)
@@ -144,7 +145,7 @@ local function choose_optimum(self)
     point, filter = self.ends[best], rival
   end
   self.filter = filter
-  self.optimum = { point = point, covariance = self.deterministic.optimum.covariance }
+  self.optimum = { point = point }
 end
 
 ---@param deterministic Estimation
@@ -155,6 +156,13 @@ return function(deterministic)
   self.enough_particles, self.forecast = enough_particles, require "epilua.fit.particle.forecast"
   self.problem = state_space.new(self, self:model_at(deterministic.optimum.point))
   self.items = lists.joined(self.names, self.problem.spread_names)
+  self.units = lists.map(
+    self.unknowns,
+    function(_, j)
+      return 1 / math.max(math.log(select(2, self:value(j, 1)) / select(2, self:value(j, 0))), 2)
+    end
+  )
+  self.sampler = require "epilua.fit.particle.sampler"
   self.particles = options.particles or DEFAULT_PARTICLES
   self.iterations = options.iterations or DEFAULT_ITERATIONS
   local start, run = plan_search(self)

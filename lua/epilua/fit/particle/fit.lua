@@ -87,6 +87,16 @@ function ParticleFit:simulate(options)
   return require "epilua.fit.forecast.simulate"(draws.source_of(self), options)
 end
 
+---Draws from the Bayesian posterior of the stochastic model, by particle marginal Metropolis-Hastings.
+---
+---    local data = { day = { 1, 2, 3, 4 }, ill = { 2, 3, 5, 7 } }
+---    local options = { data = data, match = { I = "ill" }, likelihood = "poisson", method = "particle" }
+---    options.estimate, options.particles = { beta = { 0.1, 2 } }, 100
+---    print(epi.load("sir"):with({ S = 100, I = 2 }):fit(options):sample { draws = 300 })
+---@param options SampleOptions?
+---@return Posterior
+function ParticleFit:sample(options) return require "epilua.fit.posterior"(estimations[self], options) end
+
 local metatable
 metatable = class.new {
   name = "particle fit",

@@ -44,6 +44,39 @@ describe("m:fit with particles", function()
     assert.equal(60, #rates.trace)
   end)
 
+  it("samples the exact posterior, even with few particles", function()
+    local posterior = rates:sample { chains = 2, draws = 1500, warmup = 200, particles = 50 }
+    for name, exact in pairs { beta = { 1.3208, 0.4044 }, gamma = { 0.5999, 0.1851 } } do
+      assert.is_true(posterior.ess[name] > 100)
+      close(exact[1], posterior.mean[name], 0, 3 * exact[2] / math.sqrt(posterior.ess[name]))
+      close(exact[2], posterior.sd[name], 0.15)
+    end
+    assert.matches(
+      "particle marginal Metropolis-Hastings, with 50 particles",
+      tostring(posterior),
+      1,
+      true
+    )
+  end)
+
+  it("samples with priors, whatever the number of threads", function()
+    local function sample(threads)
+      local priors = { gamma = { "beta", 5000, 5000 } }
+      return rates:sample {
+        chains = 2,
+        draws = 20,
+        warmup = 80,
+        particles = 30,
+        priors = priors,
+        threads = threads,
+      }
+    end
+    local one = sample(1)
+    assert.same(lists.joined(one.beta), lists.joined(sample(2).beta))
+    close(0.5, one.mean.gamma, 0, 0.03)
+    fails(function() rates:sample { method = "nuts" } end, "leave out 'method'")
+  end)
+
   it("estimates an initial value and a dispersion", function()
     local found = fit({
       data = { day = DAYS, seen = SCATTERED },
