@@ -1,16 +1,29 @@
 #!/bin/sh
 # Packs the tree installed in FOLDER/debian/epilua, and puts the package beside FOLDER.
 # Usage: deb.sh FOLDER VERSION
+# DEBFULLNAME and DEBEMAIL name the package's maintainer, and SOURCE_DATE_EPOCH gives its date.
 set -eu
 umask 022
+copyright=$(realpath "$(dirname "$0")/copyright")
 cd "$1"
 version=$2
 tree=debian/epilua
 architecture=$(dpkg --print-architecture)
+# The field is required. The domain .invalid is reserved for addresses that do not exist (RFC 2606).
+maintainer="${DEBFULLNAME:-Local build with no maintainer} <${DEBEMAIL:-nobody@epilua.invalid}>"
 
 strip --remove-section=.comment $tree/usr/bin/epilua
 gzip -9n $tree/usr/share/man/man1/epilua.1
+install -m 644 "$copyright" $tree/usr/share/doc/epilua/copyright
+gzip -9n > $tree/usr/share/doc/epilua/changelog.gz <<CHANGELOG
+epilua ($version) unstable; urgency=medium
+
+  * Built from the source of epilua $version.
+
+ -- $maintainer  $(date -u -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")
+CHANGELOG
 mkdir -p $tree/DEBIAN
+(cd $tree && find usr -type f -exec md5sum {} + | sort -k 2 > DEBIAN/md5sums)
 
 # dpkg-shlibdeps works only in what looks like a source package.
 printf 'Source: epilua\n\nPackage: epilua\nArchitecture: any\n' > debian/control
@@ -25,7 +38,7 @@ cat > $tree/DEBIAN/control <<CONTROL
 Package: epilua
 Version: $version
 Architecture: $architecture
-Maintainer: ${DEBFULLNAME:-The epilua developers} <${DEBEMAIL:-epilua@localhost}>
+Maintainer: $maintainer
 Installed-Size: $(du -sk $tree/usr | cut -f1)
 Depends: ${libraries#shlibs:Depends=}, gnuplot-nox | gnuplot-qt | gnuplot-x11
 Suggests: gnuplot-qt, graphviz, gcc | c-compiler
