@@ -98,13 +98,4 @@ static int l_iterate(lua_State *L) {
   return bind_push_matrix(L, trace, run.filters * cooling.iterations, size + 1);
 }
 
-/* coordinate(low, high, value): the inverse of core.fit.value */
-static int l_coordinate(lua_State *L) {
-  double low = luaL_checknumber(L, 1), high = luaL_checknumber(L, 2);
-  FitProblem problem = {.low = &low, .high = &high};
-  lua_pushnumber(L, fit_coordinate(&problem, 0, luaL_checknumber(L, 3)));
-  return 1;
-}
-
-BIND_MODULE(particle, {"coordinate", l_coordinate}, {"filter", l_filter}, {"forecast", l_forecast},
-            {"iterate", l_iterate})
+BIND_MODULE(particle, {"filter", l_filter}, {"forecast", l_forecast}, {"iterate", l_iterate})

@@ -36,7 +36,6 @@ local MARGIN, FEWEST_PARTICLES, MOST_GROWTH = 2, 100, 10
 ---@field sampler table see epilua.fit.particle.sampler
 ---@field item fun(self, j: integer, point: number[]): number
 ---@field enough_particles fun(self): integer
----@field forecast function see epilua.fit.particle.forecast
 
 ---@param self ParticleEstimation
 ---@param j integer
@@ -153,7 +152,7 @@ end
 return function(deterministic)
   local options = deterministic.options
   local self = setmetatable({ deterministic = deterministic, item = item }, { __index = deterministic })
-  self.enough_particles, self.forecast = enough_particles, require "epilua.fit.particle.forecast"
+  self.enough_particles = enough_particles
   self.problem = state_space.new(self, self:model_at(deterministic.optimum.point))
   self.items = lists.joined(self.names, self.problem.spread_names)
   self.units = lists.map(

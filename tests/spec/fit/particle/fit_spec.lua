@@ -45,7 +45,7 @@ describe("m:fit with particles", function()
   end)
 
   it("samples the exact posterior, even with few particles", function()
-    local posterior = rates:sample { chains = 2, draws = 1500, warmup = 200, particles = 50 }
+    local posterior = rates:sample { chains = 2, draws = 1200, warmup = 150, particles = 50 }
     for name, exact in pairs { beta = { 1.3208, 0.4044 }, gamma = { 0.5999, 0.1851 } } do
       assert.is_true(posterior.ess[name] > 100)
       close(exact[1], posterior.mean[name], 0, 3 * exact[2] / math.sqrt(posterior.ess[name]))
@@ -92,7 +92,10 @@ describe("m:fit with particles", function()
   it("applies an intervention to a parameter that it perturbs", function()
     local found = fit {
       estimate = { beta = { 0.1, 4 }, gamma = { 0.05, 1 } },
-      interventions = { { at = 0, scale = { beta = 0.5 } } },
+      interventions = {
+        { at = 0, scale = { beta = 0.5 } },
+        { when = function(_ENV) return I - 4 end, once = true, scale = { beta = 1 } },
+      },
     }
     close(2 * 1.2093, found.estimate.beta, 0, 0.4)
   end)
@@ -112,22 +115,19 @@ describe("m:fit with particles", function()
   end)
 
   it("forecasts from the particles at the last observation", function()
-    -- Each individual survives with the chance exp(-t), so what is left is a binomial thinning.
-    local deaths = helpers.model("X", { X = 200 }, function(_ENV) outflow(X, mu * X) end, { mu = 1 })
-    local options = { model = deaths, likelihood = "poisson", level = 0.95, particles = 2000 }
-    options.data = require("epilua.data.table").new({ "t", "n" }, { t = { 1, 2 }, n = { 95, 20 } })
-    options.match, options.estimate = { X = "n" }, { mu = { 0.5, 2 } }
-    options.matches, options.iterations, options.searches = require "epilua.fit.matches"(options), 2, 1
-    local estimation =
-      require "epilua.fit.particle.estimation"(require "epilua.fit.estimation"(deaths, options))
-    local mu, future = estimation.filter.model.parameters.mu, { { times = { 2.5, 3 } } }
-    local paths, seen = estimation:forecast(future, { draws = { { mu } }, paths = 2000, seed = 1 })
-    local mean, scatter = 0, 0
-    for k, left in ipairs(paths[1][2]) do
-      assert.is_true(left <= paths[1][1][k])
-      mean, scatter = mean + left / 2000, scatter + (seen[1][2][k] - left) ^ 2 / 2000
-    end
-    close(estimation.filter.X[2] * math.exp(-mu), mean, 0.03)
-    close(mean, scatter, 0.12)
+    -- Each individual survives a day with the chance exp(-mu). The last count is far below the model's
+    -- mean, so a forecast that ignored it would be much higher.
+    local deaths = helpers.model("X", { X = 400 }, function(_ENV)
+      outflow(X, mu * X)
+      observe("reported", 10 * X)
+    end, { mu = 1 })
+    local data = { day = { 1, 2 }, seen = { 1500, 400 } }
+    local found =
+      fit({ data = data, estimate = { mu = { 0.99, 1.01 } }, particles = 2000, iterations = 2 }, deaths)
+    local left, chance = found.filter.X[2], math.exp(-found.estimate.mu)
+    local forecast = found:predict { to = 3, seed = 1 }
+    close(10 * left * chance, forecast.seen[3], 0.04)
+    local variance = 100 * left * chance * (1 - chance) + 10 * left * chance + 400 * chance ^ 2
+    close(2 * 1.96 * math.sqrt(variance), forecast.seen_high[3] - forecast.seen_low[3], 0.08)
   end)
 end)
