@@ -131,11 +131,18 @@ static int l_coefficient(lua_State *L) {
   return charge(L, result);
 }
 
+/* Starting a child process takes about as long as computing this many terms. */
+enum { CHILD_COST = 2000 };
+
 /* Pushes a list of { polynomial, exponent }. */
 static void push_bounded(lua_State *L, BoundedOperation operation, const Polynomial *b, slong x) {
   const Polynomial *a = operand(L, 1);
   Powers powers = {0};
   BoundedJob job = {operation, a->value, b ? b->value : NULL, x, a->ring->context};
+  if (!bounded_is_quick(job)) {
+    a->ring->allowance -= CHILD_COST;
+    charge(L, a);
+  }
   Status status = bounded_run(job, &powers);
   slong most_terms = 0;
   lua_newtable(L);

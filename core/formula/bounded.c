@@ -146,8 +146,12 @@ static bool is_small(const fmpz_mpoly_struct *p, BoundedJob job) {
                 flint.total_degree_si(p, job.context) <= HIGHEST_SMALL_DEGREE);
 }
 
-Status bounded_run(BoundedJob job, Powers *powers) {
+bool bounded_is_quick(BoundedJob job) {
   bool has_monomial = job.operation == BOUNDED_GCD && (job.a->length < 2 || job.b->length < 2);
   bool quick = job.operation != BOUNDED_RESULTANT && is_small(job.a, job) && is_small(job.b, job);
-  return has_monomial || quick ? compute(job, powers) : compute_in_child(job, powers);
+  return has_monomial || quick;
+}
+
+Status bounded_run(BoundedJob job, Powers *powers) {
+  return bounded_is_quick(job) ? compute(job, powers) : compute_in_child(job, powers);
 }

@@ -3,6 +3,7 @@
  * that can be killed. They give STATUS_TOO_LARGE after BOUNDED_SECONDS of processor time. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "base/status.h"
@@ -27,6 +28,9 @@ typedef struct {
     slong exponent;
   } * items;
 } Powers;
+
+/* Whether a job is small enough to run in this process. */
+bool bounded_is_quick(BoundedJob job);
 
 /* Appends the result to `powers`: one polynomial, or for factoring the constant and then the
  * irreducible factors. Call powers_free whatever this returns. */

@@ -24,6 +24,7 @@ local FIRST_NAMED_SERIAL = 1e6 -- puts named quantities after the parameters in 
 ---@field share number? of the usual allowance of work, for all the parts of a result together
 ---@field names NameTable? of the document that the formulas are for
 ---@field locals table<Symbol, MathName>? the names that this document has given to locals of `dynamics`
+---@field brackets table<string, MathName>? the names that it has given to brackets, by their text
 ---@field basic_names table<string, true>? those in it that the disease-free state and R0 have taken
 
 ---@class Derivation
@@ -122,9 +123,15 @@ function Derivation:compartments(positions)
 end
 
 ---@param tree MathTree
+---@param text string? how it prints, by which the other derivations of a document know it
 ---@return MathTree name such as c1, the same for the same tree
-function Derivation:abbreviated(tree)
-  local function named() return self:variable({ tree = tree }, self.names:fresh { "c", "A", "B", "C" }) end
+function Derivation:abbreviated(tree, text)
+  local function named()
+    local known = self.setting.brackets or {}
+    local name = known[text] or self.names:fresh { "c", "A", "B", "C" }
+    if text then known[text] = name end
+    return self:variable({ tree = tree }, name)
+  end
   return self:once(tree.key, named).symbol
 end
 
@@ -207,6 +214,16 @@ end
 ---@param relation ">"|"="
 function Derivation:require(f, relation)
   if f:is_zero() or f:number() or relation == ">" and signs.of(self.field, f) then return end
+  -- Lambda = mu N with both parameters at 0 is stated as Lambda = 0 and mu = 0, which later steps rely on.
+  if relation == "=" and #f.top > 1 and select(2, self.field:sum_of_terms(f.top)) == 0 then
+    local function is_zero(variable) return variable.parameter and variable.number == 0 end
+    local zeros = lists.filter(self.field:variables_of(f), is_zero)
+    for _, variable in ipairs(zeros) do
+      self:require(self.field:of(variable), "=")
+      f = f:replaced(variable.index, self.field:number(0))
+    end
+    if zeros[1] then return self:require(f, "=") end
+  end
   local condition = self:relation(f, relation)
   self:once("condition " .. condition.key, function()
     table.insert(self.conditions, condition)

@@ -30,7 +30,9 @@ return function(derivation)
     function(variable) return not variable.tree and variable.note or nil end
   )
   local zeros = empty[1]
-    and blocks.sentence("%s %s zero.", blocks.enumeration(empty, " and "), empty[2] and "are" or "is")
+    and blocks.topic(
+      blocks.sentence(empty[2] and "%s are zero." or "%s is zero.", blocks.enumeration(empty, " and "))
+    )
   return result.new(derivation, {
     members = members,
     text = lists.joined({ equations[1] and { equations = equations } }, unsolved),

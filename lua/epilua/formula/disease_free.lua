@@ -154,14 +154,13 @@ local function solved(derivation, problem, unknowns)
   local equations, zeros = equations_of(derivation, problem, unknowns)
   local occupied = lists.filter(unknowns, function(unknown) return not zeros[unknown] end)
   local solution = solve(derivation, equations, occupied)
-  if
-    #solution.free
-    > #lists.filter(
-      solution.equations,
-      function(f) return eliminate.unknowns_in(field, f, occupied)[1] end
-    )
-  then
-    -- More is conserved at these parameters than at others, as when the birth rate equals the death rate.
+  local function is_binding(f)
+    local function acts(unknown) return not field:vanishes(field:derivative(f, unknown)) end
+    return lists.any(eliminate.unknowns_in(field, f, occupied), acts)
+  end
+  if #solution.free > #lists.filter(solution.equations, is_binding) then
+    -- More is conserved at these parameters than at others, as when the birth rate equals the death rate,
+    -- or both are 0.
     for _, total in
       ipairs(conserved.totals(derivation.model, problem.steady_state.rhs, instance.values(derivation.m)))
     do

@@ -1,16 +1,17 @@
 -- m:formula "invasion": the reproduction number of one strain at the endemic state of another.
-local algebra = require "epilua.typeset.algebra"
 local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local disease_free = require "epilua.formula.disease_free"
 local document = require "epilua.formula.result.document"
 local faces = require "epilua.formula.endemic.faces"
+local fraction = require "epilua.formula.algebra.fraction"
 local lists = require "epilua.support.lists"
 local new_conversion = require "epilua.formula.convert"
 local new_state = require("epilua.model.state").new
 local next_generation = require "epilua.r0.next_generation"
 local numerical = require "epilua.formula.endemic.numerical"
 local result = require "epilua.formula.result"
+local root_of = require "epilua.formula.algebra.root"
 local samples = require "epilua.formula.endemic.samples"
 local split_strains = require "epilua.formula.r0.strains"
 local state_on = require "epilua.formula.endemic.state"
@@ -26,26 +27,37 @@ local STATE_COST = 1 -- in symbols, for each compartment of the resident state t
 ---@field resident Face
 ---@field subscript string of the number's name: "21" for strain 2 at the state of strain 1
 
----@param tree MathTree
----@param exponent integer
----@return MathTree root with the whole powers of positive symbols taken outside
-local function root_of(tree, exponent)
-  if exponent == 1 then return tree end
-  local outside, inside = { coefficient = 1 }, { coefficient = tree.terms[1].coefficient }
-  for _, factor in ipairs(tree.terms[2] and {} or tree.terms[1]) do
-    local is_whole = factor.power % exponent == 0 and (factor.base.variable or {}).is_positive
-    table.insert(
-      is_whole and outside or inside,
-      { base = factor.base, power = factor.power // (is_whole and exponent or 1) }
+---@param f Fraction a polynomial in x
+---@param divisor Fraction another
+---@param x Fraction
+---@param index integer of x
+---@return Fraction
+local function remainder(f, divisor, x, index)
+  local low, high = divisor:coefficients(index), f:coefficients(index)
+  if #high < #low then return f end
+  return remainder(f - high[#high] / low[#low] * x ^ (#high - #low) * divisor, divisor, x, index)
+end
+
+---A fraction in the resident's compartments, with their formulas put in. If they are in the root of a
+---polynomial, that root may cancel by its equation, as it does under competitive exclusion.
+---@param field Field
+---@param state EndemicState
+---@param f Fraction
+---@return Fraction? value nil if it depends on the root
+local function at_state(field, state, f)
+  local solution, unknown = state.solution, state.solution.unknown
+  if not unknown then return field:substitute(f, state.values) end
+  f = field:expand(field:substitute(field:substitute(f, solution.staged), solution.staged))
+  local function reduced(part)
+    return remainder(
+      fraction.of(part),
+      field:expand(solution.polynomial),
+      field:of(unknown),
+      unknown.index
     )
   end
-  tree = tree.terms[2] and tree or algebra.of_terms { inside }
-  local root = exponent == 2 and { kind = "call", name = "sqrt", tree }
-    or { kind = "power", tree, algebra.number(1 / exponent) }
-  return algebra.product(
-    algebra.of_terms { outside },
-    tree.key == algebra.number(1).key and tree or algebra.atom(root)
-  )
+  f = reduced(f.top) / reduced(f.bottom)
+  return not field:depends(f, unknown) and f or nil
 end
 
 ---Writes a number through the strains' own numbers, with the resident state put in or left as symbols.
@@ -70,9 +82,11 @@ local function shorten_number(derivation, state, strain)
     local other = root_of(derivation:written(f, state.abbreviations), strain.exponent)
     tree = size_of(other) <= size_of(tree) and other or tree
   end
-  for _, values in ipairs { {}, not state.solution.unknown and state.values or nil } do
+  for _, is_put_in in ipairs { false, true } do
     derivation:attempt(0.05, function()
-      local f = field:substitute(field:expand(strain.power.definition), values)
+      local f = field:expand(strain.power.definition)
+      if is_put_in then f = at_state(field, state, f) end
+      if not f then return end
       f = field:substitute(f, state.system.ties)
       try(f)
       -- A factor that two numbers share cancels in their ratio, where neither shows by itself.
@@ -148,6 +162,9 @@ local function formula_of(derivation, invasion)
   return result.new(derivation, {
     variable = variable,
     reference = reference,
+    doubt = function(m)
+      return select(2, check.quietly(function() resident(m) end))
+    end,
     conditions = conditions,
     text = { blocks.topic(heading), { equations = lists.map(parts, document.equation) } },
     fields = { invader = names, resident = faces.names(derivation, state.face.infected) },

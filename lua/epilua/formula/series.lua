@@ -41,7 +41,8 @@ end
 ---@return fun(kind: string): Block[] text_of it raises an error that says why a formula is missing
 return function(converter, time, share)
   local m, options, explained = converter.model, { time = time }, {}
-  local setting = { names = converter.names, locals = converter.named, share = share, basic_names = {} }
+  local setting =
+    { names = converter.names, locals = converter.named, share = share, basic_names = {}, brackets = {} }
   local derivation, reason = prepared(m, options, setting)
   return function(kind)
     -- The bifurcation has numbers where it cannot have formulas.

@@ -10,6 +10,7 @@ local dependence = require "epilua.formula.dependence"
 local document = require "epilua.formula.result.document"
 local evaluator = require "epilua.formula.evaluate"
 local exit_rates = require "epilua.formula.exit_rates"
+local group = require "epilua.formula.critical.group"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local operations = require "epilua.formula.algebra.operations"
@@ -201,51 +202,12 @@ end
 
 ---@param derivation Derivation
 ---@return Formula
-local function group(derivation)
-  local members, equations, rows, conditions = by_parameter.members(derivation, threshold_of), {}, {}, {}
-  for position, member in ipairs(members) do
-    if (member.reason or ""):find "more steps" then
-      member.reason = member.reason .. "; with the option `parameter`, one alone is allowed more"
-    end
-    for _, formula in
-      ipairs(member.formula and lists.joined({ member.formula }, member.formula.others) or {})
-    do
-      local own = result.contents(formula).critical
-      table.insert(equations, own.shortest)
-      table.insert(rows, {
-        own.variable.symbol,
-        critical.model_at(derivation, own, derivation.m) and own.variable.number or "none",
-        derivation.field:value(derivation:parameter(position)),
-        own.slope and relation("<", own.number, algebra.number(1))
-          or relation("=", own.number, algebra.number(1)),
-        own.slope and SIDES[own.slope] .. " it" or "at it",
-      })
-      conditions[#conditions + 1] = own.conditions[1]
-        and sentence(
-          "%s is admissible when %s.",
-          own.variable.symbol,
-          blocks.enumeration(own.conditions, " and ")
-        )
-    end
-  end
-  local values = blocks.table({ "threshold", "value", "present", "gives", "where" }, rows)
-  local text = lists.joined({ { equations = equations } }, conditions, { values })
-  return result.new(derivation, {
-    members = members,
-    text = rows[1] and by_parameter.opened(derivation, text)
-      or { sentence "No parameter has a formula for its threshold." },
-    remarks = by_parameter.reasons(members),
-  })
-end
-
----@param derivation Derivation
----@return Formula
 return function(derivation)
   local name = derivation.options.parameter
   local positions = name and layout.select(derivation.model:parameters(), name)
   reproduction.basic(derivation)
   derivation:renew()
-  if not name then return group(derivation) end
+  if not name then return group(derivation, by_parameter.members(derivation, threshold_of)) end
   if positions[2] then
     check.fail(
       "%s has several parts; choose one, such as %s",

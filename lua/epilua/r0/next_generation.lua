@@ -156,6 +156,17 @@ function next_generation.call(name, m, problem, time, vector)
   return first, second
 end
 
+---@param problem ReproductionProblem
+---@param start number[]
+---@return number[] start with the infected returned to their susceptible classes
+function next_generation.without_disease(problem, start)
+  local returned, is_infected = lists.map(start, function() return 0 end), lists.set(problem.infected)
+  for position, class in ipairs(problem.returns_to) do
+    if not is_infected[class] then returned[class] = returned[class] + start[position] end
+  end
+  return returned
+end
+
 ---F and V as numbers, in the form that core.linear takes.
 ---@param m Model
 ---@param problem ReproductionProblem

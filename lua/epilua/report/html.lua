@@ -31,7 +31,7 @@ figure svg { max-width: 100%; height: auto; overflow: visible; }
 .absent { color: #555; font-style: italic; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; font-size: 1.1em; }
 .word { font-style: italic; } .bold { font-weight: bold; }
-.note { padding-left: 2em; font: 0.85em Georgia, serif; color: #555; }
+.note { padding-left: 2em; font: 0.85em Georgia, serif; color: #555; white-space: nowrap; }
 mtd { padding: 0.25em 0.5em; }
 .aligned > mtr > mtd { padding-inline: 0.1em; }
 .aligned > mtr > mtd, .cases > mtr > mtd { text-align: left; text-align: -webkit-left; }
@@ -57,6 +57,8 @@ local PAGE = [[
 </html>
 ]]
 local TABLE = '<div class="wide"><table>\n<thead><tr>%s</tr></thead>\n<tbody>\n%s</tbody></table></div>'
+-- A browser puts each child of an mtext on a line of its own, so one span holds them all.
+local NOTE = '<mtext class="note"><span>(%s)</span></mtext>'
 local DISPLAY = '<div class="wide"><math display="block">%s</math></div>'
 
 local function formula(item) return typeset.formula(mathml, item) end
@@ -92,7 +94,7 @@ function RENDERERS.equations(equations)
         or { empty, empty, line }
     end
     if equation.note then
-      local note = ('<mtext class="note">(%s)</mtext>'):format(inlines(equation.note.sentence, "%s"))
+      local note = NOTE:format(inlines(equation.note.sentence, "%s"))
       if width.of(equation.right) + width.of_sentence(equation.note) < LINE_WIDTH then
         rows[#rows][3] = mathml.row { rows[#rows][3], note }
       else

@@ -53,17 +53,6 @@ local function weights_of(pair, r0, seed)
   return weights
 end
 
----@param problem ReproductionProblem
----@param start number[]
----@return number[] start with the infected returned to their susceptible classes
-local function without_disease(problem, start)
-  local returned, is_infected = lists.map(start, function() return 0 end), lists.set(problem.infected)
-  for position, class in ipairs(problem.returns_to) do
-    if not is_infected[class] then returned[class] = returned[class] + start[position] end
-  end
-  return returned
-end
-
 ---@param m Model
 ---@param options R0Options
 ---@return table<integer, number> elasticities by flat parameter
@@ -93,7 +82,9 @@ return function(m, options)
 
   local ties = corners.at(m, {}, vector, time)
   local at = { system = problem.steady_state, vector = vector, time = time, is_given = options.at ~= nil }
-  function at.prepare(start) return without_disease(next_generation.problem(m, "R0"), start) end
+  function at.prepare(start)
+    return next_generation.without_disease(next_generation.problem(m, "R0"), start)
+  end
   local changes_by = equilibrium_derivative(m, at, lists.joined(slopes, ties))
   local elasticities, messages = {}, {}
   for parameter in ipairs(values) do

@@ -41,6 +41,24 @@ local function groups(contacts)
   }
 end
 
+describe("the disease-free state of a model whose births and deaths are 0", function()
+  it("is the conserved total, and says that it needs them to be 0", function()
+    local m = epi.model {
+      compartments = { "S", "I" },
+      parameters = { Lambda = 0, mu = 0, beta = 0.002, gamma = 0.5 },
+      initial = { S = 990, I = 10 },
+      dynamics = function(_ENV)
+        deriv(S, Lambda - mu * S)
+        infection(S, I, beta * S * I)
+        flow(I, S, gamma * I)
+        outflow(I, mu * I)
+      end,
+    }
+    contains(m:formula "dfe", "S* = N ", "Lambda = 0 and mu = 0")
+    close(4, m:formula("r0"):evaluate(), 1e-12)
+  end)
+end)
+
 describe("the formula for R0", function()
   it("is beta / gamma for SIR, and follows the parameters", function()
     local f = epi.load("sir"):formula "r0"

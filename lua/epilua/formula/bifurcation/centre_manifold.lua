@@ -11,6 +11,7 @@ local instance = require "epilua.model.instance"
 local linear = require "core.linear"
 local linearisation = require "epilua.formula.stability.linearisation"
 local lists = require "epilua.support.lists"
+local next_generation = require "epilua.r0.next_generation"
 
 local centre_manifold = {}
 
@@ -228,13 +229,7 @@ function centre_manifold.at(m, time, varied, pinned)
   end
   found.a, found.b = math.abs(a) > ROUNDING * found.a_size and a or 0.0, 0
   local rest = { system = at.problem.steady_state, vector = at.vector, time = time, is_given = false }
-  function rest.prepare(start)
-    local returned = lists.map(start, function() return 0 end)
-    for position, class in ipairs(at.problem.returns_to) do
-      returned[class] = returned[class] + start[position]
-    end
-    return returned
-  end
+  function rest.prepare(start) return next_generation.without_disease(at.problem, start) end
   local changes_by = equilibrium_derivative(m, rest, { gradient })
   for _, position in ipairs(varied.positions) do
     local change = changes_by(position)

@@ -15,8 +15,9 @@ local quantities = require "epilua.formula.stability.quantities"
 local reproduction = require "epilua.formula.r0.reproduction"
 local signs = require "epilua.formula.algebra.signs"
 local totals = require "epilua.formula.totals"
+local write_components = require "epilua.formula.bifurcation.components"
 
-local LONGEST_VALUE, LONGEST_COMPONENT, LONGEST_COEFFICIENT = 60, 40, 60 -- in symbols
+local LONGEST_VALUE, LONGEST_COEFFICIENT = 60, 60 -- in symbols
 local LONGEST_WORKED_OUT = 24 -- a longer coefficient is written through w and v, if that is shorter
 local FEW = 1e-60 -- cases, at which a comparison is decided
 
@@ -47,16 +48,6 @@ local function forms_of(own, f)
     function() return own.definition and field:substitute(f, { [own.value] = own.definition }) end
   )
   return ok and other and other:key() ~= f:key() and { other, f } or { f }
-end
-
----@param own Bifurcation
----@param variable Variable
----@param f Fraction
----@param longest integer
----@return boolean adopted
-local function offer(own, variable, f, longest)
-  local tree = quantities.shortest(own.derivation, forms_of(own, f), own.abbreviations, longest)
-  return quantities.adopt(own.derivation, variable, tree, own.conditions)
 end
 
 ---Takes the critical value's formula from that of the threshold.
@@ -188,6 +179,22 @@ local function second_derivative(own, inputs)
   return sum
 end
 
+---@param field Field
+---@param f Fraction
+---@param zero Fraction a linear combination of the components, such as a total that w leaves unchanged
+---@param components Fraction[]
+---@return Fraction f with one of them eliminated by that, if it is then shorter
+local function shortened_by(field, f, zero, components)
+  local best = f
+  for _, component in ipairs(components) do
+    local variable = field:as_variable(component)
+    local c = variable and zero:coefficients(variable.index)
+    local other = c and c[1] and c[1]:number() and f:replaced(variable.index, -c[0] / c[1])
+    best = other and other:length() < best:length() and other or best
+  end
+  return best
+end
+
 ---Gives the quantities their formulas, as far as the algebra reaches.
 ---@param own Bifurcation
 ---@param numerical CentreManifold
@@ -216,21 +223,41 @@ return function(own, numerical)
   if not (w and v) then return end
   derivation:attempt(0.3, solve_for_value, own)
   local product = dot(v, w)
-  w = completed(field, rows, conserved_weights(own, active, at_critical, numerical.totals), w)
+  local weights = conserved_weights(own, active, at_critical, numerical.totals)
+  w = completed(field, rows, weights, w)
 
   local names, values = {}, {}
-  local function name(index, variable, f)
-    offer(own, variable, f, LONGEST_COMPONENT)
-    values[variable], variable.is_positive =
-      f, select(2, derivation:attempt(0.01, signs.of, field, f, own.given)) == 1
-    names[index] = f:number() and f or field:of(variable)
+  local function named_vector(vector, positions, fractions, offset, equations)
+    local symbols = {}
+    local components = lists.map(positions, function(position, i)
+      local variable, f = vector[position], fractions[i]
+      values[variable], variable.is_positive =
+        f, select(2, derivation:attempt(0.01, signs.of, field, f, own.given)) == 1
+      symbols[i] = f:number() and f or field:of(variable)
+      names[offset + position] = symbols[i]
+      return { variable = variable, forms = forms_of(own, f) }
+    end)
+    write_components(own, components, function() return equations(symbols) end)
+    return symbols
   end
-  for i, position in ipairs(active) do
-    name(position, own.w[position], w[i])
-  end
+  local named_w = named_vector(own.w, active, w, 0, function(x)
+    return lists.map(lists.joined(rows, weights), function(row) return dot(row, x) end)
+  end)
+  named_vector(
+    own.v,
+    infected,
+    lists.map(v, function(f) return f / product end),
+    model:size(),
+    function(x)
+      local columns = linear.matrix(#block, #block, function(i, j) return block[j][i] end)
+      return lists.joined(
+        lists.map(columns, function(column) return dot(column, x) end),
+        { dot(x, named_w) - 1 }
+      )
+    end
+  )
   local h = field:number(0)
-  for i, position in ipairs(infected) do
-    name(model:size() + position, own.v[position], v[i] / product)
+  for _, position in ipairs(infected) do
     for _, other in ipairs(infected) do
       h = h + names[model:size() + position] * whole.rows[position][other] * names[other]
     end
@@ -252,6 +279,9 @@ return function(own, numerical)
   end
   coefficient(own.b, at_critical(field:derivative(h, parameter)))
   own.named_a = at_critical(second_derivative(own, names))
+  for _, total in ipairs(weights) do
+    own.named_a = shortened_by(field, own.named_a, dot(total, named_w), named_w)
+  end
   local a = coefficient(own.a, own.named_a)
   -- By the theorem of Perron and Frobenius, v and w are positive in the strain, if its block is Metzler.
   local is_metzler = metzler.has_signs(field, block, 1)

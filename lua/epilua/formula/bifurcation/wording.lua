@@ -40,7 +40,9 @@ local function critical_value(own)
   )
   local listed = #strain <= MOST_LISTED and derivation:compartments(strain)
     or { derivation:compartments(strain)[1], "others" }
-  local event = own.crossing.is_alone and relation(R0, "=", 1)
+  local has_own_r0 = derivation.model:parameters().index.R0 or derivation.model:compartments().index.R0
+  local event = own.crossing.is_alone
+      and (has_own_r0 and "the basic reproduction number is 1" or relation(R0, "=", 1))
     or sentence("the reproduction number of the strain in %s is 1", blocks.enumeration(listed, " and "))
   return {
     sentence("With %s as the parameter, %s at", parameter, event),

@@ -5,6 +5,7 @@ local blocks = require "epilua.typeset.blocks"
 local check = require "epilua.support.check"
 local dependence = require "epilua.formula.dependence"
 local lists = require "epilua.support.lists"
+local root_of = require "epilua.formula.algebra.root"
 local roots_of = require "epilua.formula.quadratic"
 local sign_of = require "epilua.formula.critical.sign"
 local solve = require "epilua.formula.critical.solve"
@@ -20,33 +21,44 @@ local SYMBOLS_PER_TERM = 4 -- to compare a quadratic, whose long coefficients ge
 ---@field names Abbreviation[] those that do not depend on it
 ---@field slope integer?
 
----@param tree MathTree
----@param exponent integer
----@return MathTree
-local function root_of(tree, exponent)
-  if exponent == 1 then return tree end
-  return algebra.atom(
-    exponent == 2 and { kind = "call", name = "sqrt", tree }
-      or { kind = "power", tree, algebra.number(1 / exponent) }
-  )
-end
+---The reproduction number where some parameter is 0. Parameters that give the same one share it.
+---@class Uncontrolled
+---@field variable Variable
+---@field power Variable that to the power p
+---@field name MathName without its number, until it is used
+---@field parameters MathTree[] for which it is used
 
 ---R^p as its value where the parameter is 0, which gets a name, times the effect of the parameter.
 ---@param problem CriticalEquation
----@param name MathName for that value; it is filled in if it is used
 ---@return Fraction
-local function through_uncontrolled(problem, name)
+---@return Uncontrolled?
+local function through_uncontrolled(problem)
   local derivation, strain, x = problem.derivation, problem.strain, problem.x
   local field = derivation.field
   local whole = dependence.exposed(field, strain.power.definition, x)
   local at_zero = field:substitute(whole, { [x] = field:number(0) })
   if field:depends(at_zero, x) or at_zero:number() or field:as_variable(at_zero) then return whole end
-  local tree = root_of(derivation:written(at_zero, problem.names), strain.exponent)
-  local note = blocks.sentence("%s when %s is 0", strain.variable.symbol, x.symbol)
-  local power = { definition = at_zero, number = field:value(at_zero), is_positive = true }
-  power.symbol =
-    algebra.power(derivation:variable({ tree = tree, note = note }, name).symbol, strain.exponent)
-  return field:of(power) * whole / at_zero
+  local own = derivation:once(("uncontrolled %p %s"):format(strain, at_zero:key()), function()
+    local tree = root_of(derivation:written(at_zero, problem.names), strain.exponent)
+    local name = { base = "R", accent = "hat", subscripts = {} }
+    local variable = derivation:variable({ tree = tree }, name)
+    local power = { definition = at_zero, number = field:value(at_zero), is_positive = true }
+    power.symbol = algebra.power(variable.symbol, strain.exponent)
+    return { variable = variable, power = power, name = name, parameters = {} }
+  end)
+  return field:of(own.power) * whole / at_zero, own
+end
+
+---@param problem CriticalEquation
+---@param own Uncontrolled
+local function name_uncontrolled(problem, own)
+  table.insert(own.parameters, problem.x.symbol)
+  local listed = blocks.enumeration(own.parameters, " or ")
+  own.variable.note = blocks.sentence("%s when %s is 0", problem.strain.variable.symbol, listed)
+  for number = 1, own.parameters[2] and 0 or math.maxinteger do
+    own.name.subscripts, own.name.typed = { tostring(number) }, "Rhat" .. number
+    if problem.derivation.names:reserve(own.name) then return end
+  end
 end
 
 ---@param problem CriticalEquation
@@ -83,15 +95,13 @@ end
 ---@return CriticalRoot[]
 return function(problem, equation)
   local derivation, strain = problem.derivation, problem.strain
-  local name = { base = "R", accent = "hat", subscripts = {} }
-  local ok, other = derivation:attempt(
-    0.03,
-    function()
-      return problem.slope == -1
-        and strain.power.definition
-        and solved(problem, through_uncontrolled(problem, name) - 1)
-    end
-  )
+  local uncontrolled
+  local ok, other = derivation:attempt(0.03, function()
+    if problem.slope ~= -1 or not strain.power.definition then return nil end
+    local power, own = through_uncontrolled(problem)
+    uncontrolled = own
+    return solved(problem, power - 1)
+  end)
   local is_solved, direct = derivation:attempt(0.5, solved, problem, equation)
   local is_removal = lists.any(strain.v, function(row)
     return lists.any(row, function(entry) return derivation.field:depends(entry, problem.x) end)
@@ -100,8 +110,6 @@ return function(problem, equation)
   if not (ok and other and other[1]) or is_solved and other.size * saving >= direct.size then
     return is_solved and direct or check.fail("%s", direct)
   end
-  for number = 1, math.maxinteger do
-    name.subscripts, name.typed = { tostring(number) }, "Rhat" .. number
-    if derivation.names:reserve(name) then return other end
-  end
+  if uncontrolled then name_uncontrolled(problem, uncontrolled) end
+  return other
 end

@@ -119,13 +119,19 @@ end
 ---@param threshold Threshold?
 ---@return Block[]
 function descartes.conclusion(known, symbols, threshold)
-  local opening = "By Descartes' rule of signs, "
+  if #known > 2 and #root_counts(known, "above") == #known and #root_counts(known, "below") == #known then
+    return {
+      sentence "Too many signs are open for Descartes' rule to limit the number of positive roots.",
+    }
+  end
   if not lists.any(known, function(sign) return sign.above ~= sign.below end) then
-    return { sentence(opening .. "the polynomial has %s.", verdict(known, "above", symbols)) }
+    return {
+      sentence("By Descartes' rule of signs, the polynomial has %s.", verdict(known, "above", symbols)),
+    }
   end
   return {
     sentence(
-      opening .. "when %s the polynomial has %s. When %s it has %s.",
+      "By Descartes' rule of signs, when %s the polynomial has %s. When %s it has %s.",
       side_of(threshold, ">"),
       verdict(known, "above", symbols),
       side_of(threshold, "<"),

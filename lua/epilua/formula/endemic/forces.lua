@@ -80,7 +80,8 @@ local function names_of(derivation, forces)
   local own = derivation:once("names of forces", function() return {} end)
   local endings = lists.map(forces, function(force)
     local source = derivation.names.state[force.source or 0]
-    local ending = source and (forces[2] and table.concat(source.subscripts, "_") or source.typed)
+    local ending = source
+      and (forces[2] and source.subscripts[1] and table.concat(source.subscripts, "_") or source.typed)
     return ending and ending:find "^%w+$" and "lambda_" .. ending or nil
   end)
   local choices = { { "lambda" }, lists.unique(endings) }

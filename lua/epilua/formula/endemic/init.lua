@@ -7,6 +7,7 @@ local document = require "epilua.formula.result.document"
 local faces = require "epilua.formula.endemic.faces"
 local lists = require "epilua.support.lists"
 local polynomial = require "epilua.formula.endemic.polynomial"
+local render_text = require "epilua.typeset.render.text"
 local result = require "epilua.formula.result"
 local state_on = require "epilua.formula.endemic.state"
 
@@ -24,8 +25,12 @@ local function remarks_on(derivation, state)
     state.system.variables,
     function(x, position) return state.system.empty[x] and position end
   )
-  local remarks =
-    { empty[1] and sentence("%s %s empty.", faces.listed(derivation, empty), empty[2] and "are" or "is") }
+  local remarks = {
+    empty[1] and sentence(
+      empty[2] and "The compartments %s are empty." or "The compartment %s is empty.",
+      faces.listed(derivation, empty)
+    ),
+  }
   for _, population in ipairs(state.system.settled) do
     remarks[#remarks + 1] = population.has_others
         and sentence(OTHER_SIZES, algebra.sum(derivation:compartments(population.members)))
@@ -144,7 +149,10 @@ return function(derivation)
   local state, why = state_on(derivation, all[1], 1)
   if not state then check.fail("%s; m:equilibria() gives the numbers", why) end
   if state.reason then
-    check.fail("the model has no %sendemic state: %s", chosen and "such " or "", state.reason)
+    local conditions = lists.joined(derivation.conditions, state.ties)
+    local listed = conditions[1] and render_text { blocks.enumeration(conditions, " and ") }
+    local reason = listed and ("when %s, %s"):format(listed, state.reason) or state.reason
+    check.fail("the model has no %sendemic state: %s", chosen and "such " or "", reason)
   end
   return formula_of(derivation, state)
 end

@@ -32,7 +32,7 @@ local function raised(derivation, state, m, is_held)
     for _, factor in ipairs(best < RAISED_TO and not is_held(position) and { STEP, 1 / STEP } or {}) do
       local values = lists.joined(instance.values(m))
       values[position] = values[position] * factor
-      local other = instance.new(derivation.model, values, instance.start(m))
+      local other = instance.with_values(m, values)
       local number = least(other)
       if number > best * (1 + LEAST_GAIN) then
         m, best, last_gain = other, number, step
@@ -69,7 +69,7 @@ return function(derivation, state)
           return held[position] and instance.values(derivation.m)[position] or value
         end
       )
-      last = instance.new(derivation.model, values, instance.start(last))
+      last = instance.with_values(last, values)
     end
     return last
   end

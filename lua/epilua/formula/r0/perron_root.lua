@@ -14,6 +14,7 @@ local sentence = blocks.sentence
 
 local MOST_CYCLE_KINDS, MOST_CYCLES = 5, 9 -- beyond these, the characteristic polynomial is not written
 local MOST_ROUTES_ADDED = 8 -- more routes are not tried over a common denominator
+local MOST_NAMES_OPENED, LONGEST_OPENED = 8, 60 -- the second is in terms; more are not multiplied out
 local MOST_LISTED = 4 -- compartments in a label
 
 ---What the functions below share, and fill in.
@@ -28,9 +29,13 @@ local MOST_LISTED = 4 -- compartments in a label
 
 ---@param radius Radius
 ---@param f Fraction
+---@param tree MathTree? its own form, if that has been written
 ---@return MathTree tree the shorter of its own form, and the form with its names multiplied out first
-local function shortest(radius, f)
-  local derivation, tree = radius.derivation, radius.derivation:written(f, radius.abbreviations)
+local function shortest(radius, f, tree)
+  local derivation = radius.derivation
+  tree = tree or derivation:written(f, radius.abbreviations)
+  local names = lists.filter(derivation.field:variables_of(f), function(own) return own.definition end)
+  if #names > MOST_NAMES_OPENED or f:length() > LONGEST_OPENED then return tree end
   local ok, other = derivation:attempt(
     0.01,
     function() return derivation:written(derivation.field:expand(f), radius.abbreviations) end
@@ -54,7 +59,7 @@ local function labelled(radius, value, steps, label)
     or "transmission from %s"
   local note = sentence(template, table.unpack(lists.map(steps, either)))
   local route = derivation:define(radius.name_for(label), value, note, radius.abbreviations)
-  route.tree = shortest(radius, value)
+  route.tree = shortest(radius, value, route.tree)
   table.insert(radius.routes, route)
   return route
 end

@@ -5,8 +5,8 @@ local blocks = require "epilua.typeset.blocks"
 local exit_rates = require "epilua.formula.exit_rates"
 local linear = require "epilua.formula.algebra.linear"
 local lists = require "epilua.support.lists"
-local operations = require "epilua.formula.algebra.operations"
 local perron_root = require "epilua.formula.r0.perron_root"
+local root_of = require "epilua.formula.algebra.root"
 local routes = require "epilua.formula.r0.routes"
 local spectral_radius = require("core.linear").spectral_radius
 
@@ -89,21 +89,6 @@ local function radius_of_block(matrices, positions)
 end
 
 ---@param derivation Derivation
----@param tree MathTree
----@param exponent integer
----@param value Fraction? what the tree stands for
----@param abbreviations Abbreviation[]
----@return MathTree root with the squares in a plain product taken outside
-local function root_of(derivation, tree, exponent, value, abbreviations)
-  if exponent == 1 then return tree end
-  if exponent > 2 then return algebra.atom { kind = "power", tree, algebra.number(1 / exponent) } end
-  local root = algebra.atom { kind = "call", name = "sqrt", tree }
-  local other = value
-    and derivation:written(derivation.field:apply(operations.sqrt, { value }), abbreviations)
-  return other and other.size <= root.size and other or root
-end
-
----@param derivation Derivation
 ---@param at InvasionPoint
 ---@param strain Strain with its positions and matrices; the rest is filled in
 ---@param name MathName
@@ -131,10 +116,9 @@ local function add_number(derivation, at, strain, name)
   function radius.name_for(label) return name_for(derivation, at.subscript, label) end
   perron_root(radius)
   strain.routes, strain.has_closed_form = radius.routes, not strain.power.is_implicit
-  strain.sum = radius.sum and root_of(derivation, radius.sum, exponent, nil, abbreviations)
+  strain.sum = radius.sum and root_of(radius.sum, exponent)
   if exponent > 1 then
-    local value = (radius.sum or not radius.routes[1]) and strain.power.definition or nil
-    strain.variable.tree = root_of(derivation, strain.power.tree, exponent, value, abbreviations)
+    strain.variable.tree = root_of(strain.power.tree, exponent)
     strain.variable.equation = field:of(strain.variable) ^ exponent - field:of(strain.power)
   end
 end

@@ -1,14 +1,13 @@
 -- Completes the text of a formula with the definitions of the names in it, and with its conditions.
 local algebra = require "epilua.typeset.algebra"
 local blocks = require "epilua.typeset.blocks"
+local brackets = require "epilua.formula.result.brackets"
 local lists = require "epilua.support.lists"
 local render_text = require "epilua.typeset.render.text"
 local show_matrix = require "epilua.typeset.matrix"
-local width = require "epilua.typeset.notations.width"
 
 local document = {}
 
-local WIDEST_BRACKET = 52 -- in letters; a line cannot break inside a bracket, so a wider one gets a name
 -- The fields through which trees and blocks hold their parts.
 local PARTS =
   { "terms", "base", "sentence", "equations", "left", "right", "note", "matrix", "table", "rows" }
@@ -55,33 +54,17 @@ local function as_text(equation)
   return render_text { { sentence = { equation.left, " = ", equation.right } } }
 end
 
----@param derivation Derivation
----@param tree MathTree
----@return MathTree tree with a name for each bracket that is too wide for a line
-local function fitted(derivation, tree)
-  local function bracket(inner)
-    inner = fitted(derivation, inner)
-    return width.of(inner) <= WIDEST_BRACKET and inner or derivation:abbreviated(inner)
+---@param text Block[]
+---@param explained table
+---@return MathTree[] sides on the right of its equations, and of the definitions that they still need
+local function right_sides(text, explained)
+  local sides = {}
+  for _, block in ipairs(text) do
+    sides =
+      lists.joined(sides, lists.map(block.equations or {}, function(equation) return equation.right end))
   end
-  return algebra.of_terms(lists.map(tree.terms, function(term)
-    local factors = lists.map(term, function(factor)
-      local base = factor.base
-      local operands = lists.with({ kind = base.kind, name = base.name }, lists.map(base, bracket))
-      local other = base.terms and bracket(base) or base[1] and algebra.atom(operands)
-      return { base = other and (algebra.as_atom(other) or other) or base, power = factor.power }
-    end)
-    return lists.with({ coefficient = term.coefficient }, factors)
-  end))
-end
-
----@param derivation Derivation
----@param equation Equation
----@return Equation
-local function fitted_equation(derivation, equation)
-  return lists.with(
-    equation,
-    { left = fitted(derivation, equation.left), right = fitted(derivation, equation.right) }
-  )
+  local function definition(variable) return not explained[variable] and variable.tree or nil end
+  return lists.unique(lists.joined(sides, lists.map(document.variables(text), definition)))
 end
 
 ---@param derivation Derivation
@@ -92,7 +75,7 @@ local function matrix_blocks(derivation, variable)
   for i, row in ipairs(variable.rows) do
     for j, value in ipairs(row) do
       entries[#entries + 1] = value.terms[1]
-        and { row = i, column = j, value = fitted(derivation, value) }
+        and { row = i, column = j, value = brackets.named(derivation, value, {}) }
     end
   end
   local name = algebra.as_atom(variable.symbol).name
@@ -106,6 +89,11 @@ end
 ---names, and the texts of equations and conditions, since these may come from another derivation
 ---@return Block[]
 function document.completed(derivation, text, conditions, explained)
+  local repeated = brackets.repeated(right_sides(text, explained))
+  local function fitted(tree) return brackets.named(derivation, tree, repeated) end
+  local function fitted_equation(equation)
+    return lists.with(equation, { left = fitted(equation.left), right = fitted(equation.right) })
+  end
   text = lists.map(text, function(block)
     return block.equations
         and {
@@ -114,7 +102,7 @@ function document.completed(derivation, text, conditions, explained)
             if variable then
               explained[variable], explained[as_text(equation)] = true, true
             end
-            return fitted_equation(derivation, equation)
+            return fitted_equation(equation)
           end),
         }
       or block
@@ -122,7 +110,7 @@ function document.completed(derivation, text, conditions, explained)
   conditions = lists.map(conditions, function(condition)
     local is_new = not explained[condition.key]
     explained[condition.key] = true
-    return is_new and fitted(derivation, condition) or nil
+    return is_new and fitted(condition) or nil
   end)
   local shown, in_text = {}, lists.set(text)
   local variables = document.variables({ text, conditions }, function(variable)
@@ -140,7 +128,7 @@ function document.completed(derivation, text, conditions, explained)
     if explained[definition] then return false end
     explained[variable], explained[definition or variable] = true, true
     shown[variable] = variable.rows and { matrices = matrix_blocks(derivation, variable) }
-      or variable.tree and { equations = { fitted_equation(derivation, document.equation(variable)) } }
+      or variable.tree and { equations = { fitted_equation(document.equation(variable)) } }
       or { remarks = { variable.note } }
     return shown[variable]
   end)

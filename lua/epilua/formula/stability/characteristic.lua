@@ -13,6 +13,7 @@ local verify = require "epilua.formula.verify"
 
 local LARGEST_EXPANDED = 8 -- rows; of a larger block, only the trace and the determinant are worked out
 local LONGEST_COEFFICIENT = 100 -- in symbols
+local FOR_EXIT_RATES = 4 -- the symbols that it is worth, to show a trace as exit rates less new cases
 
 ---@class DiagonalBlock
 ---@field positions integer[]
@@ -142,6 +143,22 @@ local function through_number(derivation, factor)
   return algebra.product(tree, bracket)
 end
 
+---Minus the trace of a strain's block, as its exit rates less the new cases that each compartment adds to
+---itself.
+---@param derivation Derivation
+---@param factor CharacteristicFactor
+---@return MathTree?
+local function through_exit_rates(derivation, factor)
+  local exits, tied = derivation.field:number(0), jacobian.of(derivation).tied
+  for i, row in ipairs(factor.block.strain.v) do
+    exits = exits + tied(row[i])
+  end
+  local abbreviations, gains = abbreviations_for(derivation, factor.block), exits - factor.c[1]
+  local first, second = derivation:written(exits, abbreviations), derivation:written(gains, abbreviations)
+  local is_plain = factor.degree > 1 and not gains:is_zero() and signs.of(derivation.field, gains) == 1
+  return is_plain and algebra.of_terms(lists.joined(first.terms, algebra.negated(second).terms)) or nil
+end
+
 ---@param derivation Derivation
 ---@param factor CharacteristicFactor
 ---@return boolean complete whether every coefficient could be written
@@ -156,6 +173,11 @@ local function write_coefficients(derivation, factor)
     factor.trees[i] = factor.trees[i]
       or quantities.shortest(derivation, { factor.c[i] }, abbreviations, LONGEST_COEFFICIENT)
     complete = complete and factor.trees[i] ~= nil
+  end
+  if factor.block.strain and n == #factor.block.rows and factor.trees[1] then
+    local ok, tree = derivation:attempt(0.02, through_exit_rates, derivation, factor)
+    factor.trees[1] = ok and tree and tree.size <= factor.trees[1].size + FOR_EXIT_RATES and tree
+      or factor.trees[1]
   end
   return complete
 end

@@ -150,7 +150,7 @@ function lyapunov.find(derivation, r0, linearised)
   derivation:variable(q, quantities.name(derivation, { "Q", "L", "W", "U" }))
   local named = lists.filter(weights, function(variable) return weight(variable) == variable.symbol end)
   local remark = sentence(
-    "m:check found that %s decreases %s. That is evidence of global stability, but no proof, "
+    "The test of m:check found that %s decreases %s. That is evidence of global stability, but no proof, "
       .. "since it was found on sampled states.",
     q.symbol,
     where

@@ -83,6 +83,14 @@ local function merged(derivation, blocks)
   return lists.joined(linears, others)
 end
 
+---@param tree MathTree
+---@return MathTree opposite -(a + b) for a sum, and b - a for a difference
+local function negated(tree)
+  local opposite = algebra.product(algebra.number(-1), tree)
+  local is_difference = lists.any(tree.terms, function(term) return term.coefficient < 0 end)
+  return is_difference and algebra.sum { opposite } or opposite
+end
+
 ---@param derivation Derivation
 ---@param factor NamedFactor gets its variables and its tree
 ---@param x MathTree
@@ -91,7 +99,7 @@ local function name_coefficients(derivation, factor, x, own_names)
   local n, terms = factor.degree, { algebra.power(x, factor.degree) }
   local sign = algebra.number(n == 1 and -1 or 1)
   factor.variables = lists.map(own_names, function(name, i)
-    local tree = factor.trees[i] and algebra.sum { algebra.product(sign, factor.trees[i]) }
+    local tree = factor.trees[i] and (n == 1 and negated(factor.trees[i]) or factor.trees[i])
     local function input(m) return (n == 1 and -1 or 1) * factor.input(m)[i] end
     local variable = tree and derivation:variable({ tree = tree }, name)
       or quantities.numerical(derivation, name, input)

@@ -25,7 +25,7 @@ local function wrapped(line, indent)
   for at, char in line:sub(1, LINE_WIDTH):gmatch "()([() ])" do
     depth = depth + (char == "(" and 1 or char == ")" and -1 or 0)
     local cost = depth + (line:find("^ [-+/] ", at) and 0 or 10)
-    if char == " " and at > math.max(LINE_WIDTH // 2, #indent) and cost <= least then
+    if char == " " and at > math.max(LINE_WIDTH // 3, #indent) and cost <= least then
       best, least = at, cost
     end
   end
