@@ -91,11 +91,11 @@ static Status predict(void *handle, const double *values, Accuracy accuracy, dou
     const double *column = work->rows + system->state_count + ode->series_of[i];
     const double *now = column + ode->rows[i] * width;
     bool has_earlier = ode->earlier_rows[i] < ode->plain.requests->time_count;
-    const double *earlier = has_earlier ? column + ode->earlier_rows[i] * width : NULL;
-    predictions[i] = earlier ? *now - *earlier : *now;
+    const double *earlier = has_earlier ? column + ode->earlier_rows[i] * width : now;
+    predictions[i] = has_earlier ? *now - *earlier : *now;
     for (size_t j = 0; jacobian && j < k; j++) {
       size_t at = (ode->direction_of[j] + 1) * series;
-      double slope = earlier ? now[at] - earlier[at] : now[at];
+      double slope = has_earlier ? now[at] - earlier[at] : now[at];
       jacobian[i * k + j] = ode->affects[ode->series_of[i] * k + j] ? slope : 0;
     }
   }
