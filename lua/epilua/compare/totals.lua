@@ -56,6 +56,9 @@ local function add_costs(draft, all, costing)
     return not lists.any(all, function(found) return found.cost[i] ~= found.cost[i] end) and i or nil
   end)
   if not complete[1] then check.fail "there is no draw for which every scenario could be run" end
+  if draft.columns.end_time then
+    check.warn "some scenarios stop early, so their costs and effects cover less time"
+  end
   local function mean(values)
     local sum = 0
     for _, i in ipairs(complete) do

@@ -170,8 +170,8 @@ local function warn_of_limits(estimation, source, all)
   for _, series in ipairs(all) do
     ends = lists.joined(ends, series.times)
     if series.kind == "cumulative" then
-      local message = "'%s' is a running total, whose errors are not independent, so its band is too narrow; "
-        .. "fit the new counts as per_interval instead"
+      local message = "'%s' is a running total, whose errors are not independent, so its band may be "
+        .. "too narrow; fit the new counts as per_interval instead"
       if series.stratum == all[1].stratum then estimation:warn { message:format(series.column) } end
     end
   end

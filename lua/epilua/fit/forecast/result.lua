@@ -68,12 +68,12 @@ end
 ---@return string
 local function notes(own)
   local source, estimation = own.source, own.source.estimation
-  local method = source.size and "the posterior"
-    or estimation.deterministic and "the random process at the estimates; fit:sample() adds theirs"
-    or "the estimates (normal approximation)"
-  local line =
-    "(medians and %g%% prediction intervals, with the uncertainty of the observations and of %s)"
-  local lines = { line:format(100 * own.level, method) }
+  local method = source.size and "and the posterior"
+    or estimation.deterministic and "and the random process, but not the uncertainty of the estimates"
+    or "and a normal approximation to the estimates"
+  local lines = {
+    ("(medians and %g%% prediction intervals, from the likelihood %s)"):format(100 * own.level, method),
+  }
   for _, series in ipairs(own.series) do
     local trials = series.assumed_trials and text.number(series.assumed_trials)
     lines[#lines + 1] = trials
