@@ -86,11 +86,20 @@ end
 ---@return any[] inputs the parameters, followed by the initial values or their formulas
 function draws.inputs(m) return lists.joined(instance.values(m), instance.start_expressions(m)) end
 
+---Whether a table is a posterior, as it was sampled or as it was saved: it has a column for the chain.
+---@param m Model
+---@param given any
+---@return boolean
+function draws.is_posterior(m, given)
+  if not Table.is(given) then return false end
+  return Table.find(given, draws.positions(m, "chain") and "chain number" or "chain") ~= nil
+end
+
 ---Whether a column of a posterior is about the sampler or the observations, and not the model.
 ---@param m Model
 ---@param name string
 ---@return boolean
-function draws.is_auxiliary(m, name)
+local function is_auxiliary(m, name)
   local is_ours = name == "chain" or name == "chain number" or name == "sigma"
   return (is_ours or name:find "^dispersion%(" or name:find "^sigma%(") and not draws.positions(m, name)
 end
@@ -102,7 +111,7 @@ local function of_table(m, given)
   local source = { size = Table.count(given), level = 0.95, estimate = {} }
   source.names = lists.filter(
     Table.names(given),
-    function(name) return not draws.is_auxiliary(m, name) end
+    function(name) return not (draws.is_posterior(m, given) and is_auxiliary(m, name)) end
   )
   if not source.names[1] then check.fail "'draws' has no column for a parameter or an initial value" end
   local columns = lists.map(source.names, function(name)
@@ -193,7 +202,7 @@ function draws.read(m, options)
   local at_estimates = instance.changed(m, source.estimate)
   if source.setting then
     warn_if_replaced(m, source)
-  elseif Table.find(given, "chain") and not (options.from or options.interventions) then
+  elseif draws.is_posterior(m, given) and not (options.from or options.interventions) then
     check.warn(
       "these draws are a plain table, which has lost the start and the interventions of its fit; "
         .. "give those too, or from = 0 if it had none"

@@ -1,4 +1,3 @@
-local Table = require "epilua.data.table"
 local check = require "epilua.support.check"
 local dated = require "epilua.simulate.dated"
 local design = require "epilua.sweep.design"
@@ -56,15 +55,6 @@ local function members_of(options)
     or options.list and design.list(options.list)
 end
 
----Whether a list is a posterior as it was sampled, or as it was saved. A plain list cannot have its columns.
----@param m Model
----@param list table?
----@return boolean
-local function is_posterior(m, list)
-  return Table.is(list)
-    and lists.any(Table.names(list), function(name) return draws.is_auxiliary(m, name) end)
-end
-
 ---@param m Model
 ---@param options SweepOptions
 ---@param setting FitSetting
@@ -90,7 +80,7 @@ end
 ---@return Sweep
 local function sweep(m, options)
   options = check.options(options, SCHEMA, "sweep")
-  if is_posterior(m, options.list) and not options.draws then
+  if draws.is_posterior(m, options.list) and not options.draws then
     options.draws, options.list = options.list, nil
   end
   local source, calendar

@@ -93,6 +93,8 @@ describe("draws in a sweep", function()
     local warnings = helpers.warnings(function() sweep = m:sweep { draws = saved, to = 2 } end)
     assert.matches("plain table", warnings[1])
     close(2 * posterior.a[7], sweep["final(X)"][7], 1e-8)
+    saved.chain, saved.sigma = nil, saved.a
+    fails(function() m:sweep { draws = saved, to = 2 } end, "sigma")
   end)
 end)
 
