@@ -60,6 +60,21 @@ local function two_strains(superinfection)
 end
 
 describe("the formula for an endemic state", function()
+  it("refuses a model with too many compartments at once", function()
+    local chain = epi.model {
+      strata = { stage = 45 },
+      compartments = { "S", "I[stage]" },
+      initial = { S = 1 },
+      dynamics = function(_ENV)
+        for i = 1, 45 do
+          infection(S, I[1], S * I[i])
+          flow(I[i], i < 45 and I[i + 1] or S, I[i])
+        end
+      end,
+    }
+    helpers.fails(function() chain:formula "endemic" end, "the limit is 40")
+  end)
+
   it("is written through R0, with births tied to deaths, and no value for a counter", function()
     local f = sir_with_births(0.01):formula "endemic"
     contains(f, "S** = N / R0", "I** = mu N (R0 - 1) / beta", "if and only if R0 > 1", "b = mu")

@@ -65,7 +65,7 @@ end
 local function next_step(field, system, equations, free)
   local best, least = nil, math.huge
   for i, equation in ipairs(equations) do
-    for _, unknown in ipairs(free) do
+    for _, unknown in ipairs(equation:length() < least and free or {}) do
       if equation:degrees()[unknown.index] == 1 then
         local c = equation:coefficients(unknown.index)
         local cost = equation:length()

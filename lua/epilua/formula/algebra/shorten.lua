@@ -115,19 +115,19 @@ local function abbreviated_once(field, product, abbreviations)
       best, least = other, cost_of(other)
     end
   end
+  local sums = lists.filter(product, function(factor) return #factor.base.top > 1 end)
   for _, name in ipairs(abbreviations) do
     for power = -1, name.is_polynomial and -2 or 1, 2 do
       try(name.symbol / name.meaning, power)
     end
-    for _, factor in ipairs(product) do
+    for _, factor in ipairs(sums) do
       local base = factor.base
       -- A name that was worth having in a long sum may not be in a part of it.
-      if name.is_polynomial and #base.top > 1 and base:degrees()[name.index] then
+      if name.is_polynomial and base:degrees()[name.index] then
         try(base:replaced(name.index, name.meaning) / base, factor.power)
       end
       local function is_absent(index) return not base:degrees()[index] end
-      local fits = #base.top > 1
-        and not (name.is_polynomial and lists.any(check.keys(name.meaning:degrees()), is_absent))
+      local fits = not (name.is_polynomial and lists.any(check.keys(name.meaning:degrees()), is_absent))
       for _, solution in ipairs(fits and name.solutions or {}) do
         if not is_absent(solution.index) then
           try(base:replaced(solution.index, solution.value) / base, factor.power)

@@ -10,7 +10,7 @@ local reproduction = require "epilua.formula.r0.reproduction"
 
 local faces = {}
 
-local MOST_STRAINS = 4
+local MOST_STRAINS, MOST_COMPARTMENTS = 4, 40
 
 ---@class Face
 ---@field seeds integer[] the compartments of its strains
@@ -22,6 +22,10 @@ local MOST_STRAINS = 4
 ---@param derivation Derivation
 ---@return Strain[] strains none if R0 has no formula, as when nobody recovers
 function faces.strains(derivation)
+  if derivation.model:size() > MOST_COMPARTMENTS then
+    local message = "%d compartments are too many for the formula of an endemic state; the limit is %d"
+    check.fail(message, derivation.model:size(), MOST_COMPARTMENTS)
+  end
   return derivation:once(faces.strains, function()
     local ok, basic = derivation:attempt(1, reproduction.basic, derivation)
     derivation:renew()

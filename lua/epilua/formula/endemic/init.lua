@@ -15,7 +15,8 @@ local sentence = blocks.sentence
 
 local OTHER_SIZES = "The total %s is taken at its disease-free value. Its equation may have other roots, "
   .. "with endemic states of their own."
-local SHARE_FOR_COEXISTENCE = 0.2 -- of the allowed work, for each state with several strains
+-- The shares of the allowed work for a state with one strain, and for one with several.
+local SHARE_FOR_ONE, SHARE_FOR_COEXISTENCE = 0.5, 0.2
 
 ---@param derivation Derivation
 ---@param state EndemicState
@@ -101,7 +102,8 @@ end
 local function list_of(derivation, all)
   local members, text, missing, holders, ties = {}, {}, {}, {}, {}
   for _, face in ipairs(all) do
-    local state, why = state_on(derivation, face, face.strains[2] and SHARE_FOR_COEXISTENCE or 0.5)
+    local state, why =
+      state_on(derivation, face, face.strains[2] and SHARE_FOR_COEXISTENCE or SHARE_FOR_ONE)
     local listed = faces.listed(derivation, face.infected)
     if state and not state.reason then
       local formula = formula_of(derivation, state)
@@ -146,7 +148,7 @@ return function(derivation)
   local all = chosen and { faces.of(derivation, faces.chosen(derivation, "infected")) }
     or faces.all(derivation)
   if all[2] then return list_of(derivation, all) end
-  local state, why = state_on(derivation, all[1], 1)
+  local state, why = state_on(derivation, all[1], SHARE_FOR_ONE)
   if not state then check.fail("%s; m:equilibria() gives the numbers", why) end
   if state.reason then
     local conditions = lists.joined(derivation.conditions, state.ties)
