@@ -151,8 +151,9 @@ return function(derivation)
   local state, why = state_on(derivation, all[1], SHARE_FOR_ONE)
   if not state then check.fail("%s; m:equilibria() gives the numbers", why) end
   if state.reason then
-    local conditions = lists.joined(derivation.conditions, state.ties)
-    local listed = conditions[1] and render_text { blocks.enumeration(conditions, " and ") }
+    local function as_text(condition) return render_text { sentence("%s", condition) } end
+    local conditions = lists.unique(lists.map(lists.joined(derivation.conditions, state.ties), as_text))
+    local listed = conditions[1] and table.concat(conditions, " and ")
     local reason = listed and ("when %s, %s"):format(listed, state.reason) or state.reason
     check.fail("the model has no %sendemic state: %s", chosen and "such " or "", reason)
   end
