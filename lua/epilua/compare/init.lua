@@ -14,7 +14,7 @@ local scenarios = require "epilua.compare.scenarios"
 ---@field vary table<string, number[]>? values to try; the first are the baseline
 ---@field scenarios table? by name: changes as for `with`, and perhaps `preset` and `interventions`
 ---@field baseline string? by default the scenario named so or with no changes, or else the model itself
----@field peak string|string[]? what to follow; by default the infected of the first host
+---@field peak string|string[]? the columns whose peak is reported; by default the infected of the first host
 ---@field cases string? an accumulated column, or the compartment whose new infections count
 ---@field final string|string[]? columns whose last values to add, as `final(X)`
 ---@field draws Fit|Posterior|Table? gives intervals; the runs take the fit's start, dates and interventions
@@ -128,7 +128,8 @@ local function run_options(scenario, options, setting)
   return draws.in_setting(setting, made)
 end
 
----Runs variants of the model side by side.
+---Runs several scenarios, and returns a table of each one's R0, peak, number of cases, and cases averted
+---against the baseline. A scenario changes parameters or initial values, or has `interventions`.
 ---
 ---    print(epi.load "sir":compare {
 ---      to = 300,

@@ -70,8 +70,8 @@ local function in_setting(m, options, setting)
   return made
 end
 
----Runs the model for many values of its parameters or initial state, on all cores. A member that fails
----is marked, and the rest go on.
+---Runs the model for many values of its parameters or initial state, on all cores. Each set of values is
+---a member, and has a row in the result. A member that fails gets NaN, and the others go on.
 ---
 ---    local grid = { beta = epi.linspace(0.1, 0.5, 5) }
 ---    print(epi.load "sir":sweep { grid = grid, measure = { "peak(I)", "r0" }, to = 300 })
