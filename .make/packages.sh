@@ -49,6 +49,7 @@ missing() {
     Rscript -e 'library(deSolve)' > /dev/null 2>&1 || echo r-cran-desolve
     ;;
   deb) has dpkg-shlibdeps || echo dpkg-dev ;;
+  lint-deb) has lintian || echo lintian ;;
   esac
 }
 
@@ -60,6 +61,7 @@ groups_of_goals() {
     test | sanitize | tsan) echo test partners ;;
     plots) echo partners ;;
     lint | deb | bench) echo "$goal" ;;
+    lint-deb) echo deb lint-deb ;;
     esac
   done
 }

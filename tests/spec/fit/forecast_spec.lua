@@ -127,7 +127,7 @@ describe("a forecast", function()
     local pooled = 0
     for likelihood, noise in pairs(NOISE) do
       math.randomseed(1)
-      local covered, trials = 0, 60
+      local covered, trials = 0, 150
       local match = likelihood == "binomial" and { share = { prevalence = "n", out_of = 300 } }
         or { cases = { per_interval = "n" } }
       for seed = 1, trials do
@@ -148,7 +148,7 @@ describe("a forecast", function()
         end
       end
       -- The coverage of one fit has a standard deviation of up to 0.14, so these are three standard errors.
-      close(0.95, covered / (20 * trials), 0, 0.055)
+      close(0.95, covered / (20 * trials), 0, 0.035)
       pooled = pooled + covered / (20 * trials) / 5
     end
     close(0.95, pooled, 0, 0.02)
