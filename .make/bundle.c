@@ -62,7 +62,7 @@ int main(int argc, char **argv) {
     status = lua_pcall(L, 1, 0, 0);
     if (status != LUA_OK) (void)fprintf(stderr, "%s\n", lua_tostring(L, -1));
   }
-  printf("{NULL, NULL, 0, NULL, 0}};\n");
+  printf("{NULL, NULL, 0, NULL, 0}};\nconst size_t bundle_file_count = %d;\n", argc - divider - 1);
   if (L) lua_close(L);
   return status == LUA_OK && fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

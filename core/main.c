@@ -12,10 +12,14 @@
 #include "shell/streams.h"
 
 enum { EXIT_INTERRUPTED = 130 }; /* what epilua.shell.main returns after Ctrl-C */
+/* Nearly all that start-up allocates is code that stays in use, so collecting it would be wasted.
+ */
+enum { KILOBYTES_BEFORE_COLLECTING = 1024 };
 
 static int protected_main(lua_State *L) {
   int argc = (int)lua_tointeger(L, 1);
   char **argv = lua_touserdata(L, 2);
+  lua_gc(L, LUA_GCSTEP, -KILOBYTES_BEFORE_COLLECTING); /* a negative step puts the next one off */
   luaL_openlibs(L);
   bundle_install(L);
   guard_install(L);

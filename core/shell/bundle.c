@@ -1,13 +1,16 @@
 #include "shell/bundle.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "bind/support/bind.h"
 
+static int compare_path(const void *path, const void *file) {
+  return strcmp(path, ((const BundledFile *)file)->path);
+}
+
 static const BundledFile *find_file(const char *path) {
-  for (const BundledFile *file = bundle_files; file->path; file++)
-    if (strcmp(file->path, path) == 0) return file;
-  return NULL;
+  return bsearch(path, bundle_files, bundle_file_count, sizeof *bundle_files, compare_path);
 }
 
 /* read(path) -> the text of a bundled file, or nil */

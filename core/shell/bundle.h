@@ -13,7 +13,8 @@ typedef struct {
   size_t code_size;
 } BundledFile;
 
-extern const BundledFile bundle_files[];
+extern const BundledFile bundle_files[]; /* sorted by path */
+extern const size_t bundle_file_count;
 extern const luaL_Reg bundle_bindings[];
 
 /* Lets `require` find the bindings ("core.NAME"), the bundled Lua modules and "core.bundle". */
