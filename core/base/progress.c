@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -14,6 +15,8 @@
  * search, would say nothing about the whole. */
 static const double SECONDS_BEFORE_LINE = 2, SECONDS_BEFORE_SHARE = 0.7;
 static const double SHARE_RESOLUTION = 0.001; /* a smaller change is not worth taking the lock */
+/* Processor time between two ticks, above what the ticks themselves take. */
+static const clock_t BUSY_CLOCKS = CLOCKS_PER_SEC / 500;
 enum { TICK_NANOSECONDS = 200000000, LINE_BYTES = 160 };
 
 atomic_bool progress_wanted;
@@ -29,7 +32,7 @@ static struct {
   unsigned long calls, outputs, loops;
   size_t done, total;
   double share; /* of a run; within parallel work, the sum of the shares of the items under way */
-  bool shown, mid_line;
+  bool shown, mid_line, in_script;
 } state;
 
 static _Thread_local double own_share; /* what this thread last reported */
@@ -57,16 +60,24 @@ static void erase(void) {
 }
 
 /* After other text the cursor is saved and put back. Wrapping is off, for narrow terminals. */
-static void draw(const char *detail, double seconds, double left) {
+static void draw(const char *name, const char *detail, double seconds, double left) {
   char line[2 * LINE_BYTES], estimate[LINE_BYTES] = "";
   long whole = lround(seconds), rest = left >= 0 && left < 1e6 ? lround(left) : -1;
   if (rest >= 0)
     (void)snprintf(estimate, sizeof estimate, ", about %ld:%02ld left", rest / 60, rest % 60);
   (void)snprintf(line, sizeof line, "\033[?7l%s%.40s: %.60s%ld:%02ld so far%.40s\033[K%s\033[?7h",
-                 state.mid_line ? "\0337 " : "\r", state.name, detail, whole / 60, whole % 60,
-                 estimate, state.mid_line ? "\0338" : "");
+                 state.mid_line ? "\0337 " : "\r", name, detail, whole / 60, whole % 60, estimate,
+                 state.mid_line ? "\0338" : "");
   state.shown = true;
   put(line);
+}
+
+/* Whether the process has computed since the latest tick. */
+static bool is_busy(void) {
+  static clock_t before;
+  clock_t used = clock() - before;
+  before += used;
+  return used > BUSY_CLOCKS;
 }
 
 static void tick(double now) {
@@ -82,15 +93,21 @@ static void tick(double now) {
   if (state.total || atomic_exchange(&run_reported, false)) last_report = now;
   bool is_new = has_changed(&call, state.calls, now);
   atomic_store(&progress_wanted, state.name && !is_new);
-  if (!state.name && !is_new) {
+  bool in_own_loop = is_busy() && state.in_script && !is_new;
+  const char *name = state.name ? state.name : in_own_loop ? "script" : NULL;
+  if (!name && !is_new) {
     erase();
     output.since = 0; /* the time between calls, at the prompt for one, does not count */
   }
   /* A job in the background must not write over the shell's prompt. */
   pid_t foreground = tcgetpgrp(STDERR_FILENO);
-  if (!state.name || now - output.since < SECONDS_BEFORE_LINE - 1e-9 * TICK_NANOSECONDS ||
+  if (!name || now - output.since < SECONDS_BEFORE_LINE - 1e-9 * TICK_NANOSECONDS ||
       (foreground > 0 && foreground != getpgrp()))
     return;
+  if (!state.name) {
+    draw(name, "", now - output.since, -1);
+    return;
+  }
 
   char detail[LINE_BYTES] = "";
   double left = -1, seconds = now - fmin(call.since, output.since);
@@ -105,7 +122,7 @@ static void tick(double now) {
   else if (state.calls - calls_before > 1 && now - call.since < SECONDS_BEFORE_LINE)
     (void)snprintf(detail, sizeof detail, "call %lu, ", state.calls - calls_before);
   if (lasts && share > first_share) left = (now - loop.since) * (1 - share) / (share - first_share);
-  draw(detail, seconds, left);
+  draw(name, detail, seconds, left);
 }
 
 static void *keep_drawing(void *unused) {
@@ -137,6 +154,7 @@ static void disable(void) {
 
 static void close_at_exit(void) {
   progress_end();
+  if (started) progress_script(false);
   progress_clear(false);
 }
 
@@ -145,6 +163,14 @@ bool progress_open(void) {
   enabled = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0) &&
             atexit(close_at_exit) == 0 && pthread_atfork(NULL, NULL, disable) == 0;
   return enabled;
+}
+
+void progress_script(bool running) {
+  if (!enabled) return;
+  pthread_mutex_lock(&lock);
+  state.in_script = running;
+  pthread_mutex_unlock(&lock);
+  if (!started) start_drawing();
 }
 
 bool progress_begin(const char *name) {

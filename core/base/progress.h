@@ -1,8 +1,9 @@
 /* The line of progress on a terminal: what is running, for how long, and the share that is done.
  *
- * A thread of its own draws the line, once a public call is running and nothing has been written
- * for two seconds. So no loop has to poll for it, and a loop that knows its share only has to
- * report it. Unless standard error is a terminal, there is no thread and no line. */
+ * A thread of its own draws the line, once a public call is running or the script is computing,
+ * and nothing has been written for two seconds. So no loop has to poll for it, and a loop that
+ * knows its share only has to report it. Unless standard error is a terminal, there is no thread
+ * and no line. */
 #pragma once
 
 #include <stdatomic.h>
@@ -11,6 +12,10 @@
 
 /* Call once. Returns whether there can be a line. */
 bool progress_open(void);
+
+/* Users' code starts or ends. Between its public calls, it has a line while it uses the processor,
+ * and so none while it waits for input or for another program. */
+void progress_script(bool running);
 
 /* A public call starts, and `name` must outlive it. Returns false, and the call needs no
  * progress_end, if there can be no line or if the call is part of another. */

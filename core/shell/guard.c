@@ -67,8 +67,10 @@ static int l_call(lua_State *L) {
   lua_replace(L, 1);
   guarded = L;
   if (interrupt_requested()) lua_sethook(L, stop_hook, LUA_MASKCOUNT, 1);
+  progress_script(true);
   int status = lua_pcall(L, lua_gettop(L) - 2, LUA_MULTRET, 1);
   stop_guarding(L);
+  progress_script(false);
   progress_end(); /* a coroutine that failed has left its call open */
   progress_clear(false);
   luaL_checkstack(L, 2, NULL);

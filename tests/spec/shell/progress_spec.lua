@@ -12,6 +12,12 @@ describe("the line of progress", function()
     terminal.shows(output, "simulate: ", " so far", "\27[K\ninterrupted")
   end)
 
+  it("shows for a loop in plain Lua", function()
+    local folder <close> = helpers.folder()
+    local steps = { PROMPT, "while true do end\n", " so far", CTRL_C, PROMPT, CTRL_D }
+    terminal.shows(terminal.converse(folder.path, steps), "script: 0:0", "\27[K\ninterrupted")
+  end)
+
   -- Reading a named pipe lasts until the prompt is given a line, and takes no processor time.
   local SLOW =
     "os.execute 'mkfifo d.csv; (read x < /dev/tty; echo a > d.csv) &' io.stderr:write 'Wait' epi.read 'd.csv'"
