@@ -109,30 +109,48 @@ static int l_sum(lua_State *L) {
   return 2;
 }
 
-/* Makes the value on top of the stack a column, if it is a plain list that starts with a number. */
-static void mark_numbers(lua_State *L) {
+enum { DEEPEST_LIST = 3 }; /* as in result.field.name[row]; the limit also ends a cycle of tables */
+
+static void mark_lists(lua_State *L, int depth);
+
+static void mark_fields(lua_State *L, int table, int depth) {
+  for (lua_pushnil(L); depth < DEEPEST_LIST && lua_next(L, table);)
+    mark_lists(L, depth + 1);
+}
+
+/* Pops a value, and makes columns of the plain lists of numbers in it: the value itself, its named
+ * fields, or the rows of a matrix. An object is searched only if it is the result itself. A long
+ * list of anything else is not searched, since a field comes here each time that it is read. */
+static void mark_lists(lua_State *L, int depth) {
   int list = lua_gettop(L);
-  if (lua_istable(L, list) && lua_rawgeti(L, list, 1) == LUA_TNUMBER &&
-      !lua_getmetatable(L, list)) {
+  if (!lua_istable(L, list)) {
+    lua_pop(L, 1);
+    return;
+  }
+  luaL_checkstack(L, 5, NULL);
+  bool is_plain = !lua_getmetatable(L, list);
+  int first = lua_rawgeti(L, list, 1);
+  if (first == LUA_TNIL && (is_plain || depth == 0)) {
+    mark_fields(L, list, depth);
+  } else if (first == LUA_TNUMBER && is_plain) {
     lua_pushinteger(L, (lua_Integer)lua_rawlen(L, list));
     bool has_fields = lua_next(L, list);
     lua_settop(L, list);
     if (!has_fields) luaL_setmetatable(L, COLUMN_TYPE);
+  } else if (first == LUA_TTABLE && is_plain && !lua_getmetatable(L, -1) &&
+             lua_rawgeti(L, -1, 1) == LUA_TNUMBER) {
+    mark_fields(L, list, depth);
   }
   lua_settop(L, list - 1);
 }
 
-/* in_result(...) -> its arguments; each is marked, and so are the fields of the first, unless it is
- * a list itself */
+/* in_result(...) -> its arguments, whose lists of numbers are now columns */
 static int l_in_result(lua_State *L) {
   int count = lua_gettop(L);
   for (int i = 1; i <= count; i++) {
     lua_pushvalue(L, i);
-    mark_numbers(L);
+    mark_lists(L, i > 1);
   }
-  if (lua_istable(L, 1) && lua_rawlen(L, 1) == 0)
-    for (lua_pushnil(L); lua_next(L, 1);)
-      mark_numbers(L);
   return count;
 }
 

@@ -125,7 +125,7 @@ function column.is(value) return getmetatable(value) == METATABLE end
 ---@return Vector list the same one
 function column.of(list) return getmetatable(list) and list or setmetatable(list, METATABLE) end
 
----Makes columns of the lists of numbers that a method returns, whether alone or as fields of its result.
+---Makes columns of the lists of numbers that a method returns, whether alone or inside its result.
 ---@type fun(...: any): any ...
 column.in_result = core.in_result
 

@@ -83,3 +83,15 @@ describe("a column", function()
     end, "cannot be the index")
   end)
 end)
+
+describe("the lists inside a result", function()
+  it("are columns too, such as a fit's intervals and the rows of a matrix", function()
+    local column = require "epilua.support.column"
+    local result = { interval = { beta = { 1, 2 } }, matrix = { { 1, 2 }, { 3, 4 } }, names = { "a" } }
+    result.itself = result
+    column.in_result(result)
+    assert.equal("{ 1, 2 }", tostring(result.interval.beta))
+    assert.equal("{ 3, 4 }", tostring(result.matrix[2]))
+    assert.is_false(column.is(result.matrix) or column.is(result.names))
+  end)
+end)
