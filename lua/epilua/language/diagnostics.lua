@@ -101,7 +101,8 @@ function diagnostics.warn_of_lost_names(scope, kept)
   end
   for _, name in ipairs(check.keys(scope.read)) do
     if (name == "t" or parameters.shapes[name]) and not used[name] then
-      check.warn(
+      check.warn_at(
+        scope.read[name],
         "`dynamics` reads %s, but no rate depends on it; a symbol is always true in an `if`, "
           .. "and is no index, so write a comparison such as %s > 0.5",
         name,
@@ -134,8 +135,9 @@ end
 function diagnostics.warn_of_equalities(scope, inputs, kept)
   local declared = scope.declared
   local function warn(where, advice)
-    local message = ("the == or ~= at %s %s"):format(where:sub(1, -3), advice)
-    check.warn_once(declared.compartments, message, "%s", message)
+    if check.is_new_warning(declared.compartments, where .. advice) then
+      check.warn_at(where, "this == or ~= %s", advice)
+    end
   end
   for _, where in ipairs(check.keys(scope.compartment_tests)) do
     if not scope.compartment_tests[where] then warn(where, NEVER_THE_SAME) end

@@ -86,9 +86,9 @@ return function(scope, dynamics, statements)
   for _, flow in ipairs(statements) do
     if flow.from and is_per_head(declared, flow, statements) then
       local name = declared.compartments.names[flow.from]
-      local message = "the rate of the %s at %s does not depend on %s, but a rate counts everyone who moves; "
+      local message = "the rate of this %s does not depend on %s, but a rate counts everyone who moves; "
         .. "multiply a rate per head by %s, or put a fixed number under `if %s > 0`"
-      return check.warn(message, flow.kind, flow.where:sub(1, -3), name, name, name)
+      return check.warn_at(flow.where, message, flow.kind, name, name, name)
     end
   end
 end

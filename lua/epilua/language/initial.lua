@@ -44,7 +44,7 @@ local function warn_of_lost_names(model, scope, items)
     if scope.read[name] and not used[name] then
       local message = "`initial` reads %s, but no initial value depends on it; a symbol is always true in "
         .. "an `if`, and is no index, so write a comparison such as %s > 0.5"
-      check.warn(message, name, name)
+      check.warn_at(scope.read[name], message, name, name)
     end
   end
 end

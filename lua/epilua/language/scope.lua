@@ -10,6 +10,7 @@ local lists = require "epilua.support.lists"
 local statement_lists = require "epilua.language.statements"
 local strata_lists = require "epilua.language.strata_lists"
 local symbol = require "core.symbol"
+local where = require("core.caller").where
 local watch_globals = require "epilua.language.globals"
 
 local scopes = {}
@@ -35,7 +36,7 @@ local MOST_GUARDS_MERGED, MOST_GUARDS_UNMERGED = 20, 8
 ---@class Scope
 ---@field declared Declarations
 ---@field call fun(user_function: function): any runs it once, with a fresh `_ENV`
----@field read table<string, true> the names that were read
+---@field read table<string, string> the file and line at which each name was first read
 ---@field refused table<string, string> an error for each name that the function may not read
 ---@field hidden table<string, string> a message for each name that a variable of the script hides
 ---@field assigns_globals boolean? whether a run has assigned to a name that is not a local
@@ -146,7 +147,7 @@ function scopes.new(declared, words, fallbacks)
     if value == nil then
       value = fallbacks and fallbacks[name] or refuse_name(declared, name, environment, names, fallbacks)
     end
-    scope.read[name] = true
+    scope.read[name] = scope.read[name] or where()
     return value
   end
   function metatable.__newindex(environment, name, value)

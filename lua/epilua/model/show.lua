@@ -9,13 +9,16 @@ local text = require "epilua.support.text"
 ---@param formula_of (fun(i: integer): string?)? what to show beside a value
 ---@return string
 local function listing(m, heading, flat, vector, formula_of)
-  if check.keys(m.units)[1] then heading[#heading + 1] = "unit" end
+  local function unit_of(i) return m.units[flat.names[i]] or m.units[flat.owner[i]] end
+  for i = 1, #vector do
+    if unit_of(i) then heading[3] = "unit" end
+  end
   return text.rows(heading, #vector, function(i)
     local name, owner = flat.names[i], flat.owner[i]
     local row = { name, type(vector[i]) == "number" and vector[i] or "by position" }
     local formula = formula_of and formula_of(i)
     if formula then row[2] = ("%s = %s"):format(formula, text.number(vector[i])) end
-    if heading[3] then row[3] = m.units[name] or m.units[owner] or "" end
+    if heading[3] then row[3] = unit_of(i) or "" end
     row[#row + 1] = m.descriptions[name] or m.descriptions[owner]
     return row
   end)

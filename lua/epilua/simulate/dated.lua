@@ -106,7 +106,9 @@ function dated.in_times(options, calendar)
   end
   local function intervention(given)
     local made = converted(given, { "at", "from", "to" }, times)
-    if made ~= given then warn_if_early(made, times(options.from or 0, "from"), calendar) end
+    if type(made) == "table" and made ~= given then
+      warn_if_early(made, times(options.from or 0, "from"), calendar)
+    end
     return made
   end
   return converted(options, { "from", "to", "times", "interventions" }, function(value, key)

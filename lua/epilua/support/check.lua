@@ -35,17 +35,34 @@ function check.attempt(action, ...)
   return false, result:sub(1, #place) == place and result:sub(#place + 1) or result
 end
 
+---Like `warn`, for a line other than the one that is running.
+---@param place string such as "flu.lua:3: "
+---@param format string
+---@param ... any
+function check.warn_at(place, format, ...)
+  if quiet then return end
+  io.stdout:flush()
+  io.stderr:write("epilua: ", place, "warning: ", format:format(...), "\n")
+end
+
 ---Tells the user, on standard error, of something that does not stop the script.
 ---@param format string
 ---@param ... any
-function check.warn(format, ...)
-  if quiet then return end
-  io.stdout:flush()
-  io.stderr:write("epilua: ", where(), "warning: ", format:format(...), "\n")
-end
+function check.warn(format, ...) check.warn_at(where(), format, ...) end
 
 ---@type table<table, table<string, true>>
 local warned = setmetatable({}, { __mode = "k" })
+
+---Whether an owner has yet to get the warning with this key. From now on it counts as given.
+---@param owner table
+---@param key string
+---@return boolean
+function check.is_new_warning(owner, key)
+  if quiet or warned[owner] and warned[owner][key] then return false end
+  warned[owner] = warned[owner] or {}
+  warned[owner][key] = true
+  return true
+end
 
 ---Warns only the first time for an owner, such as a model that a sweep runs for each member.
 ---@param owner table
@@ -53,10 +70,7 @@ local warned = setmetatable({}, { __mode = "k" })
 ---@param format string
 ---@param ... any
 function check.warn_once(owner, key, format, ...)
-  if quiet or warned[owner] and warned[owner][key] then return end
-  warned[owner] = warned[owner] or {}
-  warned[owner][key] = true
-  check.warn(format, ...)
+  if check.is_new_warning(owner, key) then check.warn(format, ...) end
 end
 
 ---Like `attempt`, but without warnings. It is for work that the user did not ask for directly.
@@ -121,8 +135,12 @@ function check.unknown(kind, name, known)
   local shown = type(name) == "string" and "'" .. name:sub(1, 80) .. "'" or check.describe(name)
   if nearest then check.fail("unknown %s %s; did you mean '%s'?", kind, shown, nearest) end
   if #known == 0 then check.fail("unknown %s %s; there are none to choose from", kind, shown) end
-  local listed = table.concat(known, ", ", 1, math.min(#known, MOST_NAMES_LISTED))
-  if #known > MOST_NAMES_LISTED then listed = listed .. ", ..." end
+  local distinct, seen = {}, {}
+  for _, other in ipairs(known) do
+    distinct[#distinct + 1], seen[other] = not seen[other] and other or nil, true
+  end
+  local listed = table.concat(distinct, ", ", 1, math.min(#distinct, MOST_NAMES_LISTED))
+  if #distinct > MOST_NAMES_LISTED then listed = listed .. ", ..." end
   check.fail("unknown %s %s; use one of: %s", kind, shown, listed)
 end
 

@@ -65,7 +65,8 @@ function class.new(spec)
     if not method then return spec.field and column.in_result(spec.field(self, key)) end
     local info = debug.getinfo(method, "u")
     local function call(object, ...)
-      if not info.isvararg and info.nparams > 0 and type((select(info.nparams, ...))) == "table" then
+      local extra = not info.isvararg and info.nparams > 0 and select(info.nparams, ...)
+      if type(extra) == "table" then
         check.fail(
           "%s got a table too many; its options go in one, and parameters in m:with { ... }",
           key
@@ -73,6 +74,11 @@ function class.new(spec)
       end
       if not is_instance(object, metatable) then
         check.fail("%s is a method of a %s: call it with a colon, as in x:%s(...)", key, spec.name, key)
+      end
+      if type(extra) == "string" then
+        local message =
+          "%s ignores %s, which is an argument too many; several names or options go in braces"
+        check.warn(message, key, check.describe(extra))
       end
       return column.in_result(method(object, ...))
     end

@@ -98,6 +98,16 @@ local RUNTIME = {
     "write x[1] for an item of a list; x(1) calls a function",
     error = "attempt to call a table value",
   },
+  {
+    "%.[%w_]+:%a",
+    'a column\'s methods are max, min, sum, mean, diff and cumsum; draw one with run:plot "I"',
+    error = "attempt to call a nil value %(method",
+  },
+  {
+    "[%w_]%[",
+    'a compartment has items only if it is declared with its strata, as in "S[age]"',
+    error = "attempt to index a symbol value",
+  },
   { "", "write * for a product, as in a * (b + c)", error = "attempt to call a number value" },
   {
     "",

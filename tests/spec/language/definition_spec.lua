@@ -82,3 +82,15 @@ describe("a model", function()
     fails(function() epi.load(helpers.write(path, "local m = 1")) end, "return epi.model")
   end)
 end)
+
+describe("a printed model", function()
+  it("heads a column of units only where there is one", function()
+    local m = epi.model {
+      compartments = { "x" },
+      parameters = { r = 1 },
+      units = { r = "1/day" },
+      dynamics = function(_ENV) deriv(x, r) end,
+    }
+    assert.matches("compartment  initial\n.*parameter  value  unit\n", tostring(m))
+  end)
+end)

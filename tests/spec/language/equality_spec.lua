@@ -10,13 +10,13 @@ local function build(dynamics, fields)
 end
 
 local warn
-before_each(function() warn = stub(check, "warn") end)
+before_each(function() warn = stub(check, "warn_at") end)
 after_each(function() warn:revert() end)
 
 local function warnings()
   local said = {}
   for i, call in ipairs(warn.calls) do
-    said[i] = call.vals[1]:format(table.unpack(call.vals, 2))
+    said[i] = call.vals[1] .. call.vals[2]:format(table.unpack(call.vals, 3))
   end
   return table.concat(said, "\n")
 end
@@ -90,7 +90,7 @@ describe("== and ~= on symbols", function()
     local rates = m:rhs { S = 4, I = 4 }
     assert.same({ 0, -4, "" }, { rates.S, rates.I, warnings() })
     build(function(_ENV) inflow(S, I == S and 1 or 2) end)
-    assert.matches("equality_spec.lua:%d+ asks whether two compartments.*A %- B == 0", warnings())
+    assert.matches("equality_spec.lua:%d+: .* asks whether two compartments.*A %- B == 0", warnings())
     m = build(function(_ENV) inflow(S, I - S == 0 and 1 or 2) end)
     assert.same({ 2, 1 }, { m:rhs().S, m:rhs({ S = 4, I = 4 }).S })
   end)

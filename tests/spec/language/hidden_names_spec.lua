@@ -13,11 +13,11 @@ local function build(dynamics)
 end
 
 local function warnings_of(action)
-  local warn, said = stub(check, "warn"), {}
+  local warn, said = stub(check, "warn_at"), {}
   finally(function() warn:revert() end)
   action()
   for i, call in ipairs(warn.calls) do
-    said[i] = call.vals[1]:format(table.unpack(call.vals, 2))
+    said[i] = call.vals[2]:format(table.unpack(call.vals, 3))
   end
   return table.concat(said, "\n")
 end

@@ -128,10 +128,44 @@ describe("a slip in `dynamics`", function()
   end)
 
   it("is found in a rate per head, but not in a dose", function()
-    shows(run(INFECTION .. "flow(I, R, recovery)"), "flow at s.lua:3 does not depend on I")
+    shows(run(INFECTION .. "flow(I, R, recovery)"), "s.lua:3: warning: the rate of this flow does not")
     shows(run(INFECTION .. "flow(S, R, gamma)"), "does not depend on S")
     shows(run "infection(S, I, beta * I)", "does not depend on S")
     assert.equal("", run(INFECTION .. "flow(S, R, doses) inflow(S, gamma)"))
     assert.equal("", run(INFECTION .. "if I > 0 then flow(I, R, gamma) end"))
+  end)
+end)
+
+describe("a slip in a model", function()
+  it("is reported at its own line", function()
+    local output = output_of [[
+epi.model { compartments = { "S", "I" }, parameters = { active = 1, gamma = 0.1, seeded = 1 },
+  initial = function(_ENV)
+    return { S = seeded and 99 or 100 } end,
+  dynamics = function(_ENV)
+    if active then outflow(S, S) end
+    if t == 30 then inflow(S, 1) end
+    flow(I, S, gamma)
+  end }]]
+    shows(
+      output,
+      "s.lua:4: warning: `initial` reads seeded",
+      "s.lua:6: warning: `dynamics` reads active",
+      "s.lua:7: warning: this == or ~= tests",
+      "s.lua:8: warning: the rate of this flow"
+    )
+  end)
+
+  it("gets advice if it indexes a compartment that has no strata", function()
+    local code = "epi.model { compartments = { 'S' }, dynamics = function(_ENV) deriv(S[1], 1) end }"
+    shows(output_of(code), '"S[age]"')
+  end)
+end)
+
+describe("a slip with a result", function()
+  it("gets a warning if a method ignores a name, and the methods if a column lacks one", function()
+    local output =
+      output_of "local run = epi.load 'sir':simulate { to = 1 }\nrun:peak('S', 'I')\nrun.I:std()"
+    shows(output, 's.lua:3: warning: peak ignores "I"', "a column's methods are max")
   end)
 end)
