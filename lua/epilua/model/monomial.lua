@@ -14,8 +14,9 @@ local monomial = {}
 ---@return string
 function monomial.key(factors)
   local keys = {}
-  for i, factor in ipairs(factors) do
-    keys[i] = factor.base.key .. "^" .. factor.power
+  for i = 1, #factors do
+    local power = factors[i].power
+    keys[i] = factors[i].base.key .. (power == 1 and "^1" or "^" .. power) -- writing a number is slow
   end
   table.sort(keys)
   return table.concat(keys, "*")
@@ -28,27 +29,37 @@ function monomial.scaled(term, coefficient)
   return table.move(term, 1, #term, 1, { coefficient = coefficient })
 end
 
+---@param base Base
+---@return number
+local function rank(base) return base.varies and 2e9 or base.serial or 1e9 end
+
+---One step of an insertion sort. Terms share their factors, so a factor is replaced and never changed.
+---@param product Term
+---@param factor { base: Base, power: integer }
+local function multiply_by(product, factor)
+  local place, own_rank = 1, rank(factor.base)
+  for i = 1, #product do
+    local other = product[i]
+    if other.base.key == factor.base.key then
+      product[i] = { base = other.base, power = other.power + factor.power }
+      return
+    end
+    if rank(other.base) <= own_rank then place = i + 1 end
+  end
+  table.insert(product, place, factor)
+end
+
 ---In a product, parameters come first, then other constants, then what varies, in the order written.
 ---@param a Term
 ---@param b Term
 ---@return Term
 function monomial.product(a, b)
-  local factors, by_key = {}, {}
-  for _, term in ipairs { a, b } do
-    for _, factor in ipairs(term) do
-      local base = factor.base
-      if not by_key[base.key] then
-        local rank = base.varies and 2e9 + #factors or base.serial or 1e9 + #factors
-        factors[#factors + 1] = { base = base, power = 0, rank = rank }
-        by_key[base.key] = factors[#factors]
-      end
-      by_key[base.key].power = by_key[base.key].power + factor.power
-    end
-  end
-  table.sort(factors, function(x, y) return x.rank < y.rank end)
   local product = { coefficient = a.coefficient * b.coefficient }
-  for _, factor in ipairs(factors) do
-    if factor.power ~= 0 then product[#product + 1] = factor end
+  for i = 1, #a + #b do
+    multiply_by(product, a[i] or b[i - #a])
+  end
+  for i = #product, 1, -1 do
+    if product[i].power == 0 then table.remove(product, i) end
   end
   return product
 end
