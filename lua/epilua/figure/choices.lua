@@ -12,7 +12,7 @@ local ROUNDING = 1e-6 -- a solver's result may be below 0 by this share of its l
 ---@param curve Series
 ---@return string[] names by which options may refer to it
 local function names_of(curve)
-  return lists.joined({ curve.label and key_of(curve.label) }, { curve.name })
+  return lists.joined({ curve.label and key_of(curve.label) or nil }, { curve.name or nil })
 end
 
 ---Numbers the series as a list of colours counts them. Those with one name or one place in the palette

@@ -22,22 +22,50 @@ for name, hex in
 do
   NAMED[name] = hex
 end
+-- MATLAB's letters, and the French names.
+local SYNONYMS = {}
+for synonym, name in
+  ([[r red g green b blue c cyan m magenta y yellow k black w white noir black blanc white gris grey
+  rouge red vert green bleu blue jaune yellow rose pink marron brown brun brown]]):gmatch "(%a+) (%a+)"
+do
+  SYNONYMS[synonym] = name
+end
 -- Viridis, by van der Walt and Smith. Its lightness rises evenly, so it can be read when printed in grey.
 local SEQUENTIAL =
   { "#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725" }
 -- From Cynthia Brewer's red and blue scheme, whose middle is nearly white.
 local DIVERGING = { "#2166AC", "#67A9CF", "#F7F7F7", "#EF8A62", "#B2182B" }
 
----Accepts a name in any case, with spaces or hyphens, and with "gray" for "grey".
+---Whether a value is `{ red, green, blue }`, each from 0 to 1.
+---@param value any
+---@return boolean
+function colours.is_triple(value)
+  if type(value) ~= "table" or #value ~= 3 then return false end
+  for i = 1, 3 do
+    if not (check.is_finite(value[i]) and value[i] >= 0 and value[i] <= 1) then return false end
+  end
+  return true
+end
+
+---Accepts a name in any case, with spaces or hyphens, and with "gray" for "grey"; also "#RGB" and a triple.
 ---@type Checker
 function colours.check(value, what)
+  if colours.is_triple(value) then
+    local function byte(i) return math.floor(255 * value[i] + 0.5) end
+    return ("#%02X%02X%02X"):format(byte(1), byte(2), byte(3))
+  end
+  if type(value) == "string" and value:find "^#%x%x%x$" then return (value:gsub("%x", "%0%0")) end
   local is_hex = type(value) == "string" and value:find "^#%x%x%x%x%x%x$"
   if is_hex or math.type(value) == "integer" and value >= 1 then return value end
   if type(value) ~= "string" or value:find "^#" then
-    check.reject(what, 'a name such as "red", "#RRGGBB", or a number from 1', value)
+    check.reject(
+      what,
+      'a name such as "red", "#RRGGBB", { r, g, b } from 0 to 1, or a number from 1',
+      value
+    )
   end
   local name = value:lower():gsub("[ -]", ""):gsub("gray", "grey")
-  return NAMED[name] and name or check.unknown("colour", value, check.keys(NAMED))
+  return NAMED[name] and name or SYNONYMS[name] or check.unknown("colour", value, check.keys(NAMED))
 end
 
 ---@param colour Colour

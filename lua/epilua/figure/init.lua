@@ -96,12 +96,35 @@ local function warn_of_problems(layout, options)
   check.warn(message, options.file, 2.54 * layout.width, 2.54 * layout.height, problems, advice)
 end
 
+---@param plots Plot[]
+local function warn_of_missing_axes(plots)
+  local has_z, has_y2, of_z, of_y2 = false, false, nil, nil
+  for _, plot in ipairs(plots) do
+    local given, log = plot.options, plot.options.log or ""
+    of_z = of_z
+      or given.zlabel and "'zlabel'"
+      or given.zrange and "'zrange'"
+      or log:find "z" and 'log = "z"'
+    of_y2 = of_y2 or log:find "y2"
+    for _, panel in ipairs(plot.panels) do
+      has_z, has_y2 = has_z or panel.scales.z or panel.scales.cb, has_y2 or panel.has_y2
+    end
+  end
+  if of_z and not has_z then
+    check.warn("%s has no effect, as this figure has neither a third axis nor a colour scale", of_z)
+  end
+  if of_y2 and not has_y2 then
+    check.warn "log = \"y2\" has no effect, as this figure has no second y axis; name its series in 'y2'"
+  end
+end
+
 ---Lays out and draws some plots. When it returns, the file is complete.
 ---@param frames Plot[][] the plots of each frame; only an animation has several frames
 ---@param title Text? over several plots
 ---@param options FigureOptions with their defaults
 ---@return string? path
 function figure.render(frames, title, options)
+  warn_of_missing_axes(frames[1])
   local first = lay_out(frames[1], title, options)
   local like_first =
     lists.with(options, { font_size = first.font_size, size = { first.width, first.height } })

@@ -1,6 +1,8 @@
 -- The options that every figure takes.
 local check = require "epilua.support.check"
 local colours = require "epilua.figure.colours"
+local foreign = require "epilua.figure.foreign_options"
+local legend_place = require "epilua.figure.legend_place"
 local lists = require "epilua.support.lists"
 local translation = require "epilua.support.translation"
 
@@ -51,9 +53,15 @@ local STYLES = {
   steps = { style = "steps" },
   points = { style = "points" },
 }
-local STYLE_SIGNS =
-  { ["-"] = "solid", ["--"] = "dashed", [":"] = "dotted", ["-."] = "dashdot", ["dash-dot"] = "dashdot" }
-local LEGEND_PLACES = { "below", "outside", "top left", "top right", "bottom left", "bottom right" }
+local STYLE_SIGNS = {
+  o = "points",
+  ["."] = "points",
+  ["-"] = "solid",
+  ["--"] = "dashed",
+  [":"] = "dotted",
+  ["-."] = "dashdot",
+  ["dash-dot"] = "dashdot",
+}
 
 ---The metatable of a list that takes the place of `file`, and collects a plot instead of drawing it.
 options.Collector = { __name = "collector of plots" }
@@ -117,7 +125,8 @@ local log_axes = check.that(
 ---Returns the width and any height, in inches.
 ---@type Checker
 local function figure_size(size, what)
-  local lengths = check.list_of(check.any)(size, what)
+  local is_list = type(size) == "table" and type(size[1]) == "number"
+  local lengths = is_list and check.list_of(check.any)(size, what) or {}
   local unit = type(lengths[#lengths]) == "string" and table.remove(lengths)
   if #lengths ~= 2 and not (unit and #lengths == 1) then
     check.fail('%s must be { width, height } in inches, or have a unit, as in { 8.5, 6, "cm" }', what)
@@ -132,7 +141,13 @@ local function figure_size(size, what)
         MOST_INCHES * per_inch,
         unit or "inches"
       )
-      check.reject("each length in " .. what, limits, length)
+      check.fail(
+        "each length in %s must be %s, got %g; the unit comes last, as in %s, and 'dpi' sets the pixels",
+        what,
+        limits,
+        length,
+        '{ 85, 60, "mm" }'
+      )
     end
     return inches
   end)
@@ -164,9 +179,20 @@ local function per_series(item)
   end
 end
 
+---@param name any
+---@return table? fields what the style of this name or sign sets in a series
+function options.style_named(name) return STYLES[STYLE_SIGNS[name] or name] end
+
 ---@type Checker
 local function line_style(value)
-  return STYLES[STYLE_SIGNS[value] or check.one_of(check.keys(STYLES))(value, "style")]
+  return options.style_named(value) or check.unknown("style", value, check.keys(STYLES))
+end
+
+---Three numbers that cannot be places in the palette are one colour.
+---@type Checker
+local function colour_list(value, what)
+  local is_one = colours.is_triple(value) and math.min(table.unpack(value)) < 1
+  return per_series(colours.check)(is_one and { value } or value, what)
 end
 
 ---The options of a ThemeOptions.
@@ -174,14 +200,11 @@ options.theme = {
   size = figure_size,
   font_size = number_from(4, 72),
   dpi = number_from(30, 2400),
-  colours = per_series(colours.check),
-  colors = per_series(colours.check),
+  colours = colour_list,
+  colors = colour_list,
   styles = per_series(line_style),
   labels = per_series(options.literal),
-  legend = function(value)
-    if type(value) == "boolean" then return value and "below" end
-    return check.one_of(LEGEND_PLACES)(value, "place for the legend")
-  end,
+  legend = legend_place,
   language = translation.check,
   typeset = check.boolean,
 }
@@ -219,6 +242,7 @@ options.schema = lists.with(options.theme, {
 ---@param what string
 ---@return table
 function options.check(given, schema, what)
+  foreign(given, schema, what)
   local checked = check.options(given, schema, what)
   for american, british in pairs { colors = "colours", color = "colour" } do
     if checked[american] and checked[british] then

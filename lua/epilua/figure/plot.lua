@@ -51,7 +51,14 @@ local function one_series(value, what)
   if type(value) == "string" or type(value) == "table" and type(rawget(value, 1)) == "number" then
     return { y = column(value, what) }
   end
-  return checkers.check(check.table(value, what), SERIES, what)
+  if Table.is(check.table(value, what)) or rawget(value, 1) ~= nil then
+    check.fail("%s must be a series, as in { x = run.t, y = run.I }", what)
+  end
+  local named = checkers.style_named(value.style)
+  if not named or named.style == value.style then return checkers.check(value, SERIES, what) end
+  -- The other names and signs of the option `styles`.
+  local curve = checkers.check(lists.with(value, { style = named.style or "line" }), SERIES, what)
+  return lists.with(named, curve)
 end
 
 local SCHEMA = {
@@ -163,7 +170,10 @@ end
 ---@param options PlotOptions
 ---@return string? path of the file
 local function plot(options)
-  options = figure.options(check.table(options, "the argument of epi.plot"), SCHEMA, "epi.plot")
+  if Table.is(options) or type(check.table(options, "the argument of epi.plot")[1]) == "number" then
+    check.fail "epi.plot takes one table of options; write epi.plot { x = run.t, y = run.I }, or run:plot()"
+  end
+  options = figure.options(options, SCHEMA, "epi.plot")
   options.x = options.x or options.data and Table.names(options.data)[1]
   local all = listed_series(options)
   if #all == 0 then

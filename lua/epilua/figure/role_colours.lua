@@ -2,6 +2,7 @@
 -- one role get related colours, and each population has its own pattern of dashes.
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local needs_matching = require("epilua.model.stoichiometry").needs_matching
 local roles_of = require "epilua.model.roles"
 
 local role_colours = {}
@@ -35,7 +36,7 @@ local function in_palette(index) return { colour = index, dashed = dashes(math.m
 ---@return table<string, Look>
 local function find_looks(model)
   local layout, looks, counts, pattern_of, strata = model:compartments(), {}, {}, {}, {}
-  local is_traceable = model:size() <= MOST_EQUATIONS or next(model:derivs()) == nil
+  local is_traceable = model:size() <= MOST_EQUATIONS or not needs_matching(model)
   local roles, groups = is_traceable and model:has_infection() and roles_of(model), {}
   local function add(name, role, pattern)
     counts[role] = (counts[role] or 0) + 1

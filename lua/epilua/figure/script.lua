@@ -139,7 +139,7 @@ local function plot_data(context, data_blocks)
     table.insert(data_blocks, ("%s << END\n%s\nEND"):format(name, data))
     table.insert(clauses, name .. " " .. clause)
   end
-  if panel.scales.cb then add(series.draw_grid(panel)) end
+  if panel.scales.cb then series.draw_grid(panel, context.terminal, add) end
   for i, curve in
     ipairs(context.terminal.opaque and series.for_opaque_bands(panel.series) or panel.series)
   do

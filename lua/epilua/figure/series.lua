@@ -164,29 +164,78 @@ local function is_uniform(centres)
   return #centres > 1
 end
 
+local BOX = "%.9g %.9g %.9g %.9g %.9g %.9g %s"
+local BOXES = "using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid 1 linewidth 0.5 linecolor palette"
+
+---The first and the last of the cells that lie wholly within an axis's range.
+---@param edges number[]
+---@param scale AxisRange
+---@return integer first
+---@return integer last
+local function cells_within(edges, scale)
+  local first, last = #edges, 0
+  for i = 1, #edges - 1 do
+    if
+      math.min(edges[i], edges[i + 1]) >= scale.low and math.max(edges[i], edges[i + 1]) <= scale.high
+    then
+      first, last = math.min(first, i), i
+    end
+  end
+  return first, last
+end
+
+---A cell's centre and its two edges, cut at the ends of the axis.
+---@param edges number[]
+---@param i integer
+---@param scale AxisRange
+---@return number? centre nil if nothing is left
+---@return number low
+---@return number high
+local function cut_cell(edges, i, scale)
+  local low = math.max(math.min(edges[i], edges[i + 1]), scale.low)
+  local high = math.min(math.max(edges[i], edges[i + 1]), scale.high)
+  return low < high and (low + high) / 2 or nil, low, high
+end
+
 ---A heat map is an image if its cells are all the same size on the page, and otherwise a box for each.
+---The cells that cross the frame are boxes too if the terminal cannot cut an image there.
 ---@param panel CompletePanel with a heat map or a surface
----@return string data
----@return string clause
-function series.draw_grid(panel)
+---@param terminal Terminal
+---@param add fun(data: string, clause: string)
+function series.draw_grid(panel, terminal, add)
   local grid, scales = panel.heatmap or panel.surface, panel.scales
-  local lines, xs, ys = {}, series.cell_edges(grid.x), series.cell_edges(grid.y)
-  local as_boxes = not panel.surface
-    and (scales.x.log or scales.y.log or not (is_uniform(grid.x) and is_uniform(grid.y)))
+  local xs, ys = series.cell_edges(grid.x), series.cell_edges(grid.y)
+  local left, right, bottom, top = 1, #grid.x, 1, #grid.y
+  if panel.heatmap and terminal.whole_cells then
+    left, right = cells_within(xs, scales.x)
+    bottom, top = cells_within(ys, scales.y)
+  end
+  local is_even = not (scales.x.log or scales.y.log) and is_uniform(grid.x) and is_uniform(grid.y)
+  local has_image, image, boxes = panel.surface or is_even and left < right and bottom < top, {}, {}
   for j, y in ipairs(grid.y) do
+    local in_rows = has_image and j >= bottom and j <= top
+    local middle_y, low_y, high_y = cut_cell(ys, j, scales.y)
     for i, x in ipairs(grid.x) do
       local z = grid.z[j][i]
       z = z - z == 0 and ("%.6g"):format(scales.cb.log and math.max(z, scales.cb.low) or z) or "NaN"
-      lines[#lines + 1] = as_boxes
-          and ("%.9g %.9g %.9g %.9g %.9g %.9g %s"):format(x, y, xs[i], xs[i + 1], ys[j], ys[j + 1], z)
-        or ("%.9g %.9g %s"):format(x, y, z)
+      if in_rows and i >= left and i <= right then
+        image[#image + 1] = ("%.9g %.9g %s"):format(x, y, z)
+      else
+        local middle_x, low_x, high_x = cut_cell(xs, i, scales.x)
+        boxes[#boxes + 1] = middle_x
+          and middle_y
+          and BOX:format(middle_x, middle_y, low_x, high_x, low_y, high_y, z)
+      end
     end
-    lines[#lines + 1] = ""
+    image[#image + 1] = in_rows and "" or nil
   end
-  local clause = panel.surface and "with pm3d"
-    or as_boxes and "using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid 1 linewidth 0.5 linecolor palette"
-    or "using 1:2:3 with image"
-  return table.concat(lines, "\n"), clause .. " notitle"
+  if boxes[1] then add(table.concat(boxes, "\n"), BOXES .. " notitle") end
+  if has_image then
+    add(
+      table.concat(image, "\n"),
+      (panel.surface and "with pm3d" or "using 1:2:3 with image") .. " notitle"
+    )
+  end
 end
 
 return series

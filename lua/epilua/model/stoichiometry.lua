@@ -17,20 +17,27 @@ local stoichiometry = {}
 ---@class Stoichiometry: { [integer]: Transfer }
 ---@field possible Transfer[] further moves, which the equations neither show nor rule out
 
+---Whether some moves must be inferred from the equations, which takes a time in proportion to their terms.
+---@param model AnalysedModel
+---@return boolean
+function stoichiometry.needs_matching(model)
+  return next(model:derivs()) ~= nil
+    or lists.any(model:flows(), function(flow) return flow.kind == "infection" and not flow.from end)
+end
+
 ---@param model AnalysedModel
 ---@return Stoichiometry
 function stoichiometry.transfers(model)
-  local transfers, has_equations = {}, next(model:derivs()) ~= nil
+  local transfers = {}
   for _, flow in ipairs(model:flows()) do
     local infection, from, to = flow.kind == "infection" and flow or nil, flow.from, flow.to
     if from and to then
       local is_growth = not infection and model:emptied({ flow.value }, { to })[1] == 0
       transfers[#transfers + 1] = { from = from, to = to, infection = infection, is_growth = is_growth }
     end
-    has_equations = has_equations or infection and not from
   end
   local matched, possible = {}, {}
-  if has_equations then
+  if stoichiometry.needs_matching(model) then
     matched, possible = require "epilua.model.matched_terms"(model)
   end
   transfers = lists.joined(transfers, matched)

@@ -1,7 +1,7 @@
 -- Shows on a panel when runs were intervened in.
 local extent = require("core.lists").extent
 local lists = require "epilua.support.lists"
-local source_of = require("epilua.simulate.run").source
+local run_class = require "epilua.simulate.run"
 
 -- More rows or marks than these would clutter the figure.
 local MOST_TRACKS, MOST_SHARED_MOMENTS, MOST_MOMENTS_IN_A_TRACK = 8, 12, 40
@@ -9,6 +9,22 @@ local MOST_TRACKS, MOST_SHARED_MOMENTS, MOST_MOMENTS_IN_A_TRACK = 8, 12, 40
 ---@param window number[]
 ---@return string
 local function window_key(window) return table.concat(window, " ") end
+
+---The times at which the interventions with `when` fired.
+---@param run Run
+---@param plan Plan
+---@return number[]
+local function firings_of(run, plan)
+  if not plan.triggers[1] then return {} end
+  local events, has_condition, times = run_class.events(run), {}, {}
+  for _, trigger in ipairs(plan.triggers) do
+    has_condition[plan.rules[trigger.action].number] = true
+  end
+  for i, number in ipairs(events.intervention) do
+    times[#times + 1] = has_condition[number] and events.t[i] or nil
+  end
+  return times
+end
 
 ---The distinct windows of the runs' interventions, and their distinct times after the start.
 ---@param runs Run[]
@@ -22,12 +38,14 @@ local function times_of(runs)
     end
   end
   for _, run in ipairs(runs) do
-    local asked = source_of(run).request
+    local asked = run_class.source(run).request
     for _, window in ipairs(asked.plan and asked.plan.windows or {}) do
       local within = { window[1], math.min(window[2], asked.to) }
       if window[1] <= asked.to then add_once(windows, window_key(within), within) end
     end
-    for _, moment in ipairs(asked.plan and asked.plan.moments or {}) do
+    for _, moment in
+      ipairs(asked.plan and lists.joined(asked.plan.moments, firings_of(run, asked.plan)) or {})
+    do
       if moment > asked.from and moment <= asked.to then add_once(moments, moment, moment) end
     end
   end

@@ -62,3 +62,27 @@ describe("by default", function()
     assert.matches('"population"', script_of(m:simulate { to = 1 }, {}))
   end)
 end)
+
+describe("the figure of a large model", function()
+  it("does not wait for its terms to be matched", function()
+    local names = {}
+    for i = 1, 60 do
+      names[i] = "town" .. i
+    end
+    local m = epi.model {
+      strata = { town = names },
+      compartments = { "S[town]", "I[town]" },
+      initial = { S = 1, I = 0.01 },
+      dynamics = function(_ENV)
+        for i = 1, #S do
+          infection(nil, I[i], S[i] * sum(I))
+          outflow(S[i], S[i] * sum(I))
+        end
+      end,
+    }
+    local matching = spy.on(require "epilua.model.stoichiometry", "transfers")
+    finally(function() matching:revert() end)
+    require("figures").script(m:simulate { to = 0.1 }, {})
+    assert.spy(matching).was_not_called()
+  end)
+end)

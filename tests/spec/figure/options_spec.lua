@@ -154,3 +154,82 @@ describe("epi.theme", function()
     fails(function() epi.theme { file = "a.png" } end, "'file'")
   end)
 end)
+
+describe("the habits of other programs", function()
+  it("give the same colours, styles and places as our own words", function()
+    for given, same in pairs {
+      [{ colours = { "r", "bleu", { 0, 0.2, 1 } } }] = { colours = { "red", "blue", "#0033FF" } },
+      [{ colours = { 1, 0, 0 } }] = { colours = "red" },
+      [{ colours = "#F80" }] = { colours = "#FF8800" },
+      [{ styles = "o" }] = { styles = "points" },
+      [{ legend = "NorthWest" }] = { legend = "top left" },
+      [{ legend = "lower right" }] = { legend = "bottom right" },
+      [{ legend = "off" }] = { legend = false },
+    } do
+      assert.equal(script_of(run, same), script_of(run, given))
+    end
+    local series = { plot = function(_, options) return epi.plot(options) end }
+    assert.equal(
+      script_of(series, { { y = run.I }, styles = "dashed" }),
+      script_of(series, { { y = run.I, style = "--" } })
+    )
+  end)
+
+  it("get an error that says what to write", function()
+    fails(function() run:plot { XLim = { 0, 1 } } end, "'XLim'; write xrange")
+    fails(function() epi.theme { figsize = { 4, 3 } } end, "write size =")
+    fails(function() run:plot { legend = { "a", "b" } } end, "labels =")
+    fails(function() run:plot { size = "8x6cm" } end, '{ 8.5, 6, "cm" }')
+    fails(function() epi.plot(run.t, run.I) end, "x = run.t, y = run.I")
+    fails(function() epi.plot { { run.t, run.I } } end, "x = run.t, y = run.I")
+  end)
+end)
+
+describe("an option for an axis that the figure lacks", function()
+  it("gets a warning, unless another panel has that axis", function()
+    local folder <close> = helpers.folder()
+    local function output(call)
+      local code = "local run = epi.load 'sir':simulate { to = 9 } " .. call
+      return (require("terminal").run(folder.path, "-e", code))
+    end
+    assert.matches("'zlabel' has no effect", output "run:plot { zlabel = 'z', file = 'a.gp' }")
+    assert.matches("no second y axis", output "run:plot { log = 'y2', file = 'a.gp' }")
+    local both = "epi.figure { { run }, { run, phase = { 'S', 'I', 'R' } }, zlabel = 'z', file = 'a.gp' }"
+    assert.equal("", output(both))
+  end)
+end)
+
+describe("a map in SVG", function()
+  it("keeps its image inside the frame", function()
+    local map = epi.load("sir"):r0_map { x = { "beta", 0.1, 0.5 }, y = { "gamma", 0.1, 0.4 } }
+    local svg = figures.file(map, {}, "svg")
+    local x, width = svg:match "<image x='([%d.]+)' y='[%d.]+' width='([%d.]+)'"
+    local left, right =
+      svg:match "d='M([%d.]+),[%d.]+ L[%d.]+,[%d.]+ L([%d.]+),[%d.]+ L[%d.]+,[%d.]+ L[%d.]+,[%d.]+ Z"
+    assert.is_true(tonumber(x) > tonumber(left) and x + width < tonumber(right))
+  end)
+end)
+
+describe("an intervention with a condition", function()
+  it("is marked like one at the time when it fired", function()
+    local clock = epi.model { compartments = { "x" }, dynamics = function(_ENV) deriv(x, 1) end }
+    local function marks(intervention)
+      local panel = require "epilua.simulate.intervention_marks"({}, {
+        clock:simulate { to = 10, interventions = { intervention } },
+      })
+      return panel.timeline[1].moments
+    end
+    local fired = marks { when = function(_ENV) return x - 4 end, set = { x = 0 } }
+    assert.equal(2, #fired)
+    helpers.close(4, fired[1], 1e-6)
+    helpers.close(8, fired[2], 1e-6)
+  end)
+end)
+
+describe("a series with no label", function()
+  it("is not among the names that an error offers", function()
+    local panel = { series = { { x = { 1, 2 }, y = { 1, 2 }, label = false } } }
+    local options = { colours = { oops = 1 }, file = "a.gp" }
+    fails(function() require("epilua.figure").draw({ panels = { panel } }, options) end, "'oops'")
+  end)
+end)
