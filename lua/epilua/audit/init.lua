@@ -237,6 +237,10 @@ end
 local function audit(m, options)
   options = check.options(options, SCHEMA, "audit")
   local result, at = { ok = true }, options.at
+  if at and not options.eigenvalues then
+    require("epilua.model.state").read(instance.analysed(m), at, "'at'")
+    check.warn "'at' says where the 'eigenvalues' are, so without them it has no effect"
+  end
   local function add(quantity, printed, computed)
     local row = type(computed) == "table" and computed.note and computed
       or { computed = computed, ok = printed_number.agrees(printed, computed) }

@@ -50,3 +50,14 @@ describe("m:audit", function()
     helpers.fails(function() verdicts(0, "-0.0227 ± 0.0582") end, "with its i")
   end)
 end)
+
+describe("the option `at` without eigenvalues", function()
+  it("is checked, and said to have no effect", function()
+    local m = epi.load "sir"
+    helpers.fails(function() m:audit { r0 = "3.0", at = { S = 0 / 0 } } end, "'at'")
+    assert.matches(
+      "no effect",
+      helpers.warnings(function() m:audit { r0 = "3.0", at = { S = 1 } } end)[1]
+    )
+  end)
+end)
