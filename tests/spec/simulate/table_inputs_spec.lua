@@ -129,3 +129,17 @@ describe("a sweep or a sensitivity whose runs stop within the range of a table",
     assert.matches("covers only 0 to 10", said(15)[1])
   end)
 end)
+
+describe("an ensemble with a table", function()
+  it("gets a warning of its range only if some run goes past it", function()
+    local function said(stop)
+      local rate = epi.input { t = { 0, 10 }, values = { 1, 2 } }
+      local m = helpers.model("X", {}, function(_ENV) inflow(X, rate(t)) end)
+      local options = { to = 40, runs = 20, seed = 1, interventions = { stop } }
+      return table.concat(helpers.warnings(function() m:stochastic(options) end))
+    end
+    assert.equal("", said { at = 5, stop = true })
+    assert.equal("", said { when = function(_ENV) return X >= 1 end, stop = true })
+    assert.matches("covers only", said { when = function(_ENV) return X >= 15 end, stop = true })
+  end)
+end)

@@ -118,6 +118,24 @@ local function compute(m, job)
   return results, settings.merge and job.runs or count
 end
 
+---The last time at which some run may read a table of epi.input. Finding the stops repeats the runs, so
+---it is done only for a model that has such a table.
+---@param model AnalysedModel
+---@param job StochasticJob
+---@param ensemble Ensemble
+---@return number
+local function end_of_inputs(model, job, ensemble)
+  if not (job.plan.can_stop and require("epilua.data.table_reads").of(model:graph())[1]) then
+    return job.to
+  end
+  local events = ensemble.events
+  local stops = lists.map(
+    events.event,
+    function(event, i) return event == "stopped" and events.t[i] or nil end
+  )
+  return #stops >= ensemble.runs and select(2, require("core.lists").extent(stops)) or job.to
+end
+
 ---Makes random runs of the model, in which each flow moves one individual at a time. The same seed gives
 ---the same runs on any number of threads.
 ---
@@ -173,7 +191,7 @@ local function stochastic(m, options)
   require("epilua.simulate.input_ranges").check(
     m,
     job.from,
-    job.to,
+    end_of_inputs(model, job, ensemble),
     function() return ensemble:run(1) end
   )
   return ensemble
