@@ -11,6 +11,8 @@ local CLEARLY_LOWER = 1e-3
 -- A Wald interval is confirmed if this multiple of it is within the bounds, and if at its ends a rough
 -- profile has risen by the threshold to within this factor.
 local MARGIN, FACTOR = 2, 2
+-- A local minimum competes with the optimum if it is higher by less than this many thresholds.
+local COMPETING = 3
 
 ---@param estimation Estimation
 ---@param j integer the unknown
@@ -37,11 +39,28 @@ local function is_confirmed(estimation, j)
   return true
 end
 
+---Whether some start ended nearly as low as the optimum, but outside the Wald intervals. The profiles may
+---then reach that minimum, or pass a better one on their way.
+---@param estimation Estimation
+---@return boolean
+local function has_competitor(estimation)
+  local highest = estimation.optimum.objective + COMPETING * estimation.threshold
+  for i, point in ipairs(estimation.minima.points) do
+    for j in ipairs(estimation.minima.objectives[i] < highest and estimation.unknowns or {}) do
+      local low, high = table.unpack(limits.wald(estimation, j))
+      if point[j] < low or point[j] > high then return true end
+    end
+  end
+  return false
+end
+
 ---The unknowns whose profiles the fit itself must follow, to diagnose them or to look for a better optimum.
 ---@param estimation Estimation
 ---@return integer[]
 function limits.in_doubt(estimation)
-  local is_settled = estimation.optimum.converged and estimation.minima.agreed
+  local is_settled = estimation.optimum.converged
+    and estimation.minima.agreed
+    and not has_competitor(estimation)
   return lists.map(estimation.unknowns, function(_, j)
     if not (is_settled and is_confirmed(estimation, j)) then return j end
   end)
@@ -74,9 +93,10 @@ function limits.on_demand(estimation)
       function(_, i) return not rawget(known, i) and i or nil end
     )
     if limits.find(estimation, missing) then
-      estimation:warn {
-        "the intervals hold values that fit better than the estimates; fit again with more 'starts'",
-      }
+      local message =
+        "the intervals hold values that fit better than the estimates; fit again with more 'starts'"
+      table.insert(estimation.warnings, message)
+      estimation:warn { message }
     end
     return known[j]
   end

@@ -7,6 +7,7 @@ local linspace = require "epilua.support.linspace"
 local lists = require "epilua.support.lists"
 local phrase = require("epilua.support.translation").phrase
 local role_colours = require "epilua.figure.role_colours"
+local series_label = require "epilua.fit.series_label"
 
 local CURVE_POINTS = 201
 
@@ -53,7 +54,7 @@ local function fit_panel(estimation, series)
   local curve =
     { x = dense.times, name = series.name, colour = role_colours.of(estimation.model, series.name) }
   return {
-    ylabel = { text = dense.stratum and ("%s, %s"):format(dense.column, dense.stratum) or dense.column },
+    ylabel = series_label(series),
     series = {
       lists.with(curve, { low = low, high = high, style = "band", label = band }),
       lists.with(curve, { y = fitted, dashed = false, label = phrase "fit" }),

@@ -153,10 +153,20 @@ metatable = class.new {
       return rawget(fit, name)
     end
     if OPTIONAL[name] or type(name) ~= "string" or name:find "^__" then return nil end
-    local known = lists.joined(class.method_names(metatable), check.keys(fit), check.keys(OPTIONAL))
-    check.unknown("field of a fit", name, known)
+    local known = lists.joined(class.method_names(metatable), check.keys(OPTIONAL))
+    for key in next, fit do
+      known[#known + 1] = key
+    end
+    check.unknown("field of a fit", name, check.keys(lists.set(known)))
   end,
 }
+
+---The intervals are among the fields of a fit, so listing those finds them.
+---@param fit Fit
+function metatable.__pairs(fit)
+  local _ = fit.interval
+  return next, fit, nil
+end
 
 ---@param estimation Estimation
 ---@return Fit
@@ -180,6 +190,7 @@ return function(estimation)
   require("epilua.fit.likelihoods").add_to(fit, estimation)
   fit.warnings = require "epilua.fit.diagnostics"(estimation)
   estimation:warn(fit.warnings)
+  estimation.warnings = fit.warnings -- which the profiles may add to
   estimations[fit] = estimation
   draws.register(fit, function() return require("epilua.fit.forecast.source").of_fit(estimation) end)
   return setmetatable(fit, metatable)

@@ -4,6 +4,7 @@ local figure = require "epilua.figure"
 local lists = require "epilua.support.lists"
 local phrase = require("epilua.support.translation").phrase
 local role_colours = require "epilua.figure.role_colours"
+local series_label = require "epilua.fit.series_label"
 
 local plot = {}
 
@@ -43,8 +44,7 @@ local function series_panels(source)
     local drawn = mean_with_band(source, series.name, x, picked(source.found.fitted, order))
     drawn[3] =
       { x = series.times, y = series.counts, style = "points", colour = "black", label = phrase "data" }
-    local label = series.stratum and ("%s, %s"):format(series.column, series.stratum) or series.column
-    return { ylabel = { text = label }, series = drawn }
+    return { ylabel = series_label(series), series = drawn }
   end)
 end
 

@@ -123,6 +123,14 @@ describe("m:filter", function()
     close(1, math.sqrt(claimed / squares), 0.2)
   end)
 
+  it("takes a lognormal likelihood", function()
+    local function density(time, i)
+      local z = math.log(SEEN[time] / (3 * i)) / 0.5
+      return math.exp(-z * z / 2) / (SEEN[time] * 0.5 * math.sqrt(2 * math.pi))
+    end
+    agrees({ density = density }, filter { likelihood = "lognormal", sigma = 0.5 })
+  end)
+
   it("gives the same result on any number of threads", function()
     local one, three = filter { threads = 1 }, filter { threads = 3 }
     assert.same(one.log_likelihoods, three.log_likelihoods)
