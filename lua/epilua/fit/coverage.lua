@@ -1,6 +1,7 @@
 -- What the counts of one series cover. This settles which end of its interval a row's date is, and which
 -- rows belong to the series; intervals.lua then gives the interval that ends at a time.
 local calendar = require "epilua.data.calendar"
+local check = require "epilua.support.check"
 local intervals = require "epilua.fit.intervals"
 local lists = require "epilua.support.lists"
 local spacing = require "epilua.fit.spacing"
@@ -111,24 +112,42 @@ local function dating(times, match)
   return week, not week and (match.dated == "start" or by_header) or false
 end
 
+---A date stands for the midnight at which it begins, so a count that takes in its last day ends a day later.
+---@param times ObservationTimes
+---@param match CheckedMatch
+---@return number delay from the date of a row to the end of its count
+---@return string? warning
+local function last_day(times, match)
+  if match.dated ~= "last_day" then
+    local warning = "the dates in '%s' seem to be the last days of weeks, but each count in '%s' is taken to "
+      .. 'end as that day begins; give dated = "last_day" to take that day in, or else dated = "end"'
+    return 0, times.last_days and not match.dated and warning:format(times.name, match.column) or nil
+  elseif not times.days or times.weeks or times.period then
+    check.fail("dated = \"last_day\" needs the dates of days, but the column '%s' has none", times.name)
+  end
+  return 1 / times.timeline.unit
+end
+
 ---@param times ObservationTimes
 ---@param match CheckedMatch of counts per interval, or of a running total
 ---@param filled number[] the distinct times at which it has a value
 ---@return Coverage
 function coverage.of(times, match, filled)
   local week, starts = dating(times, match)
+  local delay, doubt = last_day(times, match)
   local note = (starts or week and not times.weeks)
       and ("each count in '%s' is dated by the start of its interval"):format(match.column)
     or nil
   if match.kind == "cumulative" and not starts then
     return {
       note = note,
-      span = function(time) return times.from, intervals.ending(times, time) + (week or 0) end,
+      warning = doubt,
+      span = function(time) return times.from, intervals.ending(times, time) + (week or delay) end,
     }
   end
   local evened = not (match.interval or intervals.period(times)) and spacing.evened(times)
     or times.distinct
-  local moved, place_of = lists.map(evened, function(time) return time + (week or 0) end), {}
+  local moved, place_of = lists.map(evened, function(time) return time + (week or delay) end), {}
   for place, time in ipairs(times.distinct) do
     place_of[time] = place
   end
@@ -140,7 +159,7 @@ function coverage.of(times, match, filled)
   local function span(time)
     time = moved[place_of[time]]
     if starts and length then return time, time + length end
-    return ending_at(time - day_back)
+    return ending_at(time - (period and delay or 0) - day_back)
   end
   if day_back > 0 then
     note, period =
@@ -151,7 +170,7 @@ function coverage.of(times, match, filled)
     length = length,
     period = period,
     note = not period and note or nil,
-    warning = warning,
+    warning = warning or doubt,
   }
 end
 

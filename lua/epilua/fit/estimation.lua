@@ -178,7 +178,7 @@ return function(m, options)
     self.interventions = require("epilua.simulate.interventions").programme(rules, math.maxinteger >> 16)
   end
   self.unknowns, self.names =
-    require "epilua.fit.unknowns"(m, options.estimate), check.keys(options.estimate)
+    require "epilua.fit.unknowns"(m, options.estimate, self.times.timeline), check.keys(options.estimate)
   self.series = require "epilua.fit.series"(instance.analysed(m), self.times, options)
   likelihoods.check_used(self.series, options)
   self.problem = self:problem_of(self.series)

@@ -6,7 +6,7 @@ local fit_options = require "epilua.fit.options"
 ---@field time string|string[]? the column of times or dates, or `{ "year", "week" }`; found by its name
 ---@field by string|string[]? the column that has each row's stratum, if the data are in long format
 ---@field match table<string, string|Match> for a compartment or column of the model, the column of the data
----@field estimate table<string, number[]> `{ low, high }` for each unknown parameter or initial value
+---@field estimate table<string, (number|string)[]> `{ low, high }` for each unknown; dates for a time
 ---@field likelihood Likelihood? "normal" (the default), "poisson", "negbin", "binomial" or "lognormal"
 ---@field dispersion number? fixes r in variance = mean + mean^2 / r, with "negbin"
 ---@field sigma number? fixes the standard deviation; with "lognormal", that of the logarithm

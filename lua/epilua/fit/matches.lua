@@ -12,7 +12,7 @@ local lists = require "epilua.support.lists"
 ---@field per_interval string? the column, compared with what was added in the interval up to each time
 ---@field cumulative string? the column, compared with what was added since the start
 ---@field interval Interval? what a count covers: a length, "since_last", "month", "quarter" or "year"
----@field dated "start"|"end"? which end of its interval a count's date is; the end, unless the header says
+---@field dated "start"|"end"|"last_day"? where a count's date is; the end, unless the header says
 ---@field since number|string? the time or the date at which counting began; the start by default
 ---@field by string|string[]? the column that has each row's stratum; by default the fit's `by`
 ---@field weight number? what multiplies its squares, with the normal likelihood; 1 by default
@@ -27,7 +27,7 @@ local SCHEMA = lists.with(likelihoods.MATCH_SCHEMA, {
       return value == "since_last" or calendar.MONTHS_IN[value] or check.is_finite(value) and value > 0
     end
   ),
-  dated = check.one_of { "start", "end" },
+  dated = check.one_of { "start", "end", "last_day" },
   since = dated.time,
   by = check.names,
 })

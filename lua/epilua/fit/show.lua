@@ -8,6 +8,7 @@ local show = {}
 local MOST_DISPERSION = 1e6 -- as in core/fit/likelihood.h
 local PARTICLE_SAMPLER = "sampled by particle marginal Metropolis-Hastings, with %d particles"
 local COVERS = "each count in '%s' covers its calendar %s"
+local DATE = "%s as a date is %s (%s to %s)"
 local BACKDATED = "one interval before the date of the first count"
 local POISSON = "so high a dispersion means Poisson: '%s' has no extra scatter, "
   .. 'and likelihood = "poisson" will do'
@@ -49,6 +50,30 @@ local function origin_note(times)
     .. (times.backdated and ", " .. BACKDATED or "")
 end
 
+---The dates of the unknowns that are times: those with dates as bounds, and those that time an intervention.
+---@param estimation Estimation
+---@param result Fit|Posterior
+---@return string[] notes
+local function date_notes(estimation, result)
+  local timeline, timing = estimation.times.timeline, {}
+  if not timeline then return {} end
+  for _, given in ipairs(require("epilua.simulate.draws").as_list(estimation.options.interventions)) do
+    for _, key in ipairs { "at", "from", "to" } do
+      timing = lists.joined(timing, type(given[key]) == "table" and given[key] or { given[key] })
+    end
+  end
+  timing = lists.set(timing)
+  local function date(time)
+    local day = timeline:day(time)
+    return calendar.format(timeline.unit >= 1 and math.floor(day + 0.5) or day)
+  end
+  return lists.map(estimation.unknowns, function(unknown)
+    if not (unknown.dated or timing[unknown.name]) then return nil end
+    local low, high = table.unpack(result.interval[unknown.name])
+    return DATE:format(unknown.name, date(result.estimate[unknown.name]), date(low), date(high))
+  end)
+end
+
 ---@param fit Fit
 ---@param estimation Estimation
 ---@return string
@@ -67,6 +92,7 @@ function show.fit(fit, estimation)
   }
   notes[#notes + 1] = fit.no_r0 and "no R0: " .. fit.no_r0 or require("epilua.fit.r0").note(estimation)
   notes[#notes + 1] = times.timeline and origin_note(times)
+  notes = lists.joined(notes, date_notes(estimation, fit))
   notes[#notes + 1] = times.weeks and ("'%s' holds %s weeks"):format(times.name, times.weeks:upper())
   for _, series in ipairs(estimation.series) do
     local dispersion = fit.dispersion and fit.dispersion[series.name]
@@ -108,6 +134,7 @@ function show.posterior(posterior, sample)
     sample.divergences and ("sampled by NUTS, with %d divergence(s)"):format(sample.divergences)
       or sample.particles and PARTICLE_SAMPLER:format(sample.particles)
       or "sampled by adaptive Metropolis",
+    table.unpack(date_notes(sample.estimation, posterior)),
   }, posterior.warnings)
 end
 

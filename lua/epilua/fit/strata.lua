@@ -3,9 +3,14 @@ local Table = require "epilua.data.table"
 local calendar = require "epilua.data.calendar"
 local check = require "epilua.support.check"
 local coverage = require "epilua.fit.coverage"
+local fold = require "epilua.data.fold"
 local lists = require "epilua.support.lists"
 
 local strata = {}
+
+-- A column whose header starts with one of these words says that its rows are replicates.
+local REPLICATE_WORDS =
+  lists.set { "rep", "replicate", "replicat", "repeat", "repetition", "run", "trial", "essai" }
 
 ---@class RowGroup
 ---@field names string[] that the model may have for it, as I[north] or cases_north
@@ -90,7 +95,8 @@ function strata.replicates_warning(series, times, data)
   end
   for _, name in ipairs(repeated[1] and Table.names(data) or {}) do
     local cells = Table.column(data, name)
-    for _, row in ipairs(name ~= times.name and calendar.is_text(cells) and repeated or {}) do
+    local may_be_groups = name ~= times.name and not REPLICATE_WORDS[fold(name):match "%a+"]
+    for _, row in ipairs(may_be_groups and calendar.is_text(cells) and repeated or {}) do
       local one, other = cells[first_at[times.rows[row]]], cells[row]
       if one ~= other and (one == one or other == other) then
         local warning = "the rows at %s differ in '%s' (%s and %s), but are fitted as replicates; "

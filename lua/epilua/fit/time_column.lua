@@ -8,8 +8,10 @@ local lists = require "epilua.support.lists"
 local time_column = {}
 
 local START_WORDS = lists.set { "start", "starting", "begin", "beginning", "commencing", "debut" }
+local END_WORDS = lists.set { "end", "ending", "ended", "fin" }
 local PERIOD_WORDS =
   lists.set { "date", "period", "periode", "interval", "of", "de", "la", "epi", "iso", "mmwr" }
+local SATURDAY = 2 -- the day number of 3 January 1970
 local MOST_DECIMALS = 6 -- a year with more is exact to the minute
 
 ---@param data Table
@@ -51,6 +53,13 @@ local function by_name(data, unit)
   return nil
 end
 
+---@param data Table
+---@return string?
+local function only_dates(data)
+  local names = require("epilua.data.operations.times").dated_columns(data)
+  return #names == 1 and names[1] or nil
+end
+
 ---A column named date comes first if the options have a date, since other times may count from another day.
 ---@param options FitOptions
 ---@param unit string? of the model
@@ -74,24 +83,39 @@ function time_column.default(options, unit)
   return name
     or not numbered and week
     or month and calendar.is_text(Table.column(data, month)) and month
+    or only_dates(data)
     or check.fail(
       "fit needs the option 'time', to name the column of times: one of %s",
       table.concat(Table.names(data), ", ")
     )
 end
 
----What a header such as week_start says that its dates are the start of. Any other word in it, as in
----date_debut_symptomes, means that something else starts then.
+---What a header such as week_start says that its dates are one end of. Any other word in it, as in
+---date_debut_symptomes, means that something else starts or ends then.
 ---@param name string
+---@param words table<string, true> that name that end
 ---@return "week"|"period"|nil
-function time_column.starts(name)
-  local starts, weekly = false, false
+local function end_named(name, words)
+  local is_named, weekly = false, false
   for word in fold((name:gsub("(%l)(%u)", "%1 %2"))):gsub("week", "week "):gmatch "%a+" do
     local is_week = word:find "week$" or word == "semaine"
-    if not (is_week or START_WORDS[word] or PERIOD_WORDS[word]) then return nil end
-    starts, weekly = starts or START_WORDS[word], weekly or is_week
+    if not (is_week or words[word] or PERIOD_WORDS[word]) then return nil end
+    is_named, weekly = is_named or words[word], weekly or is_week
   end
-  return starts and (weekly and "week" or "period") or nil
+  return is_named and (weekly and "week" or "period") or nil
+end
+
+---@param name string
+---@return "week"|"period"|nil what the header says that the dates are the start of
+function time_column.starts(name) return end_named(name, START_WORDS) end
+
+---Whether a header such as week_ending stands over the last days of ISO or MMWR weeks.
+---@param name string
+---@param days number[]
+---@return boolean
+function time_column.has_last_days(name, days)
+  local function is_other_day(day) return day % 7 ~= SATURDAY and day % 7 ~= SATURDAY + 1 end
+  return end_named(name, END_WORDS) == "week" and not lists.any(days, is_other_day)
 end
 
 ---Years such as 1944.04 are plain times, unless the fit has dates or the model counts in another unit.

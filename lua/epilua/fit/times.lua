@@ -24,6 +24,7 @@ local SECONDS_A_DAY = 86400
 ---@field period "month"? if the dates are like 2020-01
 ---@field weeks WeekSystem? if they are like 2020-W01
 ---@field starts "week"|"period"|nil what the header says that the dates are the start of
+---@field last_days boolean? whether they seem to be the last days of weeks, and must line up with other dates
 ---@field backdated boolean? whether the start was put one interval before the first count
 ---@field input_origin boolean? whether time 0 is that of an input, and not the start
 
@@ -128,10 +129,14 @@ function times.read(options)
     self.rounding = rounding
     place_numbers(self, m, cells, options)
   end
-  options.interventions = dated.in_times(
-    { from = self.from, interventions = options.interventions },
-    self.timeline
-  ).interventions
+  local given = options.interventions
+  options.interventions =
+    dated.in_times({ from = self.from, interventions = given }, self.timeline).interventions
+  local has_other_dates = type(options.from) == "string"
+    or options.origin
+    or self.input_origin
+    or options.interventions ~= given
+  self.last_days = dates and has_other_dates and time_column.has_last_days(name, self.days)
   return self
 end
 

@@ -273,6 +273,9 @@ describe("data in long format", function()
 
   it("are questioned without `by`, and refused with a label that the model lacks", function()
     assert.matches("differ in 'region'.*replicates", warnings(fit_regions "X"))
+    data.replicate, data.region = data.region, nil
+    assert.not_matches("replicates", warnings(fit_regions "X"))
+    data.replicate, data.region = nil, data.replicate
     data.region[5] = "west"
     helpers.fails(function() fit_regions("X", "region") end, "row 5", "X[west]", "X[north]")
   end)

@@ -191,3 +191,67 @@ describe("a column of numbers as the time", function()
     assert.matches("goes back to 1", warnings("week", "week", { 51, 52, 1, 2 }))
   end)
 end)
+
+describe("counts that are dated by their last day", function()
+  local saturdays, start =
+    { "2020-01-11", "2020-01-18", "2020-01-25", "2020-02-01" }, { from = "2020-01-05" }
+  local weekly = { week_ending = saturdays, n = between { 0, 7, 14, 21, 28 } }
+
+  it("take in the whole of that day", function()
+    local last_day = { per_interval = "n", dated = "last_day" }
+    assert_exact(fit("day", weekly, last_day, start))
+    assert_exact(fit("day", weekly, last_day))
+    assert_exact(
+      fit(
+        "day",
+        { date = { "2020-01-31", "2020-02-29", "2020-03-31", "2020-04-30" }, n = MONTHS },
+        last_day
+      )
+    )
+    local totals = { date = saturdays, n = { arrived(7), arrived(14), arrived(21), arrived(28) } }
+    assert_exact(fit("day", totals, { cumulative = "n", dated = "last_day" }, start))
+    local forecast = fit("day", weekly, last_day, start):predict { to = "2020-02-08", samples = 20 }
+    assert.equal("2020-02-08", forecast.date[5])
+    close(arrived(35) - arrived(28), forecast.n[5], 1e-4)
+    helpers.fails(
+      function() fit("day", { t = { 1, 2, 3 }, n = { 1, 2, 3 } }, last_day) end,
+      "dates of days"
+    )
+  end)
+
+  it("get a warning if the header suggests so, and the fit has other dates", function()
+    local function said(match, changes) return table.concat(fit("day", weekly, match, changes).warnings) end
+    assert.matches("last_day", said(COUNTS, { from = "2020-01-04" }))
+    assert.not_matches("last_day", said(COUNTS))
+    assert.not_matches("last_day", said({ per_interval = "n", dated = "end" }, { from = "2020-01-04" }))
+  end)
+end)
+
+describe("a fit with dates", function()
+  it("finds the only column of them, whatever its name", function()
+    local days = { "2020-01-02", "2020-01-03", "2020-01-04", "2020-01-05" }
+    assert_exact(fit("day", { Date_reported = days, n = between { 0, 1, 2, 3, 4 } }, COUNTS))
+  end)
+
+  it("takes dates as the bounds of a time, and prints the date of its estimate", function()
+    local m = epi.model {
+      time_unit = "week",
+      compartments = { "X" },
+      parameters = { a = 7, closure = 1 },
+      dynamics = function(_ENV) inflow(X, a) end,
+    }
+    local function closed(bounds)
+      return m:fit {
+        data = { date = { "2020-01-01", "2020-01-08", "2020-01-15", "2020-01-22" }, n = { 0, 7, 10, 10 } },
+        match = { X = "n" },
+        interventions = { at = "closure", set = { a = 0 } },
+        estimate = { closure = bounds },
+      }
+    end
+    for _, bounds in ipairs { { "2020-01-03", "2020-01-20" }, { 0.5, 3 } } do
+      local found = closed(bounds)
+      close(10 / 7, found.estimate.closure, 1e-6)
+      assert.matches("closure as a date is 2020-01-11", tostring(found), 1, true)
+    end
+  end)
+end)

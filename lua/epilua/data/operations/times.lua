@@ -83,6 +83,12 @@ function times.is_date(cell, header)
 end
 
 ---@param tbl Table
+---@return string[] names of the columns that hold dates, weeks or months
+function times.dated_columns(tbl)
+  return lists.filter(Table.names(tbl), function(name) return holds_dates(tbl, name) end)
+end
+
+---@param tbl Table
 ---@return string[]? names of a column of plain times
 local function plain_names(tbl)
   local name = Table.find(tbl, "t") or Table.find(tbl, "time") or Table.find(tbl, "temps")
@@ -99,7 +105,7 @@ end
 ---@return string[] candidates the columns of dates
 local function default_names(tbl)
   if Table.find(tbl, "date") then return { Table.find(tbl, "date") }, {} end
-  local dated = lists.filter(Table.names(tbl), function(name) return holds_dates(tbl, name) end)
+  local dated = times.dated_columns(tbl)
   if dated[1] then return #dated == 1 and dated or nil, dated end
   local year, month, week = numbered(tbl, "year"), numbered(tbl, "month"), numbered(tbl, "week")
   local day = month and numbered(tbl, "day")
