@@ -3,8 +3,10 @@ local check = require "epilua.support.check"
 local document = require "epilua.typeset.render.latex"
 local files = require "epilua.support.files"
 local lists = require "epilua.support.lists"
+local messages = require "epilua.typeset.messages"
 local new_converter = require "epilua.typeset.converter"
 local sections = require "epilua.export.sections"
+local translation = require "epilua.support.translation"
 
 local PARTS = {
   "equations",
@@ -20,8 +22,12 @@ local PARTS = {
   "elasticities",
   "bifurcation",
 }
--- Those that differ from the name of their part.
 local HEADINGS = {
+  equations = "Equations",
+  compartments = "Compartments",
+  parameters = "Parameters",
+  jacobian = "Jacobian",
+  elasticities = "Elasticities",
   ngm = "New infections and transitions",
   dfe = "Disease-free state",
   r0 = "Basic reproduction number",
@@ -40,8 +46,10 @@ local part = check.one_of(PARTS)
 ---@field standalone boolean? a whole document, ready for pdflatex; false by default
 ---@field abbreviate boolean? false writes out the locals of `dynamics`, and totals such as N
 ---@field time number? the time at which the formulas freeze rates that change; 0 by default
+---@field language Language? "fr" writes the text in French; by default the language of `epi.theme`, or "en"
 local SCHEMA = {
   part,
+  language = translation.check,
   parts = function(value, what) return check.list_of(part)(check.names(value, what), what) end,
   file = check.path,
   standalone = check.boolean,
@@ -85,14 +93,18 @@ local function to_latex(m, options)
     check.attempt(sections.equations, converter)
     converter:drop_definitions()
   end
-  local blocks_of = writer(converter, options.time)
+  local blocks_of, language = writer(converter, options.time), translation.language(options.language)
+  local say = translation.into(language)
   local parts = lists.map(chosen[1] and chosen or PARTS, function(name, i)
     local ok, result = check.attempt(blocks_of, name)
-    local title = HEADINGS[name] or name:gsub("^.", string.upper)
+    local title = say(HEADINGS[name])
     if not ok and (chosen[1] or i == 1) then check.fail("%s", result) end
-    if not ok then return ("%% %s: left out, since %s"):format(title, (result:gsub("%c", " "))) end
+    if not ok then
+      local reason = messages.translated(result, language):gsub("%c", " ")
+      return "% " .. say("%s: left out, since %s", title, reason)
+    end
     local heading = options.standalone and "\\subsection*{%s}\n" or "%% %s\n"
-    return heading:format(title) .. document.render(result)
+    return heading:format(title) .. document.render(result, language)
   end)
   local text = table.concat(parts, "\n\n") .. "\n"
   if options.standalone then text = document.standalone(m.name, text) end

@@ -20,8 +20,8 @@ local sections = {}
 function sections.definitions(converter)
   local definitions, tables = converter.definitions, converter.tables
   converter.definitions, converter.tables = {}, {}
-  local source = tables[2] and "are read from tables" or "is read from a table"
-  local note = tables[1] and sentence("Here %s %s.", blocks.enumeration(tables, " and "), source)
+  local template = tables[2] and "Here %s are read from tables." or "Here %s is read from a table."
+  local note = tables[1] and sentence(template, blocks.enumeration(tables, " and "))
   return definitions[1] and { sentence "where", { equations = definitions }, note } or { note }
 end
 
@@ -67,7 +67,7 @@ local function value_table(m, header, layout, math_names, values)
     local cells = lists.map(layout.names, cell)
     if table.concat(cells) ~= "" then
       table.insert(header, heading)
-      rows = lists.map(rows, function(row, i) return lists.joined(row, { cells[i] }) end)
+      rows = lists.map(rows, function(row, i) return lists.joined(row, { blocks.verbatim(cells[i]) }) end)
     end
   end
   return { blocks.table(header, rows) }
@@ -100,10 +100,13 @@ local function matrix_blocks(converter, matrix)
 end
 
 ---@param model AnalysedModel
----@return string sentences on what the matrices leave out of the model
+---@return Block sentences on what the matrices leave out of the model
 local function caveats(model)
-  return (model:space() and " Diffusion is left out." or "")
-    .. (model:has_lags() and " Each delayed value is replaced by its present value." or "")
+  return sentence(
+    "%s%s",
+    model:space() and " Diffusion is left out.",
+    model:has_lags() and " Each delayed value is replaced by its present value."
+  )
 end
 
 ---@param converter Converter
@@ -117,9 +120,11 @@ end
 
 function sections.jacobian(converter)
   local model, jacobian = converter.analysed, matrices.jacobian(converter)
-  local template = "The Jacobian%s has its rows and columns in the order %s.%s"
+  local template = model:is_discrete()
+      and "The Jacobian of one step has its rows and columns in the order %s.%s"
+    or "The Jacobian has its rows and columns in the order %s.%s"
   local order = compartment_list(converter, check.keys(model:states()), ", ")
-  local opening = sentence(template, model:is_discrete() and " of one step", order, caveats(model))
+  local opening = sentence(template, order, caveats(model))
   return lists.joined({ opening }, matrix_blocks(converter, jacobian), sections.definitions(converter))
 end
 
@@ -130,7 +135,8 @@ function sections.ngm(converter)
   end
   local infected = compartment_list(converter, found.infected, " and ")
   local empty = compartment_list(converter, found.empty, " and ")
-  local zeros = found.empty[1] and sentence(", where %s %s zero", empty, found.empty[2] and "are" or "is")
+  local zeros = found.empty[1]
+    and sentence(found.empty[2] and ", where %s are zero" or ", where %s is zero", empty)
   local stars = starred and "; a star marks a value at that state"
   local template = "New infections and transitions have rows and columns for %s. "
     .. "They are taken at the disease-free state%s%s.%s"

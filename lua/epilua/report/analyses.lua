@@ -7,10 +7,12 @@ local lists = require "epilua.support.lists"
 local new_converter = require "epilua.typeset.converter"
 local sections = require "epilua.export.sections"
 local text = require "epilua.support.text"
+local translation = require "epilua.support.translation"
 
 local sentence = blocks.sentence
 
 local MOST_ELASTICITIES, EQUILIBRIA_PER_TABLE = 60, 4
+local DIGITS = 4 -- significant digits, as in the rest of the report
 
 ---@type table<string, ReportSection>
 local analyses = {}
@@ -24,23 +26,34 @@ local function flow_table(m)
   for i, arrow in ipairs(dot.arrows(converter)) do
     rows[i] = { place(arrow.from), place(arrow.to), arrow.rate, arrow.infection and "infection" or "" }
   end
-  local flows = rows[1] and blocks.table({ "From", "To", "Rate", "" }, rows)
+  local flows = rows[1] and blocks.table({ "From", "To", "Rate", "Kind" }, rows)
   return lists.joined({ flows }, sections.definitions(converter))
 end
 
 function analyses.diagram(report)
-  local source, dashed = dot.source(report.model, {})
+  local source, shown = dot.source(report.model, { language = report.options.language })
   local ok, result = check.attempt(graphviz, source, "svg")
   if not ok then return lists.joined({ blocks.absent("No figure", result) }, flow_table(report.model)) end
-  local caption =
-    "Solid arrows carry total rates. New infections and infected compartments, if any, are orange."
-  if dashed then caption = caption .. " A dashed arrow shows what acts on what." end
-  return { { svg = result }, sentence(caption) }
+  local infects = report.analysed:has_infection()
+  local caption = {
+    shown.flows and "Solid arrows are flows, and their labels are total rates.",
+    infects and "Boxes are coloured by role, and those of infected compartments have a thick border.",
+    infects and shown.flows and "Orange arrows are new infections.",
+    shown.infectors
+      and "A dashed arrow that ends on one of them comes from a compartment that causes those infections.",
+    shown.dependencies
+      and "A grey dashed arrow between two boxes shows that the first appears in the equation of the second.",
+  }
+  caption = lists.filter(caption, function(part) return part end)
+  return { { svg = result }, caption[1] and sentence(("%s"):rep(#caption, " "), table.unpack(caption)) }
 end
 
 function analyses.checks(report)
   local findings = report.model:check()
-  local function row(finding) return { finding.ok and "ok" or "FAULT", finding.message } end
+  local function rounded(number) return " " .. text.number(tonumber(number), DIGITS) end
+  local function row(finding)
+    return { finding.ok and "ok" or "FAULT", (finding.message:gsub(" (%d+%.%d+)", rounded)) }
+  end
   local verdict = findings.ok and "Every check passes." or "Some checks fail."
   return { sentence(verdict), blocks.table({ "Result", "Finding" }, lists.map(findings, row)) }
 end
@@ -61,11 +74,14 @@ end
 function analyses.r0(report)
   local m, model = report.model, report.analysed
   local r0, seasonal = m:r0 { time = report.time }, model:period() and not report.time
-  local setting = seasonal and "Over the seasons, " or model:space() and "In a uniform population, "
-  local verdict = math.abs(r0 - 1) < 1e-9 and ": the model is at the threshold."
-    or r0 > 1 and ", above 1: a few cases in a population free of the disease multiply."
-    or ", below 1: a few cases in a population free of the disease die out."
-  local opening = sentence("%s%s = %s%s", setting, report.R0, r0 == math.huge and "∞" or r0, verdict)
+  local value = sentence("%s = %s", report.R0, r0 == math.huge and "∞" or r0)
+  local setting = seasonal and "Over the seasons, %s"
+    or model:space() and "In a uniform population, %s"
+    or "%s"
+  local verdict = math.abs(r0 - 1) < 1e-9 and "%s: the model is at the threshold."
+    or r0 > 1 and "%s, above 1: a few cases in a population free of the disease multiply."
+    or "%s, below 1: a few cases in a population free of the disease die out."
+  local opening = sentence(verdict, sentence(setting, value))
   local state = not seasonal and disease_free_state(report) or nil
   local ok, matrices = check.attempt(function() return sections.ngm(report:converter()) end)
   if not ok then matrices = { blocks.absent("F and V are not shown", matrices) } end
@@ -83,10 +99,11 @@ local function equilibrium_table(report, equilibria, first)
   local header, rows = { "Equilibrium" }, lists.map(headings, function(heading) return { heading } end)
   for i = first, math.min(#equilibria, first + EQUILIBRIA_PER_TABLE - 1) do
     local point, leading = equilibria[i], equilibria[i].eigenvalues[1]
-    local remark = point.limit and " (limit point)" or point.continuum and " (of a continuum)" or ""
-    local eigenvalue = leading and text.complex(leading, 4):gsub("%-", "−") or "none"
+    local label = point.limit and "%s (limit point)" or point.continuum and "%s (of a continuum)" or "%s"
+    local written = leading and text.complex(leading, DIGITS):gsub("%-", "−")
+    local eigenvalue = written and translation.decimals(written, report.options.language) or "none"
     local facts = { point.kind, point.stability, eigenvalue }
-    table.insert(header, i .. remark)
+    table.insert(header, sentence(label, i))
     for k, row in ipairs(rows) do
       table.insert(row, facts[k] or point.state[names[k - #facts]])
     end
@@ -104,7 +121,7 @@ function analyses.equilibria(report)
     or "These come from a search, which is no proof that there are no others."
   -- When the result is printed, each of its caveats is a line in brackets.
   for caveat in tostring(found):gmatch "\n(%b())" do
-    notes = notes .. " " .. caveat
+    notes = sentence("%s %s", notes, caveat)
   end
   return report:with_time_note(lists.joined(section, { sentence("%s", notes) }))
 end
@@ -121,14 +138,15 @@ function analyses.sensitivity(report)
   for i = 1, math.min(#order, MOST_ELASTICITIES) do
     local name = order[i]
     local description = m.descriptions[name] or m.descriptions[name:match "^[^[]*"] or ""
-    rows[i] = { report:symbol(name), size(name) < 0 and "none" or found[name], description }
+    rows[i] =
+      { report:symbol(name), size(name) < 0 and "none" or found[name], blocks.verbatim(description) }
   end
-  local cut = #order > #rows and (" The %d largest of %d are listed."):format(#rows, #order)
+  local cut = #order > #rows and sentence(" The %s largest of %s are listed.", #rows, #order)
   local template = "An elasticity is the percentage change in %s for a rise of 1% in a parameter.%s"
   return report:with_time_note {
     sentence(template, report.R0, cut),
-    report.figure(found, {}),
-    blocks.table({ "Parameter", "Elasticity", "" }, rows),
+    report:figure(found, {}),
+    blocks.table({ "Parameter", "Elasticity", "Description" }, rows),
   }
 end
 

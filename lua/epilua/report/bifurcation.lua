@@ -27,19 +27,29 @@ local function choose_model_and_range(report)
     local variant = m:with(preset)
     local other = choose_range(variant, nil, elasticities, report.time)
     if other.threshold then
-      return variant, other, sentence("%sThis section therefore uses the preset “%s”. ", note, preset)
+      return variant,
+        other,
+        sentence("%sThis section therefore uses the preset “%s”. ", note, blocks.verbatim(preset))
     end
   end
   return m, range, note
 end
+
+---@param on BifurcationPoint|BranchDirection
+---@return Block label such as "2 (endemic)"
+local function branch_label(on) return sentence("%s (%s)", on.branch, on.branch_name) end
 
 ---@param points BifurcationPoint[]
 ---@param symbol Inline of the parameter
 ---@return Block
 local function point_table(points, symbol)
   local rows = lists.map(points, function(point)
-    local direction = point.direction and ", " .. show.direction(point) or ""
-    return { (POINT_NAMES[point.kind] or point.kind) .. direction, point.value, show.branch(point) }
+    local direction = point.direction and ", " .. show.direction(point)
+    return {
+      sentence("%s%s", POINT_NAMES[point.kind] or point.kind, direction),
+      point.value,
+      branch_label(point),
+    }
   end)
   return blocks.table({ "Bifurcation", symbol, "On branch" }, rows)
 end
@@ -52,7 +62,7 @@ local function describe_directions(directions)
   end
   local each = lists.map(
     directions,
-    function(one) return ("branch %s is %s"):format(show.branch(one), one.direction) end
+    function(one) return sentence("branch %s is %s", branch_label(one), one.direction) end
   )
   return sentence(" Several endemic branches leave the threshold: %s.", blocks.enumeration(each, " and "))
 end
@@ -73,7 +83,7 @@ return function(report)
     describe_directions(diagram.directions)
   )
   local section, main, others =
-    { caption, report.figure(diagram, { vlines = marked and value or nil }) }, show.split(diagram)
+    { caption, report:figure(diagram, { vlines = marked and value or nil }) }, show.split(diagram)
   if not diagram.points[1] then
     table.insert(section, sentence "No bifurcation was found in this range.")
   end

@@ -61,8 +61,10 @@ end
 ---@param result table anything with a `plot` method
 ---@param options table for that method
 ---@return Block figure or the reason why it cannot be drawn
-function Context.figure(result, options)
-  local function plot(stem) result:plot(lists.with(options, { file = stem .. ".svg" })) end
+function Context:figure(result, options)
+  local function plot(stem)
+    result:plot(lists.with(options, { file = stem .. ".svg", language = self.options.language }))
+  end
   local ok, files = check.attempt(temporary, { "svg" }, plot)
   return ok and { svg = files.svg } or blocks.absent("No figure", files)
 end

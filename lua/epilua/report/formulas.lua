@@ -35,7 +35,7 @@ local function ran_out_of_work(text)
   local function says_so(item) return type(item) == "string" and item:find "more steps" end
   return lists.any(
     text,
-    function(block) return lists.any(block.sentence or { block.absent }, says_so) end
+    function(block) return lists.any(block.sentence or block.absent or {}, says_so) end
   )
 end
 
@@ -49,8 +49,11 @@ return function(report, kinds)
     local ok, text = check.attempt(text_of, report, kind)
     text = ok and lists.joined({ { heading = heading } }, text) or { blocks.absent(missing, text) }
     local advice = 'A report allows each formula little work; m:formula "%s" allows more.'
-    section =
-      lists.joined(section, text, { ran_out_of_work(text) and blocks.sentence(advice, kind) or nil })
+    section = lists.joined(
+      section,
+      text,
+      { ran_out_of_work(text) and blocks.sentence(advice, blocks.verbatim(kind)) or nil }
+    )
   end
   return section
 end

@@ -2,15 +2,18 @@
 local break_lines = require "epilua.typeset.notations.line_breaks"
 local escape = require("epilua.typeset.notations.unicode").escape
 local lists = require "epilua.support.lists"
+local localised = require "epilua.typeset.notations.localised"
 local mathml = require "epilua.typeset.notations.mathml"
 local text = require "epilua.support.text"
+local translated = require "epilua.typeset.translated"
+local translation = require "epilua.support.translation"
 local typeset = require "epilua.typeset.notations.typeset"
 local width = require "epilua.typeset.notations.width"
 
 local html = {}
 
 local LINE_WIDTH = 72 -- in letters
-local DIGITS = 7 -- significant digits of the numbers in sentences and tables
+local DIGITS = 4 -- significant digits of the numbers in sentences and tables
 
 -- The brackets of matrices and cases are drawn as borders, because a browser stretches a real bracket
 -- only if a mathematical font is installed.
@@ -42,7 +45,7 @@ mtd { padding: 0.25em 0.5em; }
 
 local PAGE = [[
 <!DOCTYPE html>
-<html lang="en">
+<html lang="%s">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -61,40 +64,45 @@ local TABLE = '<div class="wide"><table>\n<thead><tr>%s</tr></thead>\n<tbody>\n%
 local NOTE = '<mtext class="note"><span>(%s)</span></mtext>'
 local DISPLAY = '<div class="wide"><math display="block">%s</math></div>'
 
-local function formula(item) return typeset.formula(mathml, item) end
+---@alias Reader { language: Language, notation: Notation }
 
+---@param reader Reader
 ---@param item Inline
 ---@return string
-local function inline(item)
+local function inline(reader, item)
   if type(item) == "string" then return escape(item) end
-  if type(item) == "table" then return "<math>" .. formula(item) .. "</math>" end
+  if type(item) == "table" then return "<math>" .. typeset.formula(reader.notation, item) .. "</math>" end
   local written = text.number(item, DIGITS):gsub("e%+?(%-?)0*(%d+)", "\u{A0}×\u{A0}10<sup>%1%2</sup>")
-  return (written:gsub("%-", "−"))
+  return (translation.decimals(written, reader.language):gsub("%-", "−"))
 end
 
+---@param reader Reader
 ---@param items Inline[]
 ---@param template string for each item
 ---@return string
-local function inlines(items, template)
-  return table.concat(lists.map(items, function(item) return template:format(inline(item)) end))
+local function inlines(reader, items, template)
+  return table.concat(lists.map(items, function(item) return template:format(inline(reader, item)) end))
 end
 
----@type table<string, fun(content: any, prefix: string): string>
+---@type table<string, fun(reader: Reader, content: any, prefix: string): string>
 local RENDERERS = {}
 
-function RENDERERS.sentence(items) return "<p>" .. inlines(items, "%s") .. "</p>" end
-function RENDERERS.heading(heading) return "<h3>" .. escape(heading) .. "</h3>" end
-function RENDERERS.absent(reason) return ('<p class="absent">%s</p>'):format(escape(reason)) end
+function RENDERERS.sentence(reader, items) return "<p>" .. inlines(reader, items, "%s") .. "</p>" end
+function RENDERERS.heading(_, heading) return "<h3>" .. escape(heading) .. "</h3>" end
+function RENDERERS.absent(reader, reason)
+  return ('<p class="absent">%s</p>'):format(inlines(reader, reason, "%s"))
+end
 
-function RENDERERS.equations(equations)
+function RENDERERS.equations(reader, equations)
   local rows, empty = {}, mathml.row {}
   for _, equation in ipairs(equations) do
-    for i, line in ipairs(break_lines(mathml, equation.right, LINE_WIDTH)) do
-      rows[#rows + 1] = i == 1 and { formula(equation.left), mathml.sign(equation.sign or "="), line }
+    for i, line in ipairs(break_lines(reader.notation, equation.right, LINE_WIDTH)) do
+      rows[#rows + 1] = i == 1
+          and { typeset.formula(reader.notation, equation.left), mathml.sign(equation.sign or "="), line }
         or { empty, empty, line }
     end
     if equation.note then
-      local note = NOTE:format(inlines(equation.note.sentence, "%s"))
+      local note = NOTE:format(inlines(reader, equation.note.sentence, "%s"))
       if width.of(equation.right) + width.of_sentence(equation.note) < LINE_WIDTH then
         rows[#rows][3] = mathml.row { rows[#rows][3], note }
       else
@@ -105,18 +113,22 @@ function RENDERERS.equations(equations)
   return DISPLAY:format(mathml.array(rows, "aligned"))
 end
 
-function RENDERERS.matrix(matrix)
+function RENDERERS.matrix(reader, matrix)
+  local function formula(item) return typeset.formula(reader.notation, item) end
   local rows = lists.map(matrix.rows, function(row) return lists.map(row, formula) end)
   return DISPLAY:format(formula(matrix.name) .. mathml.sign "=" .. mathml.array(rows, "matrix"))
 end
 
-function RENDERERS.table(content)
-  local function line(row) return "<tr>" .. inlines(row, "<td>%s</td>") .. "</tr>\n" end
-  return TABLE:format(inlines(content.header, "<th>%s</th>"), table.concat(lists.map(content.rows, line)))
+function RENDERERS.table(reader, content)
+  local function line(row) return "<tr>" .. inlines(reader, row, "<td>%s</td>") .. "</tr>\n" end
+  return TABLE:format(
+    inlines(reader, content.header, "<th>%s</th>"),
+    table.concat(lists.map(content.rows, line))
+  )
 end
 
 ---An id must be unique in the whole page, so the ids of each figure, and its links to them, get a prefix.
-function RENDERERS.svg(source, prefix)
+function RENDERERS.svg(_, source, prefix)
   local svg = source:match("<svg.*</svg>"):gsub("<title>.-</title>", ""):gsub("<desc>.-</desc>", "")
   for _, before_id in ipairs { "%sid=['\"]", "href=['\"]#", "url%(#" } do
     svg = svg:gsub("<[^<>]*>", function(tag) return (tag:gsub(before_id, "%0" .. prefix)) end)
@@ -130,24 +142,27 @@ end
 ---@param title string
 ---@param opening Block[]
 ---@param sections { id: string, heading: string, blocks: Block[] }[]
+---@param language Language
 ---@return string
-function html.page(title, opening, sections)
+function html.page(title, opening, sections, language)
+  local notation = lists.with(localised(mathml, language), { precision = DIGITS })
+  local reader, say = { language = language, notation = notation }, translation.into(language)
   local body = { "<h1>" .. escape(title) .. "</h1>" }
   local function add(blocks)
-    for _, block in ipairs(blocks) do
+    for _, block in ipairs(translated(blocks, language)) do
       local kind, content = next(block)
-      body[#body + 1] = RENDERERS[kind](content, ("f%d-"):format(#body))
+      body[#body + 1] = RENDERERS[kind](reader, content, ("f%d-"):format(#body))
     end
   end
   add(opening)
-  local function link(section) return ('<a href="#%s">%s</a>'):format(section.id, section.heading) end
+  local function link(section) return ('<a href="#%s">%s</a>'):format(section.id, say(section.heading)) end
   body[#body + 1] = "<nav>" .. table.concat(lists.map(sections, link), "\n") .. "</nav>"
   for _, section in ipairs(sections) do
-    body[#body + 1] = ('<section id="%s">\n<h2>%s</h2>'):format(section.id, section.heading)
+    body[#body + 1] = ('<section id="%s">\n<h2>%s</h2>'):format(section.id, say(section.heading))
     add(section.blocks)
     body[#body + 1] = "</section>"
   end
-  return PAGE:format(escape(title), STYLE, table.concat(body, "\n"))
+  return PAGE:format(language, escape(title), STYLE, table.concat(body, "\n"))
 end
 
 return html

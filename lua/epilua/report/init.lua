@@ -11,6 +11,7 @@ local lists = require "epilua.support.lists"
 local new_context = require "epilua.report.context"
 local sections = require "epilua.export.sections"
 local simulation = require "epilua.report.simulation"
+local translation = require "epilua.support.translation"
 
 local function as_in_latex(section)
   return function(report) return section(report:converter()) end
@@ -43,7 +44,9 @@ local SECTIONS = {
 ---@field time number? the time at which to freeze changing rates; 0 by default, unless the model is seasonal
 ---@field parameter string? the one that the bifurcation diagram varies; by default one that can bring R0 to 1
 ---@field range number[]? `{ low, high }` for that parameter; by default around R0 = 1
+---@field language Language? "fr" writes it in French; by default the language of `epi.theme`, or "en"
 local SCHEMA = {
+  language = translation.check,
   file = check.path,
   title = check.string,
   to = check.positive,
@@ -69,6 +72,7 @@ local function checked_options(m, file, options)
   if options.parameter and #layout.select(instance.analysed(m):parameters(), options.parameter) ~= 1 then
     check.fail("%s has several parts; name one, as in %s[1]", options.parameter, options.parameter)
   end
+  options.language = translation.language(options.language)
   if options.range and not options.parameter then
     check.fail "'range' needs 'parameter', the one to vary"
   end
@@ -95,10 +99,16 @@ local function report(m, file, options)
     end
     return { id = id, heading = heading, blocks = ok and result or { blocks.absent("Not shown", result) } }
   end)
-  local source = m.source and "Source: " .. m.source
-  local texts = lists.joined({ m.description }, { source }, { m.notes })
-  local opening = lists.map(texts, function(text) return blocks.sentence("%s", text) end)
-  return files.write(options.file, html.page(options.title or m.name, opening, contents))
+  local function own(template, text) return text and blocks.sentence(template, blocks.verbatim(text)) end
+  local opening = lists.joined(
+    { own("%s", m.description) },
+    { own("Source: %s", m.source) },
+    { own("%s", m.notes) }
+  )
+  return files.write(
+    options.file,
+    html.page(options.title or m.name, opening, contents, options.language)
+  )
 end
 
 return report

@@ -4,6 +4,7 @@ local simulate = require "epilua.simulate.driver"
 local blocks = require "epilua.typeset.blocks"
 local end_time = require "epilua.report.end_time"
 local lists = require "epilua.support.lists"
+local translation = require "epilua.support.translation"
 
 local sentence = blocks.sentence
 
@@ -25,7 +26,7 @@ local function run_figure(report, run)
     lowest, highest = math.min(lowest, height), math.max(highest, height)
   end
   options.panels = #options > MOST_CURVES_TOGETHER or highest > LARGEST_RATIO * lowest
-  return report.figure(run, options)
+  return report:figure(run, options)
 end
 
 ---@type ReportSection
@@ -42,11 +43,13 @@ return function(report)
     local negligible = final ~= 0 and math.abs(final) < 1e-9 * peak
     return { report:symbol(name), start, peak, time, negligible and "≈ 0" or final }
   end)
-  local domain = model:space() and "space" or model:ages() and "all ages"
-  local unit = m.time_unit and sentence(" (time unit: %s)", m.time_unit)
-  local totals = domain and sentence(" Each value is a total over %s.", domain)
+  local domain = model:space() and " Each value is a total over space."
+    or model:ages() and " Each value is a total over all ages."
+  local unit_name = m.time_unit and translation.time_unit(m.time_unit, 1)
+  local say = translation.into(report.options.language)
+  local unit = unit_name and sentence(" (time unit: %s)", blocks.verbatim(say("%s", unit_name)))
   local section = {
-    sentence("From the initial values, up to t = %s%s.%s", to, unit, totals),
+    sentence("From the initial values, up to t = %s%s.%s", to, unit, domain),
     run_figure(report, run),
     blocks.table({ "Compartment", "Start", "Peak", "Time of peak", "End" }, rows),
   }

@@ -20,6 +20,7 @@ local LARGEST_IN_RATIO = 1000 -- the bound on the numerator and the denominator 
 
 ---@class MathTree: Atom
 ---@field terms Term[]
+---@field computed number? of a rounded result, which a document may round further
 
 ---The sum of some terms, with like terms combined and zeros left out.
 ---@param terms Term[]

@@ -8,6 +8,7 @@ local colours = require "epilua.figure.colours"
 local infectors_of = require "epilua.export.diagram.infectors"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local localised = require "epilua.typeset.notations.localised"
 local new_converter = require "epilua.typeset.converter"
 local role_colours = require "epilua.figure.role_colours"
 local translation = require "epilua.support.translation"
@@ -36,26 +37,8 @@ digraph model {
   edge [color="#333333", arrowsize=@0.8, fontname="Times-Italic", fontsize=@14];]] -- @ scales with the font
 local NO_ROLE, TINT = "#004488", 0.25 -- a box is filled with this share of its colour, and the rest white
 
-local phrase = translation.phrase
-local WORDS = { ["and"] = phrase "and", ["if"] = phrase "if", otherwise = phrase "otherwise" }
-
 ---@class Arrow: { from: integer?, to: integer?, infection: boolean, rates: MathTree[], rate: MathTree }
 ---@field flows Statement[]
-
----@param language Language
----@return Notation
-local function notation_in(language)
-  if language == "en" then return unicode end
-  local say, notation = translation.into(language), lists.with(unicode, {})
-  function notation.text(text)
-    local before, word, after = text:match "^( ?)(%a+)( ?)$"
-    return WORDS[word] and before .. say(WORDS[word]) .. after or unicode.text(text)
-  end
-  function notation.digits(digits) return translation.decimals(digits, language) end
-  -- Beside decimal commas, arguments are separated by semicolons.
-  function notation.sign(sign) return sign == "," and " ; " or unicode.sign(sign) end
-  return notation
-end
 
 ---Flows of the same kind, from the same source to the same target, share one arrow.
 ---@param converter Converter
@@ -185,9 +168,10 @@ end
 ---@param m Model
 ---@param options DiagramOptions
 ---@return string source
----@return boolean dashed whether it has dashed edges
+---@return { flows: boolean, infectors: boolean, dependencies: boolean } shown which kinds of arrow it has
 function dot.source(m, options)
-  local converter, notation = new_converter(m, true), notation_in(translation.language(options.language))
+  local converter, notation =
+    new_converter(m, true), localised(unicode, translation.language(options.language))
   local model = converter.analysed
   local arrows, dashed = dot.arrows(converter), dependency_edges(model)
   if #arrows + #dashed > MOST_ARROWS then
@@ -236,7 +220,8 @@ function dot.source(m, options)
   )
   local lines = lists.joined({ header }, nodes, edges, dashed, infectors)
   table.insert(lines, legend(notation, labelled and converter.definitions or {}, remark))
-  return table.concat(lines, "\n") .. "\n}\n", #dashed + #infectors > 0
+  return table.concat(lines, "\n") .. "\n}\n",
+    { flows = #arrows > 0, infectors = #infectors > 0, dependencies = #dashed > 0 }
 end
 
 return dot

@@ -115,7 +115,8 @@ function search.named(derivation, varied)
     function(position) return names.formula(derivation.names.parameter[position]) end
   )
   if not symbols[MOST_LISTED + 1] then return blocks.enumeration(symbols, " and ") end
-  return varied.name:find "," and #symbols .. " transmission parameters" or "all of " .. varied.name
+  return varied.name:find "," and blocks.sentence("%s transmission parameters", #symbols)
+    or blocks.sentence("all of %s", blocks.verbatim(varied.name))
 end
 
 ---The parameters that are in F, and neither in V nor in the equations without the disease. Failing those, it

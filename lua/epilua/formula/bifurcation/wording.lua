@@ -15,10 +15,12 @@ local wording = {}
 local MOST_PRINTED, MOST_LISTED = 24, 8 -- compartments in a vector, and in a sentence
 local R0 = names.formula { base = "R", accent = "script", subscripts = { "0" }, typed = "R0" }
 local OUTCOMES = {
-  forward = "forward: there is a small %sendemic state for a reproduction number just above 1",
+  forward = "forward: there is a small stable endemic state for a reproduction number just above 1",
   backward = "backward: there is a small unstable endemic state for a reproduction number just below 1",
   degenerate = "degenerate: these terms do not decide its direction",
 }
+local FORWARD_IF_UNSTABLE =
+  "forward: there is a small endemic state for a reproduction number just above 1"
 local ALWAYS = { [-1] = "forward", [0] = "degenerate", [1] = "backward" }
 
 ---@param left MathTree
@@ -34,8 +36,7 @@ end
 local function critical_value(own)
   local derivation, varied, strain = own.derivation, own.crossing.varied, own.crossing.strain
   local parameter = sentence(
-    "%s%s",
-    varied.positions[2] and "a factor that multiplies ",
+    varied.positions[2] and "a factor that multiplies %s" or "%s",
     search.named(derivation, varied)
   )
   local listed = #strain <= MOST_LISTED and derivation:compartments(strain)
@@ -83,9 +84,10 @@ local function null_vectors(own, found)
     end
   end
   local is_whole = #check.keys(own.w) == derivation.model:size()
-  local omitted = not is_whole and ", leaving out the compartments on which no rate depends,"
+  local template = is_whole and "%s Their components that are not zero are"
+    or "%s Their components that are not zero, leaving out the compartments on which no rate depends, are"
   return {
-    blocks.topic(sentence("%s Their components that are not zero%s are", opening, omitted)),
+    blocks.topic(sentence(template, opening)),
     { equations = equations },
   }
 end
@@ -120,8 +122,9 @@ function wording.remarks(own, found, direction, condition, reason)
   local has_numbers = lists.any({ own.w, own.v, { own.value, own.a, own.b } }, is_number)
   add(
     has_numbers,
-    "Numbers for the present values stand in place of formulas, %s.",
-    reason and "since " .. reason or "where no short one was found"
+    reason and "Numbers for the present values stand in place of formulas, since %s."
+      or "Numbers for the present values stand in place of formulas, where no short one was found.",
+    reason
   )
   add(
     own.derivation.model:space(),
@@ -142,7 +145,7 @@ function wording.remarks(own, found, direction, condition, reason)
     relation(own.value.symbol, "=", found.value),
     relation(own.a.symbol, "=", found.a),
     relation(own.b.symbol, "=", found.b),
-    OUTCOMES[direction]:format(found.is_unstable and "" or "stable ")
+    direction == "forward" and found.is_unstable and FORWARD_IF_UNSTABLE or OUTCOMES[direction]
   )
   local always = condition and ALWAYS[condition.sign]
   add(always, "It is %s for all positive values of the parameters.", always)

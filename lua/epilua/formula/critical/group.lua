@@ -93,7 +93,7 @@ return function(derivation, members)
       and "The formulas for %s are long; each is a field of this result, as in f[%s]."
     or "The formula for %s is long; it is the field f[%s] of this result."
   local omitted = long[1]
-    and sentence(template, blocks.enumeration(long, " and "), ("%q"):format(long.key))
+    and sentence(template, blocks.enumeration(long, " and "), blocks.verbatim(("%q"):format(long.key)))
   return result.new(derivation, {
     members = members,
     text = equations[1]

@@ -9,7 +9,12 @@ local signs = require "epilua.formula.algebra.signs"
 local descartes = {}
 
 local sentence = blocks.sentence
-local SIGNS = { [1] = "positive", [-1] = "negative", [0] = "zero" }
+local SOMETIMES = {
+  [1] = "positive if %s, and otherwise open",
+  [-1] = "negative if %s, and otherwise open",
+  [0] = "zero if %s, and otherwise open",
+}
+local ALWAYS = { [1] = "always positive", [-1] = "always negative", [0] = "always zero" }
 local NUMBERS = { [0] = "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine" }
 
 ---@class Threshold
@@ -53,9 +58,7 @@ end
 ---@param threshold Threshold?
 ---@return Block phrase
 function descartes.described(sign, threshold)
-  if sign.above == sign.below then
-    return sentence(sign.above and "always " .. SIGNS[sign.above] or "its sign is open")
-  end
+  if sign.above == sign.below then return sentence(ALWAYS[sign.above] or "its sign is open") end
   if sign.above and sign.below then
     return sentence(
       "the sign of %s",
@@ -63,7 +66,7 @@ function descartes.described(sign, threshold)
     )
   end
   local side = side_of(threshold, sign.above and ">" or "<")
-  return sentence("%s if %s, and otherwise open", SIGNS[sign.above or sign.below], side)
+  return sentence(SOMETIMES[sign.above or sign.below], side)
 end
 
 ---@param known CoefficientSign[] from the highest power down

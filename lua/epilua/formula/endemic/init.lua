@@ -64,11 +64,11 @@ local function text_of(derivation, state)
     local opening = lists.joined(remarks_on(derivation, state), polynomial.text(derivation, state))
     return lists.joined(opening, state.conclusion, { sentence(each), equations })
   end
-  local exists = state.existence[1]
-    and sentence("exists if and only if %s", blocks.enumeration(state.existence, " and "))
+  local exists = state.existence[1] and "The endemic state exists if and only if %s. It is"
+    or "The endemic state always exists. It is"
   return lists.joined(
     remarks_on(derivation, state),
-    { sentence("The endemic state %s. It is", exists or "always exists"), equations }
+    { sentence(exists, blocks.enumeration(state.existence, " and ")), equations }
   )
 end
 

@@ -210,8 +210,9 @@ return function(derivation, problem)
       text_of(priced),
       {
         sentence(
-          "%s the Hamiltonian at each time:",
-          controls[2] and "Each control, with the others held, minimises" or "The control minimises"
+          controls[2] and "Each control, with the others held, minimises the Hamiltonian at each time:"
+            or "The control minimises the Hamiltonian at each time:"
+            or "The control minimises"
         ),
       },
       text_of(controls)

@@ -55,9 +55,12 @@ local function labelled(radius, value, steps, label)
     listed[#listed + 1] = positions[MOST_LISTED + 1] and "others"
     return blocks.enumeration(listed, " or ")
   end
-  local template = steps[2] and "the cycle from %s" .. (" to %s"):rep(#steps - 1) .. " and back"
-    or "transmission from %s"
-  local note = sentence(template, table.unpack(lists.map(steps, either)))
+  local stops = lists.map(steps, either)
+  local path = stops[1]
+  for i = 2, #stops do
+    path = sentence("%s to %s", path, stops[i])
+  end
+  local note = sentence(stops[2] and "the cycle from %s and back" or "transmission from %s", path)
   local route = derivation:define(radius.name_for(label), value, note, radius.abbreviations)
   route.tree = shortest(radius, value, route.tree)
   table.insert(radius.routes, route)
@@ -204,7 +207,7 @@ local function of_matrix(radius)
     variable.symbol,
     blocks.enumeration(derivation:compartments(matrix.kinds), " and "),
     matrix.is_merged and ", each with those that arise in proportion to them",
-    matrix.power > 1 and (", after %d generations"):format(matrix.power)
+    matrix.power > 1 and sentence(", after %s generations", matrix.power)
   )
   return algebra.atom { kind = "call", name = "radius", variable.symbol }
 end

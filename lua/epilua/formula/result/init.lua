@@ -8,6 +8,7 @@ local evaluator = require "epilua.formula.evaluate"
 local lists = require "epilua.support.lists"
 local render_text = require "epilua.typeset.render.text"
 local text = require "epilua.support.text"
+local translation = require "epilua.support.translation"
 local verify = require "epilua.formula.verify"
 
 local result = {}
@@ -88,8 +89,13 @@ function result.contents(formula) return contents[formula] end
 ---The formula as LaTeX, with the definitions of its names. The text needs only amsmath.
 ---
 ---    print(epi.load "hepatitis_c":formula("r0"):latex())
+---@param options { language: Language? }? "fr" for French; by default the language of `epi.theme`
 ---@return string
-function Formula:latex() return require("epilua.typeset.render.latex").render(result.blocks(self)) .. "\n" end
+function Formula:latex(options)
+  options = check.options(options, { language = translation.check }, "latex")
+  local language = translation.language(options.language)
+  return require("epilua.typeset.render.latex").render(result.blocks(self), language) .. "\n"
+end
 
 ---The formula as statements that read the parameters as variables. The Lua is a chunk that returns the
 ---value; in the other languages the last statement assigns it. A conserved total is set to its present value.

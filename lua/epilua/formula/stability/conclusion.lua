@@ -10,11 +10,11 @@ local sentence = blocks.sentence
 
 local conclusion = {}
 
-local THEREFORE = "For positive parameters, the disease-free state is therefore"
 local MOST_LISTED = 8 -- compartments in the totals that a sentence names
 local ROUNDING = 1e-10 -- of an eigenvalue, beside the fastest rate
 
 ---What holds if all the other eigenvalues have negative real parts, by the cause of those that are zero.
+local NEVER = "For positive parameters, the disease-free state is therefore never asymptotically stable."
 local STABLE = {
   none = "locally asymptotically stable",
   conserved = "locally asymptotically stable, among the states with the same totals,",
@@ -24,7 +24,7 @@ local STABLE = {
 
 ---@param derivation Derivation
 ---@param totals table<integer, number>[]
----@return Block phrase such as "S + I is" or "3 totals are"
+---@return Block phrase such as "S + I" or "3 totals"
 local function subject(derivation, totals)
   local count = 0
   local sums = lists.map(totals, function(weights)
@@ -36,12 +36,8 @@ local function subject(derivation, totals)
     count = count + #positions
     return quantities.weighted_sum(derivation, numbers, positions)
   end)
-  local counted = totals[2] and #totals .. " totals" or "one total"
-  return sentence(
-    "%s %s",
-    count <= MOST_LISTED and blocks.enumeration(sums, " and ") or counted,
-    totals[2] and "are" or "is"
-  )
+  local counted = totals[2] and sentence("%s totals", #totals) or "one total"
+  return count <= MOST_LISTED and blocks.enumeration(sums, " and ") or counted
 end
 
 ---@param derivation Derivation
@@ -62,10 +58,13 @@ function conclusion.zeros(derivation, polynomial)
     local whole, family =
       linearisation.totals(m, active), linearisation.totals(m, uninfected, model:infected())
     cause = #whole >= zeros and "conserved" or #family >= zeros and "family" or "unknown"
-    reasons[1] = cause == "conserved" and sentence("%s conserved", subject(derivation, whole))
+    reasons[1] = cause == "conserved"
+        and sentence("%s %s", subject(derivation, whole), whole[2] and "are conserved" or "is conserved")
       or cause == "family"
         and sentence(
-          "%s constant without the disease, so that there is a family of disease-free states",
+          family[2]
+              and "%s are constant without the disease, so that there is a family of disease-free states"
+            or "%s is constant without the disease, so that there is a family of disease-free states",
           subject(derivation, family)
         )
   end
@@ -77,7 +76,7 @@ function conclusion.zeros(derivation, polynomial)
   reasons[#reasons + 1] = counters[1]
     and sentence(
       "no rate depends on %s",
-      #counters <= MOST_LISTED and listed or #counters .. " of the compartments"
+      #counters <= MOST_LISTED and listed or sentence("%s of the compartments", #counters)
     )
   return sentence(
     "The factor %s is set apart. It arises because %s.",
@@ -101,7 +100,7 @@ end
 ---@return Block
 function conclusion.general(polynomial, conditions, r0, cause)
   local kinds = lists.set(lists.map(conditions, function(condition) return condition.kind end))
-  if kinds.never then return sentence("%s never asymptotically stable.", THEREFORE) end
+  if kinds.never then return sentence(NEVER) end
   local needs = { (kinds.equivalent or kinds.follows) and conclusion.compared(r0.variable, "<") or nil }
   needs[#needs + 1] = kinds.open and "the open conditions hold"
   local thresholds = lists.filter(polynomial.blocks, function(block)
@@ -109,8 +108,7 @@ function conclusion.general(polynomial, conditions, r0, cause)
   end)
   local is_threshold = thresholds[1] and #thresholds == #r0.strains
   return sentence(
-    "%s %s %s%s.",
-    THEREFORE,
+    "For positive parameters, the disease-free state is therefore %s %s%s.",
     STABLE[cause],
     needs[1] and sentence("if %s", blocks.enumeration(needs, " and ")) or "at all their values",
     is_threshold and sentence(", and unstable if %s", conclusion.compared(r0.variable, ">"))
@@ -129,7 +127,9 @@ function conclusion.present(at, polynomial, r0)
     end
   end
   return sentence(
-    "At the present values, %sthe largest real part of %s eigenvalue is %s%s.",
+    polynomial.zeros > 0
+        and "At the present values, %sthe largest real part of any other eigenvalue is %s%s."
+      or "At the present values, %sthe largest real part of an eigenvalue is %s%s.",
     r0
       and sentence(
         "%s, and ",
@@ -140,7 +140,7 @@ function conclusion.present(at, polynomial, r0)
           quantities.rounded(r0.variable.number),
         }
       ),
-    polynomial.zeros > 0 and "any other" or "an",
+
     quantities.rounded(math.max(largest, -1e308)),
     largest == 0 and ", so the linear part does not decide there"
   )

@@ -31,14 +31,19 @@ local function coefficient_blocks(derivation, factor)
   local written = lists.filter(a, function(variable) return variable.tree end)
   local source = #positions <= MOST_LISTED
       and blocks.enumeration(derivation:compartments(positions), " and ")
-    or #positions .. " compartments"
-  local opening = sentence("The factor of degree %s, from %s, has", #a, source)
+    or sentence("%s compartments", #positions)
   if #written == #a then
+    local opening = sentence("The factor of degree %s, from %s, has", #a, source)
     return { blocks.topic(opening), { equations = lists.map(a, document.equation) } }
   end
   return {
     blocks.topic(
-      sentence("%s these coefficients, of which those too long to write are given as numbers:", opening)
+      sentence(
+        "The factor of degree %s, from %s, has these coefficients, of which those too long to write are "
+          .. "given as numbers:",
+        #a,
+        source
+      )
     ),
     { equations = lists.map(a, quantities.equation) },
   }
@@ -136,8 +141,10 @@ return function(derivation)
     conditions = needed,
     text = lists.joined(r0 and lyapunov.opening(derivation) or {}, {
       sentence(
-        "%s characteristic polynomial of the Jacobian at the disease-free state is",
-        r0 and sentence("In terms of %s, the", r0.variable.symbol) or "The"
+        r0
+            and "In terms of %s, the characteristic polynomial of the Jacobian at the disease-free state is"
+          or "The characteristic polynomial of the Jacobian at the disease-free state is",
+        r0 and r0.variable.symbol
       ),
       { equations = { document.equation(polynomial.variable) } },
       explanation,

@@ -115,7 +115,7 @@ function lyapunov.opening(derivation) return { by_parameter.opened(derivation, {
 ---@return Block[]? text that defines the function
 function lyapunov.find(derivation, r0, linearised)
   local function none(why, ...)
-    return nil, sentence("No linear Lyapunov function is given, since " .. why .. ".", ...)
+    return nil, sentence("No linear Lyapunov function is given, since %s.", sentence(why, ...))
   end
   if not (r0 and r0.strains[1]) then return none "it needs a formula for a positive R0" end
   local model, symbol = derivation.model, r0.variable.symbol

@@ -43,7 +43,10 @@ end
 
 ---@param value number
 ---@return MathTree
-function quantities.rounded(value) return algebra.number(tonumber(("%." .. DIGITS .. "g"):format(value))) end
+function quantities.rounded(value)
+  local rounded = algebra.number(tonumber(("%." .. DIGITS .. "g"):format(value)))
+  return lists.with(rounded, { computed = value })
+end
 
 ---@param derivation Derivation
 ---@param weights MathTree[]

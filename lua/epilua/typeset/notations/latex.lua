@@ -12,7 +12,7 @@ local FENCES =
   { round = { "(", ")" }, abs = { "\\lvert", "\\rvert" }, floor = { "\\lfloor", "\\rfloor" } }
 
 ---@type Notation
-local latex = {}
+local latex = { decimal_comma = "{,}" }
 
 latex.escape = labels.latex_text
 

@@ -22,6 +22,9 @@ local LARGEST_EXPONENT = 5 -- in symbols; a larger power of e is written as exp(
 ---@field fence fun(kind: "round"|"abs"|"floor", piece: any, tall: boolean?): any
 ---@field root fun(piece: any): any
 ---@field array fun(rows: any[][], kind: string): any in "cases", each row is a value and its condition
+---@field separator string? the sign between arguments; a comma by default
+---@field decimal_comma string? how it writes one, if not as ","
+---@field precision integer? significant digits of a number that is `computed`, and not one of the model's
 ---@field inline boolean? whether it writes fractions with a slash
 ---@field plain boolean? whether it spells names as a script does, with a space between all factors
 
@@ -106,7 +109,7 @@ function ATOMS.conjunction(n, _, ...) return joined(n, { ... }, n.text " and ") 
 function ATOMS.indicator(n, _, condition) return n.scripts(n.sign "one", condition) end
 
 function ATOMS.apply(n, atom, callee, ...)
-  return n.row { callee, n.fence("round", joined(n, { ... }, n.sign ","), is_tall(atom)) }
+  return n.row { callee, n.fence("round", joined(n, { ... }, n.sign(n.separator or ",")), is_tall(atom)) }
 end
 
 function ATOMS.modulo(n, atom)
@@ -232,6 +235,7 @@ end
 ---@param formula MathTree
 ---@return any[]
 function typeset.terms(n, formula)
+  if formula.computed and n.precision then return { typeset.number(n, formula.computed, n.precision) } end
   local pieces = { n.digits "0" }
   for i, term in ipairs(formula.terms) do
     local sign = typeset.sign_of(term, i)

@@ -5,6 +5,7 @@ local lists = require "epilua.support.lists"
 
 -- stylua: ignore
 local SIGNS = {
+  [";"] = " ; ",
   ["+"] = " + ", ["-"] = " − ", ["="] = " = ", ["<"] = " &lt; ", [">"] = " &gt; ", negative = "−",
   le = " ≤ ", ge = " ≥ ", ne = " ≠ ", times = "×", cdot = "·", bmod = " mod ", space = " ", one = "1",
   partial = "∂", nabla = "∇", int = "∫", infty = "∞",

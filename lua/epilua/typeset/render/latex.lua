@@ -2,6 +2,8 @@
 local break_lines = require "epilua.typeset.notations.line_breaks"
 local latex = require "epilua.typeset.notations.latex"
 local lists = require "epilua.support.lists"
+local localised = require "epilua.typeset.notations.localised"
+local translated = require "epilua.typeset.translated"
 local typeset = require "epilua.typeset.notations.typeset"
 local width = require "epilua.typeset.notations.width"
 
@@ -33,55 +35,57 @@ local PREAMBLE = [[
 ]]
 local ACCENTED_FONTS = "\\usepackage[T1]{fontenc}\n\\IfFileExists{lmodern.sty}{\\usepackage{lmodern}}{}\n"
 
-local function formula(item) return typeset.formula(latex, item) end
-
----@param item Inline
----@return string
-local function inline(item)
-  if type(item) == "string" then return latex.escape(item) end
-  if type(item) == "table" then return "$" .. formula(item) .. "$" end
-  return "$" .. typeset.number(latex, item, TABLE_DIGITS) .. "$"
+---@param n Notation
+---@param items Inline[]
+---@return string[]
+local function inlines(n, items)
+  return lists.map(items, function(item)
+    if type(item) == "string" then return latex.escape(item) end
+    if type(item) == "table" then return "$" .. typeset.formula(n, item) .. "$" end
+    return "$" .. typeset.number(n, item, TABLE_DIGITS) .. "$"
+  end)
 end
 
----@type table<string, fun(content: table): string>
+---@type table<string, fun(n: Notation, content: table): string>
 local RENDERERS = {}
 
-function RENDERERS.sentence(items) return table.concat(lists.map(items, inline)) end
+function RENDERERS.sentence(n, items) return table.concat(inlines(n, items)) end
 
-function RENDERERS.equations(equations)
+function RENDERERS.equations(n, equations)
   local left_width = 0
   for _, equation in ipairs(equations) do
     left_width = math.max(left_width, width.of(equation.left))
   end
   local rows = lists.map(equations, function(equation)
-    local lines = break_lines(latex, equation.right, LINE_WIDTH - left_width)
+    local lines = break_lines(n, equation.right, LINE_WIDTH - left_width)
     local row = ("  %s &%s%s"):format(
-      formula(equation.left),
+      typeset.formula(n, equation.left),
       latex.sign(equation.sign or "="):sub(2),
       table.concat(lines, " \\\\\n    &\\quad {}")
     )
     if not equation.note then return row end
     local fits = left_width + width.of(equation.right) + width.of_sentence(equation.note) < LINE_WIDTH
-    local note = RENDERERS.sentence(equation.note.sentence)
+    local note = RENDERERS.sentence(n, equation.note.sentence)
     return ("%s%s\\qquad \\text{(%s)}"):format(row, fits and " " or " \\\\*\n    &", note)
   end)
   return "\\begin{align*}\n" .. table.concat(rows, " \\\\\n") .. "\n\\end{align*}"
 end
 
-function RENDERERS.matrix(matrix)
+function RENDERERS.matrix(n, matrix)
+  local function formula(item) return typeset.formula(n, item) end
   local rows = lists.map(matrix.rows, function(row) return lists.map(row, formula) end)
   return ("\\[\n  %s = %s\n\\]"):format(formula(matrix.name), latex.array(rows, "pmatrix"))
 end
 
-function RENDERERS.table(content)
+function RENDERERS.table(n, content)
   local last_column, tables = "l", {}
   local rows = lists.map(content.rows, function(row)
     local last = row[#row]
     if type(last) == "string" and #last > LONGEST_UNWRAPPED then last_column = "p{0.45\\linewidth}" end
-    return "  " .. table.concat(lists.map(row, inline), " & ") .. " \\\\\n"
+    return "  " .. table.concat(inlines(n, row), " & ") .. " \\\\\n"
   end)
   local columns, header =
-    ("l"):rep(#content.header - 1) .. last_column, table.concat(content.header, " & ")
+    ("l"):rep(#content.header - 1) .. last_column, table.concat(inlines(n, content.header), " & ")
   for first = 1, #rows, ROWS_PER_TABLE do
     local body = table.concat(rows, "", first, math.min(#rows, first + ROWS_PER_TABLE - 1))
     tables[#tables + 1] = TABLE:format(columns, header, body)
@@ -90,11 +94,13 @@ function RENDERERS.table(content)
 end
 
 ---@param blocks Block[]
+---@param language Language
 ---@return string
-function document.render(blocks)
-  local rendered = lists.map(blocks, function(block, i)
+function document.render(blocks, language)
+  local n = localised(latex, language)
+  local rendered = lists.map(translated(blocks, language), function(block, i)
     local kind, content = next(block)
-    return (i > 1 and content.is_topic and "\n" or "") .. RENDERERS[kind](content)
+    return (i > 1 and content.is_topic and "\n" or "") .. RENDERERS[kind](n, content)
   end)
   return table.concat(rendered, "\n")
 end
