@@ -34,6 +34,7 @@ local MEANINGFUL = {
   ["epi.model"] = { "parameters with an unknown field" },
   ["epi.plot"] = { "%.%d = NaN", "%.%d = infinity" }, -- a gap in a curve
   ["Model.simulate"] = { "interventions%.1%.to = infinity" }, -- a window that never closes
+  ["Table.filter"] = { "= .*NaN", "= infinity" }, -- values that a cell may hold
 }
 
 -- Options that shorten the calls which are still valid once spoilt.

@@ -97,7 +97,7 @@ local function place_numbers(self, m, cells, options)
   self.distinct = times.distinct(self.rows)
   local in_times
   in_times, self.timeline = dated.options(m, { from = options.from, origin = options.origin })
-  self.from = in_times.from or 0
+  self.from = dated.time(in_times.from or 0, "'from'")
   local first, last = self.distinct[1], self.distinct[#self.distinct]
   if not first then check.fail("the column '%s' has no times", self.name) end
   if not options.from and last > first and first > 10 * (last - first) then

@@ -62,7 +62,7 @@ local function passing(tbl, test)
 end
 
 ---The rows that meet every condition, as a new table. A condition on a column is a value, a list of values,
----or a function of the cell; "" stands for an empty cell. A function in their place gets each row.
+---or a function of the cell; "" or NaN is an empty cell. A function in their place gets each row.
 ---
 ---    local data = epi.read "data/boarding_school_1978.csv"
 ---    print(data:filter { day = { 1, 2, 3 } })
