@@ -74,7 +74,8 @@ end
 function choices.apply_looks(panels, options)
   local all, known, recoloured = series_in(panels), {}, {}
   local positions, given = positions_of(all), options.colours
-  -- On a map, a list of colours is its scale.
+  -- On a map, a list of colours is its scale. With no curve to take it, one colour ends a scale from white.
+  if given and given[1] and not given[2] and not all[1] then given = { "white", given[1] } end
   local is_scale = given
     and given[2]
     and lists.any(panels, function(panel) return panel.heatmap or panel.surface end)

@@ -25,7 +25,7 @@ local SIZED = "\\begingroup\\fontsize{%g}{%g}\\selectfont\n%s\\endgroup\n"
 ---@class Terminal
 ---@field markup Markup
 ---@field opaque boolean? true if it has no transparency
----@field whole_cells boolean? true if it does not cut an image's cells at the frame
+---@field embeds_images boolean? true if it does not cut an image at the frame, and a viewer may smooth it
 ---@field is_window boolean?
 
 ---@alias ScriptWriter fun(terminal: Terminal): string
@@ -48,7 +48,7 @@ local FORMATS = {
     dpi = PNG_DPI,
   },
   svg = {
-    whole_cells = true,
+    embeds_images = true,
     command = 'svg SIZE dynamic font "sans-serif,PIXELS" background "white" linewidth {~0.85} dashlength 0.8',
     dpi = SCREEN_DPI,
     tick_lift = 0.55,

@@ -164,6 +164,7 @@ local function is_uniform(centres)
   return #centres > 1
 end
 
+local LEAST_SMOOTHED_CELLS = 1000 -- in an image with fewer, a viewer's smoothing shows as a blur
 local BOX = "%.9g %.9g %.9g %.9g %.9g %.9g %s"
 local BOXES = "using 1:2:3:4:5:6:7 with boxxyerror fillstyle solid 1 linewidth 0.5 linecolor palette"
 
@@ -198,7 +199,7 @@ local function cut_cell(edges, i, scale)
 end
 
 ---A heat map is an image if its cells are all the same size on the page, and otherwise a box for each.
----The cells that cross the frame are boxes too if the terminal cannot cut an image there.
+---The cells that cross the frame are boxes too if the terminal only embeds the image, as SVG does.
 ---@param panel CompletePanel with a heat map or a surface
 ---@param terminal Terminal
 ---@param add fun(data: string, clause: string)
@@ -206,9 +207,10 @@ function series.draw_grid(panel, terminal, add)
   local grid, scales = panel.heatmap or panel.surface, panel.scales
   local xs, ys = series.cell_edges(grid.x), series.cell_edges(grid.y)
   local left, right, bottom, top = 1, #grid.x, 1, #grid.y
-  if panel.heatmap and terminal.whole_cells then
+  if panel.heatmap and terminal.embeds_images then
     left, right = cells_within(xs, scales.x)
     bottom, top = cells_within(ys, scales.y)
+    if (right - left + 1) * (top - bottom + 1) < LEAST_SMOOTHED_CELLS then right = left end
   end
   local is_even = not (scales.x.log or scales.y.log) and is_uniform(grid.x) and is_uniform(grid.y)
   local has_image, image, boxes = panel.surface or is_even and left < right and bottom < top, {}, {}

@@ -199,6 +199,26 @@ describe("an option for an axis that the figure lacks", function()
   end)
 end)
 
+describe("a coarse map", function()
+  local grid = { beta = { 0.2, 0.3, 0.4 }, gamma = { 0.1, 0.2, 0.3 } }
+  local sweep = epi.load("sir"):sweep { grid = grid, measure = "peak(I)", to = 50 }
+
+  it(
+    "is no image in SVG, which a viewer would blur",
+    function() assert.is_nil(figures.file(sweep, {}, "svg"):find "<image") end
+  )
+
+  it(
+    "takes one colour as a scale from white",
+    function()
+      assert.matches(
+        'palette defined %(0.0* "#FFFFFF", 1.0* "#000080"',
+        script_of(sweep, { colours = "navy" })
+      )
+    end
+  )
+end)
+
 describe("a map in SVG", function()
   it("keeps its image inside the frame", function()
     local map = epi.load("sir"):r0_map { x = { "beta", 0.1, 0.5 }, y = { "gamma", 0.1, 0.4 } }
