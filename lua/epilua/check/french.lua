@@ -89,5 +89,11 @@ return {
     .. "look for a rate that uses another in its place"] =
     "c'est normal s'il ne sert qu'à la date ou à l'ampleur d'une intervention ; sinon, "
     .. "supprimez-le, ou cherchez un taux qui en utilise un autre à sa place",
+  ["a function outside `dynamics` reads the global %s, not the model's; pass it as an argument, "
+    .. "or make _ENV the function's first argument"] =
+    "une fonction extérieure à `dynamics` lit la variable globale %s, et non celle du modèle "
+    .. "; passez-la en argument, ou faites de _ENV le premier argument de la fonction",
+  ["the local '%s' hides the model's %s in %s; rename the local"] =
+    "la variable locale « %s » masque le nom %s du modèle dans %s ; renommez-la",
   ["every parameter is used"] = "tous les paramètres sont utilisés",
 }

@@ -54,7 +54,7 @@ return {
     "%s a trop de coefficients à afficher (%d) ; la limite est de %d",
   ["F and V"] = "le calcul de F et V",
   ["the next-generation matrix"] = "la matrice de nouvelle génération",
-  ["the Jacobian"] = "la matrice jacobienne",
+  ["the Jacobian"] = "le calcul de la matrice jacobienne",
   ["%d arrows are too many to draw; the limit is %d"] =
     "il y a trop de flèches à tracer (%d) ; la limite est de %d",
   ["cannot run Graphviz's dot (%s); install the package graphviz, or write a .dot file"] =

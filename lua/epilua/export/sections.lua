@@ -1,6 +1,7 @@
 -- The sections that m:latex and m:report share: equations, tables of values, and matrices.
 local abbreviations = require "epilua.typeset.abbreviations"
 local blocks = require "epilua.typeset.blocks"
+local bundled_text = require "epilua.language.bundled_text"
 local check = require "epilua.support.check"
 local equations = require "epilua.export.equations"
 local instance = require "epilua.model.instance"
@@ -67,7 +68,12 @@ local function value_table(m, header, layout, math_names, values)
     local cells = lists.map(layout.names, cell)
     if table.concat(cells) ~= "" then
       table.insert(header, heading)
-      rows = lists.map(rows, function(row, i) return lists.joined(row, { blocks.verbatim(cells[i]) }) end)
+      rows = lists.map(
+        rows,
+        function(row, i)
+          return lists.joined(row, { blocks.verbatim(cells[i], bundled_text.french(m, cells[i])) })
+        end
+      )
     end
   end
   return { blocks.table(header, rows) }

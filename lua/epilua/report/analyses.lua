@@ -1,5 +1,6 @@
 -- The sections of a report on the flow diagram, the checks, R0, the equilibria and sensitivity.
 local blocks = require "epilua.typeset.blocks"
+local bundled_text = require "epilua.language.bundled_text"
 local check = require "epilua.support.check"
 local dot = require "epilua.export.diagram.dot"
 local graphviz = require "epilua.export.diagram.graphviz"
@@ -138,8 +139,11 @@ function analyses.sensitivity(report)
   for i = 1, math.min(#order, MOST_ELASTICITIES) do
     local name = order[i]
     local description = m.descriptions[name] or m.descriptions[name:match "^[^[]*"] or ""
-    rows[i] =
-      { report:symbol(name), size(name) < 0 and "none" or found[name], blocks.verbatim(description) }
+    rows[i] = {
+      report:symbol(name),
+      size(name) < 0 and "none" or found[name],
+      blocks.verbatim(description, bundled_text.french(m, description)),
+    }
   end
   local cut = #order > #rows and sentence(" The %s largest of %s are listed.", #rows, #order)
   local template = "An elasticity is the percentage change in %s for a rise of 1% in a parameter.%s"

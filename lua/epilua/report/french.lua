@@ -113,7 +113,7 @@ return {
   ["endemic with %s"] = "endémique avec %s",
   ["endemic with %s without %s"] = "endémique avec %s, sans %s",
   ["endemic without %s"] = "endémique sans %s",
-  ["disease-free without %s"] = "sans maladie ni %s",
+  ["disease-free without %s"] = "sans maladie, sans %s",
   ["boundary without %s"] = "de bord sans %s",
   ["interior without %s"] = "intérieure sans %s",
   ["%s and %d more"] = "%s et %d autres",

@@ -72,7 +72,11 @@ local DISPLAY = '<div class="wide"><math display="block">%s</math></div>'
 local function inline(reader, item)
   if type(item) == "string" then return escape(item) end
   if type(item) == "table" then return "<math>" .. typeset.formula(reader.notation, item) .. "</math>" end
-  local written = text.number(item, DIGITS):gsub("e%+?(%-?)0*(%d+)", "\u{A0}×\u{A0}10<sup>%1%2</sup>")
+  -- A number such as 45687.3 reads better as 45690 than with a power of ten.
+  local rounded = tonumber(text.number(item, DIGITS))
+  local written = text
+    .number(math.abs(item) < 1e7 and rounded or item, DIGITS)
+    :gsub("e%+?(%-?)0*(%d+)", "\u{A0}×\u{A0}10<sup>%1%2</sup>")
   return (translation.decimals(written, reader.language):gsub("%-", "−"))
 end
 

@@ -32,8 +32,9 @@ end
 
 ---Marks the user's own text, which is never translated.
 ---@param text string
+---@param french string? what stands for it in French, if it comes from a bundled model
 ---@return Block
-function blocks.verbatim(text) return { sentence = { text } } end
+function blocks.verbatim(text, french) return { sentence = { text, french = french } } end
 
 ---Marks a sentence as the start of a new topic, and so of a paragraph.
 ---@param block Block

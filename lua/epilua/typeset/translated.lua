@@ -5,26 +5,33 @@ local lists = require "epilua.support.lists"
 local messages = require "epilua.typeset.messages"
 local translation = require "epilua.support.translation"
 
+---@param item Inline|Block
+---@return boolean
+local function ends_in_number(item)
+  local inlines = type(item) == "table" and item.sentence or { item }
+  local shown = lists.filter(inlines, function(inline) return inline ~= "" end)
+  return type(shown[#shown]) == "number"
+end
+
 ---@param inlines Inline[] of a sentence
 ---@param language Language
 ---@return Inline[]
 local function sentence(inlines, language)
   local template, items = inlines.template, {}
-  if language == "en" or not template then return inlines end
+  if language == "en" then return inlines end
+  if not template then return inlines.french and { inlines.french } or inlines end
   for i, item in pairs(inlines.items) do
     items[i] = type(item) == "string" and messages.translated(item, language)
       or type(item) == "table" and item.sentence and { sentence = sentence(item.sentence, language) }
       or item
   end
+  for i = 2, inlines.count do
+    -- Beside decimal commas, the items of a list that end in numbers are separated by semicolons.
+    if items[i] == ", " and ends_in_number(items[i - 1]) then items[i] = "\u{A0}; " end
+  end
   local french = translation.french()[template]
   if not french and translation.has_words(template) then translation.missing[template] = true end
-  local own, last =
-    blocks.sentence(french or template, table.unpack(items, 1, inlines.count)).sentence, nil
-  for i, item in ipairs(own) do
-    -- Beside decimal commas, the numbers of a list are separated by semicolons.
-    if item == ", " and type(last) == "number" then own[i] = "\u{A0}; " end
-    last = item ~= "" and item or last
-  end
+  local own = blocks.sentence(french or template, table.unpack(items, 1, inlines.count)).sentence
   own.is_topic = inlines.is_topic
   return own
 end

@@ -116,6 +116,13 @@ describe("a document in French", function()
     contains(report(epi.load "sir", "fr"), "le modèle n'a pas d'équilibre endémique")
   end)
 
+  it(
+    "translates the descriptions and units of a bundled model, as its figures do",
+    function()
+      contains(epi.load("hepatitis_c"):latex { "compartments", language = "fr" }, "personnes & vaccinés")
+    end
+  )
+
   it("is LaTeX too, of a model or of a formula, and follows the theme", function()
     local m = sis()
     contains(all_french(m.latex, m, { language = "fr" }), "% Équations", "1{,}37", "Valeur initiale")
@@ -128,13 +135,18 @@ describe("a document in French", function()
     contains(english, "Castillo-Chavez and Song")
   end)
 
-  it("translates a message within a message, but no name, and no message in part", function()
+  it("translates a message within a message, but no name or code, and no message in part", function()
     contains(
       messages.translated(
         "time can go negative: it still falls when it is 0, at S = 0.5, I = 2 (sampled)",
         "fr"
       ),
       "time peut devenir négatif : il décroît encore lorsqu'il est nul, pour S = 0,5 ; I = 2 (par"
+    )
+    local code = "t < 5.5 and gamma * I or k"
+    contains(
+      messages.translated(("rates are singular only where %s = 0"):format(code), "fr"),
+      "si " .. code
     )
     local unknown = "R0 was not examined: this reason is a new one"
     assert.equal(unknown, messages.translated(unknown, "fr"))

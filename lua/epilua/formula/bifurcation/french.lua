@@ -32,11 +32,11 @@ return {
   [" Conserved totals do not change along %s."] =
     " Les totaux conservés ne varient pas dans la direction de %s.",
   ["%s They are too long to print."] = "%s Ces vecteurs sont trop longs pour être affichés.",
-  ["%s Their components that are not zero are"] = "%s Leurs composantes non nulles sont",
+  ["%s Their components that are not zero are"] = "%s Les composantes non nulles de ces vecteurs sont",
   ["%s Their components that are not zero, leaving out the compartments on which no rate "
     .. "depends, are"] =
-    "%s Leurs composantes non nulles, hormis celles des compartiments dont aucun taux ne "
-    .. "dépend, sont",
+    "%s Les composantes non nulles de ces vecteurs, hormis celles des compartiments dont "
+    .. "aucun taux ne dépend, sont",
   ["The coefficients of Castillo-Chavez and Song (2004) are"] =
     "Les coefficients de Castillo-Chavez et Song (2004) sont",
   ["The bifurcation is backward when %s, that is, when"] =

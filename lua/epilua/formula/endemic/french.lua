@@ -20,19 +20,19 @@ return {
   seven = "sept",
   eight = "huit",
   nine = "neuf",
-  ["no positive root"] = "zéro racine positive",
-  ["exactly one positive root"] = "exactement une racine positive",
+  ["no positive root"] = "n'admet aucune racine positive",
+  ["exactly one positive root"] = "admet exactement une racine positive",
   ["two positive roots if %s and %s, and none if either is reversed"] =
-    "deux racines positives si %s et %s, et aucune si l'une de ces inégalités est inversée",
-  ["%s positive roots"] = "%s racines positives",
+    "admet deux racines positives si %s et %s, et aucune si l'une de ces inégalités est "
+    .. "inversée",
+  ["%s positive roots"] = "admet %s racines positives",
   ["Too many signs are open for Descartes' rule to limit the number of positive roots."] =
     "Trop de signes sont indéterminés pour que la règle de Descartes limite le nombre de "
     .. "racines positives.",
   ["By Descartes' rule of signs, the polynomial has %s."] =
-    "D'après la règle des signes de Descartes, le polynôme admet %s.",
+    "D'après la règle des signes de Descartes, le polynôme %s.",
   ["By Descartes' rule of signs, when %s the polynomial has %s. When %s it has %s."] =
-    "D'après la règle des signes de Descartes, lorsque %s, le polynôme admet %s. Lorsque %s, "
-    .. "il admet %s.",
+    "D'après la règle des signes de Descartes, lorsque %s, le polynôme %s. Lorsque %s, il %s.",
   ["the population grows or shrinks for ever, so only its proportions come to rest; write the "
     .. "model in proportions, or let births balance deaths"] =
     "la population croît ou décroît indéfiniment, donc seules ses proportions atteignent un "
@@ -73,7 +73,10 @@ return {
   ["the model has no endemic state: %s"] = "le modèle n'a pas d'équilibre endémique : %s",
   ["the model has no endemic state: when %s, %s"] =
     "le modèle n'a pas d'équilibre endémique : lorsque %s, %s",
-  ["%s and %s"] = "%s et %s",
+  ["the model has no endemic state: when %s and %s, %s"] =
+    "le modèle n'a pas d'équilibre endémique : lorsque %s et %s, %s",
+  ["the model has no endemic state: when %s and %s and %s, %s"] =
+    "le modèle n'a pas d'équilibre endémique : lorsque %s, %s et %s, %s",
   ["no formula was found that gives every state that m:equilibria() finds"] =
     "aucune formule n'a été trouvée qui donne tous les équilibres que trouve m:equilibria()",
   ["no formula was found that gives an equilibrium at all the values tried"] =

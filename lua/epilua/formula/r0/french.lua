@@ -2,7 +2,7 @@
 -- stylua: ignore
 return {
   ["%s to %s"] = "%s à %s",
-  ["the cycle from %s and back"] = "cycle de %s et retour",
+  ["the cycle from %s and back"] = "cycle allant de %s, et retour",
   ["transmission from %s"] = "transmission par %s",
   ["This has no closed form. It is the spectral radius of the reduced next-generation matrix %s,"
     .. " whose rows and columns are for new cases in %s%s%s."] =

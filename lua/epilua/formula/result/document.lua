@@ -90,7 +90,7 @@ end
 ---@return Block[]
 function document.completed(derivation, text, conditions, explained)
   local repeated = brackets.repeated(right_sides(text, explained))
-  local function fitted(tree) return brackets.named(derivation, tree, repeated) end
+  local function fitted(tree) return tree.computed and tree or brackets.named(derivation, tree, repeated) end
   local function fitted_equation(equation)
     return lists.with(equation, { left = fitted(equation.left), right = fitted(equation.right) })
   end

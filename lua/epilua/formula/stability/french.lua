@@ -69,9 +69,9 @@ return {
     "faites en sorte que les naissances compensent les décès, ou écrivez le modèle en "
     .. "proportions",
   ["at the present values"] = "pour les valeurs actuelles",
-  ["%s multiplied by %s"] = "%s multiplié par %s",
-  ["%s set to %s"] = "%s fixé à %s",
-  ["with %s"] = "avec %s",
+  ["%s multiplied by %s"] = "%s est multiplié par %s",
+  ["%s set to %s"] = "%s est fixé à %s",
+  ["with %s"] = "lorsque %s",
   ["the weights do not exist at these values"] = "les poids n'existent pas pour ces valeurs",
   ["No linear Lyapunov function is given, since %s."] =
     "Aucune fonction de Lyapunov linéaire n'est donnée, car %s.",
@@ -79,7 +79,7 @@ return {
   ["the rates change with time"] = "les taux varient dans le temps",
   ["no transmission parameter brings %s below 1"] =
     "aucun paramètre de transmission ne ramène %s en dessous de 1",
-  ["%s, where %s"] = "%s, où %s",
+  ["%s, where %s"] = "%s (soit %s)",
   ["m:check could not show that it decreases %s"] = "m:check n'a pas pu montrer qu'elle décroît %s",
   ["its weights are not unique"] = "ses poids ne sont pas uniques",
   ["The test of m:check found that %s decreases %s. That is evidence of global stability, but no"
