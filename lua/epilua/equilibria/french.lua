@@ -2,37 +2,36 @@
 -- stylua: ignore
 return {
   ["the search for equilibria"] = "la recherche des équilibres",
-  ["(%s only counts, and is left at its initial value)"] =
-    "(%s n'est qu'un compteur, et garde sa valeur initiale)",
-  ["(uniform states only; diffusion may unsettle one that is stable when mixed)"] =
-    "(équilibres homogènes seulement ; la diffusion peut déstabiliser un équilibre qui est "
-    .. "stable sans elle)",
-  ["(stability is not judged with a delay; simulate from near the state)"] =
-    "(la stabilité n'est pas évaluée en présence d'un retard ; simulez à partir d'un état "
-    .. "voisin)",
-  ["(state %d has no eigenvalues, as a rate jumps there; it is judged by a perturbed run)"] =
-    "(l'équilibre %d n'a pas de valeurs propres, car un taux y est discontinu ; sa stabilité "
-    .. "est évaluée par une simulation perturbée)",
-  ["(state %d attracts once what dies out there is wholly gone; until then a ratio of its parts "
-    .. "may act)"] =
-    "(l'équilibre %d est attractif une fois que ce qui s'y éteint a entièrement disparu ; "
-    .. "d'ici là, un rapport entre ses composantes peut intervenir)",
-  ["(state %d has no eigenvalues, as a rate has no finite slope there)"] =
-    "(l'équilibre %d n'a pas de valeurs propres, car un taux n'y a pas de dérivée finie)",
-  ["(state %d rests on a switch, where the rates of its two sides cancel)"] =
-    "(l'équilibre %d est sur une surface de commutation, où les taux des deux côtés se "
-    .. "compensent)",
-  ["(states that rest on two switches at once were not searched)"] =
-    "(les équilibres situés sur deux surfaces de commutation à la fois n'ont pas été cherchés)",
-  ["(states that rest on a switch were not searched)"] =
-    "(les équilibres situés sur une surface de commutation n'ont pas été cherchés)",
-  ["(states that rest on a jump of floor or %s were not searched)"] =
-    "(les équilibres situés sur un saut de floor ou de %s n'ont pas été cherchés)",
+  ["%s only counts, and is left at its initial value"] =
+    "%s n'est qu'un compteur, et garde sa valeur initiale",
+  ["uniform states only; diffusion may unsettle one that is stable when mixed"] =
+    "équilibres homogènes seulement ; la diffusion peut déstabiliser un équilibre qui est "
+    .. "stable sans elle",
+  ["stability is not judged with a delay; simulate from near the state"] =
+    "la stabilité n'est pas évaluée en présence d'un retard ; simulez à partir d'un état voisin",
+  ["state %d has no eigenvalues, as a rate jumps there; it is judged by a perturbed run"] =
+    "l'équilibre %d n'a pas de valeurs propres, car un taux y est discontinu ; sa stabilité "
+    .. "est évaluée par une simulation perturbée",
+  ["state %d attracts once what dies out there is wholly gone; until then a ratio of its parts "
+    .. "may act"] =
+    "l'équilibre %d est attractif une fois que ce qui s'y éteint a entièrement disparu ; "
+    .. "d'ici là, un rapport entre ses composantes peut intervenir",
+  ["state %d has no eigenvalues, as a rate has no finite slope there"] =
+    "l'équilibre %d n'a pas de valeurs propres, car un taux n'y a pas de dérivée finie",
+  ["state %d rests on a switch, where the rates of its two sides cancel"] =
+    "l'équilibre %d est sur une surface de commutation, où les taux des deux côtés se "
+    .. "compensent",
+  ["states that rest on two switches at once were not searched"] =
+    "les équilibres situés sur deux surfaces de commutation à la fois n'ont pas été cherchés",
+  ["states that rest on a switch were not searched"] =
+    "les équilibres situés sur une surface de commutation n'ont pas été cherchés",
+  ["states that rest on a jump of floor or %s were not searched"] =
+    "les équilibres situés sur un saut de floor ou de %s n'ont pas été cherchés",
   ["%s needs a discrete model with no lag, and constant rates or time = ..."] =
     "%s demande un modèle discret sans retard, et des taux constants ou time = ...",
   ["%s is limited to %d compartments; simulate a larger model to rest"] =
     "%s se limite à %d compartiments ; simulez un modèle plus grand jusqu'à l'équilibre",
-  ["(states in which only some strata of a compartment are empty were not all searched)"] =
-    "(les équilibres où seules certaines strates d'un compartiment sont vides n'ont pas tous "
-    .. "été cherchés)",
+  ["states in which only some strata of a compartment are empty were not all searched"] =
+    "les équilibres où seules certaines strates d'un compartiment sont vides n'ont pas tous "
+    .. "été cherchés",
 }

@@ -25,9 +25,10 @@ local text = require "epilua.support.text"
 
 ---A list of equilibria: the disease-free first, then by their number of infected.
 ---@class Equilibria
+---@field caveats string[] what the search left out or could not judge, as printed under the list
 local Equilibria = {}
 
----@type table<Equilibria, { names: string[], notes: string[] }>
+---@type table<Equilibria, { names: string[], caveats: string[] }>
 local contents = setmetatable({}, { __mode = "k" })
 
 local NO_EIGENVALUES = {
@@ -113,10 +114,15 @@ local function show(self)
     blocks[#blocks + 1] = text.table(header, rows)
   end
   blocks[1] = blocks[1] or "no equilibrium was found"
-  return table.concat({ table.concat(blocks, "\n\n"), table.unpack(contents[self].notes) }, "\n")
+  local caveats = lists.map(self.caveats, function(caveat) return "\n(" .. caveat .. ")" end)
+  return table.concat(blocks, "\n\n") .. table.concat(caveats)
 end
 
-local metatable = class.new { name = "list of equilibria", methods = Equilibria, show = show }
+-- The caveats are not stored in the list, so that `pairs` gives only equilibria.
+local function field(self, key) return key == "caveats" and contents[self].caveats or nil end
+
+local metatable =
+  class.new { name = "list of equilibria", methods = Equilibria, show = show, field = field }
 
 ---@param problem EquilibriumProblem
 ---@param roots Root[]
@@ -156,7 +162,7 @@ local function equilibria(m, options)
   roots = lists.joined(roots, sliding)
   sort(problem, roots)
   local function note(wanted, format, ...)
-    if wanted then notes[#notes + 1] = "(" .. format:format(...) .. ")" end
+    if wanted then notes[#notes + 1] = format:format(...) end
   end
   for position, name in ipairs(model:compartments().names) do
     note(problem.counters[position], "%s only counts, and is left at its initial value", name)
@@ -183,7 +189,7 @@ local function equilibria(m, options)
   )
   note(model:space(), "uniform states only; diffusion may unsettle one that is stable when mixed")
   note(delayed, "stability is not judged with a delay; simulate from near the state")
-  contents[list] = { names = model:compartments().names, notes = notes }
+  contents[list] = { names = model:compartments().names, caveats = notes }
   return setmetatable(list, metatable)
 end
 

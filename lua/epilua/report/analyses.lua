@@ -120,9 +120,8 @@ function analyses.equilibria(report)
   end
   local notes = #found == 0 and "No equilibrium was found."
     or "These come from a search, which is no proof that there are no others."
-  -- When the result is printed, each of its caveats is a line in brackets.
-  for caveat in tostring(found):gmatch "\n(%b())" do
-    notes = sentence("%s %s", notes, caveat)
+  for _, caveat in ipairs(found.caveats) do
+    notes = sentence("%s (%s)", notes, caveat)
   end
   return report:with_time_note(lists.joined(section, { sentence("%s", notes) }))
 end

@@ -116,6 +116,20 @@ describe("a document in French", function()
     contains(report(epi.load "sir", "fr"), "le modèle n'a pas d'équilibre endémique")
   end)
 
+  it("gives the caveats of the equilibria", function()
+    local m = epi.model {
+      compartments = { "P", "C" },
+      parameters = { k = 1 },
+      initial = { P = 2 },
+      dynamics = function(_ENV)
+        deriv(P, k - P)
+        deriv(C, P)
+      end,
+    }
+    assert.same({ "C only counts, and is left at its initial value" }, m:equilibria().caveats)
+    contains(report(m, "fr"), "(C n'est qu'un compteur, et garde sa valeur initiale)")
+  end)
+
   it(
     "translates the descriptions and units of a bundled model, as its figures do",
     function()
