@@ -66,8 +66,13 @@ function Comparison:plot(options)
   local m = own.scenarios[1].model
   local names = options[1] and options or curves.default_names(instance.analysed(m))
   for i, name in ipairs(names) do
-    local panel = { series = {}, title = figure.name_label(m, name), xlabel = figure.time_label(m) }
-    panel.ylabel, panel.calendar = figure.unit_label(m, name), runs.source(own.runs[1]).calendar
+    local panel =
+      { series = {}, xlabel = figure.time_label(m), calendar = runs.source(own.runs[1]).calendar }
+    if #names == 1 then
+      panel.ylabel = curves.axis_label(m, names, true)
+    else
+      panel.title, panel.ylabel = figure.name_label(m, name), figure.unit_label(m, name)
+    end
     for k, run in ipairs(own.runs) do
       drawn[k], labels[k] = drawn[k] or curves.smooth(run), own.scenarios[k].label
       panel.series[k] = { x = drawn[k].t, y = Table.column(drawn[k], name), label = labels[k] }
