@@ -40,6 +40,8 @@ local MEANINGFUL = {
 -- Options that shorten the calls which are still valid once spoilt.
 local QUICKER = {
   ["epi.ode"] = { max_steps = 2000 },
+  ["Model.optimize"] = { tolerance = 0.1, iterations = 5 },
+  ["Model.portrait"] = { starts = 1, to = 1, field = 2 },
   ["Model.sobol_indices"] = { samples = 16 },
   ["Fit.sample"] = { draws = 20, warmup = 20 },
 }
