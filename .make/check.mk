@@ -6,7 +6,7 @@ SPECS = $(ALL_SPECS)
 # These run whole studies, on code that the other specs reach too.
 SLOW_SPECS = $(addprefix tests/spec/,scripts/scenarios_spec.lua manual/pages_spec.lua)
 THREADED_SPECS = $(foreach spec,$(ALL_SPECS),$(if $(strip \
-  $(foreach word,sweep stochastic thread sample,$(findstring $(word),$(spec)))),$(spec)))
+  $(foreach word,sweep stochastic thread sample particle forecast draws,$(findstring $(word),$(spec)))),$(spec)))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 TIDY_STAMPS = $(patsubst %.c,$(BUILD)/%.tidy,$(SOURCES) $(wildcard tests/*.c tests/unit/*.c))
 

@@ -30,7 +30,7 @@ for _, study in ipairs(studies) do
   for strain, printed in pairs(study[3]) do
     values[strain] = { printed, m:r0 { infected = strains[strain] } }
   end
-  local audit = m:audit { values = values, eigenvalues = study[4], at = stable(m, "S_H") }
+  local audit = m:audit { values = values, eigenvalues = study[4], at = study[4] and stable(m, "S_H") }
   print(("\n== %s\n%s"):format(name, audit))
   if study[4] then
     print "The eigenvalue differs: the printed Jacobian lacks an entry or has a wrong sign."

@@ -7,6 +7,7 @@
  * acceptance rate, so tuning s to a target rate could shrink it without end. */
 #include "fit/particle/marginal_metropolis.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,11 +23,16 @@ static void close_filter(void *filter) {
   free(filter);
 }
 
+/* Each chain's filter is compiled from the model's graph, which one thread at a time may use. */
 static void *open_filter(const void *context) {
+  static pthread_mutex_t compiling = PTHREAD_MUTEX_INITIALIZER;
   const ParticleLikelihood *likelihood = context;
   ParticleFilter *filter = malloc(sizeof *filter);
-  if (!filter || filter_init(filter, likelihood->space, 1, likelihood->particles, 1) == STATUS_OK)
-    return filter;
+  if (!filter) return NULL;
+  pthread_mutex_lock(&compiling);
+  Status status = filter_init(filter, likelihood->space, 1, likelihood->particles, 1);
+  pthread_mutex_unlock(&compiling);
+  if (status == STATUS_OK) return filter;
   close_filter(filter);
   return NULL;
 }
