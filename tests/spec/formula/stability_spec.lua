@@ -145,6 +145,11 @@ describe("the formula for stability", function()
     contains(f, "No linear Lyapunov function is given")
   end)
 
+  it("does not take one strain's Lyapunov function as evidence of global stability", function()
+    local f = epi.load("tick_coinfection"):formula "stability"
+    contains(f, "bounds this strain alone")
+  end)
+
   it("needs births to equal deaths, refuses delays, and leaves out diffusion", function()
     local m = sis(function(_ENV)
       inflow(S, b * (S + I))

@@ -86,6 +86,10 @@ return {
     .. " proof, since it was found on sampled states."] =
     "Le test de m:check indique que %s décroît %s. C'est un indice de stabilité globale, mais"
     .. " pas une preuve, car il porte sur un échantillon d'états.",
+  ["The test of m:check found that %s decreases %s, on sampled states. It bounds this strain alone, so"
+    .. " global stability needs an argument for the others."] =
+    "Le test de m:check indique que %s décroît %s, sur un échantillon d'états. Cette fonction ne borne"
+    .. " que cette souche : la stabilité globale demande un argument pour les autres.",
   ["The linear Lyapunov function, whose weights are the left Perron vector for %s, is%s"] =
     "La fonction de Lyapunov linéaire, dont les poids forment le vecteur de Perron à gauche "
     .. "associé à %s, s'écrit%s",

@@ -149,12 +149,13 @@ function lyapunov.find(derivation, r0, linearised)
   }
   derivation:variable(q, quantities.name(derivation, { "Q", "L", "W", "U" }))
   local named = lists.filter(weights, function(variable) return weight(variable) == variable.symbol end)
-  local remark = sentence(
-    "The test of m:check found that %s decreases %s. That is evidence of global stability, but no proof, "
-      .. "since it was found on sampled states.",
-    q.symbol,
-    where
-  )
+  local evidence = "The test of m:check found that %s decreases %s. That is evidence of global stability, "
+    .. "but no proof, since it was found on sampled states."
+  if r0.strains[2] then
+    evidence = "The test of m:check found that %s decreases %s, on sampled states. It bounds this strain "
+      .. "alone, so global stability needs an argument for the others."
+  end
+  local remark = sentence(evidence, q.symbol, where)
   local text = {
     sentence(
       "The linear Lyapunov function, whose weights are the left Perron vector for %s, is%s",
