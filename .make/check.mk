@@ -3,8 +3,10 @@
 UNITS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
 ALL_SPECS := $(sort $(shell find tests/spec -name '*_spec.lua'))
 SPECS = $(ALL_SPECS)
-# These run whole studies, on code that the other specs reach too.
-SLOW_SPECS = $(addprefix tests/spec/,scripts/scenarios_spec.lua manual/pages_spec.lua)
+# The sanitizers make Lua four times slower. These specs are long, and the others reach the same C code.
+SLOW_SPECS = $(addprefix tests/spec/,scripts/% manual/% export/% report/% audit/% %/random_models_spec.lua \
+  $(addsuffix _spec.lua,build support/bad_input model/structure language/equality r0/periodic \
+  control/optimize fit/coverage $(addprefix formula/,stability threshold printing elasticities bifurcation)))
 THREADED_SPECS = $(foreach spec,$(ALL_SPECS),$(if $(strip \
   $(foreach word,sweep stochastic thread sample particle forecast draws,$(findstring $(word),$(spec)))),$(spec)))
 SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer

@@ -48,8 +48,8 @@ export EPILUA SCRATCH CMOCKA_MESSAGE_OUTPUT=TAP XDG_CACHE_HOME="$SCRATCH/cache" 
 
 # The slow ones first, so that no core waits for them at the end.
 {
-  printf '%s\n' "$@" | grep -E '/(scenarios|pages|examples)_spec'
-  printf '%s\n' "$@" | grep -Ev '/(scenarios|pages|examples)_spec'
+  printf '%s\n' "$@" | grep -E '/(bad_input|scenarios|pages|examples)_spec'
+  printf '%s\n' "$@" | grep -Ev '/(bad_input|scenarios|pages|examples)_spec'
 } | xargs -r -P "$jobs" -n 1 sh "$0" --one
 
 awk -v expected=$# '{ passed += $1; failed += $2 }
