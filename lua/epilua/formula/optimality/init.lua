@@ -212,7 +212,6 @@ return function(derivation, problem)
         sentence(
           controls[2] and "Each control, with the others held, minimises the Hamiltonian at each time:"
             or "The control minimises the Hamiltonian at each time:"
-            or "The control minimises"
         ),
       },
       text_of(controls)
