@@ -115,10 +115,12 @@ static int l_read_line(lua_State *L) {
   rl_completer_word_break_characters = word_breaks;
   interrupt_clear();
   *line = edit_line(prompt);
-  if (interrupt_requested())
+  if (interrupt_requested()) {
+    clearerr(stdout); /* Ctrl-C may have broken off the editor's own writing */
     lua_pushboolean(L, false);
-  else
+  } else {
     lua_pushstring(L, *line);
+  }
   interrupt_clear();
   return 1;
 }
