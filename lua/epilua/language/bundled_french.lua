@@ -136,7 +136,7 @@ return {
   ["end of incubation in humans"] = "fin d’incubation chez l’humain",
   ["chance of transmission, dog to human"] = "probabilité de transmission, du chien à l’humain",
   ["chance of transmission, dog to sandfly"] = "probabilité de transmission, du chien au phlébotome",
-  ["chance of transmission, human to sandfly"] = "probabilité de transmission, de l’humain au phlébotome",
+  ["chance of transmission, human to sandfly"] = "probabilité de transmission, humain vers phlébotome",
   ["chance of transmission, sandfly to dog"] = "probabilité de transmission, du phlébotome au chien",
   ["chance of transmission, sandfly to human"] = "probabilité de transmission, du phlébotome à l’humain",
   ["dog birth and death"] = "natalité et mortalité des chiens",
