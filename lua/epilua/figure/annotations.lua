@@ -58,7 +58,7 @@ end
 
 ---@param context PanelContext
 local function timeline(context)
-  local box, scale, labelled = context.box, context.panel.scales.x, context.trim.labels_timeline
+  local box, scale, labelled = context.box, context.panel.scales.x, context.decorations.labels_timeline
   local base = annotations.timeline_height(context.panel.timeline, labelled)
   for _, row in ipairs(context.panel.timeline) do
     base = base - ROW_HEIGHT - (labelled and row.text and LABEL_HEIGHT or 0)

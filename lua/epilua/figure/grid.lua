@@ -1,9 +1,9 @@
 -- Arranges the panels of one plot in a grid, with its title above and any legend that they share. All the
 -- axes have one size, and line up. Lengths are in ems, from the top left corner of the figure, and y is up.
+local decorate = require "epilua.figure.decorations"
 local legend = require "epilua.figure.legend"
 local lists = require "epilua.support.lists"
 local metrics = require "epilua.figure.metrics"
-local trim_of = require "epilua.figure.trim"
 
 -- Margins and the size of the axes depend on each other. After the first passes the margins may only grow,
 -- which makes them settle.
@@ -21,7 +21,7 @@ local TITLE_OVERHANG = 2.5 -- how much wider than its axes a title may be
 ---@class PlacedPanel
 ---@field panel CompletePanel
 ---@field frame Rectangle of the axes
----@field trim Trim
+---@field decorations Decorations
 
 ---@class PlacedPlot
 ---@field plot Plot
@@ -114,7 +114,7 @@ end
 ---@param legend_place string
 ---@return Extent box
 ---@return table<string, number[]> margins for each side, by column or by row
----@return Trim[]
+---@return Decorations[]
 local function settle(panels, space, omit, legend_place)
   local columns, rows = space.columns, math.ceil(#panels / space.columns)
   local function line_of(side, i)
@@ -130,7 +130,7 @@ local function settle(panels, space, omit, legend_place)
     end
     return by_side
   end
-  local margins, box, trims = filled(2), nil, {}
+  local margins, box, decorations = filled(2), nil, {}
   for pass = 1, MOST_PASSES do
     local width = math.max(LEAST_LENGTH, (space.width - sum(margins.left) - sum(margins.right)) / columns)
     local height = space.height and (space.height - sum(margins.top) - sum(margins.bottom)) / rows
@@ -157,8 +157,8 @@ local function settle(panels, space, omit, legend_place)
       for side, lines in pairs(margins) do
         slot.margins[side] = lines[line_of(side, i)]
       end
-      trims[i] = trim_of(panel, slot)
-      for side, margin in pairs(pass < MOST_PASSES and trims[i].margins or {}) do
+      decorations[i] = decorate(panel, slot)
+      for side, margin in pairs(pass < MOST_PASSES and decorations[i].margins or {}) do
         local k = line_of(side, i)
         margin = margin + (side == "right" and k < columns and COLUMN_GAP or 0)
         grew, needed[side][k] = grew or margin > needed[side][k] + 0.02, math.max(needed[side][k], margin)
@@ -167,7 +167,7 @@ local function settle(panels, space, omit, legend_place)
     margins = needed
     if not grew then break end
   end
-  return box, margins, trims
+  return box, margins, decorations
 end
 
 ---@param plot Plot
@@ -189,7 +189,8 @@ return function(plot, region)
   }
   space.least =
     { left = insets.left, top = (insets.top or 0) - heading, bottom = (insets.bottom or 0) - footer }
-  local box, margins, trims = settle(panels, space, repeated_parts(panels, region.columns, shared), place)
+  local box, margins, decorations =
+    settle(panels, space, repeated_parts(panels, region.columns, shared), place)
   local used_width = sum(margins.left) + sum(margins.right) + region.columns * box.width
   local used_height = sum(margins.top) + sum(margins.bottom) + #margins.top * box.height
   placed.box = box
@@ -205,9 +206,9 @@ return function(plot, region)
       { left = (column == 1 and left or x) + margins.left[column], top = y - margins.top[row] }
     frame.right, frame.bottom = frame.left + box.width, frame.top - box.height
     placed.panels[i], x =
-      { panel = panel, frame = frame, trim = trims[i] }, frame.right + margins.right[column]
+      { panel = panel, frame = frame, decorations = decorations[i] }, frame.right + margins.right[column]
     if column == region.columns or i == #panels then y = frame.bottom - margins.bottom[row] end
-    placed.problems = lists.joined(placed.problems, trims[i].problems)
+    placed.problems = lists.joined(placed.problems, decorations[i].problems)
   end
   if placed.legend then
     local first, half = placed.panels[1].frame, placed.legend.width / 2

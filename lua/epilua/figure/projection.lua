@@ -35,8 +35,8 @@ end
 ---@param name "x"|"y"|"z"
 ---@param panel CompletePanel
 ---@param box Extent
----@param trim Trim receives the ticks and the texts
-local function label_edge(name, panel, box, trim)
+---@param decorations Decorations receives the ticks and the texts
+local function label_edge(name, panel, box, decorations)
   local edge, scale = EDGES[name], panel.scales[name]
   local x, y = project(edge[1], box)
   local end_x, end_y = project(edge[2], box)
@@ -45,7 +45,7 @@ local function label_edge(name, panel, box, trim)
   local out_x, out_y = dy / length, -dx / length
   -- Along a sloping edge, labels are clear of each other once they differ enough in height.
   local list = ticks.of(scale, math.abs(dy) * (name == "z" and 1 or 1.15), "vertical", panel.language)
-  trim.ticks[name] = list
+  decorations.ticks[name] = list
   for _, tick in ipairs(list) do
     local share = axes.fraction(scale, tick.value)
     -- The foot of the z axis is also the start of the x axis, whose label is just below.
@@ -55,28 +55,31 @@ local function label_edge(name, panel, box, trim)
       x + share * dx + TICK_GAP * (edge.align == "left" and 0.9 or -0.9),
       y + share * dy + (TICK_GAP + 0.2) * out_y + lift
     table.insert(
-      trim.texts,
+      decorations.texts,
       { text = tick.text, x = tick_x, y = tick_y, align = edge.align, part = "view" }
     )
   end
   local text = panel.texts[name .. "label"]
-  local lines = text and metrics.fit(text, length + 2, 1, 2, trim.problems) or {}
+  local lines = text and metrics.fit(text, length + 2, 1, 2, decorations.problems) or {}
   local upright = #lines == 1 and metrics.is_symbol(lines[1])
   local distance = TICK_GAP + list.width * math.abs(out_x) + 0.7 * math.abs(out_y) + LABEL_GAP
   for i, line in ipairs(lines) do
     local away = distance + ((edge.reversed and #lines + 1 - i or i) - 0.5) * metrics.LINE
     local angle = upright and 0 or edge.reversed and 90 or math.deg(math.atan(dy, dx))
     local middle_x, middle_y = x + dx / 2 + away * out_x, y + dy / 2 + away * out_y
-    table.insert(trim.texts, { text = line, x = middle_x, y = middle_y, angle = angle, part = "view" })
+    table.insert(
+      decorations.texts,
+      { text = line, x = middle_x, y = middle_y, angle = angle, part = "view" }
+    )
   end
 end
 
 ---@param panel CompletePanel
 ---@param box Extent of the cube's picture
----@param trim Trim receives the ticks and the texts
-function projection.label(panel, box, trim)
+---@param decorations Decorations receives the ticks and the texts
+function projection.label(panel, box, decorations)
   for _, name in ipairs { "x", "y", "z" } do
-    label_edge(name, panel, box, trim)
+    label_edge(name, panel, box, decorations)
   end
 end
 

@@ -31,9 +31,9 @@ local FREE_VIEW = 0.8 -- the size of a cube that gnuplot labels, and that may be
 ---@param context PanelContext
 ---@param name "x"|"y"|"y2"|"z"|"cb"
 local function set_axis(context, name)
-  local panel, markup, list = context.panel, context.terminal.markup, context.trim.ticks[name]
+  local panel, markup, list = context.panel, context.terminal.markup, context.decorations.ticks[name]
   local scale, named = panel.scales[name], name == "y" and panel.categories
-  local low = named and context.trim.first_category - 0.6 or scale.low
+  local low = named and context.decorations.first_category - 0.6 or scale.low
   if scale.log then context.emit("set logscale %s\nunset m%stics", name, name) end
   context.emit("set %srange [%.15g:%.15g]", name, low, scale.high)
   if not list then return end
@@ -87,29 +87,35 @@ end
 ---@param whole Extent of the figure
 ---@param legend_place string
 local function place(context, whole, legend_place)
-  local frame, trim, box, emit = context.frame, context.trim, context.box, context.emit
+  local frame, decorations, box, emit = context.frame, context.decorations, context.box, context.emit
   local span = context.panel.is_3d and projection.SPAN or { width = 1, height = 1 }
   local scale = context.panel.is_3d and context.leaves "view" and FREE_VIEW or 1
   local dx, dy = box.width * (1 - scale / span.width) / 2, box.height * (1 - scale / span.height) / 2
   local left, right = (frame.left + dx) / whole.width, (frame.right - dx) / whole.width
   emit(MARGINS, left, right, 1 + (frame.bottom + dy) / whole.height, 1 + (frame.top - dy) / whole.height)
-  if trim.colour_bar then
-    local origin = context.at(frame.left + trim.colour_bar.left, frame.bottom)
+  if decorations.colour_bar then
+    local origin = context.at(frame.left + decorations.colour_bar.left, frame.bottom)
     emit(
       "set colorbox vertical user origin %s size %s",
       origin,
-      context.at(trim.colour_bar.width, box.height - whole.height)
+      context.at(decorations.colour_bar.width, box.height - whole.height)
     )
   end
-  for _, text in ipairs(trim.texts) do
+  for _, text in ipairs(decorations.texts) do
     if not context.leaves(text.part) then
       context.write(lists.with(text, { x = frame.left + text.x, y = frame.bottom + text.y }))
     end
   end
   emit(context.leaves "key" and "set key Left reverse samplen 2.5" or "unset key")
-  if trim.legend and not context.leaves "key" then
-    local x, y = table.unpack(trim.legend_corner)
-    legend.draw(context, trim.legend, frame.left + x, frame.bottom + y, legend_place:find " " ~= nil)
+  if decorations.legend and not context.leaves "key" then
+    local x, y = table.unpack(decorations.legend_corner)
+    legend.draw(
+      context,
+      decorations.legend,
+      frame.left + x,
+      frame.bottom + y,
+      legend_place:find " " ~= nil
+    )
   end
 end
 

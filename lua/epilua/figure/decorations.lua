@@ -21,7 +21,7 @@ local CATEGORY_AXIS = 18 -- the length of axis that their full names must leave
 ---@class Extent: { width: number, height: number }
 ---@class Rectangle: { left: number, right: number, bottom: number, top: number }
 
----@class Trim
+---@class Decorations
 ---@field margins Rectangle the room that is needed on each side
 ---@field ticks table<string, Ticks>
 ---@field texts PlacedText[]
@@ -52,17 +52,18 @@ end
 ---Sets a title or an x label, centred on the axes as far as the margins allow.
 ---@param text Text
 ---@param slot Slot
----@param trim Trim
+---@param decorations Decorations
 ---@param from number its distance above the axes, or if negative, below them
 ---@return number height
-local function add_across(text, slot, trim, from)
+local function add_across(text, slot, decorations, from)
   local low, high = PADDING - slot.margins.left, slot.box.width + slot.margins.right - PADDING
-  local lines = metrics.fit(text, high - low, metrics.spare_lines(slot.box.height), 3, trim.problems)
+  local lines =
+    metrics.fit(text, high - low, metrics.spare_lines(slot.box.height), 3, decorations.problems)
   local x, top = within(slot.box.width / 2, metrics.width(table.unpack(lines)), low, high), from
   if from >= 0 then top = slot.box.height + from + #lines * LINE end
   for i, line in ipairs(lines) do
     table.insert(
-      trim.texts,
+      decorations.texts,
       { text = line, x = x, y = top - (i - 0.5) * LINE, part = from < 0 and "xlabel" or nil }
     )
   end
@@ -74,30 +75,33 @@ end
 ---@param side "left"|"right"
 ---@param part string gnuplot's name for it
 ---@param slot Slot
----@param trim Trim
-local function add_beside(text, side, part, slot, trim)
+---@param decorations Decorations
+local function add_beside(text, side, part, slot, decorations)
   if not text then return end
   local box, low, high = slot.box, -TICK_ROW, slot.box.height + PADDING
-  local lines = metrics.fit(text, high - low, metrics.spare_lines(box.width), 3, trim.problems)
+  local lines = metrics.fit(text, high - low, metrics.spare_lines(box.width), 3, decorations.problems)
   local length = metrics.width(table.unpack(lines))
   local upright = #lines == 1 and metrics.is_symbol(lines[1])
   local thickness = upright and length + LABEL_GAP or #lines * LINE
-  trim.margins[side] = trim.margins[side] + LABEL_GAP + thickness
+  decorations.margins[side] = decorations.margins[side] + LABEL_GAP + thickness
   -- On the left, the labels of a column of panels line up.
-  local left = side == "left" and math.min(-trim.margins.left, PADDING - slot.margins.left)
-    or box.width + trim.margins.right - thickness
+  local left = side == "left" and math.min(-decorations.margins.left, PADDING - slot.margins.left)
+    or box.width + decorations.margins.right - thickness
   for i, line in ipairs(lines) do
     local x, y = left + (i - 0.5) * thickness / #lines, within(box.height / 2, length, low, high)
-    table.insert(trim.texts, { text = line, x = x, y = y, angle = upright and 0 or 90, part = part })
+    table.insert(
+      decorations.texts,
+      { text = line, x = x, y = y, angle = upright and 0 or 90, part = part }
+    )
   end
 end
 
 ---Names the categories, in short if many are too long. If there are too many, the highest ones are kept.
 ---@param names Text[]
 ---@param slot Slot
----@param trim Trim
+---@param decorations Decorations
 ---@return Ticks
-local function category_ticks(names, slot, trim)
+local function category_ticks(names, slot, decorations)
   local width = slot.margins.left + slot.box.width + slot.margins.right
   local room = CATEGORY_SHARE * width
   local spare = math.min(room, width - CATEGORY_AXIS)
@@ -105,18 +109,21 @@ local function category_ticks(names, slot, trim)
   local too_long = lists.filter(names, function(name) return metrics.width(name.full) > spare end)
   local is_short = lists.set(#too_long <= #names / 4 and too_long or names)
   if shown < #names then
-    table.insert(trim.problems, ("only the first %d of the %d rows are drawn"):format(shown, #names))
+    table.insert(
+      decorations.problems,
+      ("only the first %d of the %d rows are drawn"):format(shown, #names)
+    )
   end
   local list = { width = 0 }
-  trim.first_category = #names - shown + 1
-  for i = trim.first_category, #names do
+  decorations.first_category = #names - shown + 1
+  for i = decorations.first_category, #names do
     local text = table.concat(
       metrics.fit(
         is_short[names[i]] and metrics.shortened(names[i]) or names[i],
         room,
         1,
         1,
-        trim.problems
+        decorations.problems
       ),
       " "
     )
@@ -127,53 +134,55 @@ end
 
 ---@param panel CompletePanel
 ---@param slot Slot
----@param trim Trim
-local function add_flat_axes(panel, slot, trim)
-  local box, scales, margins, texts = slot.box, panel.scales, trim.margins, panel.texts
+---@param decorations Decorations
+local function add_flat_axes(panel, slot, decorations)
+  local box, scales, margins, texts = slot.box, panel.scales, decorations.margins, panel.texts
   local function vertical(name)
-    trim.ticks[name] = ticks.of(scales[name], box.height, "vertical", panel.language)
-    return trim.ticks[name]
+    decorations.ticks[name] = ticks.of(scales[name], box.height, "vertical", panel.language)
+    return decorations.ticks[name]
   end
-  trim.ticks.x = ticks.of(scales.x, box.width, "horizontal", panel.language)
-  trim.ticks.y = panel.categories and category_ticks(panel.category_texts, slot, trim) or vertical "y"
+  decorations.ticks.x = ticks.of(scales.x, box.width, "horizontal", panel.language)
+  decorations.ticks.y = panel.categories and category_ticks(panel.category_texts, slot, decorations)
+    or vertical "y"
   margins.left, margins.bottom, margins.top =
-    TICK_GAP + trim.ticks.y.width, TICK_ROW, panel.categories and 0 or 0.45
-  if not slot.omit.ylabel then add_beside(texts.ylabel, "left", "ylabel", slot, trim) end
+    TICK_GAP + decorations.ticks.y.width, TICK_ROW, panel.categories and 0 or 0.45
+  if not slot.omit.ylabel then add_beside(texts.ylabel, "left", "ylabel", slot, decorations) end
   if texts.xlabel and not slot.omit.xlabel then
-    margins.bottom = TICK_ROW + add_across(texts.xlabel, slot, trim, -TICK_ROW)
+    margins.bottom = TICK_ROW + add_across(texts.xlabel, slot, decorations, -TICK_ROW)
   end
   if scales.y2 then
     margins.right = TICK_GAP + vertical("y2").width
-    add_beside(texts.y2label, "right", "y2label", slot, trim)
+    add_beside(texts.y2label, "right", "y2label", slot, decorations)
   elseif panel.heatmap and not slot.omit.colour_bar then
-    trim.colour_bar = { left = box.width + BAR_GAP, width = BAR_WIDTH }
+    decorations.colour_bar = { left = box.width + BAR_GAP, width = BAR_WIDTH }
     margins.right = BAR_GAP + BAR_WIDTH + TICK_GAP + vertical("cb").width
-    add_beside(texts.zlabel, "right", "cblabel", slot, trim)
+    add_beside(texts.zlabel, "right", "cblabel", slot, decorations)
   end
-  for _, tick in ipairs(trim.ticks.x) do
+  for _, tick in ipairs(decorations.ticks.x) do
     local x, half = box.width * axes.fraction(scales.x, tick.value), metrics.width(tick.text) / 2
     margins.left, margins.right =
       math.max(margins.left, half - x), math.max(margins.right, x + half - box.width, 0.3)
   end
   -- The legend also says whose each row of a timeline is, so small axes do without the rows' labels.
   local function too_wide(row) return row.text and metrics.width(row.text.full) > box.width end
-  trim.labels_timeline = not panel.legend[1]
+  decorations.labels_timeline = not panel.legend[1]
     or annotations.timeline_height(panel.timeline, true) <= 0.45 * box.height
       and not lists.any(panel.timeline, too_wide)
-  margins.top = math.max(margins.top, annotations.timeline_height(panel.timeline, trim.labels_timeline))
+  margins.top =
+    math.max(margins.top, annotations.timeline_height(panel.timeline, decorations.labels_timeline))
 end
 
 ---@param panel CompletePanel
 ---@param slot Slot
----@param trim Trim
-local function add_legend(panel, slot, trim)
-  local box, place, margins = slot.box, slot.legend_place, trim.margins
+---@param decorations Decorations
+local function add_legend(panel, slot, decorations)
+  local box, place, margins = slot.box, slot.legend_place, decorations.margins
   local cell = {
     width = slot.margins.left + box.width + slot.margins.right,
     height = place == "below" and slot.margins.bottom + box.height + slot.margins.top
       or box.height + TICK_ROW,
   }
-  local made = legend.arrange(panel.legend, place, place:find " " and box or cell, trim.problems)
+  local made = legend.arrange(panel.legend, place, place:find " " and box or cell, decorations.problems)
   if not made then return end
   local left = place:find "left" and 0.5 or box.width - made.width - 0.3
   local top = place:find "top" and box.height - 0.1 or made.height + 0.5
@@ -184,34 +193,34 @@ local function add_legend(panel, slot, trim)
   elseif place == "outside" then
     left, top, margins.right = box.width + margins.right, box.height, margins.right + made.width
   end
-  trim.legend, trim.legend_corner = made, { left, top }
+  decorations.legend, decorations.legend_corner = made, { left, top }
 end
 
 ---@param panel CompletePanel
 ---@param slot Slot
----@return Trim
+---@return Decorations
 return function(panel, slot)
   local margins, box = { left = 0, right = 0, bottom = 0, top = 0 }, slot.box
-  local trim = { margins = margins, ticks = {}, texts = {}, problems = {} }
+  local decorations = { margins = margins, ticks = {}, texts = {}, problems = {} }
   if panel.is_3d then
-    projection.label(panel, box, trim)
-    for _, bounds in ipairs(lists.map(trim.texts, metrics.bounds)) do
+    projection.label(panel, box, decorations)
+    for _, bounds in ipairs(lists.map(decorations.texts, metrics.bounds)) do
       margins.left, margins.right =
         math.max(margins.left, -bounds.left), math.max(margins.right, bounds.right - box.width)
       margins.bottom, margins.top =
         math.max(margins.bottom, -bounds.bottom), math.max(margins.top, bounds.top - box.height)
     end
   else
-    add_flat_axes(panel, slot, trim)
+    add_flat_axes(panel, slot, decorations)
   end
   local title = panel.texts.title
   if title then
     local shown = slot.short_title and metrics.shortened(title) or title
-    margins.top = margins.top + add_across(shown, slot, trim, margins.top)
+    margins.top = margins.top + add_across(shown, slot, decorations, margins.top)
   end
-  if not slot.omit.legend then add_legend(panel, slot, trim) end
+  if not slot.omit.legend then add_legend(panel, slot, decorations) end
   for side, margin in pairs(margins) do
     margins[side] = margin + PADDING + user_commands.room(panel.user_parts, side)
   end
-  return trim
+  return decorations
 end
