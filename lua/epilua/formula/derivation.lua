@@ -203,10 +203,8 @@ function Derivation:relation(f, relation, abbreviations)
     table.insert(sides[term.coefficient > 0 and 1 or 2], term)
   end
   local left, right = algebra.of_terms(sides[1]), algebra.negated(algebra.of_terms(sides[2]))
-  if sides[1][1] and sides[1][1][1] then
-    return algebra.atom { kind = "relation", name = relation, left, right }
-  end
-  return algebra.atom { kind = "relation", name = relation == ">" and "<" or relation, right, left }
+  if sides[1][1] and sides[1][1][1] then return algebra.relation(relation, left, right) end
+  return algebra.relation(relation == ">" and "<" or relation, right, left)
 end
 
 ---Records that the formulas hold only where f > 0, or f = 0, unless that is always so.

@@ -193,7 +193,7 @@ local function complete(derivation, state, position, value)
     variable.definition, variable.tree = value, tree
     if variable.is_positive then derivation:require(value, ">") end
   elseif variable.tree then
-    local positive = algebra.atom { kind = "relation", name = ">", variable.symbol, algebra.number(0) }
+    local positive = algebra.relation(">", variable.symbol, algebra.number(0))
     derivation.conditions[#derivation.conditions + 1] = variable.is_positive and positive or nil
   else
     local root = variable.equation and derivation:relation(variable.equation, "=")

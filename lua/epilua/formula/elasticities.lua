@@ -209,12 +209,7 @@ local function of_largest(derivation, position)
   for i, tree in ipairs(trees) do
     if tree.key ~= otherwise.key then
       cases[#cases + 1] = tree
-      cases[#cases + 1] = algebra.atom {
-        kind = "relation",
-        name = "=",
-        basic.variable.symbol,
-        basic.strains[i].variable.symbol,
-      }
+      cases[#cases + 1] = algebra.relation("=", basic.variable.symbol, basic.strains[i].variable.symbol)
     end
   end
   return cases[1] and algebra.atom(table.move({ otherwise, algebra.number(1) }, 1, 2, #cases + 1, cases))

@@ -24,12 +24,6 @@ local sentence = blocks.sentence
 local LONGEST_REPEATED = 30 -- in symbols; a longer form is not printed beside the one through R0
 local SIDES = { [1] = "below", [-1] = "above" } -- where the number is below 1, by its slope
 
----@param name string
----@param a MathTree
----@param b MathTree
----@return MathTree
-local function relation(name, a, b) return algebra.atom { kind = "relation", name = name, a, b } end
-
 ---@param strains Strain[]
 ---@return MathTree number the largest of theirs
 local function largest(strains)
@@ -67,7 +61,7 @@ local function through_number(derivation, own)
     derivation,
     tree,
     explicit,
-    { relation(">", field:as_variable(x).symbol, algebra.number(0)) }
+    { algebra.relation(">", field:as_variable(x).symbol, algebra.number(0)) }
   )
   return tree
 end
@@ -82,7 +76,8 @@ local function combined(derivation, position, strains, reference)
   local field, conditions = derivation.field, {}
   local parts = lists.map(strains, function(strain, i)
     local part, other = critical.values(derivation, strain, position, tostring(i))
-    part.variable.note = sentence("gives %s", relation("=", strain.variable.symbol, algebra.number(1)))
+    part.variable.note =
+      sentence("gives %s", algebra.relation("=", strain.variable.symbol, algebra.number(1)))
     conditions = lists.joined(conditions, part.is_linear and {} or part.conditions)
     return not other and part.slope and part or nil
   end)
@@ -132,12 +127,13 @@ end
 local function meaning(derivation, own, number, rest)
   local one, parameter =
     algebra.number(1), derivation.field:as_variable(derivation:parameter(own.position)).symbol
-  local side = own.slope and relation(own.slope > 0 and "<" or ">", parameter, own.variable.symbol)
+  local side = own.slope
+    and algebra.relation(own.slope > 0 and "<" or ">", parameter, own.variable.symbol)
   local opening = sentence(
     "%s at %s%s.",
-    relation("=", number, one),
-    relation("=", parameter, own.variable.symbol),
-    side and sentence(", and %s when %s", relation("<", number, one), side)
+    algebra.relation("=", number, one),
+    algebra.relation("=", parameter, own.variable.symbol),
+    side and sentence(", and %s when %s", algebra.relation("<", number, one), side)
       or "; on which side it is below 1 is not proved"
   )
   local r0 = reproduction.basic(derivation).variable.symbol
@@ -145,7 +141,7 @@ local function meaning(derivation, own, number, rest)
     and sentence(
       "The same is true of %s only if %s, which %s does not change.",
       r0,
-      relation("<", largest(rest), one),
+      algebra.relation("<", largest(rest), one),
       parameter
     )
   return { opening, others }

@@ -80,6 +80,14 @@ function algebra.atom(atom)
   return algebra.of_terms { { coefficient = 1, { base = atom, power = 1 } } }
 end
 
+---@param sign string such as "=" or "<"
+---@param left MathTree
+---@param right MathTree
+---@return MathTree
+function algebra.relation(sign, left, right)
+  return algebra.atom { kind = "relation", name = sign, left, right }
+end
+
 ---@param formula MathTree
 ---@return Atom? atom nil unless the formula consists of just one atom
 function algebra.as_atom(formula)

@@ -18,7 +18,7 @@ local function equation(converter, expr, negated)
     a, b = expr, 0
   end
   local sign = negated and "ne" or "="
-  return algebra.atom { kind = "relation", name = sign, converter:operand(a), converter:operand(b) }
+  return algebra.relation(sign, converter:operand(a), converter:operand(b))
 end
 
 ---A condition as a relation, with a variable on its left where possible: t > 30, not 30 < t.
@@ -36,10 +36,8 @@ local function relation(converter, condition, negated)
   if negated then
     low, high, strict = high, low, not strict
   end
-  if high.varies and not low.varies then
-    return algebra.atom { kind = "relation", name = strict and ">" or "ge", high, low }
-  end
-  return algebra.atom { kind = "relation", name = strict and "<" or "le", low, high }
+  if high.varies and not low.varies then return algebra.relation(strict and ">" or "ge", high, low) end
+  return algebra.relation(strict and "<" or "le", low, high)
 end
 
 ---Each rule takes the converter, the expression and its operands. An operation with no rule is a function.

@@ -27,9 +27,7 @@ local ALWAYS = { [-1] = "forward", [0] = "degenerate", [1] = "backward" }
 ---@param sign string
 ---@param right number
 ---@return MathTree
-local function relation(left, sign, right)
-  return algebra.atom { kind = "relation", name = sign, left, quantities.rounded(right) }
-end
+local function relation(left, sign, right) return algebra.relation(sign, left, quantities.rounded(right)) end
 
 ---@param own Bifurcation
 ---@return Block[]

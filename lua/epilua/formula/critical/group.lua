@@ -42,7 +42,7 @@ end
 ---@param own CriticalValue
 ---@return Inline[]
 local function row_of(derivation, own)
-  local below_one = algebra.atom { kind = "relation", name = "<", own.number, algebra.number(1) }
+  local below_one = algebra.relation("<", own.number, algebra.number(1))
   local is_admissible = critical.model_at(derivation, own, derivation.m)
   local slope = is_admissible and own.slope
   return {

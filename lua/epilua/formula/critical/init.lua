@@ -205,7 +205,7 @@ local function add_conditions(derivation, own, solution, minors, names)
         local sides = algebra.as_atom(relation)
         if not is_long(relation) then return relation end
         local gap = derivation:abbreviated(algebra.sum { sides[1], algebra.negated(sides[2]) })
-        return algebra.atom { kind = "relation", name = sides.name, gap, algebra.number(0) }
+        return algebra.relation(sides.name, gap, algebra.number(0))
       end
     )
   end

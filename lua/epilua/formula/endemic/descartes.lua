@@ -28,7 +28,7 @@ local NUMBERS = { [0] = "zero", "one", "two", "three", "four", "five", "six", "s
 ---@param relation ">"|"<"
 ---@return MathTree
 local function side_of(threshold, relation)
-  return algebra.atom { kind = "relation", name = relation, threshold.symbol, algebra.number(1) }
+  return algebra.relation(relation, threshold.symbol, algebra.number(1))
 end
 
 ---@param symbol MathTree
@@ -109,8 +109,8 @@ local function verdict(known, side, symbols)
     local product = algebra.product(algebra.number(4), algebra.product(a, c))
     return sentence(
       "two positive roots if %s and %s, and none if either is reversed",
-      algebra.atom { kind = "relation", name = "<", b, algebra.number(0) },
-      algebra.atom { kind = "relation", name = ">", algebra.power(b, 2), product }
+      algebra.relation("<", b, algebra.number(0)),
+      algebra.relation(">", algebra.power(b, 2), product)
     )
   end
   local words = lists.map(counts, function(count) return NUMBERS[count] or tostring(count) end)

@@ -111,10 +111,8 @@ local function is_positive(tree)
   local right = algebra.negated(
     algebra.of_terms(lists.filter(tree.terms, function(term) return term.coefficient < 0 end))
   )
-  if left.terms[1] and left.terms[1][1] then
-    return algebra.atom { kind = "relation", name = ">", left, right }
-  end
-  return algebra.atom { kind = "relation", name = "<", right, left }
+  if left.terms[1] and left.terms[1][1] then return algebra.relation(">", left, right) end
+  return algebra.relation("<", right, left)
 end
 
 ---@param derivation Derivation

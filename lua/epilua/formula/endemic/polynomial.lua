@@ -107,8 +107,7 @@ function polynomial.write(derivation, state)
   end
   state.conclusion = descartes.conclusion(known, state.coefficients, threshold)
   state.equation = { left = algebra.sum(terms), right = algebra.number(0) }
-  local relation =
-    algebra.atom { kind = "relation", name = "=", state.equation.left, state.equation.right }
+  local relation = algebra.relation("=", state.equation.left, state.equation.right)
   unknown.note = sentence("%s is a positive root of %s.", unknown.symbol, relation)
   function unknown.input(m, given) return only_root(derivation, state, m, given) end
   state.values[unknown], state.is_always_positive = field:of(unknown), true

@@ -99,9 +99,8 @@ local function write_closed_form(derivation, state)
   -- A parameter counts as positive. One that is zero now, and leaves nobody infected, is named.
   for _, factor in ipairs((field:factors(state.values[first]))) do
     if field:vanishes(factor.base) and signs.of(field, factor.base) == 1 then
-      local relation =
-        { kind = "relation", name = ">", derivation:written(factor.base), algebra.number(0) }
-      table.insert(state.existence, algebra.atom(relation))
+      local positive = algebra.relation(">", derivation:written(factor.base), algebra.number(0))
+      table.insert(state.existence, positive)
     end
   end
   -- The unknowns of the second stage stay as they are, since the others may refer to them.
@@ -126,8 +125,7 @@ local function derive(derivation, face)
   state.values = lists.with(system.empty, {})
   state.ties = lists.map(field.variables, function(parameter)
     local value = system.ties[parameter]
-    return value
-      and algebra.atom { kind = "relation", name = "=", parameter.symbol, derivation:written(value) }
+    return value and algebra.relation("=", parameter.symbol, derivation:written(value))
   end)
   for x in pairs(system.empty) do
     x.tree, x.number = algebra.number(0), 0

@@ -79,7 +79,7 @@ return function(symbols, c, slope, gradient, verify)
     symbols.derivation, symbols.derivation.field, symbols.problem, symbols.controls[c]
   local low, high, zero =
     algebra.number(problem.low[c]), algebra.number(problem.high[c]), algebra.number(0)
-  local function relation(name) return algebra.atom { kind = "relation", name = name, gradient, zero } end
+  local function relation(name) return algebra.relation(name, gradient, zero) end
   local curvature = hamiltonian.total(
     field,
     hamiltonian.mapped(slope, function(rate) return field:derivative(rate, u) end)

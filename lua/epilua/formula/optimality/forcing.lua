@@ -50,12 +50,7 @@ return function(self, node, convert, named)
   named(variable)
   if not variable.tree then
     local equation = not has "lookup"
-      and algebra.atom {
-        kind = "relation",
-        name = "=",
-        variable.symbol,
-        new_converter(derivation.m, false):read(node),
-      }
+      and algebra.relation("=", variable.symbol, new_converter(derivation.m, false):read(node))
     variable.note = equation and blocks.sentence("The function of time is %s.", equation)
       or blocks.sentence("%s is a function of time that the model reads from a table.", variable.symbol)
     table.insert(self.forcings, { variable = variable, expr = node })

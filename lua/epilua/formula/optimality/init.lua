@@ -189,7 +189,7 @@ return function(derivation, problem)
   end
   local priced = lists.filter(finals, function(own) return own.equation.right.terms[1] end)
   local final_time = derivation.options.to
-    and algebra.atom { kind = "relation", name = "=", ending, algebra.number(derivation.options.to) }
+    and algebra.relation("=", ending, algebra.number(derivation.options.to))
   local at_end = priced[1]
       and (#priced < #finals and "the adjoints are 0 except for" or "with the states taken there,")
     or "all the adjoints are 0."

@@ -90,7 +90,7 @@ end
 ---@param sign "<"|">"
 ---@return MathTree
 function conclusion.compared(variable, sign)
-  return algebra.atom { kind = "relation", name = sign, variable.symbol, algebra.number(1) }
+  return algebra.relation(sign, variable.symbol, algebra.number(1))
 end
 
 ---@param polynomial CharacteristicPolynomial
@@ -133,12 +133,7 @@ function conclusion.present(at, polynomial, r0)
     r0
       and sentence(
         "%s, and ",
-        algebra.atom {
-          kind = "relation",
-          name = "=",
-          r0.variable.symbol,
-          quantities.rounded(r0.variable.number),
-        }
+        algebra.relation("=", r0.variable.symbol, quantities.rounded(r0.variable.number))
       ),
 
     quantities.rounded(math.max(largest, -1e308)),

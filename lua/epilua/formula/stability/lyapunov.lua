@@ -129,7 +129,7 @@ function lyapunov.find(derivation, r0, linearised)
   local where = sentence(
     "%s, where %s",
     values,
-    algebra.atom { kind = "relation", name = "=", symbol, quantities.rounded(strain.reference(tested)) }
+    algebra.relation("=", symbol, quantities.rounded(strain.reference(tested)))
   )
   local checked, findings = check.quietly(tested.check, tested)
   local finding =

@@ -58,10 +58,7 @@ end
 ---@return Block
 local function statement_of(condition)
   if not condition.left then return sentence(UNWRITTEN, condition.factor.degree) end
-  return sentence(
-    "%s",
-    algebra.atom { kind = "relation", name = condition.sign, condition.left, condition.right }
-  )
+  return sentence("%s", algebra.relation(condition.sign, condition.left, condition.right))
 end
 
 ---@param condition HurwitzCondition of a linear factor
