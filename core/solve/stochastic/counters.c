@@ -40,5 +40,5 @@ void path_bound_counters(const Path *path, unsigned ranged) {
     path->ranges[tape->first_input + k] =
         (Interval){counters[k] + gain.low, counters[k] + gain.high};
   }
-  tape_bound(tape, tape->timed, ranged, path->values, path->ranges);
+  tape_bound(tape, process->everything.timed, ranged, path->values, path->ranges);
 }

@@ -1,12 +1,13 @@
-/* The dependency graph of Gibson and Bruck (2000), over single instructions: what must be computed
- * again after an event of each flow. */
+/* The dependency graph of Gibson and Bruck (2000), over single instructions: what each event, and
+ * each new interval, puts out of date. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "solve/stochastic/process.h"
 
-/* Past this many indices in all, an event simply brings everything up to date. */
-enum { MOST_STORED = 16000000, WORD = 64 };
+/* Past this many indices in all, a change simply brings everything up to date. */
+enum { MOST_STORED = 32000000, BLOCK = 4096 };
 
 /* For each slot, the items that read it: items[first[slot]] up to items[first[slot + 1]]. */
 typedef struct {
@@ -14,12 +15,21 @@ typedef struct {
 } Readers;
 
 typedef struct {
+  uint32_t *items;
+  size_t count;
+} List;
+
+typedef struct {
   Process *process;
+  const Tape *tape;
   Readers instructions, flows;
-  double *shift;     /* by slot: its change, or NaN if that depends on the counts */
-  uint64_t *waiting; /* one bit for each instruction */
-  uint32_t *counted, *timed, *rates;
-  Dependents found;
+  uint32_t *operands; /* three slots for each instruction */
+  uint32_t *writer;   /* by slot: its instruction, or UINT32_MAX */
+  bool *seen;         /* by instruction */
+  double *shift;      /* by slot: its change, or NaN if that depends on the counts */
+  List found, kept, timed, rates, changed;
+  List room; /* what is left of the latest block of stored indices */
+  size_t stored;
 } Search;
 
 /* Item i reads slots[i * each] and the `each - 1` after it. */
@@ -37,95 +47,185 @@ static Readers find_readers(Arena *arena, size_t slot_count, const uint32_t *slo
   return readers;
 }
 
-static void mark_readers(Search *search, size_t slot, double shift) {
-  search->shift[slot] = shift;
+static void append(List *list, size_t item) {
+  list->items[list->count++] = (uint32_t)item;
+}
+
+static void reach(Search *search, uint32_t instruction, unsigned roles) {
+  if (instruction == UINT32_MAX || search->seen[instruction]) return;
+  if (!(search->process->roles[search->tape->instructions[instruction].result] & roles)) return;
+  search->seen[instruction] = true;
+  append(&search->found, instruction);
+}
+
+static void reach_readers(Search *search, size_t slot, unsigned roles) {
   for (uint32_t i = search->instructions.first[slot]; i < search->instructions.first[slot + 1]; i++)
-    search->waiting[search->instructions.items[i] / WORD] |=
-        1ULL << search->instructions.items[i] % WORD;
+    reach(search, search->instructions.items[i], roles);
+}
+
+static int ascending(const void *a, const void *b) {
+  return (*(const uint32_t *)a > *(const uint32_t *)b) -
+         (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+/* Extends `found` over the readers, or else the operands, that have one of `roles`, and sorts it.
+ */
+static void close_over(Search *search, bool readers, unsigned roles) {
+  List *found = &search->found;
+  for (size_t i = 0; i < found->count; i++) {
+    if (readers) reach_readers(search, search->tape->instructions[found->items[i]].result, roles);
+    for (size_t k = 0; !readers && k < 3; k++)
+      reach(search, search->writer[search->operands[3 * (size_t)found->items[i] + k]], roles);
+  }
+  for (size_t i = 0; i < found->count; i++)
+    search->seen[found->items[i]] = false;
+  qsort(found->items, found->count, sizeof *found->items, ascending);
+}
+
+static void add_rates(Search *search, size_t slot) {
   for (uint32_t i = search->flows.first[slot]; i < search->flows.first[slot + 1]; i++)
-    search->rates[search->found.rates.count++] = search->flows.items[i];
+    append(&search->rates, search->flows.items[i]);
+}
+
+/* Copies a list, and empties it. */
+static Indices keep(Search *search, List *list) {
+  size_t count = list->count;
+  List *room = &search->room;
+  list->count = 0;
+  if (count > room->count)
+    *room = (List){ARENA_NEW(&search->process->arena, uint32_t, count + BLOCK), count + BLOCK};
+  if (!room->items) return (Indices){0};
+  Indices kept = {memcpy(room->items, list->items, count * sizeof *list->items), count};
+  room->items += count, room->count -= count, search->stored += count;
+  return kept;
+}
+
+static void change(Search *search, size_t slot, double shift) {
+  search->shift[slot] = shift;
+  add_rates(search, slot);
+  if (search->process->roles[slot] & ROLE_WATCHED) append(&search->changed, slot);
 }
 
 /* A total such as S + I + R stays the same when someone moves within it, and so does all that
  * depends on it alone. */
 static void visit(Search *search, size_t index) {
-  const TapeInstruction *instruction = &search->process->tape.instructions[index];
+  const TapeInstruction *instruction = &search->tape->instructions[index];
   double a = search->shift[instruction->a], b = search->shift[instruction->b];
   double shift = instruction->op == OP_ADD ? a + b : instruction->op == OP_SUB ? a - b : NAN;
+  if (a == 0 && b == 0 && search->shift[instruction->c] == 0) return;
   if (instruction->uses & USES_TIME) {
-    search->timed[search->found.timed.count++] = (uint32_t)index;
-    mark_readers(search, instruction->result, NAN);
+    append(&search->timed, index);
+    search->shift[instruction->result] = NAN;
   } else if (shift != 0) {
-    search->counted[search->found.counted.count++] = (uint32_t)index;
-    mark_readers(search, instruction->result, shift);
+    append(&search->kept, index);
+    change(search, instruction->result, shift);
   }
 }
 
-static void follow(Search *search, Flow flow) {
-  const Tape *tape = &search->process->tape;
-  search->found = (Dependents){{search->counted, 0}, {search->timed, 0}, {search->rates, 0}};
-  if (flow.from != tape->outside) mark_readers(search, flow.from, -1);
-  if (flow.to != tape->outside) mark_readers(search, flow.to, 1);
-  for (size_t word = 0; word * WORD < tape->all.count; word++) {
-    while (search->waiting[word]) {
-      size_t bit = (size_t)__builtin_ctzll(search->waiting[word]);
-      search->waiting[word] &= ~(1ULL << bit);
-      visit(search, word * WORD + bit);
-    }
+static Dependents keep_dependents(Search *search) {
+  return (Dependents){keep(search, &search->kept), keep(search, &search->timed),
+                      keep(search, &search->rates), keep(search, &search->changed)};
+}
+
+static Dependents dependents_of(Search *search, Flow flow) {
+  for (int side = 0; side < 2; side++) {
+    size_t slot = side ? flow.to : flow.from;
+    if (slot == search->tape->outside) continue;
+    change(search, slot, side ? 1 : -1);
+    reach_readers(search, slot, ROLE_KEPT | ROLE_TIMED);
   }
+  close_over(search, true, ROLE_KEPT | ROLE_TIMED);
+  for (size_t i = 0; i < search->found.count; i++)
+    visit(search, search->found.items[i]);
   search->shift[flow.from] = search->shift[flow.to] = 0;
-  for (size_t i = 0; i < search->found.counted.count; i++)
-    search->shift[tape->instructions[search->counted[i]].result] = 0;
-  for (size_t i = 0; i < search->found.timed.count; i++)
-    search->shift[tape->instructions[search->timed[i]].result] = 0;
+  while (search->found.count > 0)
+    search->shift[search->tape->instructions[search->found.items[--search->found.count]].result] =
+        0;
+  return keep_dependents(search);
 }
 
-static Indices keep(Arena *arena, Indices found, Indices everything, size_t *stored) {
-  if (found.count == everything.count) return everything;
-  uint32_t *items = ARENA_NEW(arena, uint32_t, found.count);
-  if (items) memcpy(items, found.items, found.count * sizeof *items);
-  *stored += found.count;
-  return (Indices){items, found.count};
+static BoundDependents bounds_reading(Search *search, size_t slot) {
+  reach_readers(search, slot, ROLE_BOUNDED);
+  close_over(search, true, ROLE_BOUNDED);
+  for (size_t i = 0; i < search->found.count; i++)
+    add_rates(search, search->tape->instructions[search->found.items[i]].result);
+  return (BoundDependents){keep(search, &search->found), keep(search, &search->rates)};
+}
+
+static Indices operands_of(Search *search, size_t slot) {
+  reach(search, search->writer[slot], ROLE_BOUNDED);
+  close_over(search, false, ROLE_BOUNDED);
+  return keep(search, &search->found);
+}
+
+static void list_everything(Search *search) {
+  Process *process = search->process;
+  for (size_t i = 0; i < search->tape->all.count; i++) {
+    uint8_t roles = process->roles[search->tape->instructions[i].result];
+    if (roles & ROLE_KEPT) append(&search->kept, i);
+    if (roles & ROLE_TIMED) append(&search->timed, i);
+    if (roles & ROLE_BOUNDED) append(&search->found, i);
+  }
+  for (size_t slot = 0; slot < search->tape->slot_count; slot++)
+    if (process->roles[slot] & ROLE_WATCHED) append(&search->changed, slot);
+  for (size_t j = 0; j < process->model.flow_count; j++)
+    append(&search->rates, j);
+  process->everything = keep_dependents(search);
+  process->all_bounds = (BoundDependents){keep(search, &search->found), process->everything.rates};
+}
+
+static void list_dependents(Search *search) {
+  Process *process = search->process;
+  const JumpModel *model = &process->model;
+  list_everything(search);
+  for (size_t j = 0; j < model->flow_count; j++)
+    process->dependents[j] =
+        search->stored > MOST_STORED ? process->everything : dependents_of(search, model->flows[j]);
+  for (size_t j = 0; j < model->flow_count; j++)
+    process->rate_instructions[j] = search->stored > MOST_STORED
+                                        ? process->all_bounds.instructions
+                                        : operands_of(search, process->rates[j]);
+  for (size_t slot = 0; slot < search->tape->slot_count; slot++)
+    if (search->process->roles[slot] & ROLE_WATCHED)
+      process->bound_dependents[slot] =
+          search->stored > MOST_STORED ? process->all_bounds : bounds_reading(search, slot);
 }
 
 static Search new_search(Process *process, Arena *scratch) {
   const Tape *tape = &process->tape;
-  size_t instructions = tape->all.count, flows = process->model.flow_count;
-  uint32_t *operands = ARENA_NEW(scratch, uint32_t, 3 * instructions);
-  for (size_t i = 0; operands && i < instructions; i++) {
+  size_t slots = tape->slot_count, count = tape->all.count, flows = process->model.flow_count;
+  Search search = {.process = process,
+                   .tape = tape,
+                   .flows = find_readers(scratch, slots, process->rates, flows, 1),
+                   .operands = ARENA_NEW(scratch, uint32_t, 3 * count),
+                   .writer = ARENA_NEW(scratch, uint32_t, slots),
+                   .seen = ARENA_NEW(scratch, bool, count),
+                   .shift = ARENA_NEW(scratch, double, slots),
+                   .found = {ARENA_NEW(scratch, uint32_t, count), 0},
+                   .kept = {ARENA_NEW(scratch, uint32_t, count), 0},
+                   .timed = {ARENA_NEW(scratch, uint32_t, count), 0},
+                   .rates = {ARENA_NEW(scratch, uint32_t, flows), 0},
+                   .changed = {ARENA_NEW(scratch, uint32_t, slots), 0}};
+  if (scratch->failed) return search;
+  memset(search.writer, 0xff, slots * sizeof *search.writer);
+  for (size_t i = 0; i < count; i++) {
     const TapeInstruction *instruction = &tape->instructions[i];
-    memcpy(operands + 3 * i, (uint32_t[]){instruction->a, instruction->b, instruction->c},
-           3 * sizeof *operands);
+    memcpy(search.operands + 3 * i, (uint32_t[]){instruction->a, instruction->b, instruction->c},
+           3 * sizeof *search.operands);
+    search.writer[instruction->result] = (uint32_t)i;
   }
-  return (Search){.process = process,
-                  .instructions =
-                      find_readers(scratch, tape->slot_count, operands, instructions, 3),
-                  .flows = find_readers(scratch, tape->slot_count, process->rates, flows, 1),
-                  .shift = ARENA_NEW(scratch, double, tape->slot_count),
-                  .waiting = ARENA_NEW(scratch, uint64_t, instructions / WORD + 1),
-                  .counted = ARENA_NEW(scratch, uint32_t, instructions),
-                  .timed = ARENA_NEW(scratch, uint32_t, instructions),
-                  .rates = ARENA_NEW(scratch, uint32_t, flows)};
+  search.instructions = find_readers(scratch, slots, search.operands, count, 3);
+  return search;
 }
 
 Status process_find_dependents(Process *process) {
   Arena scratch = {0}, *arena = &process->arena;
+  size_t slots = process->tape.slot_count, flows = process->model.flow_count;
   Search search = new_search(process, &scratch);
-  size_t flows = process->model.flow_count, stored = 0;
-  uint32_t *every_flow = ARENA_NEW(arena, uint32_t, flows);
   process->dependents = ARENA_NEW(arena, Dependents, flows);
-  process->everything =
-      (Dependents){process->tape.counted, process->tape.timed, {every_flow, flows}};
-  const Dependents *all = &process->everything;
-  for (size_t j = 0; j < flows && !scratch.failed && !arena->failed; j++) {
-    every_flow[j] = (uint32_t)j;
-    process->dependents[j] = *all;
-    if (stored > MOST_STORED) continue;
-    follow(&search, process->model.flows[j]);
-    process->dependents[j] = (Dependents){keep(arena, search.found.counted, all->counted, &stored),
-                                          keep(arena, search.found.timed, all->timed, &stored),
-                                          keep(arena, search.found.rates, all->rates, &stored)};
-  }
+  process->rate_instructions = ARENA_NEW(arena, Indices, flows);
+  process->bound_dependents = ARENA_NEW(arena, BoundDependents, slots);
+  if (!scratch.failed && !arena->failed) list_dependents(&search);
   bool failed = scratch.failed || arena->failed;
   arena_free(&scratch);
   return failed ? STATUS_NO_MEMORY : STATUS_OK;

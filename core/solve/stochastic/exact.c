@@ -1,59 +1,43 @@
 /* Gillespie's (1977) direct method: the time to the next event is exponential with the total rate,
- * and the flow is chosen in proportion to its own rate. Rates that depend on time are bounded over
- * a window, and candidate events are thinned (Lewis and Shedler, 1979), so the window's length
- * affects only the cost. */
+ * and the flow is chosen in proportion to its own rate. Candidates are drawn from upper bounds of
+ * the rates, and thinned (Lewis and Shedler, 1979). The bounds hold over a window of time, and
+ * while each count stays within an interval, so most events change none of them (Thanh, Priami and
+ * Zunino, 2014). The lengths of the window and of the intervals affect only the cost. */
 #include <math.h>
 
 #include "solve/stochastic/path.h"
 
-/* A window is short enough when it is expected to reject EXPECTED_WASTE candidates. It is given up
- * after MOST_WASTE. */
-static const double EXPECTED_WASTE = 2;
-enum { MOST_WASTE = 16 };
+enum { RANGED = USES_TIME | USES_STATE };
+/* An interval reaches at most this share of its value to each side. For a count, that is a share of
+ * SMALL_COUNT more, so that small counts have some room too. */
+static const double WIDEST_MARGIN = 0.06, NARROWEST_MARGIN = 1e-6, SMALL_COUNT = 34;
+/* Bounds are given up after this many times the rejections that a window expects, plus one for each
+ * event. */
+enum { PATIENCE = 8 };
 /* A rate that may be negative is looked at this many times over a run. */
 static const double LOOKS_FOR_NEGATIVE = 1024;
 
-/* The sum tree: node i is the sum of nodes 2i and 2i + 1, and the leaves are the flows' rates. */
-static void add_up(double *tree, size_t leaves) {
-  for (size_t node = leaves - 1; node > 0; node--)
-    tree[node] = tree[2 * node] + tree[2 * node + 1];
-}
-
-static void add_up_from(double *tree, size_t node) {
-  for (node /= 2; node > 0; node /= 2)
-    tree[node] = tree[2 * node] + tree[2 * node + 1];
-}
-
-/* The flow under `*point`, which becomes the distance into that flow's share. */
-static size_t descend(const double *tree, size_t leaves, double *point) {
-  size_t node = 1;
-  while (node < leaves) {
-    double left = tree[2 * node];
-    bool right = (*point >= left) & (tree[2 * node + 1] > 0);
-    *point -= left * right;
-    node = 2 * node + right;
-  }
-  return node - leaves;
-}
-
-static Interval rate_range(const Path *path, size_t flow) {
-  const Process *process = path->process;
-  return tape_range(&process->tape, process->rates[flow], USES_TIME, path->values, path->ranges);
+/* A window is short enough when it is expected to reject this many candidates, which cost about as
+ * much as opening it. */
+static size_t expected_waste(const Process *process) {
+  return 2 + process->tape.all.count / 16;
 }
 
 static bool window_suits(const Path *path, double length) {
   const Process *process = path->process;
   double slack = 0;
   for (size_t j = 0; j < process->model.flow_count; j++) {
-    Interval rate = rate_range(path, j);
+    Interval rate =
+        tape_range(&process->tape, process->rates[j], USES_TIME, path->values, path->ranges);
     if (rate.low < -process->negligible_rate && length * LOOKS_FOR_NEGATIVE > process->span)
       return false;
     slack += rate.high - rate.low;
   }
-  return slack * length <= EXPECTED_WASTE && path_guards_keep_sign(path, USES_TIME);
+  return slack * length <= (double)expected_waste(process) &&
+         path_guards_keep_sign(path, USES_TIME);
 }
 
-/* Returns the window's end, with the ranges set for it. */
+/* Returns the window's end, with the ranges set for it at the present counts. */
 static double open_window(Path *path) {
   const Tape *tape = &path->process->tape;
   if (!path->process->timed) return path->stop;
@@ -72,67 +56,117 @@ static double open_window(Path *path) {
   }
 }
 
-/* Brings the tree up to date. False if some rate has no valid bound. */
+static inline Interval rate_bounds(const Path *path, size_t flow) {
+  size_t slot = path->process->rates[flow];
+  return path->process->roles[slot] & ROLE_BOUNDED
+             ? path->bounds[slot]
+             : (Interval){path->values[slot], path->values[slot]};
+}
+
+/* Brings the tree up to date. False if some rate has no valid bound, or if narrower intervals could
+ * tell whether it is negative. */
 static bool update_tree(Path *path, Indices flows) {
-  size_t leaves = path->process->leaves;
-  bool valid = true, few = flows.count * 8 < leaves;
+  bool valid = true, few = flows.count * 16 < path->process->model.flow_count;
   for (size_t i = 0; i < flows.count; i++) {
-    double bound = rate_range(path, flows.items[i]).high;
-    valid &= bound >= -path->process->negligible_rate;
-    path->tree[leaves + flows.items[i]] = bound > 0 ? bound : 0;
-    if (few) add_up_from(path->tree, leaves + flows.items[i]);
+    Interval rate = rate_bounds(path, flows.items[i]);
+    double least = path->margin > NARROWEST_MARGIN ? rate.low : rate.high;
+    valid &= least >= -path->process->negligible_rate;
+    sum_tree_weights(&path->tree)[flows.items[i]] = rate.high > 0 ? rate.high : 0;
+    if (few) sum_tree_update(&path->tree, flows.items[i]);
   }
-  if (!few) add_up(path->tree, leaves);
-  return valid && path->tree[1] < INFINITY;
+  if (!few) sum_tree_update_all(&path->tree);
+  return valid && sum_tree_total(&path->tree) < INFINITY;
 }
 
-/* The rates at this instant stand in for bounds that are missing, as happens beside a removable
- * singularity, or that are below 0 by rounding. */
-static void replace_invalid_bounds(Path *path) {
+static bool update_bounds(Path *path, BoundDependents dependents) {
+  tape_bound(&path->process->tape, dependents.instructions, RANGED, path->values, path->bounds);
+  return update_tree(path, dependents.rates);
+}
+
+/* No interval holds both 0 and another value, so one that divides stays away from 0. */
+static void centre_interval(Path *path, size_t slot) {
+  double value = path->values[slot], margin = path->margin > NARROWEST_MARGIN ? path->margin : 0;
+  bool count = slot < path->process->model.states && value > 0;
+  double reach = count ? (double)(int64_t)(margin * (value + SMALL_COUNT)) : margin * fabs(value);
+  if (!(reach < INFINITY)) reach = 0;
+  path->bounds[slot] = (Interval){count && value <= reach ? 1 : value - reach, value + reach};
+}
+
+/* Bounds every rate, with intervals as narrow as that takes. The rates at this instant stand in for
+ * bounds that are still missing, as happens beside a removable singularity, or that are below 0 by
+ * rounding. */
+static void bound_all_rates(Path *path) {
   const Process *process = path->process;
+  path->bounds[process->tape.time] = path->ranges[process->tape.time];
+  for (;; path->margin /= 16) {
+    for (size_t i = 0; i < process->everything.watched.count; i++)
+      centre_interval(path, process->everything.watched.items[i]);
+    if (update_bounds(path, process->all_bounds)) return;
+    if (path->margin <= NARROWEST_MARGIN) break;
+  }
   for (size_t j = 0; j < process->model.flow_count; j++) {
-    double bound = rate_range(path, j).high;
-    path->tree[process->leaves + j] = bound >= 0 && bound < INFINITY ? bound : path->rates[j];
+    double bound = rate_bounds(path, j).high;
+    sum_tree_weights(&path->tree)[j] = bound >= 0 && bound < INFINITY ? bound : path->rates[j];
   }
-  add_up(path->tree, process->leaves);
+  sum_tree_update_all(&path->tree);
 }
 
-static Status fire(Path *path, size_t flow) {
+/* Moves one individual. False if that leaves some rate with no valid bound. */
+static bool fire(Path *path, size_t flow) {
   const Process *process = path->process;
-  Flow moved = process->model.flows[flow];
-  if (path->values[moved.from] < 1) return path_fail(path, FAULT_EMPTY, flow, 0);
-  path->values[moved.from]--;
-  path->values[moved.to]++;
-  path->fired[flow]++;
   const Dependents *dependents = &process->dependents[flow];
-  tape_evaluate(&process->tape, dependents->counted, path->values);
-  if (process->timed)
+  path->values[process->model.flows[flow].from]--;
+  path->values[process->model.flows[flow].to]++;
+  path->fired[flow]++;
+  if (dependents->kept.count > 0) tape_evaluate(&process->tape, dependents->kept, path->values);
+  if (dependents->timed.count > 0 && process->timed)
     tape_bound(&process->tape, dependents->timed, USES_TIME, path->values, path->ranges);
-  return STATUS_OK;
+  bool valid = dependents->rates.count == 0 || update_tree(path, dependents->rates);
+  for (size_t i = 0; i < dependents->watched.count; i++) {
+    size_t slot = dependents->watched.items[i];
+    double value = path->values[slot];
+    if (value >= path->bounds[slot].low && value <= path->bounds[slot].high) continue;
+    centre_interval(path, slot);
+    valid &= update_bounds(path, process->bound_dependents[slot]);
+  }
+  return valid;
+}
+
+/* The rate of one flow now. If it looks impossible, all the rates are read and checked. */
+static Status read_rate(Path *path, size_t flow, double *rate) {
+  const Process *process = path->process;
+  path->values[process->tape.time] = path->time;
+  tape_evaluate(&process->tape, process->rate_instructions[flow], path->values);
+  *rate = path->values[process->rates[flow]];
+  return *rate >= 0 && *rate < INFINITY ? STATUS_OK : path_read_rates(path, process->tape.varying);
 }
 
 Status exact_advance(Path *path, size_t most_events) {
   const Process *process = path->process;
   double end = open_window(path);
-  if (!update_tree(path, process->everything.rates)) replace_invalid_bounds(path);
-  for (size_t waste = 0; most_events > 0 && waste < MOST_WASTE; most_events--) {
-    double total = path->tree[1], next = path->time + random_exponential(&path->random) / total;
+  path->margin = fmin(WIDEST_MARGIN, 1.25 * fmax(path->margin, NARROWEST_MARGIN));
+  bound_all_rates(path);
+  for (size_t rejections_left = PATIENCE * expected_waste(process); most_events > 0;
+       most_events--) {
+    double total = sum_tree_total(&path->tree);
+    double next = path->time + random_exponential(&path->random) / total;
     if (!(next < end)) return path_wait(path, end), STATUS_OK;
     if (next > path->next_check) path_wait(path, next);
     path->time = next;
-    path->work++;
 
-    double point = random_uniform(&path->random) * total;
-    size_t flow = descend(path->tree, process->leaves, &point);
-    if (process->timed && !(point < rate_range(path, flow).low)) {
-      Status status = path_read_rates(path, process->tape.timed);
+    double point = random_uniform(&path->random) * total, rate;
+    size_t flow = sum_tree_find(&path->tree, &point);
+    if (process->roles[process->rates[flow]] & ROLE_BOUNDED &&
+        !(point < rate_bounds(path, flow).low)) {
+      Status status = read_rate(path, flow, &rate);
       if (status != STATUS_OK) return status;
-      waste++;
-      if (point >= path->rates[flow]) continue;
+      if (point >= rate && --rejections_left == 0) return path->margin /= 4, STATUS_OK;
+      if (point >= rate) continue;
     }
-    Status status = fire(path, flow);
-    if (status != STATUS_OK) return status;
-    if (!update_tree(path, process->dependents[flow].rates)) break;
+    path->work++, rejections_left++;
+    if (path->values[process->model.flows[flow].from] < 1)
+      return path_fail(path, FAULT_EMPTY, flow, 0);
+    if (!fire(path, flow)) break;
     if (process->model.trigger_count > 0 && !path_guards_keep_sign(path, USES_TIME)) break;
   }
   return STATUS_OK;

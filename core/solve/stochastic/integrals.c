@@ -28,7 +28,7 @@ static void sample(Path *path, double from, double to) {
   const Process *process = path->process;
   for (size_t i = 0; i < POINTS; i++) {
     path->values[process->tape.time] = from + (to - from) * NODES[i];
-    tape_evaluate(&process->tape, process->tape.timed, path->values);
+    tape_evaluate(&process->tape, process->everything.timed, path->values);
     for (size_t k = 0; k < process->model.integral_count; k++)
       path->samples[k * POINTS + i] = path->values[process->integrands[k]];
   }
@@ -56,7 +56,8 @@ static void integrate_piece(Path *path, double from, double to) {
   const Process *process = path->process;
   const Tape *tape = &process->tape;
   path->piece_ranges[tape->time] = (Interval){from, to};
-  bool jumps = tape_bound(tape, tape->timed, USES_TIME, path->values, path->piece_ranges);
+  bool jumps =
+      tape_bound(tape, process->everything.timed, USES_TIME, path->values, path->piece_ranges);
   sample(path, from, to);
   path->work++;
   bool divisible = to - from > process->instant && path->work < process->model.most_events;

@@ -3,6 +3,7 @@
 
 #include "solve/stochastic/process.h"
 #include "solve/stochastic/random.h"
+#include "solve/stochastic/sum_tree.h"
 
 enum { INTEGRAL_POINTS = 5 };
 
@@ -24,8 +25,11 @@ typedef struct {
 
   double *rates, total_rate; /* as path_read_rates left them */
   Interval *ranges, *piece_ranges;
+  Interval *bounds;    /* of the exact method, over its window and its intervals of the counts */
   double window, leap; /* the lengths to try next */
-  double *tree, *arriving, *leaving, *first_rates, *leap_events, *samples;
+  double margin;       /* how far those intervals reach, as a share of their values */
+  SumTree tree;        /* the flows' upper bounds */
+  double *arriving, *leaving, *first_rates, *leap_events, *samples;
 } Path;
 
 /* path.c */

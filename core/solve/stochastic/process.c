@@ -12,9 +12,9 @@ static bool any_uses(const Process *process, const uint32_t *slots, size_t count
   return false;
 }
 
-static bool suits_lanes(const Process *process, size_t runs) {
+static bool suits_lanes(const Process *process) {
   const JumpModel *model = &process->model;
-  return runs >= FEWEST_LANE_RUNS && model->tolerance == 0 && !process->timed &&
+  return model->tolerance == 0 && !process->timed &&
          model->trigger_count + model->integral_count == 0 &&
          model->flow_count <= MOST_LANE_FLOWS &&
          process->tape.all.count + model->states + model->parameters <= MOST_LANE_OPERATIONS;
@@ -23,12 +23,9 @@ static bool suits_lanes(const Process *process, size_t runs) {
 Status process_init(Process *process, const JumpModel *model, size_t runs) {
   double span = model->to - model->from;
   *process = (Process){.model = *model,
-                       .leaves = 2,
                        .span = span,
                        .instant = 1e-14 * (fabs(model->from) + fabs(model->to)),
                        .negligible_rate = 1e-9 / span};
-  while (process->leaves < model->flow_count)
-    process->leaves *= 2;
 
   size_t count = model->flow_count + model->integral_count + model->trigger_count;
   Expr *exprs = ARENA_NEW(&process->arena, Expr, count);
@@ -53,11 +50,13 @@ Status process_init(Process *process, const JumpModel *model, size_t runs) {
       any_uses(process, process->guards, model->trigger_count, USES_INPUT);
   process->timed_integrals =
       any_uses(process, process->integrands, model->integral_count, USES_TIME);
-  if (suits_lanes(process, runs)) {
+  process->direct = suits_lanes(process);
+  if (process->direct && runs >= FEWEST_LANE_RUNS) {
     process->rate_kernel = kernel_compile(model->graph, exprs, model->flow_count);
     if (!process->rate_kernel) return STATUS_NO_MEMORY;
   }
-  return process_find_dependents(process);
+  status = process_assign_roles(process);
+  return status == STATUS_OK ? process_find_dependents(process) : status;
 }
 
 void process_free(Process *process) {

@@ -4,24 +4,41 @@
 #include "solve/stochastic/ensemble.h"
 #include "solve/stochastic/tape.h"
 
-/* What an event puts out of date: instructions without time, instructions with time, and the rates
- * of flows. */
+/* How the exact method treats a slot of the tape. */
+enum {
+  ROLE_KEPT = 1,    /* its value is kept exact after each event */
+  ROLE_WATCHED = 2, /* it is kept, and also has an interval, for the bounded slots that read it */
+  ROLE_BOUNDED = 4, /* it is part of a rate, and its value is computed only on demand */
+  ROLE_TIMED = 8    /* it uses the time, and is part of a guard or an integrand */
+};
+
+/* What an event puts out of date. */
 typedef struct {
-  Indices counted, timed, rates;
+  Indices kept, timed; /* instructions with those roles */
+  Indices rates;       /* flows whose rates are kept */
+  Indices watched;     /* slots */
 } Dependents;
+
+/* What a watched slot puts out of date when it leaves its interval. */
+typedef struct {
+  Indices instructions, rates;
+} BoundDependents;
 
 typedef struct Process {
   Arena arena;
   JumpModel model;
   Tape tape;
-  const uint32_t *rates, *integrands, *guards; /* slots of the tape */
-  Trigger *triggers;                           /* the model's, with those slots as their guards */
-  Kernel *rate_kernel;                         /* only if the runs can go in lanes */
-  Dependents *dependents, everything;          /* `dependents` is by flow */
-  size_t leaves;                               /* a power of 2, no less than the flows */
-  bool timed;                                  /* whether a rate or a guard uses the time */
-  bool timed_integrals;                        /* whether an integrand does */
-  bool triggers_read_counters;                 /* whether a trigger reads an accumulated column */
+  const uint32_t *rates, *integrands, *guards;   /* slots of the tape */
+  Trigger *triggers;                             /* the model's, with those slots as their guards */
+  Kernel *rate_kernel;                           /* only if the runs can go in lanes */
+  Dependents *dependents, everything;            /* `dependents` is by flow */
+  BoundDependents *bound_dependents, all_bounds; /* `bound_dependents` is by slot */
+  Indices *rate_instructions;  /* by flow: the bounded instructions that give its rate */
+  uint8_t *roles;              /* by slot */
+  bool direct;                 /* every rate is kept exact, as it is in lanes */
+  bool timed;                  /* whether a rate or a guard uses the time */
+  bool timed_integrals;        /* whether an integrand does */
+  bool triggers_read_counters; /* whether a trigger reads an accumulated column */
   double span;
   double instant;         /* the shortest time worth telling apart */
   double negligible_rate; /* one that would cause no event in any number of runs */
@@ -33,5 +50,6 @@ void process_free(Process *process);
 
 /* rewrite.c: rewrites rates in place, into the form that suits single events. */
 Status rates_rewrite(Graph *graph, Expr *roots, size_t count);
-/* dependencies.c */
+/* roles.c, and then dependencies.c */
+Status process_assign_roles(Process *process);
 Status process_find_dependents(Process *process);

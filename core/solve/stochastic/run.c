@@ -18,8 +18,9 @@ void path_init(Path *path, Arena *arena, const Process *process, Frame *observer
                  .integrals = ARENA_NEW(arena, double, model->integral_count),
                  .rates = ARENA_NEW(arena, double, flows),
                  .ranges = ARENA_NEW(arena, Interval, slots),
+                 .bounds = ARENA_NEW(arena, Interval, slots),
                  .piece_ranges = ARENA_NEW(arena, Interval, process->timed_integrals ? slots : 0),
-                 .tree = ARENA_NEW(arena, double, 2 * process->leaves),
+                 .tree = sum_tree_new(arena, flows),
                  .arriving = ARENA_NEW(arena, double, model->states + 1),
                  .leaving = ARENA_NEW(arena, double, model->states + 1),
                  .first_rates = ARENA_NEW(arena, double, flows),
@@ -37,6 +38,7 @@ Status path_begin(Path *path, uint64_t seed, size_t run, double *record, EventLo
   path->events.driver.log = log;
   path->time = model->from;
   path->window = path->leap = path->process->span;
+  path->margin = 1;
   path->work = 0;
   path->fault.kind = FAULT_NONE;
   path->next_output = 0;
@@ -68,7 +70,7 @@ static Status fail_as_endless(Path *path) {
 
 Status path_finish(Path *path) {
   const JumpModel *model = &path->process->model;
-  size_t events = EVENTS_BETWEEN_UPDATES + path->process->tape.all.count / 8;
+  size_t events = EVENTS_BETWEEN_UPDATES + path->process->tape.all.count * 2;
   Status status = path->events.stopped ? STATUS_OK : path_update(path);
   while (status == STATUS_OK && !path_is_over(path)) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;

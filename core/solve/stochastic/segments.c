@@ -18,7 +18,7 @@ struct SegmentRunner {
 
 /* A saved run is this, its counts, its events by flow, its integrals, and its interventions. */
 typedef struct {
-  double time, window, leap;
+  double time, window, leap, margin;
 } Clock;
 
 static size_t numbers_size(const JumpModel *model) {
@@ -38,7 +38,7 @@ static const char *take(const char *saved, void *part, size_t size) {
 
 static void save(const Path *path, char *saved) {
   const JumpModel *model = &path->process->model;
-  saved = put(saved, &(Clock){path->time, path->window, path->leap}, sizeof(Clock));
+  saved = put(saved, &(Clock){path->time, path->window, path->leap, path->margin}, sizeof(Clock));
   saved = put(saved, path->values, model->states * sizeof(double));
   saved = put(saved, path->fired, model->flow_count * sizeof(double));
   saved = put(saved, path->integrals, model->integral_count * sizeof(double));
@@ -56,7 +56,7 @@ static void restore(Path *path, const char *saved, const double *new_values) {
   saved = take(saved, path->integrals, model->integral_count * sizeof(double));
   events_restore(&path->events, saved, new_values);
   path->values[tape->time] = path->time = clock.time;
-  path->window = clock.window, path->leap = clock.leap;
+  path->window = clock.window, path->leap = clock.leap, path->margin = clock.margin;
   path->work = 0, path->next_output = 0, path->fault.kind = FAULT_NONE;
   tape_evaluate(tape, tape->all, path->values);
 }

@@ -24,13 +24,12 @@ static uint32_t place(Tape *tape, Node node, const uint32_t *slot_of) {
   return slot;
 }
 
-/* The instructions that use one of `any` (all instructions, if it is 0) and none of `none`. */
-static Indices select_instructions(const Tape *tape, Arena *arena, unsigned any, unsigned none) {
+/* The instructions that use one of `any` (all instructions, if it is 0). */
+static Indices select_instructions(const Tape *tape, Arena *arena, unsigned any) {
   uint32_t *items = ARENA_NEW(arena, uint32_t, tape->all.count);
   size_t count = 0;
   for (size_t i = 0; items && i < tape->all.count; i++) {
-    unsigned uses = tape->instructions[i].uses;
-    if ((!any || uses & any) && !(uses & none)) items[count++] = (uint32_t)i;
+    if (!any || tape->instructions[i].uses & any) items[count++] = (uint32_t)i;
   }
   return (Indices){items, count};
 }
@@ -62,10 +61,9 @@ Status tape_build(Tape *tape, Arena *arena, Graph *graph, size_t states, size_t 
       slot_of[i] = place(tape, graph_node(graph, exprs[i]), slot_of);
     for (size_t i = 0; i < count; i++)
       tape->outputs[i] = slot_of[graph_position(graph, outputs[i])];
-    tape->all = select_instructions(tape, arena, 0, 0);
-    tape->varying = select_instructions(tape, arena, USES_STATE | USES_TIME, 0);
-    tape->counted = select_instructions(tape, arena, USES_STATE, USES_TIME);
-    tape->timed = select_instructions(tape, arena, USES_TIME, 0);
+    tape->all = select_instructions(tape, arena, 0);
+    tape->varying = select_instructions(tape, arena, USES_STATE | USES_TIME);
+    tape->timed = select_instructions(tape, arena, USES_TIME);
   }
   free(exprs);
   return arena->failed ? STATUS_NO_MEMORY : STATUS_OK;

@@ -28,7 +28,6 @@ typedef struct {
   TapeInstruction *instructions; /* operands first */
   Indices all;                   /* every instruction */
   Indices varying;               /* those that use the counts or the time */
-  Indices counted;               /* those that use the counts but not the time */
   Indices timed;                 /* those that use the time */
   uint32_t *outputs;             /* slots */
 } Tape;
