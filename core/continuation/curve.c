@@ -254,6 +254,11 @@ static int by_arclength(const void *left, const void *right) {
 }
 
 Status curve_follow(Arena *arena, const CurveProblem *problem, const double *guess, Curve *curve) {
+  return curve_follow_across(arena, problem, guess, NULL, curve);
+}
+
+Status curve_follow_across(Arena *arena, const CurveProblem *problem, const double *guess,
+                           const double *normal, Curve *curve) {
   size_t n = problem->residual.unknowns;
   Continuation c = {arena, problem, newton_new(arena, problem->residual), .n = n, .p = n - 1};
   c.guess = ARENA_NEW(arena, double, n), c.falling = ARENA_NEW(arena, double, n);
@@ -261,12 +266,15 @@ Status curve_follow(Arena *arena, const CurveProblem *problem, const double *gue
   *curve = (Curve){.ends = {END_OF_LOOP, END_OF_LOOP}};
   if (arena->failed) return STATUS_NO_MEMORY;
   c.falling[c.p] = -1;
-  CurvePoint *start = correct(&c, guess, parameter_axis(&c, true), FIRST_CORRECTIONS);
+  if (!normal) normal = parameter_axis(&c, true);
+  CurvePoint *start = correct(&c, guess, normal, FIRST_CORRECTIONS);
   if (!examine(&c, NULL, start)) return c.status;
   keep(&c, *start);
   curve->ends[1] = follow_one_way(&c, start, 1);
   if (curve->ends[1] != END_OF_LOOP) {
-    start = correct(&c, start->u, parameter_axis(&c, false), 0);
+    for (size_t j = 0; j < n; j++)
+      c.tilted[j] = 0 - normal[j];
+    start = correct(&c, start->u, c.tilted, 0);
     curve->ends[0] = examine(&c, NULL, start) ? follow_one_way(&c, start, -1) : END_LOST;
   }
   curve->points = ARENA_NEW(arena, CurvePoint, c.count);

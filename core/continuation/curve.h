@@ -50,6 +50,10 @@ typedef struct {
 /* Follows the curve both ways from the root near `guess` that has the same p; the curve has no
  * points if there is none. It lives in `arena`. */
 Status curve_follow(Arena *arena, const CurveProblem *problem, const double *guess, Curve *curve);
+/* The same from the root in the plane through `guess` that has this normal. Arclength rises on the
+ * side of the normal. */
+Status curve_follow_across(Arena *arena, const CurveProblem *problem, const double *guess,
+                           const double *normal, Curve *curve);
 
 /* Whether a test function is positive by more than its error. */
 bool curve_test_positive(const CurvePoint *point, size_t test);

@@ -1,5 +1,6 @@
 -- Lists the bifurcations of a diagram once each, and gives the direction of those at an invasion threshold.
 local check = require "epilua.support.check"
+local criticality = require "epilua.continuation.criticality"
 local lists = require "epilua.support.lists"
 local search = require "epilua.equilibria.search"
 local state = require "epilua.model.state"
@@ -148,6 +149,9 @@ return function(problem, branches, result)
       directions = directions,
       direction = overall(directions),
     }
+    if node.kind == "hopf" then
+      criticality.describe(result.points[i], criticality.normal_form(problem, node))
+    end
     if not node.already_unstable then result.directions = lists.joined(result.directions, directions) end
     for _, each in ipairs(group.nodes) do
       point_at[each] = result.points[i]
