@@ -15,19 +15,22 @@ static bool holds(Interval a, double x) {
 }
 
 /* For an operation that is monotone in each operand. */
-static Interval from_corners(Op op, Interval a, Interval b) {
+static inline __attribute__((always_inline)) Interval from_corners(Op op, Interval a, Interval b) {
   Interval range = {INFINITY, -INFINITY};
-  for (int corner = 0; corner < 4; corner++) {
-    double x = corner & 1 ? a.high : a.low, y = corner & 2 ? b.high : b.low;
-    double value = op_apply(op, x, y, 0);
-    if (isnan(value)) {
-      /* An infinite end is never reached, so 0 times it is 0. For infinity over infinity, the other
-       * corners already span all that is possible. */
-      bool scales = op == OP_MUL || op == OP_GATED_MUL || op == OP_DIV || op == OP_GATED_DIV;
-      if (!scales || isnan(x) || isnan(y)) return EVERYTHING;
-      value = 0;
+  int across = a.low == a.high ? 1 : 2, down = op_arity(op) == 1 || b.low == b.high ? 1 : 2;
+  for (int i = 0; i < across; i++) {
+    for (int j = 0; j < down; j++) {
+      double x = i ? a.high : a.low, y = j ? b.high : b.low, value = op_apply(op, x, y, 0);
+      if (isnan(value)) {
+        /* An infinite end is never reached, so 0 times it is 0. For infinity over infinity, the
+         * other corners already span all that is possible. */
+        bool scales = op == OP_MUL || op == OP_GATED_MUL || op == OP_DIV || op == OP_GATED_DIV;
+        if (!scales || isnan(x) || isnan(y)) return EVERYTHING;
+        value = 0;
+      }
+      range.low = value < range.low ? value : range.low;
+      range.high = value > range.high ? value : range.high;
     }
-    range = hull(range, (Interval){value, value});
   }
   return range;
 }
@@ -57,6 +60,10 @@ static Interval quotient(Op op, Interval a, Interval b) {
 }
 
 Interval interval_apply(Op op, Interval a, Interval b, Interval c) {
+  /* The commonest operations get their own copies of from_corners, without its choice. */
+  if (op == OP_ADD) return from_corners(OP_ADD, a, b);
+  if (op == OP_SUB) return from_corners(OP_SUB, a, b);
+  if (op == OP_MUL) return from_corners(OP_MUL, a, b);
   bool a_is_zero = a.low == 0 && a.high == 0;
   if (op == OP_SELECT) return a_is_zero ? c : holds(a, 0) ? hull(b, c) : b;
   if (a_is_zero && (op == OP_GATED_MUL || op == OP_GATED_DIV)) return a;

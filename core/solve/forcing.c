@@ -3,6 +3,9 @@
 #include <math.h>
 
 enum { CORNER_HALVINGS = 30 };
+/* The factor between the lengths of two spans that are examined in turn, and how many steps are cut
+ * to a safe width before one is examined again. */
+enum { STRIDE_FACTOR = 4, CUT_STEPS = 64 };
 /* The narrowest pulse that is found, as a share of the run: in general, and where the bounds are
  * overestimated. */
 static const double NARROWEST_PULSE = 1e-7, NARROWEST_IF_OVERESTIMATED = 1e-4;
@@ -21,6 +24,7 @@ ForcingBounds forcing_bounds_new(Arena *arena, const Bounds *forcings, double sp
                          .halves = ARENA_NEW(arena, Interval, forcings->node_count),
                          .first = ARENA_NEW(arena, Interval, forcings->node_count),
                          .last = ARENA_NEW(arena, Interval, forcings->node_count),
+                         .variations = ARENA_NEW(arena, NodeVariation, forcings->node_count),
                          .has_corners = corners > 0,
                          .shortest = NARROWEST_PULSE * span};
 }
@@ -113,4 +117,53 @@ double forcing_bounds_limit(const ForcingBounds *f, double from, double to) {
     to = corner;
   }
   return to;
+}
+
+/* The width up to which no step within a span can hide anything. That is a quarter of the shortest
+ * cycle of any wave, or of any forcing that both rises and falls. */
+static SafeSteps examine_span(const ForcingBounds *f, double from, double to) {
+  const Bounds *bounds = f->bounds;
+  bounds_run(bounds, (Interval){from, to}, f->parameters, f->ranges);
+  variation_evaluate(bounds, f->ranges, f->variations);
+  double fastest = 0;
+  bool varies = false;
+  for (size_t k = 0; k < bounds->root_count; k++) {
+    NodeVariation root = f->variations[bounds->roots[k]];
+    bool monotone = root.slope.low >= 0 || root.slope.high <= 0;
+    if (!monotone) fastest = fmax(fastest, root.frequency);
+    varies |= root.frequency > 0;
+  }
+  for (size_t i = 0; varies && i < bounds->node_count; i++)
+    if (bounds->nodes[i].op == OP_SIN || bounds->nodes[i].op == OP_COS)
+      fastest = fmax(fastest, f->variations[i].frequency);
+  return (SafeSteps){to, M_PI / 2 / fastest};
+}
+
+void forcing_restart(ForcingBounds *f, double t, double horizon) {
+  f->safe = (SafeSteps){f->bounds->root_count > 0 ? -INFINITY : INFINITY, INFINITY};
+  f->cuts = false;
+  f->stride = horizon - t;
+  f->horizon = horizon;
+}
+
+double forcing_step_end(ForcingBounds *f, double from, double to) {
+  double width = to - from;
+  if (to <= f->safe.until && width <= f->safe.width) return to;
+  if (to <= f->safe.until && f->cuts) return from + f->safe.width;
+  f->cuts = false;
+  for (;; f->stride /= STRIDE_FACTOR) {
+    f->stride = fmin(fmax(f->stride, 2 * width), f->horizon - from);
+    f->safe = examine_span(f, from, fmax(to, from + f->stride));
+    if (width <= f->safe.width) {
+      f->stride *= STRIDE_FACTOR;
+      return to;
+    }
+    if (f->stride <= 2 * width) break;
+  }
+  double end = forcing_bounds_limit(f, from, to);
+  if (end == to || end - from > f->safe.width) return end;
+  /* The forcing limits the steps, as a season does in a slow model, so cutting them loses none. */
+  f->safe = examine_span(f, from, fmin(from + CUT_STEPS * width, f->horizon));
+  f->cuts = end - from <= f->safe.width;
+  return end;
 }

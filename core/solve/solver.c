@@ -29,7 +29,7 @@ static void callback_rates(void *solver, double t, const double *y, double *f) {
 }
 
 static double step_limit(void *forcings, double from, double to) {
-  return forcing_bounds_limit(forcings, from, to);
+  return forcing_step_end(forcings, from, to);
 }
 
 Status solver_new(const System *system, const Request *request, Solver **result) {
@@ -78,12 +78,17 @@ void solver_free(Solver *s) {
   arena_free(&s->arena);
 }
 
+static double next_event(const Solver *s) {
+  return fmin(s->events.next_time, s->next_timer);
+}
+
 static void restart(Solver *s) {
   double t = s->integrator.step.t, beyond = nextafter(s->integrator.options.to, INFINITY);
   const double *parameters = s->dynamics.sides[0].parameters;
   s->next_timer = s->system->timer_count > 0
                       ? timers_next(s->system, parameters, t, beyond, s->ranges)
                       : beyond;
+  forcing_restart(&s->forcings, t, fmin(next_event(s), s->integrator.options.to));
   switches_check_roots(s, t, s->integrator.step.y);
   outputs_of_point(s);
   if (t < s->integrator.options.to && !s->events.stopped) integrator_restart(&s->integrator, t);
@@ -126,21 +131,20 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   if (s->request.directions.count > 0) jumps_check(s);
 }
 
-static double next_event(const Solver *s) {
-  return fmin(s->events.next_time, s->next_timer);
-}
-
 double solver_next_stop(const Solver *s) {
   return fmin(fmin(next_event(s), delays_next_breakpoint(s)), s->integrator.options.to);
 }
 
-double solver_step_limit(const Solver *s, double stop) {
+double solver_longest_step(const Solver *s) {
   const Integrator *in = &s->integrator;
-  const System *system = s->system;
-  double t = in->step.t, span = in->options.to - in->options.from, limit = stop;
-  if (in->steppers[0]->fixed) return stop;
-  if (s->request.rates || system->switch_count > system->timer_count)
-    limit = t + span / LEAST_SAMPLED_STEPS;
+  bool is_sampled = s->request.rates || s->system->switch_count > s->system->timer_count;
+  if (!is_sampled || in->steppers[0]->fixed) return INFINITY;
+  return (in->options.to - in->options.from) / LEAST_SAMPLED_STEPS;
+}
+
+/* How far the next step may go. */
+static double next_limit(const Solver *s, double stop) {
+  double t = s->integrator.step.t, limit = t + solver_longest_step(s);
   return limit > t && limit < stop - 1e-3 * (limit - t) ? limit : stop;
 }
 
@@ -174,7 +178,7 @@ Status solver_run(Solver *s, const double *parameters, const double *start, Outc
          s->status == STATUS_OK && !s->events.stopped) {
     double stop = solver_next_stop(s);
     s->dynamics.step_start = in->step.t;
-    status = integrator_step(in, solver_step_limit(s, stop));
+    status = integrator_step(in, next_limit(s, stop));
     if (status == STATUS_OK && in->failure.kind == FAILURE_NONE) solver_conclude_step(s, stop);
   }
   outcome->failure = in->failure;

@@ -4,11 +4,12 @@
 
 #include "base/interrupt.h"
 #include "base/parallel.h"
+#include "base/progress.h"
 #include "solve/lanes/batch_solver.h"
 
-/* Lanes fall idle at the end of a task, which favours large tasks. Threads fall idle at the end of
- * the job, which favours small ones. LARGEST_TASK is in members. */
-enum { LARGEST_TASK = 2048, TASKS_PER_THREAD = 8 };
+/* A thread takes a few members at a time: at most LARGEST_TASK, and fewer if that gives it fewer
+ * than TASKS_PER_THREAD tasks, because threads fall idle at the end of the job. */
+enum { LARGEST_TASK = 64, TASKS_PER_THREAD = 256 };
 
 typedef struct {
   const Sweep *sweep;
@@ -16,7 +17,9 @@ typedef struct {
   BatchSolver *solver;
   NextGeneration *next_generation;
   InitialState initial;
-  double *values; /* the parameters, then the initial states */
+  MemberQueue *queue; /* all the workers share it */
+  size_t solved;      /* by this worker */
+  double *values;     /* the parameters, then the initial states */
 } Worker;
 
 /* Returns whether the member's initial values are possible. */
@@ -38,8 +41,9 @@ static void load_member(void *worker, size_t member, double *parameters, double 
 }
 
 static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
-  const Worker *w = worker;
+  Worker *w = worker;
   const Sweep *s = w->sweep;
+  progress_of_item((double)++w->solved);
   double *row = w->rows + member * sweep_width(s);
   size_t width = s->system->state_count + s->system->observed_count, times = s->request.time_count;
   bool started =
@@ -99,14 +103,24 @@ static Status store_r0(Worker *w, size_t member) {
   return status;
 }
 
-static Status run_members(void *workers, size_t worker, size_t first, size_t end) {
+static size_t task_size(const Sweep *s) {
+  size_t size = s->count / (s->threads * TASKS_PER_THREAD);
+  return size < 1 ? 1 : size > LARGEST_TASK ? LARGEST_TASK : size;
+}
+
+/* Each worker has one task, in which it takes members as its lanes come free. */
+static Status solve_members(void *workers, size_t worker, size_t first, size_t end) {
+  (void)first, (void)end;
+  Worker *w = (Worker *)workers + worker;
+  return batch_solver_drain(w->solver, w->queue, (Members){load_member, store_outcome, w});
+}
+
+static Status find_r0_of_members(void *workers, size_t worker, size_t first, size_t end) {
   Worker *w = (Worker *)workers + worker;
   size_t width = sweep_width(w->sweep);
-  memset(w->rows + first * width, 0, (end - first) * width * sizeof *w->rows);
+  if (!w->solver) memset(w->rows + first * width, 0, (end - first) * width * sizeof *w->rows);
   Status status = STATUS_OK;
-  if (w->solver)
-    status = batch_solver_run(w->solver, first, end, (Members){load_member, store_outcome, w});
-  for (size_t member = first; w->next_generation && member < end && status == STATUS_OK; member++)
+  for (size_t member = first; member < end && status == STATUS_OK; member++)
     status = interrupt_requested() ? STATUS_INTERRUPTED : store_r0(w, member);
   return status;
 }
@@ -124,24 +138,26 @@ static Status worker_init(Worker *w, const Sweep *s, double *rows, Arena *arena)
   return status;
 }
 
-static size_t task_size(const Sweep *s) {
-  size_t lanes = s->system ? batch_solver_width(s->system, &s->request) : 1;
-  size_t size = s->count / (s->threads * TASKS_PER_THREAD),
-         largest = LARGEST_TASK / KERNEL_LANES * lanes;
-  return size < lanes ? lanes : size > largest ? largest : size;
-}
-
 Status sweep_run(const Sweep *s, double *rows) {
+  if (s->count == 0) return STATUS_OK;
   Arena arena = {0};
-  size_t chunk = task_size(s), tasks = (s->count + chunk - 1) / chunk;
-  size_t threads = s->threads < tasks ? s->threads : tasks;
+  MemberQueue queue = {0, s->count, task_size(s)};
+  size_t lanes = s->system ? batch_solver_width(s->system, &s->request) : 1;
+  size_t batches = (s->count + lanes - 1) / lanes;
+  size_t threads = s->threads < batches ? s->threads : batches;
   Worker *workers = ARENA_NEW(&arena, Worker, threads);
   if (!workers) return STATUS_NO_MEMORY;
   Status status = STATUS_OK;
-  for (size_t i = 0; i < threads && status == STATUS_OK; i++)
+  for (size_t i = 0; i < threads && status == STATUS_OK; i++) {
+    workers[i].queue = &queue;
     status = worker_init(&workers[i], s, rows, &arena);
-  if (status == STATUS_OK)
-    status = parallel_for((ParallelJob){s->count, chunk, threads, "runs", run_members, workers});
+  }
+  size_t share = (s->count + threads - 1) / threads;
+  if (status == STATUS_OK && s->system)
+    status = parallel_for((ParallelJob){s->count, share, threads, "runs", solve_members, workers});
+  if (status == STATUS_OK && s->reproduction)
+    status = parallel_for(
+        (ParallelJob){s->count, task_size(s), threads, "runs", find_r0_of_members, workers});
   for (size_t i = 0; i < threads; i++) {
     batch_solver_free(workers[i].solver);
     next_generation_free(workers[i].next_generation);

@@ -1,14 +1,6 @@
 /* Gives each SIMD lane one member of the batch to solve, and the next member when that one ends. */
-#include <float.h>
-
 #include "base/interrupt.h"
 #include "solve/lanes/batch_state.h"
-
-/* The most that clipping may add to the counts over a whole run, in absolute tolerances. */
-static const double MOST_CLIPPED = 30;
-
-#define ISA_BODY "solve/lanes/step_body.h"
-#include "kernel/each_isa.h"
 
 /* Every lane has a Solver and rows of its own, so a system or an output that is larger than
  * this is solved one member at a time. */
@@ -17,12 +9,15 @@ enum { MOST_STATES = 1000, MOST_OUTPUT_NUMBERS = 100000 };
 struct BatchSolver {
   Arena arena;
   BatchState batch;
-  bool (*step)(BatchState *batch); /* NULL when the lanes cannot take the request */
+  bool in_lanes; /* false when they cannot take the request */
+  LaneCode code;
   Solver *fallback;
   System explicit; /* for the lanes' solvers, which need no Jacobian */
   Lane lanes[KERNEL_LANES];
   Members members;
-  size_t next, end, busy_count;
+  MemberQueue *queue;
+  size_t next, end; /* the members that were taken from it, and have not started */
+  size_t busy_count;
 };
 
 static size_t output_numbers(const System *system, const Request *request) {
@@ -39,20 +34,17 @@ size_t batch_solver_width(const System *system, const Request *request) {
 
 static void make_batch_state(BatchState *b, Arena *arena, const System *system,
                              const Request *request) {
-  *b = (BatchState){.size = system->state_count,
-                    .peak_count = request->peak_count,
-                    .is_count = system->is_count,
-                    .peak_columns = request->peak_columns,
+  *b = (BatchState){.system = system,
+                    .request = request,
+                    .size = system->state_count,
                     .rtol = request->options.rtol,
                     .shortest = 1e-100 * (request->options.to - request->options.from),
                     .frame = frame_in(arena, system->kernels[PART_RATES], KERNEL_LANES),
                     .parameters_changed = true};
-  for (size_t k = 0; k < request->peak_count; k++)
-    if (request->peak_columns[k] >= b->size) b->peak_count = 0;
   b->control = ARENA_NEW(arena, LaneControl, 1);
   b->parameters = ARENA_NEW(arena, Row, system->parameter_count + system->switch_count);
-  b->peak_values = ARENA_NEW(arena, Row, b->peak_count);
-  b->peak_times = ARENA_NEW(arena, Row, b->peak_count);
+  b->peak_values = ARENA_NEW(arena, Row, request->peak_count);
+  b->peak_times = ARENA_NEW(arena, Row, request->peak_count);
   Row **lists[] = {&b->y, &b->next, &b->stage, &b->atol, &b->fresh};
   for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
     *lists[i] = ARENA_NEW(arena, Row, b->size);
@@ -71,8 +63,8 @@ static Status make_lane(BatchSolver *solver, size_t index, const System *system,
              .outcome.rows = ARENA_NEW(arena, double, output_numbers(system, request)),
              .outcome.peaks = ARENA_NEW(arena, Peak, request->peak_count)};
   if (arena->failed) return STATUS_NO_MEMORY;
-  return solver->step ? solver_new(&solver->explicit, request, &solver->lanes[index].solver)
-                      : STATUS_OK;
+  return solver->in_lanes ? solver_new(&solver->explicit, request, &solver->lanes[index].solver)
+                          : STATUS_OK;
 }
 
 Status batch_solver_new(const System *system, const Request *request, BatchSolver **result) {
@@ -85,8 +77,10 @@ Status batch_solver_new(const System *system, const Request *request, BatchSolve
   if (batch_solver_width(system, request) == 1) return make_lane(solver, 0, system, request);
   solver->explicit = *system;
   solver->explicit.kernels[PART_JACOBIAN] = NULL;
-  solver->step = ISA_CHOOSE(step);
-  make_batch_state(&solver->batch, &solver->arena, system, request);
+  solver->in_lanes = true;
+  solver->code = lane_code();
+  make_batch_state(&solver->batch, &solver->arena, system, &solver->fallback->request);
+  solver->batch.attempt = solver->code.dormand_prince;
   for (size_t i = 0; i < KERNEL_LANES && status == STATUS_OK; i++)
     status = make_lane(solver, i, system, request);
   return status;
@@ -100,6 +94,16 @@ void batch_solver_free(BatchSolver *solver) {
   arena_free(&solver->arena);
 }
 
+static bool take_member(BatchSolver *solver, size_t *member) {
+  MemberQueue *queue = solver->queue;
+  if (solver->next == solver->end) {
+    solver->next = atomic_fetch_add(&queue->next, queue->task);
+    solver->end = solver->next + queue->task;
+  }
+  *member = solver->next++;
+  return *member < queue->end;
+}
+
 /* Unless the lane's member is still running, delivers it and starts the next. */
 static Status refill(BatchSolver *solver, Lane *lane, LaneState state) {
   const Members *members = &solver->members;
@@ -110,15 +114,14 @@ static Status refill(BatchSolver *solver, Lane *lane, LaneState state) {
     }
     if (lane->busy) members->store(members->context, lane->member, &lane->outcome);
     if (interrupt_requested()) return STATUS_INTERRUPTED;
-    if (solver->next == solver->end) {
-      if (solver->step) lane_idle(lane);
+    if (!take_member(solver, &lane->member)) {
+      if (solver->in_lanes) lane_idle(lane);
       solver->busy_count--;
       break;
     }
-    lane->member = solver->next++;
     lane->busy = true;
     members->load(members->context, lane->member, lane->parameters, lane->start);
-    state = solver->step ? lane_begin(lane) : LANE_NEEDS_FALLBACK;
+    state = solver->in_lanes ? lane_begin(lane) : LANE_NEEDS_FALLBACK;
   }
   return STATUS_OK;
 }
@@ -128,25 +131,25 @@ static Status step_all(BatchSolver *solver) {
   if (interrupt_requested()) return STATUS_INTERRUPTED;
   if (b->parameters_changed) frame_prepare(b->frame, *b->parameters);
   b->parameters_changed = false;
-  bool any = solver->step(b), forced = solver->lanes[0].solver->system->forcings.root_count > 0;
+  for (LaneSet unsafe = solver->code.choose_ends(b); unsafe; unsafe &= unsafe - 1)
+    lane_limit_step(&solver->lanes[__builtin_ctz(unsafe)]);
+  b->attempt(b);
+  Referrals referrals = solver->code.conclude(b);
   Status status = STATUS_OK;
-  for (size_t i = 0; (any || forced) && i < KERNEL_LANES && status == STATUS_OK; i++) {
-    Lane *lane = &solver->lanes[i];
-    double referral = b->control->referral[i];
-    if (referral != REFERRAL_NONE)
-      status = refill(solver, lane,
-                      referral == REFERRAL_RUN ? LANE_NEEDS_FALLBACK : lane_conclude_step(lane));
-    else if (forced && lane->busy)
-      lane_limit_step(lane);
+  for (LaneSet left = referrals.step | referrals.run; left && status == STATUS_OK;
+       left &= left - 1) {
+    Lane *lane = &solver->lanes[__builtin_ctz(left)];
+    bool again = referrals.run >> lane->index & 1;
+    status = refill(solver, lane, again ? LANE_NEEDS_FALLBACK : lane_conclude_step(lane));
   }
   return status;
 }
 
-Status batch_solver_run(BatchSolver *solver, size_t first, size_t end, Members members) {
-  size_t count = solver->busy_count = solver->step ? KERNEL_LANES : 1;
+Status batch_solver_drain(BatchSolver *solver, MemberQueue *queue, Members members) {
+  size_t count = solver->busy_count = solver->in_lanes ? KERNEL_LANES : 1;
   solver->members = members;
-  solver->next = first;
-  solver->end = end;
+  solver->queue = queue;
+  solver->next = solver->end = 0;
   Status status = STATUS_OK;
   for (size_t i = 0; i < count && status == STATUS_OK; i++) {
     solver->lanes[i].busy = false;
@@ -155,4 +158,8 @@ Status batch_solver_run(BatchSolver *solver, size_t first, size_t end, Members m
   while (solver->busy_count > 0 && status == STATUS_OK)
     status = step_all(solver);
   return status;
+}
+
+Status batch_solver_run(BatchSolver *solver, size_t first, size_t end, Members members) {
+  return batch_solver_drain(solver, &(MemberQueue){first, end, 1}, members);
 }

@@ -6,6 +6,8 @@
  * instruction set or native code. A BatchSolver belongs to one thread. */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "solve/solver.h"
 
 typedef struct {
@@ -26,6 +28,13 @@ size_t batch_solver_width(const System *system, const Request *request);
 Status batch_solver_new(const System *system, const Request *request, BatchSolver **solver);
 void batch_solver_free(BatchSolver *solver);
 
-/* Solves the members from `first` up to `end`. Lanes fall idle towards the end, so give it
- * hundreds at a time. */
+/* The members that have not started. Several threads may take from it, `task` members at a time. */
+typedef struct {
+  atomic_size_t next;
+  size_t end, task;
+} MemberQueue;
+
+/* Solves members until the queue is empty. Lanes fall idle only then. */
+Status batch_solver_drain(BatchSolver *solver, MemberQueue *queue, Members members);
+/* Solves the members from `first` up to `end`. */
 Status batch_solver_run(BatchSolver *solver, size_t first, size_t end, Members members);

@@ -1,5 +1,5 @@
 /* The inside of a BatchSolver. The vector code takes the ordinary steps. Each lane also has a
- * Solver, to which it refers any step with an output, an event or a peak. */
+ * Solver, to which it refers any step that may hold an output, an event or a peak. */
 #pragma once
 
 #include "solve/lanes/batch_solver.h"
@@ -7,32 +7,65 @@
 #include "solve/steppers/dormand_prince.h"
 
 typedef double Row[KERNEL_LANES]; /* one number for each lane */
+typedef uint32_t LaneSet;         /* one bit for each lane */
+_Static_assert(KERNEL_LANES == 32, "a LaneSet has a bit for each lane");
 
-/* What a lane needs of the scalar code: nothing, the end of this step, or the whole run again. */
-typedef enum { REFERRAL_NONE, REFERRAL_STEP, REFERRAL_RUN } Referral;
+/* A step in a lane is cheap, so the implicit method pays only if more than this many are left. */
+enum { MOST_STIFF_STEPS = 20000 };
 
 typedef struct {
-  Row t, h, limit; /* an idle lane has its limit at t */
-  Row end, width;  /* of the step being tried */
+  Row t, h, stop; /* an idle lane has its stop at t */
+  Row longest;    /* the longest step that the lane may take */
+  Row limit;      /* of the step being tried: the stop, or earlier */
+  Row end, width; /* of that step */
+  Row ratio;      /* its largest error over the tolerance; DBL_MAX where a value is not finite */
   Row stage_time;
-  Row refer_at;    /* a step that reaches this time is referred */
-  Row steps;       /* accepted so far */
-  Row next_review; /* the step with this number is referred too */
-  Row clipped;     /* what clipping has added to the counts, in absolute tolerances */
-  Row referral;
+  Row safe_until, safe_width; /* the lane's SafeSteps (solve/forcing.h) */
+  Row refer_at;               /* a step that reaches this time is referred */
+  Row steps;                  /* accepted so far */
+  Row next_review;            /* from this step on, the lane may be referred for a review */
+  Row clipped;                /* what clipping has added to the counts, in absolute tolerances */
 } LaneControl;
 
-typedef struct {
-  size_t size, peak_count;
-  const bool *is_count;
-  const size_t *peak_columns; /* all of them states */
+typedef struct BatchState BatchState;
+
+/* Tries a step of `width` from `t`, `y` and its rates k[0] in every lane. It fills in `next`, the
+ * rates there, k[DP_STAGES - 1], and `ratio`, which must grow as the fifth power of the width. */
+typedef void Attempt(BatchState *batch);
+
+struct BatchState {
+  const System *system;
+  const Request *request;
+  size_t size;
   double rtol, shortest;
   Frame *frame;
   bool parameters_changed;
+  Attempt *attempt;
   LaneControl *control;
   Row *parameters, *y, *next, *stage, *atol, *fresh, *k[DP_STAGES];
+  /* The last three arguments of segment_set_quartic, by state, if `attempt` fills them in. If these
+   * are NULL, the dense output is Dormand and Prince's, from `k`. */
+  Row *dense[3];
   Row *peak_values, *peak_times;
-} BatchState;
+};
+
+/* What the lanes need of the scalar code after an attempt. */
+typedef struct {
+  LaneSet step; /* the end of this step; such a lane is left as it was, except for `h` */
+  LaneSet run;  /* the whole run again */
+} Referrals;
+
+/* The vector code, for this processor. */
+typedef struct {
+  /* Chooses the ends of the next steps, and returns the lanes that go beyond their SafeSteps. */
+  LaneSet (*choose_ends)(BatchState *batch);
+  Attempt *dormand_prince;
+  /* Accepts or rejects the steps that were attempted. */
+  Referrals (*conclude)(BatchState *batch);
+} LaneCode;
+
+/* vector_code.c */
+LaneCode lane_code(void);
 
 typedef struct {
   BatchState *batch;
@@ -41,7 +74,6 @@ typedef struct {
   Solver *solver;
   Outcome outcome;
   double *parameters, *start;
-  double stop;
   int stiff_reviews;
 } Lane;
 
@@ -52,6 +84,6 @@ typedef enum { LANE_RUNNING, LANE_FINISHED, LANE_NEEDS_FALLBACK } LaneState;
 LaneState lane_begin(Lane *lane);
 /* Completes the referred step with the lane's scalar Solver. */
 LaneState lane_conclude_step(Lane *lane);
-/* Sets the limit for the lane's next step. */
+/* Shortens the step that is about to be tried, if it could leap over a forcing. */
 void lane_limit_step(Lane *lane);
 void lane_idle(Lane *lane);

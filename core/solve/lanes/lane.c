@@ -4,32 +4,34 @@
 /* The steps between two reviews of the tolerances and of stiffness, and how many reviews in a row
  * must find stiffness. */
 enum { REVIEW_INTERVAL = 64, STIFF_REVIEWS = 2 };
-/* A step in a lane is cheap, so the implicit method pays only if more than this many are left. */
-enum { MOST_STIFF_STEPS = 5000 };
 
 /* Switches and roots of the state, and peaks of observed columns, need the solver at every step. */
 static bool needs_every_step(const Lane *lane) {
   const Solver *s = lane->solver;
-  return s->system->switch_count > s->system->timer_count || s->system->root_count > 0 ||
-         s->request.peak_count > lane->batch->peak_count;
+  for (size_t k = 0; k < s->request.peak_count; k++)
+    if (s->request.peak_columns[k] >= s->system->state_count) return true;
+  return s->system->switch_count > s->system->timer_count || s->system->root_count > 0;
+}
+
+static void write_safe_steps(Lane *lane, SafeSteps safe) {
+  lane->batch->control->safe_until[lane->index] = safe.until;
+  lane->batch->control->safe_width[lane->index] = safe.width;
 }
 
 void lane_limit_step(Lane *lane) {
   LaneControl *c = lane->batch->control;
-  Solver *s = lane->solver;
-  s->integrator.step.t = c->t[lane->index];
-  s->integrator.h = c->h[lane->index];
-  c->limit[lane->index] = solver_step_limit(s, lane->stop);
-  if (s->system->forcings.root_count == 0) return;
-  double end = integrator_step_end(&s->integrator, s->integrator.h, c->limit[lane->index]);
-  double safe = forcing_bounds_limit(&s->forcings, s->integrator.step.t, end);
-  if (safe < end) c->limit[lane->index] = safe;
+  ForcingBounds *forcings = &lane->solver->forcings;
+  size_t at = lane->index;
+  c->end[at] = forcing_step_end(forcings, c->t[at], c->end[at]);
+  c->width[at] = c->end[at] - c->t[at];
+  write_safe_steps(lane, forcings->safe);
 }
 
 void lane_idle(Lane *lane) {
   LaneControl *c = lane->batch->control;
   lane->busy = false;
-  c->limit[lane->index] = c->t[lane->index];
+  c->stop[lane->index] = c->t[lane->index];
+  write_safe_steps(lane, (SafeSteps){INFINITY, INFINITY});
 }
 
 static void write_state(Lane *lane) {
@@ -47,7 +49,7 @@ static void write_state(Lane *lane) {
     b->parameters_changed |= *held != value || signbit(*held) != signbit(value);
     *held = value;
   }
-  for (size_t k = 0; k < b->peak_count; k++) {
+  for (size_t k = 0; k < b->request->peak_count; k++) {
     b->peak_values[k][at] = lane->outcome.peaks[k].value;
     b->peak_times[k][at] = lane->outcome.peaks[k].time;
   }
@@ -72,11 +74,12 @@ static LaneState resume(Lane *lane) {
   size_t at = lane->index;
   double output =
       s->next_output < s->request.time_count ? s->request.times[s->next_output] : INFINITY;
-  lane->stop = solver_next_stop(s);
+  c->stop[at] = solver_next_stop(s);
   c->t[at] = in->step.t;
   c->h[at] = in->h;
-  c->refer_at[at] = needs_every_step(lane) ? -INFINITY : fmin(output, lane->stop);
-  lane_limit_step(lane);
+  c->refer_at[at] = needs_every_step(lane) ? -INFINITY : fmin(output, c->stop[lane->index]);
+  c->longest[at] = solver_longest_step(s);
+  write_safe_steps(lane, s->forcings.safe);
   return LANE_RUNNING;
 }
 
@@ -105,6 +108,11 @@ static void read_step(Lane *lane) {
     step->f[i] = b->k[0][i][at];
     step->next[i] = b->next[i][at];
     step->next_f[i] = b->k[DP_STAGES - 1][i][at];
+    if (b->dense[0]) {
+      segment_set_quartic(terms, n, i, step->y[i], step->next[i], b->dense[0][i][at],
+                          b->dense[1][i][at], b->dense[2][i][at]);
+      continue;
+    }
     double quartic = 0;
 #pragma GCC unroll 7
     for (size_t j = 0; j < DP_STAGES; j++)
@@ -112,7 +120,7 @@ static void read_step(Lane *lane) {
     segment_set_quartic(terms, n, i, step->y[i], step->next[i], h * step->f[i], h * step->next_f[i],
                         quartic * h);
   }
-  for (size_t k = 0; k < b->peak_count; k++)
+  for (size_t k = 0; k < b->request->peak_count; k++)
     lane->outcome.peaks[k] = (Peak){b->peak_values[k][at], b->peak_times[k][at]};
 }
 
@@ -132,11 +140,11 @@ LaneState lane_conclude_step(Lane *lane) {
   if (in->goes_negative && nonnegative_overshoot(in, &(size_t){0}) < 1) return LANE_NEEDS_FALLBACK;
   bool reviewing = c->steps[lane->index] >= c->next_review[lane->index];
   if (reviewing) {
-    c->next_review[lane->index] += REVIEW_INTERVAL;
+    c->next_review[lane->index] = c->steps[lane->index] + REVIEW_INTERVAL;
     lane->stiff_reviews = looks_stiff(lane) ? lane->stiff_reviews + 1 : 0;
     if (lane->stiff_reviews >= STIFF_REVIEWS) return LANE_NEEDS_FALLBACK;
   }
-  solver_conclude_step(lane->solver, lane->stop);
+  solver_conclude_step(lane->solver, c->stop[lane->index]);
   if (reviewing && in->options.atol < 0) scales_measure_noise(&in->scales, &in->step);
   return resume(lane);
 }

@@ -61,8 +61,8 @@ static inline bool mode_differs(double mode, double outcome) {
 void solver_begin(Solver *s, const double *parameters, const double *start, Outcome *outcome);
 /* The next intervention, switch in time or breakpoint, or the end of the run. */
 double solver_next_stop(const Solver *s);
-/* How far the next step may go. */
-double solver_step_limit(const Solver *s, double stop);
+/* The longest step that lets the switches be sampled often enough; it may be infinite. */
+double solver_longest_step(const Solver *s);
 /* Handles the events, outputs and peaks of the step just taken, and moves on to its end. */
 void solver_conclude_step(Solver *s, double stop);
 
