@@ -1,176 +1,253 @@
-/* Compiles the nodes below some outputs into two lists of register instructions. What depends on
- * parameters alone is hoisted into the first, and the second has the rest. */
-#include <dlfcn.h>
+/* Translates the nodes below some outputs. What depends on parameters alone is hoisted into scalar
+ * code, and the rest becomes a dataflow, in which each long chain of sums is one dot product. */
 #include <stdlib.h>
 
-#include "expr/ops.h"
 #include "kernel/program.h"
 
-static const uint32_t UNPLACED = UINT32_MAX;
+enum { FEWEST_TERMS = 4 }; /* of a dot product */
+
+typedef struct {
+  uint8_t uses; /* counted up to 2 */
+  bool needed;  /* it has a place of its own, and is not only a part of dot products */
+  union {
+    uint32_t terms;   /* of the chain of sums that ends here */
+    uint32_t negated; /* for a fixed value: the slot of its negative, once there is one */
+  };
+  Operand place;
+} Value;
 
 typedef struct {
   const Graph *graph;
   Kernel *kernel;
-  const Expr *exprs;
-  uint32_t *slot_of;   /* by position */
-  uint32_t *uses_left; /* by position; an output has one more, so that its slot is never reused */
-  uint32_t *free_slots, *stack;
-  size_t free_count, table_count;
+  Value *values; /* by position */
+  size_t table_count;
 } Compiler;
 
-static bool changes_each_run(Node node) {
-  return (node.uses & ~USES_PARAMETER) != 0;
+/* One term of a dot product: the product of two factors, or else the second alone. */
+typedef struct {
+  Expr factors[2];
+  bool is_product, negative;
+} Term;
+
+static bool is_fixed(Node node) {
+  return (node.uses & ~USES_PARAMETER) == 0;
+}
+
+static Value *value_of(const Compiler *c, Expr expr) {
+  return &c->values[graph_position(c->graph, expr)];
+}
+
+static bool is_sum(Node node) {
+  return (node.op == OP_ADD || node.op == OP_SUB) && !is_fixed(node);
+}
+
+/* How many terms an operand brings to the chain of sums that uses it. */
+static uint32_t terms_in(const Compiler *c, Expr expr) {
+  const Value *value = value_of(c, expr);
+  return value->uses == 1 && is_sum(graph_node(c->graph, expr)) ? value->terms : 1;
+}
+
+/* Which operand of a sum holds the earlier terms. */
+static int earlier_side(const Compiler *c, Node sum) {
+  return sum.op == OP_ADD && terms_in(c, sum.operands[1]) > terms_in(c, sum.operands[0]);
+}
+
+/* A product with a fixed factor is cheaper to repeat than to keep, and can take a sign for free. */
+static Term as_term(const Compiler *c, Expr expr, bool negative) {
+  Node node = graph_node(c->graph, expr);
+  Term alone = {{EXPR_ONE, expr}, false, negative};
+  if (node.op != OP_MUL || is_fixed(node)) return alone;
+  for (int k = 0; k < 2; k++)
+    if (is_fixed(graph_node(c->graph, node.operands[k])))
+      return (Term){{node.operands[k], node.operands[1 - k]}, true, negative};
+  if (negative || value_of(c, expr)->uses > 1) return alone;
+  return (Term){{node.operands[0], node.operands[1]}, true, false};
+}
+
+/* Takes the last term off a chain that has `left` terms. */
+static Term take_term(const Compiler *c, Expr *chain, uint32_t left) {
+  if (left == 1) return as_term(c, *chain, false);
+  Node sum = graph_node(c->graph, *chain);
+  int side = earlier_side(c, sum);
+  *chain = sum.operands[side];
+  return as_term(c, sum.operands[1 - side], sum.op == OP_SUB);
+}
+
+static bool is_dot(const Compiler *c, Expr expr) {
+  return is_sum(graph_node(c->graph, expr)) && value_of(c, expr)->terms >= FEWEST_TERMS;
+}
+
+static void add_use(const Compiler *c, Expr expr) {
+  Value *value = value_of(c, expr);
+  if (value->uses < 2) value->uses++;
 }
 
 /* Finds the kernel's shape, and allocates its lists. */
-static void lay_out(Kernel *kernel, const Graph *graph, const Expr *exprs, size_t count) {
-  size_t of_kind[OP_COUNT] = {0}, highest[OP_COUNT] = {0}, hoisted = 0;
+static void measure(const Compiler *c, const Expr *exprs, size_t count) {
+  Kernel *kernel = c->kernel;
+  size_t of_kind[OP_COUNT] = {0}, highest[OP_COUNT] = {0};
   for (size_t i = 0; i < count; i++) {
-    Node node = graph_node(graph, exprs[i]);
+    Node node = graph_node(c->graph, exprs[i]);
     of_kind[node.op]++;
     if (node.index >= highest[node.op]) highest[node.op] = node.index + 1;
-    if (op_arity(node.op) > 0) ++*(changes_each_run(node) ? &kernel->shape.operations : &hoisted);
+    kernel->shape.operations += op_arity(node.op) > 0 && !is_fixed(node);
+    for (int k = 0; k < op_arity(node.op); k++)
+      add_use(c, node.operands[k]);
   }
   kernel->shape.states = highest[OP_STATE];
   kernel->shape.inputs = highest[OP_INPUT];
-  kernel->shape.parameters = highest[OP_PARAMETER];
-  kernel->first_state = 1;
-  kernel->first_input = kernel->first_state + kernel->shape.states;
-  kernel->first_parameter = kernel->first_input + kernel->shape.inputs;
-  kernel->slot_count = kernel->first_parameter + kernel->shape.parameters;
-
-  Arena *arena = &kernel->arena;
-  kernel->prepare.items = ARENA_NEW(arena, Instruction, hoisted + 1);
-  kernel->run.items = ARENA_NEW(arena, Instruction, kernel->shape.operations + 1);
-  kernel->constants = ARENA_NEW(arena, Constant, of_kind[OP_CONST]);
-  kernel->tables = ARENA_NEW(arena, DataTable, of_kind[OP_SEGMENT] + of_kind[OP_LOOKUP]);
-  kernel->outputs = ARENA_NEW(arena, uint32_t, kernel->shape.outputs);
-  kernel->native = ARENA_NEW(arena, Native, 2);
+  kernel->fixed_count = kernel->shape.parameters = highest[OP_PARAMETER];
+  kernel->constants = ARENA_NEW(&kernel->arena, Constant, of_kind[OP_CONST] + 2);
+  kernel->tables = ARENA_NEW(&kernel->arena, DataTable, of_kind[OP_SEGMENT] + of_kind[OP_LOOKUP]);
 }
 
-static uint32_t operand_of(const Compiler *c, Node node, int k) {
-  return (uint32_t)graph_position(c->graph, node.operands[k]);
+static void find_dot_products(const Compiler *c, const Expr *exprs, size_t count) {
+  for (size_t i = 0; i < count; i++) {
+    Node node = graph_node(c->graph, exprs[i]);
+    if (is_sum(node)) c->values[i].terms = terms_in(c, node.operands[earlier_side(c, node)]) + 1;
+  }
+  for (size_t i = count; i-- > 0;) {
+    if (!c->values[i].needed) continue;
+    Expr expr = exprs[i];
+    Node node = graph_node(c->graph, expr);
+    uint32_t left = is_dot(c, expr) ? c->values[i].terms : 0;
+    for (int k = 0; left == 0 && k < op_arity(node.op); k++)
+      value_of(c, node.operands[k])->needed = true;
+    for (; left > 0; left--) {
+      Term term = take_term(c, &expr, left);
+      for (int k = !term.is_product; k < 2; k++)
+        value_of(c, term.factors[k])->needed = true;
+    }
+  }
 }
 
-static uint32_t place_leaf(Kernel *kernel, Node node) {
+static Operand add_constant(Kernel *kernel, double value) {
+  kernel->constants[kernel->constant_count++] = (Constant){(uint32_t)kernel->fixed_count, value};
+  return (Operand)kernel->fixed_count++ | SINGLE;
+}
+
+static Operand add_fixed(Kernel *kernel, Instruction in) {
+  in.result = (Operand)kernel->fixed_count++;
+  for (size_t k = 0; k < operand_count(&in); k++)
+    in.operands[k] = offset_of(in.operands[k]);
+  in.chained =
+      kernel->prepare.count > 0 && kernel->prepare.items[kernel->prepare.count - 1].result == in.a;
+  code_add(&kernel->prepare, in);
+  return in.result | SINGLE;
+}
+
+static Operand coefficient_of(const Compiler *c, Term term) {
+  if (!term.is_product) return (Operand)(c->kernel->shape.parameters + term.negative) | SINGLE;
+  Value *value = value_of(c, term.factors[0]);
+  if (term.negative && !value->negated)
+    value->negated = add_fixed(c->kernel, (Instruction){.op = OP_NEG, .a = value->place});
+  return term.negative ? value->negated : value->place;
+}
+
+static Operand add_dot(const Compiler *c, Expr chain) {
+  Dataflow *flow = &c->kernel->flow;
+  uint32_t terms = value_of(c, chain)->terms, first = (uint32_t)flow->list_size;
+  for (uint32_t k = 0; k < 2 * terms; k++)
+    code_add_to_list(flow, 0);
+  for (uint32_t left = terms; left > 0 && !flow->failed; left--) {
+    Term term = take_term(c, &chain, left);
+    flow->lists[first + 2 * left - 2] = coefficient_of(c, term);
+    flow->lists[first + 2 * left - 1] = value_of(c, term.factors[1])->place;
+  }
+  return code_add(flow, (Instruction){.op = OP_DOT, .first = first, .length = 2 * terms});
+}
+
+static Operand place(Compiler *c, Expr expr) {
+  Kernel *kernel = c->kernel;
+  Node node = graph_node(c->graph, expr);
   switch (node.op) {
-  case OP_TIME: return 0;
-  case OP_STATE: return (uint32_t)kernel->first_state + node.index;
-  case OP_INPUT: return (uint32_t)kernel->first_input + node.index;
-  case OP_PARAMETER: return (uint32_t)kernel->first_parameter + node.index;
-  default:
-    kernel->constants[kernel->constant_count++] =
-        (Constant){(uint32_t)kernel->slot_count, node.value};
-    return (uint32_t)kernel->slot_count++;
+  case OP_CONST: return add_constant(kernel, node.value);
+  case OP_TIME: return operand_at(SPACE_TIME, 0);
+  case OP_STATE: return operand_at(SPACE_STATES, node.index);
+  case OP_INPUT: return operand_at(SPACE_INPUTS, node.index);
+  case OP_PARAMETER: return node.index | SINGLE;
+  default: break;
   }
-}
-
-/* Makes `in` read the result of `before` from the accumulator, if its operands allow that. */
-static void chain(Instruction *before, Instruction *in, bool is_last_use) {
-  if (in->op < OP_ADD || in->op == OP_POW) return;
-  bool can_swap = in->op == OP_ADD || in->op == OP_MUL || in->op == OP_SUB;
-  if (can_swap && in->a != before->result && in->b == before->result) {
-    in->b = in->a;
-    in->a = before->result;
-    if (in->op == OP_SUB) in->op = OP_SUB_FROM;
-  }
-  in->chained = in->a == before->result;
-  bool read_again = in->b == in->a || (in->op == OP_SELECT && in->c == in->a);
-  if (in->chained && is_last_use && !read_again) before->stored = false;
-}
-
-/* Slots are reused as soon as they are dead, which keeps a frame of many lanes in the cache. */
-static uint32_t emit(Compiler *c, Node node) {
-  bool each_run = changes_each_run(node), frees_latest = false;
-  Code *code = each_run ? &c->kernel->run : &c->kernel->prepare;
-  Instruction *in = &code->items[code->count++], *before = code->count > 1 ? in - 1 : NULL;
-  uint32_t slots[3] = {0};
-  for (int k = 0; k < op_arity(node.op); k++) {
-    uint32_t operand = operand_of(c, node, k);
-    Node source = graph_node(c->graph, node.operands[k]);
-    slots[k] = c->slot_of[operand];
-    if (--c->uses_left[operand] > 0 || op_arity(source.op) == 0 || !changes_each_run(source))
-      continue;
-    c->free_slots[c->free_count++] = slots[k];
-    frees_latest |= before && before->result == slots[k];
-  }
-  *in = (Instruction){.op = node.op, .stored = true, .a = slots[0], .b = slots[1], .c = slots[2]};
+  if (is_dot(c, expr)) return add_dot(c, expr);
+  Instruction in = {.op = node.op};
+  for (int k = 0; k < op_arity(node.op); k++)
+    in.operands[k] = value_of(c, node.operands[k])->place;
   if (op_reads_table(node.op)) {
-    in->c = (uint32_t)c->table_count;
-    c->kernel->tables[c->table_count++] = graph_table(c->graph, node.index);
+    in.b = (uint32_t)c->table_count;
+    kernel->tables[c->table_count++] = graph_table(c->graph, node.index);
   } else if (node.op == OP_POW) {
     Node exponent = graph_node(c->graph, node.operands[1]);
-    if (exponent.op == OP_CONST && exponent.value == 2) in->op = OP_MUL, in->b = in->a;
+    if (exponent.op == OP_CONST && exponent.value == 2) in.op = OP_MUL, in.b = in.a;
   }
-  if (before) chain(before, in, frees_latest);
-  in->result = each_run && c->free_count > 0 ? c->free_slots[--c->free_count]
-                                             : (uint32_t)c->kernel->slot_count++;
-  return in->result;
-}
-
-/* Schedules the nodes depth first, so that a value is computed just before it is needed. */
-static uint32_t place(Compiler *c, uint32_t root) {
-  size_t depth = 0;
-  if (c->slot_of[root] == UNPLACED) c->stack[depth++] = root;
-  while (depth > 0) {
-    Node node = graph_node(c->graph, c->exprs[c->stack[depth - 1]]);
-    int k = 0, arity = op_arity(node.op);
-    while (k < arity && c->slot_of[operand_of(c, node, k)] != UNPLACED)
-      k++;
-    if (k < arity)
-      c->stack[depth++] = operand_of(c, node, k);
-    else
-      c->slot_of[c->stack[--depth]] = arity == 0 ? place_leaf(c->kernel, node) : emit(c, node);
-  }
-  return c->slot_of[root];
-}
-
-static void write_code(Compiler *c, const Expr *outputs, size_t count) {
-  Kernel *kernel = c->kernel;
-  for (size_t i = 0; i < count; i++) {
-    Node node = graph_node(c->graph, c->exprs[i]);
-    c->slot_of[i] = UNPLACED;
-    for (int k = 0; k < op_arity(node.op); k++)
-      c->uses_left[operand_of(c, node, k)]++;
-  }
-  for (size_t i = 0; i < kernel->shape.outputs; i++)
-    c->uses_left[graph_position(c->graph, outputs[i])]++;
-  for (size_t i = 0; i < kernel->shape.outputs; i++)
-    kernel->outputs[i] = place(c, (uint32_t)graph_position(c->graph, outputs[i]));
-  kernel->prepare.items[kernel->prepare.count].op = OP_END;
-  kernel->run.items[kernel->run.count].op = OP_END;
+  return is_fixed(node) ? add_fixed(kernel, in) : code_add(&kernel->flow, in);
 }
 
 static bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
   size_t count;
   Expr *exprs = graph_reach(graph, outputs, kernel->shape.outputs, &count);
-  if (!exprs) return false;
-  Arena scratch = {0};
-  Compiler c = {.graph = graph, .kernel = kernel, .exprs = exprs};
-  uint32_t **lists[] = {&c.slot_of, &c.uses_left, &c.free_slots, &c.stack};
-  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
-    *lists[i] = ARENA_NEW(&scratch, uint32_t, count);
-  lay_out(kernel, graph, exprs, count);
-  bool ok = !scratch.failed && !kernel->arena.failed;
-  if (ok) write_code(&c, outputs, count);
-  arena_free(&scratch);
+  Compiler c = {graph, kernel, exprs ? calloc(count + 1, sizeof(Value)) : NULL, 0};
+  if (c.values) measure(&c, exprs, count);
+  bool ok = c.values && !kernel->arena.failed;
+  if (ok) {
+    for (size_t i = 0; i < kernel->shape.outputs; i++) {
+      add_use(&c, outputs[i]);
+      value_of(&c, outputs[i])->needed = true;
+    }
+    find_dot_products(&c, exprs, count);
+    add_constant(kernel, 1);
+    add_constant(kernel, -1);
+    for (size_t i = 0; i < count; i++)
+      if (c.values[i].needed) c.values[i].place = place(&c, exprs[i]);
+    for (size_t i = 0; i < kernel->shape.outputs; i++)
+      code_add(&kernel->flow, (Instruction){.op = OP_OUTPUT,
+                                            .result = operand_at(SPACE_OUTPUTS, i),
+                                            .a = value_of(&c, outputs[i])->place});
+    code_add(&kernel->prepare, (Instruction){.op = OP_END});
+  }
+  free(c.values);
   free(exprs);
-  return ok;
+  return ok && !kernel->prepare.failed && !kernel->flow.failed;
+}
+
+/* The scalar interpreter is faster if it need not ask which array an operand is in. */
+static bool flatten(Kernel *kernel) {
+  KernelShape shape = kernel->shape;
+  size_t sizes[] = {kernel->fixed_count, 0, kernel->scalar->work, 1, shape.states, shape.inputs};
+  for (size_t space = 0; space < SPACE_OUTPUTS; space++)
+    kernel->starts[space + 1] = kernel->starts[space] + sizes[space];
+  const Code *run = &kernel->scalar->run;
+  for (size_t i = 0; i < run->count; i++) {
+    Instruction in = run->items[i];
+    in.result = (Operand)kernel->starts[space_of(in.result)] + offset_of(in.result);
+    Operand *operands = code_copy(&kernel->flat, run, in);
+    for (size_t k = 0; operands && k < operand_count(&in); k++)
+      operands[k] = (Operand)kernel->starts[space_of(operands[k])] + offset_of(operands[k]);
+  }
+  return !kernel->flat.failed;
 }
 
 Kernel *kernel_compile(Graph *graph, const Expr *outputs, size_t count) {
   Kernel *kernel = calloc(1, sizeof *kernel);
   if (!kernel) return NULL;
   kernel->shape.outputs = count;
-  if (translate(kernel, graph, outputs)) return kernel;
+  kernel->shared = ARENA_NEW(&kernel->arena, struct Shared, 1);
+  if (kernel->shared) pthread_mutex_init(&kernel->shared->lock, NULL);
+  if (translate(kernel, graph, outputs)) kernel->scalar = schedule(&kernel->flow, 1);
+  if (kernel->scalar && flatten(kernel)) return kernel;
   kernel_free(kernel);
   return NULL;
 }
 
 void kernel_free(Kernel *kernel) {
   if (!kernel) return;
-  for (size_t i = 0; kernel->native && i < 2; i++)
-    if (kernel->native[i].library) dlclose(kernel->native[i].library);
+  if (kernel->shared) {
+    program_free(kernel->shared->spread);
+    pthread_mutex_destroy(&kernel->shared->lock);
+  }
+  program_free(kernel->scalar);
+  code_free(&kernel->prepare);
+  code_free(&kernel->flow);
+  code_free(&kernel->flat);
   arena_free(&kernel->arena);
   free(kernel);
 }

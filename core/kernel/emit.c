@@ -1,35 +1,57 @@
-/* Writes a kernel's `run` code as C. The compiler's time grows faster than a function's length, so
- * the code is cut into pieces, which pass values on through the frame's slots. */
+/* Writes the `run` code of programs as C. The compiler's time grows faster than a function's
+ * length, so the code is cut into pieces, which pass values on through the frame's slots. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "kernel/program.h"
+#include "kernel/vector.h"
 
-enum { PIECE = 250 }; /* instructions in one C function */
+enum { PIECE = 250 }; /* operations in one C function */
 
-#define ARGUMENTS                                                                                  \
-  "(V *restrict s, const V *t, const V *x, const V *u, V *restrict o, Call *call, "                \
-  "const char *code, const void *tables)"
+EMBED_TEXT(kernel_vector_text, "core/kernel/vector.h");
 
-static const char ONE_LANE[] = "typedef double V;\n"
+static const char ONE_LANE[] = "typedef double Vector;\n"
+                               "#define VECTORS 1\n"
+                               "#define SPREAD(a) (a)\n"
                                "#define PICK(m, a, b) ((m) ? (a) : (b))\n"
-                               "#define ABS(a) __builtin_fabs(a)\n";
-static const char MANY_LANES[] =
-    "typedef double V __attribute__((vector_size(WIDTH * 8)));\n"
-    "typedef long long M __attribute__((vector_size(WIDTH * 8)));\n"
-    "#define PICK(m, a, b) ((V)(((M)(m) & (M)(a)) | (~(M)(m) & (M)(b))))\n"
-    "#define ABS(a) ((V)((M)(a) & 0x7fffffffffffffffLL))\n";
-static const char SHARED[] =
-    "typedef void Call(const void *, const void *, const void *, const void *, void *,\n"
-    "                  __SIZE_TYPE__);\n"
-    "#define ZERO ((V){0})\n"
-    "#define CALL(a, b, at) \\\n"
-    "  ({ V p = a, q = b, r; call(code + at, tables, &p, &q, &r, WIDTH); r; })\n";
+                               "#define MAGNITUDE(a) __builtin_fabs(a)\n";
+static const char BEFORE_VECTORS[] = "typedef __SIZE_TYPE__ size_t;\n"
+                                     "typedef __INT64_TYPE__ int64_t;\n"
+                                     "#define INT64_MAX __INT64_MAX__\n"
+                                     "#define bool _Bool\n"
+                                     "#define true 1\n"
+                                     "#define false 0\n"
+                                     "#define FUSED\n"
+                                     "#define TARGET\n"
+                                     "#define NAMED(name) name\n";
+static const char AFTER_VECTORS[] =
+    "typedef struct Frame {\n"
+    "  const double *fixed;\n"
+    "  Vector *rows, *work;\n"
+    "  void (*call)(const void *, int, unsigned, const void *, const void *, void *, size_t);\n"
+    "} Frame;\n"
+    "#define ZERO SPREAD(0.0)\n"
+    "#define CALL(op, table, a, b) \\\n"
+    "  ({ Vector p = a, q = b, r; frame->call(frame, op, table, &p, &q, &r, WIDTH); r; })\n"
+    "#define ARGUMENTS const Frame *frame, size_t v, Vector t, const Vector *x, size_t xs, \\\n"
+    "  const Vector *u, Vector *restrict o, size_t os\n"
+    "#define PIECE(name) name(const double *restrict f, const Vector *restrict r, \\\n"
+    "  Vector *restrict s, ARGUMENTS)\n"
+    "#define RUN(name) name(frame->fixed, frame->rows + v, frame->work + v, \\\n"
+    "  frame, v, t, x, xs, u, o, os)\n";
+static const char PLAIN_ENTRY[] =
+    "void entry(const Frame *frame, const Vector *t, const Vector *x, const Vector *u,\n"
+    "           Vector *o) {\n"
+    "  for (size_t v = 0; v < VECTORS; v++)\n"
+    "    kernel0(frame, v, t[v], x + v, VECTORS, u + v, o + v, VECTORS);\n"
+    "}\n";
 
-/* #a, #b and #c stand for the operands, and @ for the instruction's place in the code. */
+/* #a, #b and #c stand for the operands, #o for the operation and #t for its table. */
 static const char *const FORMULAS[OP_END] = {
     [OP_NEG] = "-#a",
-    [OP_ABS] = "ABS(#a)",
+    [OP_ABS] = "MAGNITUDE(#a)",
+    [OP_SEGMENT] = "CALL(#o, #t, #a, ZERO)",
+    [OP_LOOKUP] = "CALL(#o, #t, #a, ZERO)",
     [OP_ADD] = "#a + #b",
     [OP_SUB] = "#a - #b",
     [OP_SUB_FROM] = "#b - #a",
@@ -37,132 +59,154 @@ static const char *const FORMULAS[OP_END] = {
     [OP_DIV] = "#a / #b",
     [OP_MIN] = "PICK((#a < #b) | (#a != #a), #a, #b)",
     [OP_MAX] = "PICK((#a > #b) | (#a != #a), #a, #b)",
-    [OP_LESS] = "PICK(#a < #b, ZERO + 1, ZERO)",
-    [OP_LESS_EQUAL] = "PICK(#a <= #b, ZERO + 1, ZERO)",
+    [OP_LESS] = "PICK(#a < #b, SPREAD(1.0), ZERO)",
+    [OP_LESS_EQUAL] = "PICK(#a <= #b, SPREAD(1.0), ZERO)",
     [OP_GATED_MUL] = "PICK(#a == ZERO, ZERO, #a * #b)",
     [OP_GATED_DIV] = "PICK(#a == ZERO, ZERO, #a / #b)",
     [OP_SELECT] = "PICK(#a != ZERO, #b, #c)",
-    [OP_POW] = "CALL(#a, #b, @)",
+    [OP_POW] = "CALL(#o, 0, #a, #b)",
+    [OP_OUTPUT] = "#a",
 };
-static const char OTHER_FORMULA[] = "CALL(#a, ZERO, @)";
+static const char OTHER_FORMULA[] = "CALL(#o, 0, #a, ZERO)";
 
-/* Instructions and outputs are counted from 1 here, so that 0 means none. */
+/* Instructions and pieces are counted from 1 here, so that 0 means none. */
 typedef struct {
-  const Kernel *kernel;
   FILE *out;
-  size_t stride;        /* vectors in a slot */
-  size_t *writer;       /* by slot: the latest instruction that wrote it */
-  size_t *first_output; /* by instruction; [0] lists the outputs that no instruction computes */
-  size_t *next_output;  /* by output: another with the same value */
-  bool *passed_on;      /* by instruction: a later piece reads its result */
+  const Code *code;
+  size_t lanes, width;
+  Operand one;      /* the constant, which -1 follows */
+  bool fused;       /* the strides are the caller's */
+  size_t *writer;   /* by slot: the latest instruction that wrote it */
+  size_t *piece_of; /* by instruction */
+  bool *passed_on;  /* by instruction: a later piece reads its result */
 } Emitter;
 
-static size_t piece_of(size_t instruction) {
-  return (instruction - 1) / PIECE;
+static size_t *writer_of(const Emitter *e, Operand operand) {
+  return space_of(operand) == SPACE_WORK ? &e->writer[offset_of(operand) / e->lanes] : NULL;
 }
 
-static void plan(Emitter *e) {
-  const Kernel *kernel = e->kernel;
-  for (size_t i = 1; i <= kernel->run.count; i++) {
-    Instruction in = kernel->run.items[i - 1];
-    uint32_t operands[] = {in.a, in.b, in.op == OP_SELECT ? in.c : 0};
-    for (size_t k = 0; k < 3; k++) {
-      size_t writer = e->writer[operands[k]];
-      if (writer > 0 && piece_of(writer) != piece_of(i)) e->passed_on[writer] = true;
+/* Returns the number of pieces. */
+static size_t plan(const Emitter *e) {
+  size_t pieces = 0, size = PIECE;
+  for (size_t i = 1; i < e->code->count; i++) {
+    Instruction *in = &e->code->items[i - 1];
+    if (size >= PIECE) pieces++, size = 0;
+    size += in->op > OP_END ? in->length : 1;
+    e->piece_of[i] = pieces;
+    for (size_t k = 0; k < operand_count(in); k++) {
+      const size_t *writer = writer_of(e, operands_of(e->code, in)[k]);
+      if (writer && e->piece_of[*writer] != pieces) e->passed_on[*writer] = true;
     }
-    e->writer[in.result] = i;
+    if (writer_of(e, in->result)) *writer_of(e, in->result) = i;
   }
-  for (size_t k = 1; k <= kernel->shape.outputs; k++) {
-    size_t *first = &e->first_output[e->writer[kernel->outputs[k - 1]]];
-    e->next_output[k] = *first;
-    *first = k;
+  return pieces;
+}
+
+static void write_place(const Emitter *e, Operand operand) {
+  Space space = space_of(operand);
+  size_t offset = offset_of(operand);
+  char array = "frstxuo"[space];
+  if (space == SPACE_FIXED)
+    fprintf(e->out, "SPREAD(f[%zu])", offset);
+  else if (space == SPACE_TIME)
+    fputc(array, e->out);
+  else if (space > SPACE_TIME && e->fused)
+    fprintf(e->out, "%c[%zu * %s]", array, offset / e->lanes, array == 'o' ? "os" : "xs");
+  else
+    fprintf(e->out, "%c[%zu]", array, offset / e->width);
+}
+
+static void write_operand(const Emitter *e, Operand operand, size_t reader) {
+  const size_t *writer = writer_of(e, operand);
+  if (writer && e->piece_of[*writer] == e->piece_of[reader])
+    fprintf(e->out, "v%zu", *writer);
+  else
+    write_place(e, operand);
+}
+
+static void write_dot(const Emitter *e, const Operand *list, size_t length, size_t reader) {
+  for (size_t k = 0; k < length; k += 2) {
+    fputs(list[k] == e->one + 1 ? " - " : k > 0 ? " + " : "", e->out);
+    if (list[k] != e->one && list[k] != e->one + 1) {
+      write_operand(e, list[k], reader);
+      fputs(" * ", e->out);
+    }
+    write_operand(e, list[k + 1], reader);
   }
 }
 
-static void write_slot(const Emitter *e, size_t slot) {
-  const Kernel *kernel = e->kernel;
-  if (slot < kernel->first_state)
-    fputs("t[0]", e->out);
-  else if (slot < kernel->first_input)
-    fprintf(e->out, "x[%zu]", (slot - kernel->first_state) * e->stride);
-  else if (slot < kernel->first_parameter)
-    fprintf(e->out, "u[%zu]", (slot - kernel->first_input) * e->stride);
-  else
-    fprintf(e->out, "s[%zu]", slot * e->stride);
-}
-
-static void write_operand(const Emitter *e, size_t slot, size_t reader) {
-  size_t writer = e->writer[slot];
-  if (writer > 0 && piece_of(writer) == piece_of(reader))
-    fprintf(e->out, "v%zu", writer);
-  else
-    write_slot(e, slot);
-}
-
-static void write_instruction(Emitter *e, size_t i) {
-  Instruction in = e->kernel->run.items[i - 1];
-  uint32_t operands[] = {in.a, in.b, in.c};
-  fprintf(e->out, "V v%zu = ", i);
-  for (const char *c = FORMULAS[in.op] ? FORMULAS[in.op] : OTHER_FORMULA; *c; c++) {
-    if (*c == '#')
-      write_operand(e, operands[*++c - 'a'], i);
-    else if (*c == '@')
-      fprintf(e->out, "%zu", (i - 1) * sizeof in);
-    else
+static void write_formula(const Emitter *e, const Instruction *in, size_t reader) {
+  for (const char *c = FORMULAS[in->op] ? FORMULAS[in->op] : OTHER_FORMULA; *c; c++) {
+    if (*c != '#')
       fputc(*c, e->out);
+    else if (*++c <= 'c')
+      write_operand(e, in->operands[*c - 'a'], reader);
+    else
+      fprintf(e->out, "%u", *c == 'o' ? in->op : in->b);
   }
+}
+
+static void write_instruction(const Emitter *e, size_t i) {
+  const Instruction *in = &e->code->items[i - 1];
+  fprintf(e->out, "Vector v%zu = ", i);
+  if (in->op == OP_DOT)
+    write_dot(e, e->code->lists + in->first, in->length, i);
+  else
+    write_formula(e, in, i);
   fputs(";\n", e->out);
-  e->writer[in.result] = i;
-  if (e->passed_on[i]) fprintf(e->out, "s[%zu] = v%zu;\n", in.result * e->stride, i);
-  for (size_t k = e->first_output[i]; k > 0; k = e->next_output[k])
-    fprintf(e->out, "o[%zu] = v%zu;\n", (k - 1) * e->stride, i);
+  size_t *writer = writer_of(e, in->result);
+  if (writer) *writer = i;
+  if (writer && !e->passed_on[i]) return;
+  write_place(e, in->result);
+  fprintf(e->out, " = v%zu;\n", i);
 }
 
-static void write_program(Emitter *e) {
-  const Kernel *kernel = e->kernel;
-  size_t count = kernel->run.count, pieces = (count + PIECE - 1) / PIECE;
-  for (size_t i = 0; i < count; i++)
-    e->writer[kernel->run.items[i].result] = 0;
-  for (size_t piece = 0; piece < pieces; piece++) {
-    fprintf(e->out, "static %s void piece%zu" ARGUMENTS " {\n",
-            pieces > 1 ? "__attribute__((noinline))" : "inline", piece);
-    for (size_t i = piece * PIECE + 1; i <= count && piece_of(i) == piece; i++)
-      write_instruction(e, i);
-    fputs("}\n", e->out);
-  }
-  fprintf(e->out, "void run" ARGUMENTS " {\nfor (int k = 0; k < %zu; k++) {\n", e->stride);
-  for (size_t piece = 0; piece < pieces; piece++)
-    fprintf(e->out, "piece%zu(s, t, x, u, o, call, code, tables);\n", piece);
-  for (size_t k = e->first_output[0]; k > 0; k = e->next_output[k]) {
-    fprintf(e->out, "o[%zu] = ", (k - 1) * e->stride);
-    write_slot(e, kernel->outputs[k - 1]);
-    fputs(";\n", e->out);
-  }
-  fputs("s++, t++, x++, u++, o++;\n}\n}\n", e->out);
-}
-
-char *emit_source(const Kernel *kernel, const char *heading, size_t lanes, size_t width) {
+static bool write_kernel(FILE *out, const Frame *frame, size_t number, size_t width, bool fused) {
+  static const char INLINE[] = "static inline __attribute__((always_inline))";
+  const Program *program = frame->program;
   Arena arena = {0};
-  Emitter e = {.kernel = kernel,
-               .stride = lanes / width,
-               .writer = ARENA_NEW(&arena, size_t, kernel->slot_count),
-               .first_output = ARENA_NEW(&arena, size_t, kernel->run.count + 1),
-               .next_output = ARENA_NEW(&arena, size_t, kernel->shape.outputs + 1),
-               .passed_on = ARENA_NEW(&arena, bool, kernel->run.count + 1)};
+  Emitter e = {.out = out,
+               .code = &program->run,
+               .lanes = frame->lanes,
+               .width = width,
+               .one = (Operand)frame->kernel->shape.parameters | SINGLE,
+               .fused = fused,
+               .writer = ARENA_NEW(&arena, size_t, program->work / frame->lanes),
+               .piece_of = ARENA_NEW(&arena, size_t, program->run.count + 1),
+               .passed_on = ARENA_NEW(&arena, bool, program->run.count + 1)};
+  bool ok = !arena.failed;
+  size_t pieces = ok ? plan(&e) : 0;
+  for (size_t piece = 1, i = 1; piece <= pieces; piece++) {
+    fprintf(out, "%s void PIECE(piece%zu_%zu) {\n",
+            pieces > 1 ? "static __attribute__((noinline))" : INLINE, number, piece);
+    for (; e.piece_of[i] == piece; i++)
+      write_instruction(&e, i);
+    fputs("}\n", out);
+  }
+  fprintf(out, "%s void kernel%zu(ARGUMENTS) {\n", INLINE, number);
+  for (size_t piece = 1; piece <= pieces; piece++)
+    fprintf(out, "RUN(piece%zu_%zu);\n", number, piece);
+  fputs("}\n", out);
+  arena_free(&arena);
+  return ok;
+}
+
+char *emit_source(const char *heading, Frame *const *frames, size_t count, const char *text,
+                  size_t width) {
   char *source = NULL;
   size_t size;
-  e.out = arena.failed ? NULL : open_memstream(&source, &size);
-  if (e.out) {
-    fprintf(e.out, "%s\n#define WIDTH %zu\n%s%s", heading, width,
-            width == 1 ? ONE_LANE : MANY_LANES, SHARED);
-    plan(&e);
-    write_program(&e);
-    bool failed = ferror(e.out);
-    if (fclose(e.out) != 0 || failed) {
-      free(source);
-      source = NULL;
-    }
-  }
-  arena_free(&arena);
-  return source;
+  FILE *out = open_memstream(&source, &size);
+  if (!out) return NULL;
+  fprintf(out, "%s\n#define WIDTH %zu\n#define KERNEL_LANES %d\n%s%s%s%s", heading, width,
+          KERNEL_LANES, BEFORE_VECTORS, width == 1 ? ONE_LANE : kernel_vector_text,
+          width == 1 ? "" : "VECTOR_TYPES;\n", AFTER_VECTORS);
+  bool ok = true;
+  for (size_t i = 0; i < count; i++)
+    ok &= write_kernel(out, frames[i], i, width, text != NULL);
+  fputs("#undef ZERO\n#undef CALL\n#undef ARGUMENTS\n#undef PIECE\n#undef RUN\n", out);
+  fputs(text ? text : PLAIN_ENTRY, out);
+  ok &= !ferror(out);
+  if (fclose(out) == 0 && ok) return source;
+  free(source);
+  return NULL;
 }

@@ -1,17 +1,40 @@
+#include <string.h>
+
 #include "kernel/program.h"
 
-/* Threads share the kernel's count of runs, so a frame adds to it only now and then. */
-enum { RUNS_PER_REPORT = 256 };
+/* Each new set of varying parameters costs a new program, and perhaps a compilation. So once one
+ * parameter varies, all are taken to vary if they are this few, or after this many new sets. */
+enum { FEW_PARAMETERS = 64, MOST_REGROUPINGS = 8 };
+
+static void make_lanes(Frame *frame, Arena *arena) {
+  size_t count = frame->kernel->shape.parameters;
+  frame->fixed = ARENA_NEW(arena, double, frame->kernel->fixed_count);
+  frame->rows = ARENA_NEW(arena, double, (count * KERNEL_LANES));
+  frame->varying = ARENA_NEW(arena, uint32_t, count);
+  frame->varies = ARENA_NEW(arena, bool, count);
+  if (arena->failed) return;
+  frame->general = spread_program(frame->kernel, memset(frame->varies, true, count));
+  memset(frame->varies, false, count);
+  arena->failed |= !frame->general;
+  if (frame->general) frame->work = ARENA_NEW(arena, double, frame->general->work);
+  frame->stale_program = frame->stale_fixed = frame->stale_rows = true;
+}
 
 Frame *frame_in(Arena *arena, const Kernel *kernel, size_t lanes) {
   Frame *frame = ARENA_NEW(arena, Frame, 1);
-  double *slots = ARENA_NEW(arena, double, (kernel->slot_count * lanes));
+  if (!frame) return NULL;
+  *frame = (Frame){.call = interpret_call, .kernel = kernel, .lanes = lanes};
+  if (lanes > 1)
+    make_lanes(frame, arena);
+  else
+    frame->fixed = ARENA_NEW(arena, double, kernel->starts[SPACE_OUTPUTS] + kernel->shape.outputs);
   if (arena->failed) return NULL;
-  *frame = (Frame){{0}, kernel, lanes, slots, interpreter_for(lanes), NULL, 0};
-  frame->native = native_after(kernel, lanes, 0);
   for (size_t i = 0; i < kernel->constant_count; i++)
-    for (size_t lane = 0; lane < lanes; lane++)
-      slots[kernel->constants[i].slot * lanes + lane] = kernel->constants[i].value;
+    frame->fixed[kernel->constants[i].slot] = kernel->constants[i].value;
+  if (lanes > 1) return frame;
+  frame->work = frame->fixed + kernel->starts[SPACE_WORK];
+  frame->program = kernel->scalar;
+  frame->native = native_after(frame, 0);
   return frame;
 }
 
@@ -29,31 +52,117 @@ void frame_free(Frame *frame) {
   if (frame) arena_free(&frame->arena);
 }
 
-static void load(Frame *frame, size_t first_slot, const double *values, size_t count) {
-  if (count > 0)
-    frame->interpreter.copy(frame->slots + first_slot * frame->lanes, values, NULL, count);
+/* The arrays are mostly short, and then this is faster than memcpy. */
+static inline void copy(double *to, const double *from, size_t count) {
+  if (count > 32) memcpy(to, from, count * sizeof *to);
+  for (size_t i = 0; count <= 32 && i < count; i++)
+    to[i] = ((const volatile double *)from)[i];
+}
+
+static bool same_bits(const double *a, const double *b, size_t count) {
+  return count == 0 || memcmp((const char *)a, (const char *)b, count * sizeof *a) == 0;
+}
+
+static void fill_row(Frame *frame, size_t i, double value) {
+  for (size_t lane = 0; lane < KERNEL_LANES; lane++)
+    frame->rows[i * KERNEL_LANES + lane] = value;
+}
+
+static void let_vary(Frame *frame, size_t i) {
+  if (frame->varies[i]) return;
+  frame->varies[i] = frame->stale_program = frame->stale_rows = true;
+  frame->varying[frame->varying_count++] = (uint32_t)i;
+  fill_row(frame, i, frame->fixed[i]);
+}
+
+void frame_share(Frame *frame, const double *parameters) {
+  copy(frame->fixed, parameters, frame->kernel->shape.parameters);
+  for (size_t k = 0; k < frame->varying_count; k++)
+    fill_row(frame, frame->varying[k], parameters[frame->varying[k]]);
+  frame->has_parameters = frame->stale_fixed = frame->stale_rows = true;
+}
+
+/* `fixed` also holds the latest value of each varying parameter, so one comparison of the whole
+ * vector tells whether any other has changed. */
+void frame_set_lane(Frame *frame, size_t lane, const double *parameters) {
+  size_t count = frame->kernel->shape.parameters;
+  if (!frame->has_parameters) frame_share(frame, parameters);
+  for (size_t k = 0; k < frame->varying_count; k++) {
+    size_t i = frame->varying[k];
+    double *held = &frame->rows[i * KERNEL_LANES + lane];
+    frame->stale_rows |= !same_bits(held, &parameters[i], 1);
+    *held = frame->fixed[i] = parameters[i];
+  }
+  if (frame->varying_count == count || same_bits(frame->fixed, parameters, count)) return;
+  for (size_t i = 0; i < count; i++) {
+    if (same_bits(&frame->fixed[i], &parameters[i], 1)) continue;
+    let_vary(frame, i);
+    frame->rows[i * KERNEL_LANES + lane] = frame->fixed[i] = parameters[i];
+  }
+}
+
+static void choose_program(Frame *frame) {
+  size_t count = frame->kernel->shape.parameters;
+  bool gives_up = frame->varying_count > 0 &&
+                  (count <= FEW_PARAMETERS || ++frame->regroupings > MOST_REGROUPINGS);
+  frame->program = gives_up ? NULL : spread_program(frame->kernel, frame->varies);
+  if (!frame->program || frame->program->work > frame->general->work) {
+    frame->program = frame->general;
+    for (size_t i = 0; i < count; i++)
+      let_vary(frame, i);
+  }
+  frame->unreported = 0;
+  frame->native = native_after(frame, 0);
+}
+
+void frame_refresh(Frame *frame) {
+  const Kernel *kernel = frame->kernel;
+  if (frame->stale_program) choose_program(frame);
+  if (frame->stale_fixed) interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
+  interpret_blocks(frame, &frame->program->prepare, NULL, NULL, NULL, NULL);
+  frame->stale_program = frame->stale_fixed = frame->stale_rows = false;
 }
 
 void frame_prepare(Frame *frame, const double *parameters) {
   const Kernel *kernel = frame->kernel;
-  load(frame, kernel->first_parameter, parameters, kernel->shape.parameters);
-  frame->interpreter.run(kernel->prepare, kernel->tables, frame->slots);
+  if (frame->lanes > 1) {
+    for (size_t i = 0; i < kernel->shape.parameters; i++)
+      let_vary(frame, i);
+    copy(frame->rows, parameters, kernel->shape.parameters * KERNEL_LANES);
+    frame->has_parameters = frame->stale_rows = true;
+    return;
+  }
+  copy(frame->fixed, parameters, kernel->shape.parameters);
+  interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
+}
+
+void frame_expect(Frame *frame, double runs) {
+  frame->expected = runs;
+}
+
+static void run_scalars(const Frame *frame, const double *time, const double *states,
+                        const double *inputs, double *outputs) {
+  const Kernel *kernel = frame->kernel;
+  double *slots = frame->fixed;
+  slots[kernel->starts[SPACE_TIME]] = *time;
+  copy(slots + kernel->starts[SPACE_STATES], states, kernel->shape.states);
+  copy(slots + kernel->starts[SPACE_INPUTS], inputs, kernel->shape.inputs);
+  interpret_scalars(&kernel->flat, kernel->tables, slots);
+  copy(outputs, slots + kernel->starts[SPACE_OUTPUTS], kernel->shape.outputs);
 }
 
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,
                double *outputs) {
-  const Kernel *kernel = frame->kernel;
+  if (frame->stale_rows) frame_refresh(frame);
   if (frame->native) {
-    frame->native(frame->slots, time, states, inputs, outputs, interpret_call, kernel->run.items,
-                  kernel->tables);
+    frame->native(frame, time, states, inputs, outputs);
     return;
   }
-  load(frame, 0, time, 1);
-  load(frame, kernel->first_state, states, kernel->shape.states);
-  load(frame, kernel->first_input, inputs, kernel->shape.inputs);
-  frame->interpreter.run(kernel->run, kernel->tables, frame->slots);
-  frame->interpreter.copy(outputs, frame->slots, kernel->outputs, kernel->shape.outputs);
+  if (frame->lanes > 1)
+    interpret_blocks(frame, &frame->program->run, time, states, inputs, outputs);
+  else
+    run_scalars(frame, time, states, inputs, outputs);
   if (++frame->unreported < RUNS_PER_REPORT) return;
-  frame->native = native_after(kernel, frame->lanes, frame->unreported);
+  frame->native = native_after(frame, frame->unreported);
   frame->unreported = 0;
 }

@@ -1,26 +1,37 @@
-#include "expr/ops.h"
+#include <string.h>
+
 #include "kernel/program.h"
 
-void interpret_call(const Instruction *in, const DataTable *tables, const double *a,
-                    const double *b, double *result, size_t count) {
-  bool reads_table = op_reads_table(in->op);
+void interpret_call(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
+                    double *result, size_t count) {
+  bool reads_table = op_reads_table((Op)op);
   for (size_t k = 0; k < count; k++)
-    result[k] =
-        reads_table ? op_read_table(in->op, tables[in->c], a[k]) : op_apply(in->op, a[k], b[k], 0);
+    result[k] = reads_table ? op_read_table((Op)op, frame->kernel->tables[table], a[k])
+                            : op_apply((Op)op, a[k], b[k], 0);
+}
+
+static inline double dot_scalars(const Operand *list, size_t length, const double *slots) {
+  double sum = slots[list[0]] * slots[list[1]];
+  for (size_t k = 2; k < length; k += 2)
+    sum += slots[list[k]] * slots[list[k + 1]];
+  return sum;
 }
 
 /* Threaded code: each case ends in its own jump, which is predicted better than a shared one. */
-static void run_one(Code code, const DataTable *tables, double *slots) {
-  static const void *const cases[OP_END + 1] = {[0 ... OP_ADD - 1] = &&other,
-                                                [OP_ADD] = &&add,
-                                                [OP_SUB] = &&sub,
-                                                [OP_MUL] = &&mul,
-                                                [OP_DIV] = &&div,
-                                                [OP_POW... OP_GATED_DIV] = &&other,
-                                                [OP_SELECT] = &&select,
-                                                [OP_SUB_FROM] = &&sub_from,
-                                                [OP_END] = &&end};
-  const Instruction *in = code.items;
+void interpret_scalars(const Code *code, const DataTable *tables, double *slots) {
+  static const void *const cases[OP_LAST + 1] = {[0 ... OP_SEGMENT - 1] = &&other,
+                                                 [OP_SEGMENT... OP_LOOKUP] = &&table,
+                                                 [OP_ADD] = &&add,
+                                                 [OP_SUB] = &&sub,
+                                                 [OP_MUL] = &&mul,
+                                                 [OP_DIV] = &&div,
+                                                 [OP_POW... OP_GATED_DIV] = &&other,
+                                                 [OP_SELECT] = &&select,
+                                                 [OP_SUB_FROM] = &&sub_from,
+                                                 [OP_OUTPUT] = &&output,
+                                                 [OP_END] = &&end,
+                                                 [OP_DOT] = &&dot};
+  const Instruction *in = code->items;
   double a = slots[in->a];
 #define NEXT(value)                                                                                \
   slots[in->result] = a = (value);                                                                 \
@@ -40,21 +51,33 @@ div:
   NEXT(a / slots[in->b]);
 select:
   NEXT(slots[a != 0 ? in->b : in->c]);
+output:
+  NEXT(a);
+dot:
+  NEXT(dot_scalars(code->lists + in->first, in->length, slots));
+table:
+  NEXT(op_read_table(in->op, tables[in->b], a));
 other:
-  NEXT(op_reads_table(in->op) ? op_read_table(in->op, tables[in->c], a)
-                              : op_apply(in->op, a, slots[in->b], 0));
+  NEXT(op_apply(in->op, a, slots[in->b], 0));
 end:;
 }
 
-static void copy_one(double *to, const double *from, const uint32_t *slots, size_t count) {
-  for (size_t i = 0; i < count; i++)
-    to[i] = from[slots ? slots[i] : i];
+/* For each value of an operand's top bits, the start of its space less what those bits add. */
+typedef uintptr_t Origins[2 * SPACE_NODE];
+
+static inline double *address(const Origins origins, Operand operand) {
+  return (double *)(origins[operand >> OFFSET_BITS] + (uintptr_t)operand * sizeof(double));
 }
 
-#define ISA_BODY "kernel/interpret_lanes.h"
+#define ISA_BODY "kernel/interpret_blocks.h"
 #include "kernel/each_isa.h"
 
-Interpreter interpreter_for(size_t lanes) {
-  if (lanes == 1) return (Interpreter){run_one, copy_one};
-  return (Interpreter){ISA_CHOOSE(run_lanes), ISA_CHOOSE(copy_lanes)};
+void interpret_blocks(const Frame *frame, const Code *code, const double *time,
+                      const double *states, const double *inputs, double *outputs) {
+  const double *starts[] = {frame->fixed, frame->rows, frame->work, time, states, inputs, outputs};
+  Origins origins;
+#pragma GCC unroll 16
+  for (uintptr_t top = 0; top < 2 * SPACE_NODE; top++)
+    origins[top] = (uintptr_t)starts[top / 2] - (top << OFFSET_BITS) * sizeof(double);
+  (ISA_CHOOSE(run_blocks))(frame, code, origins);
 }

@@ -7,6 +7,11 @@ typedef enum { ISA_BASE, ISA_AVX2, ISA_AVX512 } Isa;
 /* The widest that this processor has; EPILUA_ISA=base or avx2 asks for a narrower one. */
 Isa isa_best(void);
 
+/* The numbers in one of its vectors. */
+static inline unsigned isa_width(void) {
+  return 2U << isa_best();
+}
+
 /* The version for this processor of a function that kernel/each_isa.h has built. */
 #ifdef __x86_64__
 #define ISA_CHOOSE(name)                                                                           \

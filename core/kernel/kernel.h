@@ -2,7 +2,7 @@
  * graph to stay alive only for the data tables. A Frame is one thread's working memory for it.
  *
  * A frame has 1 lane or KERNEL_LANES. In every array, item i of lane k is at [i * lanes + k].
- * With many lanes, arrays must be aligned to 64 bytes, as arena memory is.
+ * With many lanes, the arrays of frame_run must be aligned to 64 bytes, as arena memory is.
  *
  * A kernel starts out interpreted, and turns into native code once it has run long enough to repay
  * the compiler. The results are the same bit for bit, so callers need not know. */
@@ -35,6 +35,13 @@ void frame_free(Frame *frame);
 
 /* Computes all that depends on parameters alone. Call it first, and after any of them changes. */
 void frame_prepare(Frame *frame, const double *parameters);
+/* In place of frame_prepare, for many lanes: these take one plain vector of parameters, for all the
+ * lanes or for one. A parameter that has never differed between lanes is held only once, and so is
+ * all that follows from such parameters. */
+void frame_share(Frame *frame, const double *parameters);
+void frame_set_lane(Frame *frame, size_t lane, const double *parameters);
+/* Says about how many more runs the job will take, which settles whether compiling pays. */
+void frame_expect(Frame *frame, double runs);
 /* Never fails. `time` has one value a lane; an array that the shape says is unused may be NULL.
  * `outputs` must not overlap the other arrays. */
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,

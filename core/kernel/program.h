@@ -1,87 +1,213 @@
 /* The inside of a Kernel, for core/kernel alone.
  *
- * A program works on numbered slots, laid out as: time, states, inputs, parameters, then constants
- * and results. A slot holds one number for each lane. */
+ * compile.c turns a graph into scalar code for what is fixed by the parameters, and a Dataflow for
+ * the rest. spread.c and pack.c rewrite that dataflow for blocks of KERNEL_LANES numbers: a block
+ * holds one value of many lanes, or many values of one lane. schedule.c orders a dataflow into a
+ * Program, which interpret.c runs, or emit.c writes as C. */
 #pragma once
 
+#include <pthread.h>
 #include <stdatomic.h>
 
-#include "kernel/kernel.h"
+#include "expr/ops.h"
+#include "kernel/fusion.h"
+
+/* The arrays that an operand can point into. */
+typedef enum {
+  SPACE_FIXED, /* parameters, constants and what follows from them, each held once */
+  SPACE_ROWS,  /* a block for each parameter, used if it differs between lanes */
+  SPACE_WORK,
+  SPACE_TIME,
+  SPACE_STATES,
+  SPACE_INPUTS,
+  SPACE_OUTPUTS,
+  SPACE_NODE, /* in a Dataflow: the results of its nodes, a block for each */
+  SPACE_COUNT
+} Space;
+
+/* From the top bit down: a space, the flag SINGLE, and an offset in numbers. A single operand is
+ * one number, which is broadcast to a whole block. */
+typedef uint32_t Operand;
+enum { OFFSET_BITS = 28, SINGLE = 1 << OFFSET_BITS, MOST_BLOCKS = SINGLE / KERNEL_LANES };
+
+static inline Operand operand_at(Space space, size_t offset) {
+  return (Operand)space << (OFFSET_BITS + 1) | (Operand)offset;
+}
+
+static inline Space space_of(Operand operand) {
+  return (Space)(operand >> (OFFSET_BITS + 1));
+}
+
+static inline uint32_t offset_of(Operand operand) {
+  return operand & (SINGLE - 1);
+}
+
+static inline uint32_t block_of(Operand operand) {
+  return offset_of(operand) / KERNEL_LANES;
+}
+
+enum {
+  OP_SUB_FROM = OP_COUNT, /* b - a */
+  OP_OUTPUT,              /* copies a to the result */
+  OP_END,
+  /* The rest take a list of operands. */
+  OP_DOT, /* a0 * b0 + a1 * b1 + ..., added from the left */
+  OP_LAST = OP_DOT
+};
 
 /* The interpreters keep the latest result in an accumulator, which halves their memory traffic. */
 typedef struct {
   uint8_t op;
-  bool chained; /* operand a is the result of the instruction before */
-  bool stored;  /* otherwise only the next instruction wants the result */
-  uint32_t result;
-  uint32_t a, b, c; /* slots; for a table operation, c is an index into `tables` */
+  uint8_t count; /* the numbers of a block that are in use */
+  bool chained;  /* the first operand is the result of the instruction before */
+  bool stored;   /* otherwise only the next instruction wants the result */
+  Operand result;
+  union {
+    Operand operands[3];
+    struct {
+      Operand a, b, c; /* for a table operation, b is an index into `tables` */
+    };
+    struct {
+      uint32_t unused, first, length; /* a part of `lists` */
+    };
+  };
 } Instruction;
 
-enum { OP_SUB_FROM = OP_COUNT /* b - a */, OP_END };
-
 typedef struct {
-  Instruction *items; /* followed by an OP_END */
-  size_t count;
+  Instruction *items;
+  size_t count, capacity;
+  Operand *lists;
+  size_t list_size, list_capacity;
+  bool failed; /* memory ran out */
 } Code;
+
+/* Operands come before their users. An OP_OUTPUT has its result, and other nodes have none yet. */
+typedef Code Dataflow;
+
+static inline size_t operand_count(const Instruction *in) {
+  if (in->op >= OP_COUNT) return in->op > OP_END ? in->length : in->op == OP_SUB_FROM ? 2 : 1;
+  return (size_t)op_arity(in->op);
+}
+
+static inline Operand *operands_of(const Code *code, Instruction *in) {
+  return in->op > OP_END ? code->lists + in->first : in->operands;
+}
+
+/* code.c */
+/* Appends the instruction, and returns it as an operand of SPACE_NODE. */
+Operand code_add(Code *code, Instruction in);
+void code_add_to_list(Code *code, Operand operand);
+/* Appends a copy of an instruction of `from`, and returns its operands. NULL without memory. */
+Operand *code_copy(Code *code, const Code *from, Instruction in);
+void code_free(Code *code);
+
+/* Threads share a program's count of runs, so a frame adds to it only now and then. */
+enum { RUNS_PER_REPORT = 256 };
+
+/* The state of one piece of native code: see native.c. */
+typedef struct Native {
+  _Atomic(void *) entry;
+  atomic_size_t runs; /* interpreted so far, by all frames */
+  atomic_int stage;
+  void *library;
+  char *key; /* of a fusion */
+  struct Native *next;
+} Native;
+
+typedef struct Program {
+  Code prepare, run; /* each ends in OP_END; `prepare` has the blocks that are hoisted */
+  size_t work;       /* the size of SPACE_WORK */
+  size_t serial;     /* no two programs of a process have the same */
+  double seconds;    /* a rough time for interpreting `run` */
+  Native native;     /* followed by those of the fusions whose first program this is */
+  bool *varies;      /* for many lanes: by parameter */
+  struct Program *next;
+} Program;
 
 typedef struct {
   uint32_t slot;
   double value;
 } Constant;
 
-/* One instruction that has no vector form, on `count` lanes. Native code calls it too. */
-typedef void Call(const Instruction *in, const DataTable *tables, const double *a, const double *b,
-                  double *result, size_t count);
-Call interpret_call;
-
-/* The `run` code as machine code. It takes constants and hoisted values from the slots. */
-typedef void NativeRun(double *slots, const double *time, const double *states,
-                       const double *inputs, double *outputs, Call *call, const Instruction *code,
-                       const DataTable *tables);
-
-/* The only part of a Kernel that changes: see native.c. */
-typedef struct {
-  _Atomic(NativeRun *) run;
-  atomic_size_t runs; /* interpreted so far, by all frames */
-  atomic_int stage;
-  void *library;
-} Native;
-
 struct Kernel {
   Arena arena;
   KernelShape shape;
-  size_t first_state, first_input, first_parameter, slot_count;
-  Code prepare, run;
+  size_t fixed_count; /* the parameters come first, then 1 and -1 */
   Constant *constants;
   size_t constant_count;
   DataTable *tables;
-  uint32_t *outputs; /* slots */
-  Native *native;    /* for one lane, and for many */
+  Code prepare; /* its operands are plain offsets into SPACE_FIXED */
+  Dataflow flow;
+  Program *scalar;
+  Code flat;                 /* scalar->run, with plain offsets into one array */
+  size_t starts[SPACE_NODE]; /* of the spaces in that array */
+  struct Shared {
+    pthread_mutex_t lock;
+    Program *spread; /* for many lanes: one for each set of parameters that have differed */
+  } * shared;        /* the only part that changes, apart from each Native */
 };
 
-typedef struct {
-  void (*run)(Code code, const DataTable *tables, double *slots);
-  /* Item i of `to` becomes item slots[i] of `from`, or item i if `slots` is NULL. */
-  void (*copy)(double *to, const double *from, const uint32_t *slots, size_t count);
-} Interpreter;
-
-Interpreter interpreter_for(size_t lanes);
+/* One operation that is not inlined, on `count` numbers. Native code calls it too. */
+typedef void Call(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
+                  double *result, size_t count);
+typedef void NativeRun(const Frame *frame, const double *time, const double *states,
+                       const double *inputs, double *outputs);
 
 struct Frame {
+  double *fixed, *rows, *work; /* generated code knows these three members, and the next */
+  Call *call;
   Arena arena; /* empty unless it comes from frame_new */
   const Kernel *kernel;
   size_t lanes;
-  double *slots;
-  Interpreter interpreter;
+  Program *program;
   NativeRun *native;
-  size_t unreported; /* runs that the kernel has not yet been told of */
+  size_t unreported; /* runs that the program has not yet been told of */
+  double expected;   /* runs still to come; 0 if that is unknown */
+  bool fused;
+  /* For many lanes. */
+  Program *general; /* in which all parameters vary, so that it always serves */
+  bool *varies;
+  uint32_t *varying; /* the same parameters, as a list */
+  size_t varying_count, regroupings;
+  bool has_parameters, stale_fixed, stale_rows, stale_program;
 };
 
+struct Fusion {
+  Frame **frames;
+  size_t count;
+  FusionText text; /* with no text, it is the first frame's own code */
+  Program **programs;
+  Native *native; /* for these programs */
+  size_t unreported;
+};
+
+/* frame.c */
+/* Brings a frame of many lanes up to date with its parameters. */
+void frame_refresh(Frame *frame);
+
+/* schedule.c */
+/* `block` is 1 or KERNEL_LANES. NULL when memory runs out. */
+Program *schedule(const Dataflow *flow, size_t block);
+void program_free(Program *program);
+
+/* spread.c */
+/* The program for many lanes in which only these parameters differ. NULL if there is none. */
+Program *spread_program(const Kernel *kernel, const bool *varies);
+
+/* interpret.c */
+Call interpret_call;
+void interpret_scalars(const Code *code, const DataTable *tables, double *slots);
+void interpret_blocks(const Frame *frame, const Code *code, const double *time,
+                      const double *states, const double *inputs, double *outputs);
+
 /* native.c */
-/* Counts `runs` more interpreted runs, and returns the native code if there now is any. */
-NativeRun *native_after(const Kernel *kernel, size_t lanes, size_t runs);
+/* These count `runs` more interpreted runs, and return the native code if there now is any. */
+NativeRun *native_after(Frame *frame, size_t runs);
+void *native_review(const Fusion *fusion, size_t runs, double expected);
 
 /* emit.c */
-/* C source that defines `run`, a NativeRun, with vectors of `width` lanes. Below `heading` it holds
- * only slot numbers and operators, and nothing that a user wrote. Malloc'd; NULL without memory. */
-char *emit_source(const Kernel *kernel, const char *heading, size_t lanes, size_t width);
+/* C source for the frames' programs, as kernel/fusion.h describes them, followed by `text`. With no
+ * text, `entry` is a NativeRun. The programs add only offsets and operators, and nothing that a
+ * user wrote. Malloc'd; NULL without memory. */
+char *emit_source(const char *heading, Frame *const *frames, size_t count, const char *text,
+                  size_t width);
