@@ -13,7 +13,7 @@ $(BENCH)/%: tests/bench/%.c tests/bench/tick.h | needs-bench
 
 $(BENCH)/%: tests/bench/%.cpp tests/bench/tick.h | needs-bench
 	@mkdir -p $(@D)
-	$(CXX) $(PEER_FLAGS) $< -o $@
+	$(CXX) $(PEER_FLAGS) $< $(shell pkg-config --cflags --libs gsl) -o $@
 
-bench: $(EPILUA) $(addprefix $(BENCH)/,measure tick_odeint tick_gsl sir_direct) needs-bench
+bench: $(EPILUA) $(addprefix $(BENCH)/,measure tick_odeint tick_gsl sir_direct kinds) needs-bench
 	@$(EPILUA) tests/bench/run.lua $(EPILUA) $(BENCH) $(ROUNDS)
