@@ -18,7 +18,16 @@ local state = require "epilua.model.state"
 ---@field from number one end of its range
 ---@field to number the other end
 ---@field time number? the time at which to freeze rates that change
-local SCHEMA = { parameter = check.string, from = check.number, to = check.number, time = check.number }
+---@field cycles boolean? also follows periodic solutions; a seasonal model then needs no `time`
+---@field doublings integer? with `cycles`, how many period doublings to follow in turn; 3 by default
+local SCHEMA = {
+  parameter = check.string,
+  from = check.number,
+  to = check.number,
+  time = check.number,
+  cycles = check.boolean,
+  doublings = check.integer(0, 5),
+}
 
 ---How one endemic branch leaves a disease-free one.
 ---@class BranchDirection
@@ -28,18 +37,26 @@ local SCHEMA = { parameter = check.string, from = check.number, to = check.numbe
 ---@field value number the parameter's value where it leaves
 
 ---@class BifurcationPoint
----@field kind "fold"|"branch"|"hopf"|"flip"|"kink" a flip doubles the period; at a kink, eigenvalues jump
+---@field kind "fold"|"branch"|"hopf"|"flip"|"torus"|"kink" a flip doubles the period; a kink is a jump
 ---@field value number the parameter's value there
 ---@field state State
----@field branch integer the place in `branches` of the branch that it lies on
+---@field branch integer? the place in `branches` of the branch that it lies on
+---@field cycle integer? the place in `cycles` instead, if it lies on a branch of cycles
 ---@field branch_name string such as "disease-free", "endemic" or "endemic with I1"
 ---@field already_unstable boolean true if that branch is unstable on both sides of the point
 ---@field directions BranchDirection[] one for each endemic branch that leaves a disease-free one here
 ---@field direction "forward"|"backward"|nil "backward" if any of those is
+---@field criticality "supercritical"|"subcritical"|"degenerate"|"unknown"|nil of a Hopf point
+---@field lyapunov number? its first Lyapunov coefficient
+---@field frequency number? its angular frequency
+---@field period number? of the cycle that is born at a Hopf point, or that the point lies on
+---@field least State? on that cycle
+---@field greatest State?
 
 ---@class Continuation
 ---@field parameter string
 ---@field branches table[] each a list of `{ value, state, stability }`, with a `kind` and a `name`
+---@field cycles CycleBranch[]? with the option `cycles`
 ---@field points BifurcationPoint[] the bifurcations, in order of the parameter
 ---@field directions BranchDirection[] one for each endemic branch that leaves R0 = 1 within the range
 ---@field direction "forward"|"backward"|nil "backward" if any of those is
@@ -47,8 +64,11 @@ local Continuation = {}
 
 ---@type table<Continuation, Model>
 local models = setmetatable({}, { __mode = "k" })
+---@type table<Continuation, ContinuationOptions>
+local ranges = setmetatable({}, { __mode = "k" })
 
----Draws the bifurcation diagram: stable branches solid, unstable ones dashed.
+---Draws the bifurcation diagram: stable branches solid, unstable ones dashed. A branch of cycles is drawn
+---as its least and its greatest values.
 ---
 ---    local m = epi.load "hepatitis_c"
 ---    local diagram = m:continuation { parameter = "beta", from = 0.1, to = 1 }
@@ -58,16 +78,18 @@ local models = setmetatable({}, { __mode = "k" })
 function Continuation:plot(options) return require "epilua.continuation.plot"(self, models[self], options) end
 
 ---Writes every point of every branch. The last columns name the branch and mark the bifurcations.
+---Branches of cycles come last, and add the columns `period`, `I_least`, `I_greatest` and so on.
 ---
 ---    epi.load "hepatitis_c":continuation { parameter = "beta", from = 0.1, to = 1 }:save "branches.csv"
 ---@param file string
 ---@param options SaveOptions?
 ---@return string path
 function Continuation:save(file, options)
-  local names, columns = {}, {}
+  local names, columns, branches = {}, {}, lists.joined(self.branches, self.cycles or {})
   local function add_column(name, cell)
+    if columns[name] then return end
     names[#names + 1], columns[name] = name, {}
-    for b, branch in ipairs(self.branches) do
+    for b, branch in ipairs(branches) do
       for _, item in ipairs(branch) do
         table.insert(columns[name], cell(item, b))
       end
@@ -79,13 +101,15 @@ function Continuation:save(file, options)
   for _, name in ipairs(models[self].compartments) do
     add_column(name, function(item) return item.state[name] end)
   end
-  for _, label in ipairs {
-    { "branch_name", function(_, b) return self.branches[b].name end },
-    { "point", function(item) return item.point and item.point.kind or "regular" end },
-    { "already_unstable", function(item) return item.already_unstable and 1 or 0 end },
-  } do
-    if not columns[label[1]] then add_column(table.unpack(label)) end
+  if self.cycles then add_column("period", function(item) return item.period or 0 / 0 end) end
+  for _, name in ipairs(self.cycles and models[self].compartments or {}) do
+    for _, side in ipairs { "least", "greatest" } do
+      add_column(name .. "_" .. side, function(item) return (item[side] or item.state)[name] end)
+    end
   end
+  add_column("branch_name", function(_, b) return branches[b].name end)
+  add_column("point", function(item) return item.point and item.point.kind or "regular" end)
+  add_column("already_unstable", function(item) return item.already_unstable and 1 or 0 end)
   return require("epilua.data.table").new(names, columns):save(file, options)
 end
 
@@ -135,7 +159,8 @@ local function describe(problem, branch, point_at)
 end
 
 ---Computes a bifurcation diagram. It follows the equilibria as one parameter changes, and finds the
----values at which they appear, meet or change their stability. It needs no starting guess.
+---values at which they appear, meet or change their stability. It needs no starting guess. With
+---`cycles = true`, it follows periodic solutions too.
 ---
 ---    print(epi.load "hepatitis_c":continuation { parameter = "beta", from = 0.1, to = 1 })
 ---@param m Model
@@ -154,14 +179,21 @@ local function continuation(m, options)
   if not (width > 1e-9 * math.abs(options.to) and width < 1e100) then
     check.fail "'from' and 'to' must span a range of ordinary size"
   end
+  if options.doublings and not options.cycles then check.fail "'doublings' needs cycles = true" end
 
-  local branches, problem = find_branches(m, parameters[1], options)
-  local result = { parameter = options.parameter }
-  set_counters(m, problem, branches)
-  name_branches(problem, branches)
-  local point_at = find_points(problem, branches, result)
-  result.branches = lists.map(branches, function(branch) return describe(problem, branch, point_at) end)
-  models[result] = m
+  local result = { parameter = options.parameter, branches = {}, points = {}, directions = {} }
+  local cycles = options.cycles and require "epilua.continuation.cycles"
+  local equations = cycles and cycles.equations(m, parameters[1], options)
+  if not (equations and equations.forcing) then
+    if equations and model:period() then options.time = options.time or 0 end
+    local branches, problem = find_branches(m, parameters[1], options)
+    set_counters(m, problem, branches)
+    name_branches(problem, branches)
+    local point_at = find_points(problem, branches, result)
+    result.branches = lists.map(branches, function(branch) return describe(problem, branch, point_at) end)
+  end
+  if cycles then cycles.add(result, equations, options.doublings) end
+  models[result], ranges[result] = m, options
   return setmetatable(result, metatable)
 end
 

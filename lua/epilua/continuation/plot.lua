@@ -21,11 +21,19 @@ local LINES = {
   { stability = "neutral", label = phrase "neutral", colour = 3, dashed = false },
   { stability = "unknown", label = phrase "unknown", colour = "grey", dashed = false },
 }
+local CYCLE_LINE = { width = 1.5 }
+local CYCLE_LINES = {
+  { stability = "unstable", label = phrase "unstable cycles", colour = 4, dashed = true },
+  { stability = "stable", label = phrase "stable cycles", colour = 3, dashed = false },
+  { stability = "neutral", label = phrase "neutral cycles", colour = "black", dashed = false },
+  { stability = "unknown", label = phrase "other cycles", colour = "grey", dashed = false },
+}
 local MARKERS = {
   fold = { marker = 1, label = phrase "fold" },
   branch = { marker = 2, label = phrase "branch point" },
   hopf = { marker = 3, label = phrase "Hopf point" },
   flip = { marker = 4, label = phrase "period doubling" },
+  torus = { marker = 6, label = phrase "torus point" },
   kink = { marker = 5, label = phrase "kink" },
 }
 local FAINT_POINT, FAINT_MARKERS = { style = "points", colour = "grey", size = 0.55 }, {}
@@ -41,33 +49,43 @@ end
 local function panel_of(result, m, name, place_of)
   local model, series_of, order = instance.analysed(m), {}, {}
   local kernel = compile(model:graph(), model:without_lags({ solve.column(model, name) }))
-  -- With no item, this adds a gap in the line.
-  local function add(style, shared, item)
+  -- With no item, this adds a gap in the line. A cycle has two sides, "least" and "greatest".
+  local function add(style, shared, item, side)
     if not series_of[style] then
       series_of[style] = lists.with(style, lists.with(shared, { x = {}, y = {} }))
       order[#order + 1] = series_of[style]
     end
-    local values = item and instance.values(instance.changed(m, { [result.parameter] = item.value }))
-    local y = item and kernel:run(values, 0, state.read(model, item.state, "a state"))[1]
+    local y = item and side and item[side][name]
+    if item and not side then
+      local values = instance.values(instance.changed(m, { [result.parameter] = item.value }))
+      y = kernel:run(values, 0, state.read(model, item.state, "a state"))[1]
+    end
     table.insert(series_of[style].x, item and place_of(item.value) or 0 / 0)
     table.insert(series_of[style].y, y or 0 / 0)
   end
-  for _, style in ipairs(LINES) do
-    for _, branch in ipairs(result.branches) do
-      local drawing = false
-      for i = 2, #branch + 1 do
-        -- A bifurcation belongs to both sides.
-        local item = branch[i]
-        local wanted = item and (item.special and branch[i - 1] or item).stability == style.stability
-        if wanted and not drawing then add(style, LINE, branch[i - 1]) end
-        if wanted or drawing then add(style, LINE, wanted and item or nil) end
-        drawing = wanted
+  local function add_lines(styles, shared, branches, side)
+    for _, style in ipairs(styles) do
+      for _, branch in ipairs(branches) do
+        local drawing = false
+        for i = 2, #branch + 1 do
+          -- A bifurcation belongs to both sides.
+          local item = branch[i]
+          local wanted = item and (item.special and branch[i - 1] or item).stability == style.stability
+          if wanted and not drawing then add(style, shared, branch[i - 1], side) end
+          if wanted or drawing then add(style, shared, wanted and item or nil, side) end
+          drawing = wanted
+        end
       end
     end
   end
+  add_lines(LINES, LINE, result.branches)
+  add_lines(CYCLE_LINES, CYCLE_LINE, result.cycles or {}, "greatest")
+  add_lines(CYCLE_LINES, CYCLE_LINE, result.cycles or {}, "least")
   for _, point in ipairs(result.points) do
     local faint = point.already_unstable
-    add((faint and FAINT_MARKERS or MARKERS)[point.kind], faint and FAINT_POINT or POINT, point)
+    local style, shared = (faint and FAINT_MARKERS or MARKERS)[point.kind], faint and FAINT_POINT or POINT
+    add(style, shared, point, point.cycle and "greatest")
+    if point.cycle then add(style, shared, point, "least") end
   end
   return { series = order, ylabel = figure.name_label(m, name), lifted = true }
 end
