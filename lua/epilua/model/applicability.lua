@@ -4,7 +4,7 @@ local check = require "epilua.support.check"
 ---@type table<string, fun(model: AnalysedModel): any>
 local KINDS = {
   discrete = function(model) return model:is_discrete() end,
-  continuous = function(model) return not model:is_discrete() end,
+  unseasonal = function(model) return not (model:is_discrete() or model:period()) end,
   space = function(model) return model:space() end,
   ages = function(model) return model:ages() end,
   delay = function(model) return model:has_lags() end,
@@ -45,7 +45,18 @@ local REFUSALS = {
   equilibria = { AGES, NONLOCAL },
   portrait = { SPACE, AGES },
   continuation = { { "delay", MISSED }, { "space", MISSED }, AGES },
-  orbits = { { "continuous", "%s needs a model with discrete = true; for this one use m:continuation" } },
+  cycles = {
+    { "discrete", NO .. "in discrete time; use m:orbits" },
+    { "space", NO .. "with space" .. INSTEAD },
+    { "ages", NO .. "with continuous age" .. INSTEAD },
+    { "delay", NO .. "with delays" .. INSTEAD },
+  },
+  orbits = {
+    {
+      "unseasonal",
+      "%s needs a model with discrete = true or a period; for this one use m:continuation",
+    },
+  },
   sensitivity_along_run = { { "space", ALONG_RUN }, { "ages", ALONG_RUN }, { "discrete", ALONG_RUN } },
   stochastic = {
     { "discrete", NO .. "in discrete time; write its flows as rates, without `discrete`" },
