@@ -6,7 +6,7 @@
 #include "expr/ops.h"
 
 static int l_free(lua_State *L) {
-  graph_free(bind_graph(L, 1));
+  bind_free_graph(luaL_checkudata(L, 1, GRAPH_TYPE));
   lua_pushnil(L);
   lua_setmetatable(L, 1);
   return 0;
@@ -19,6 +19,21 @@ static int l_leaf(lua_State *L) {
   luaL_argcheck(L, op != OP_CONST && op_arity(op) == 0, 2, "not a leaf");
   luaL_argcheck(L, index >= 1 && index <= GRAPH_MAX_NODES, 3, "out of range");
   bind_push_expr(L, 1, expr_leaf(bind_graph(L, 1), op, (uint32_t)index - 1));
+  return 1;
+}
+
+/* graph:first_leaves("state" | "parameter", count) -> the leaves from 1 to count */
+static int l_first_leaves(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  Op op = (Op)luaL_checkoption(L, 2, NULL, op_names);
+  lua_Integer count = luaL_checkinteger(L, 3);
+  luaL_argcheck(L, op != OP_CONST && op_arity(op) == 0, 2, "not a leaf");
+  luaL_argcheck(L, count >= 0 && count <= GRAPH_MAX_NODES, 3, "out of range");
+  lua_createtable(L, (int)count, 0);
+  for (lua_Integer i = 0; i < count; i++) {
+    bind_push_expr(L, 1, expr_leaf(graph, op, (uint32_t)i));
+    lua_rawseti(L, -2, i + 1);
+  }
   return 1;
 }
 
@@ -69,8 +84,10 @@ static int l_uses(lua_State *L) {
   return 1;
 }
 
-static Expr *reach(lua_State *L, Graph *graph, size_t *count) {
+/* It may be empty if the graph has no node with the operation `wanted`, which is -1 for any. */
+static Expr *reach(lua_State *L, Graph *graph, int wanted, size_t *count) {
   const Expr *roots = bind_exprs(L, 2, graph, count);
+  if (wanted >= 0 && !graph_has_op(graph, (Op)wanted)) *count = 0;
   void **owner = bind_box(L, free);
   *owner = graph_reach(graph, roots, *count, count);
   if (!*owner) bind_check(L, STATUS_NO_MEMORY);
@@ -83,7 +100,7 @@ static int l_reach(lua_State *L) {
   Graph *graph = bind_graph(L, 1);
   int wanted = lua_isnoneornil(L, 3) ? -1 : luaL_checkoption(L, 3, NULL, op_names);
   size_t count, kept = 0;
-  Expr *exprs = reach(L, graph, &count);
+  Expr *exprs = reach(L, graph, wanted, &count);
   for (size_t i = 0; i < count; i++)
     if (wanted < 0 || graph_node(graph, exprs[i]).op == wanted) exprs[kept++] = exprs[i];
   return bind_push_exprs(L, 1, exprs, kept);
@@ -95,13 +112,37 @@ static int l_leaves(lua_State *L) {
   Graph *graph = bind_graph(L, 1);
   int wanted = luaL_checkoption(L, 3, NULL, op_names);
   size_t count;
-  const Expr *exprs = reach(L, graph, &count);
+  const Expr *exprs = reach(L, graph, wanted, &count);
   lua_newtable(L);
   for (size_t i = 0, kept = 0; i < count; i++) {
     Node node = graph_node(graph, exprs[i]);
     if (node.op != wanted) continue;
     lua_pushinteger(L, node.index + 1);
     lua_rawseti(L, -2, (lua_Integer)++kept);
+  }
+  return 1;
+}
+
+/* graph:groups_used(list, ends) -> by group, whether the list is built from one of its parameters.
+ * Group k has those after ends[k - 1], up to ends[k]. */
+static int l_groups_used(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t count, groups;
+  const double *ends = bind_numbers(L, 3, &groups);
+  size_t size = groups ? (size_t)ends[groups - 1] : 0;
+  bool *used = bind_scratch(L, size, sizeof *used);
+  const Expr *exprs = reach(L, graph, OP_PARAMETER, &count);
+  for (size_t i = 0; i < count; i++) {
+    Node node = graph_node(graph, exprs[i]);
+    if (node.op == OP_PARAMETER && node.index < size) used[node.index] = true;
+  }
+  lua_newtable(L);
+  for (size_t k = 0, i = 0; k < groups; k++) {
+    bool any = false;
+    for (; i < (size_t)ends[k] && i < size; i++)
+      any |= used[i];
+    lua_pushboolean(L, any);
+    lua_rawseti(L, -2, (lua_Integer)k + 1);
   }
   return 1;
 }
@@ -166,6 +207,9 @@ static bool is_comparison(Op op) {
 static int l_steps(lua_State *L) {
   const Graph *graph = bind_graph(L, 1);
   size_t size = graph_size(graph), first = (size_t)luaL_checkinteger(L, 2);
+  if (!graph_has_op(graph, OP_FLOOR) && !graph_has_op(graph, OP_LESS) &&
+      !graph_has_op(graph, OP_LESS_EQUAL))
+    size = 0;
   bool *stepped = bind_scratch(L, size, sizeof *stepped);
   bool *used = bind_scratch(L, size, sizeof *used);
   for (size_t i = first; i < size; i++) {
@@ -201,6 +245,8 @@ static int l_size(lua_State *L) {
 /* new() -> graph. core.symbol must be loaded, to give its symbols their arithmetic. */
 static int l_new(lua_State *L) {
   static const luaL_Reg methods[] = {{"leaf", l_leaf},
+                                     {"first_leaves", l_first_leaves},
+                                     {"groups_used", l_groups_used},
                                      {"read_table", l_read_table},
                                      {"node", l_node},
                                      {"uses", l_uses},
@@ -213,11 +259,7 @@ static int l_new(lua_State *L) {
                                      {"size", l_size},
                                      {"__gc", l_free},
                                      {NULL, NULL}};
-  Graph **graph = bind_push_object(L, sizeof(Graph *), GRAPH_TYPE, methods);
-  *graph = graph_new();
-  if (!*graph) bind_check(L, STATUS_NO_MEMORY);
-  lua_newtable(L);
-  lua_setiuservalue(L, -2, GRAPH_SYMBOLS);
+  bind_new_graph(L, methods);
   return 1;
 }
 

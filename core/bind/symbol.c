@@ -5,20 +5,20 @@
 
 static int push_operation(lua_State *L, Op op, int first) {
   int arity = op_arity(op);
-  lua_settop(L, first + arity - 1);
-  int graph_index = bind_push_graph_of(L, lua_gettop(L));
-  if (!graph_index) {
+  GraphHandle owner = {NULL, 0};
+  for (int i = 0; i < arity && !owner.graph; i++)
+    owner = bind_graph_of(L, first + i);
+  if (!owner.graph) {
     double values[3] = {0};
     for (int i = 0; i < arity; i++)
       values[i] = luaL_checknumber(L, first + i);
     lua_pushnumber(L, op_apply(op, values[0], values[1], values[2]));
     return 1;
   }
-  Graph *graph = *(Graph **)lua_touserdata(L, graph_index);
   Node node = {.op = (uint8_t)op};
   for (int i = 0; i < arity; i++)
-    node.operands[i] = bind_expr(L, first + i, graph);
-  bind_push_expr(L, graph_index, expr_build(graph, node));
+    node.operands[i] = bind_expr(L, first + i, owner.graph);
+  bind_push_expr_of(L, owner, expr_build(owner.graph, node));
   return 1;
 }
 
@@ -45,7 +45,8 @@ static int l_modulo(lua_State *L) {
 static int l_compare(lua_State *L) {
   l_operator(L);
   int condition = lua_gettop(L);
-  if (lua_getiuservalue(L, bind_push_graph_of(L, 2), GRAPH_DECIDER) == LUA_TNIL)
+  bind_push_graph_of(L, lua_islightuserdata(L, 1) ? 1 : 2);
+  if (lua_getiuservalue(L, -1, GRAPH_DECIDER) == LUA_TNIL)
     bind_error(L, "symbols can be compared only inside `dynamics`");
   lua_pushvalue(L, condition);
   lua_call(L, 1, 1);
@@ -61,12 +62,16 @@ static int l_call(lua_State *L) {
 static int l_apply(lua_State *L) {
   Op op = (Op)luaL_checkoption(L, 1, NULL, op_names);
   luaL_argcheck(L, op_arity(op) > 0 && op != OP_SEGMENT && op != OP_LOOKUP, 1, "not arithmetic");
+  lua_settop(L, 1 + op_arity(op));
   return push_operation(L, op, 2);
 }
 
 /* graph_of(value) -> the graph of a symbol, or nil for anything else */
 static int l_graph_of(lua_State *L) {
-  if (!bind_push_graph_of(L, 1)) lua_pushnil(L);
+  if (lua_islightuserdata(L, 1))
+    bind_push_graph_of(L, 1);
+  else
+    lua_pushnil(L);
   return 1;
 }
 
@@ -87,7 +92,7 @@ static int l_dispatch(lua_State *L) {
       lua_call(L, count + 1, 1);
       return 1;
     }
-    plain = plain && type != LUA_TUSERDATA;
+    plain = plain && type != LUA_TLIGHTUSERDATA;
   }
   if (plain) return lua_tocfunction(L, lua_upvalueindex(1))(L);
   lua_pushvalue(L, lua_upvalueindex(2));
@@ -119,6 +124,7 @@ static void register_symbol_type(lua_State *L) {
   };
   static const luaL_Reg others[] = {
       {"__idiv", l_floor_divide}, {"__mod", l_modulo}, {"__call", l_call}, {NULL, NULL}};
+  lua_pushlightuserdata(L, NULL); /* all light userdata have one metatable */
   luaL_newmetatable(L, SYMBOL_TYPE);
   for (size_t i = 0; i < sizeof operators / sizeof *operators; i++) {
     lua_pushinteger(L, operators[i].op);
@@ -126,6 +132,7 @@ static void register_symbol_type(lua_State *L) {
     lua_setfield(L, -2, operators[i].name);
   }
   luaL_setfuncs(L, others, 0);
+  lua_setmetatable(L, -2);
 }
 
 int luaopen_core_symbol(lua_State *L);

@@ -7,7 +7,7 @@
 /* new(graph, description) -> system; the description's fields are named as in System */
 static int l_new(lua_State *L) {
   static const char *const parts[PART_COUNT] = {"rates",    "slopes", "observed", "guards",
-                                                "approach", "lagged", "before"};
+                                                "approach", "lagged", "before",   "time_slopes"};
   lua_settop(L, 2);
   System *system = bind_push_object(L, sizeof *system, SYSTEM_TYPE, &(luaL_Reg){NULL, NULL});
   *system = (System){0};

@@ -11,7 +11,7 @@
 
 #include "base/status.h"
 
-enum { GRAPH_MAX_NODES = 8000000 };
+enum { GRAPH_MAX_NODES = 50000000 };
 
 typedef uint32_t Expr;
 enum { EXPR_ZERO = 0, EXPR_ONE = 1 }; /* these constants are in every graph */
@@ -80,6 +80,8 @@ void graph_free(Graph *graph);
 Status graph_status(const Graph *graph);
 size_t graph_size(const Graph *graph);
 Node graph_node(const Graph *graph, Expr expr);
+/* Whether any node has this operation. If none has, a search for it is needless. */
+bool graph_has_op(const Graph *graph, Op op);
 
 /* Copies `count` (1 or more) values into the graph, and returns the table's index. A table stays
  * where it is until the graph is freed. */
@@ -93,6 +95,8 @@ Expr expr_unary(Graph *graph, Op op, Expr a);
 Expr expr_binary(Graph *graph, Op op, Expr a, Expr b);
 Expr expr_select(Graph *graph, Expr condition, Expr if_true, Expr if_false);
 Expr expr_build(Graph *graph, Node node); /* any node; `uses` is ignored */
+/* As expr_build, for a copy of `original` whose operands may have changed. */
+Expr expr_rebuild(Graph *graph, Expr original, Node node);
 
 /* The nodes that `roots` reach, in ascending order and so operands first, in a malloc'd list.
  * NULL when memory runs out. The cost follows the nodes reached, not the graph's size. */
@@ -101,8 +105,8 @@ Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *co
 size_t graph_position(const Graph *graph, Expr expr);
 
 /* Rebuilds `roots` in place, from the leaves up. For each node reached, `rule` gets the original
- * and a copy whose operands are already rewritten, and returns the replacement: expr_build(graph,
- * node) to change nothing more. The rule may add nodes but must not call graph_reach. */
+ * and a copy whose operands are already rewritten, and returns the replacement: that of
+ * expr_rebuild to change nothing more. The rule may add nodes but must not call graph_reach. */
 typedef Expr (*RewriteRule)(Graph *graph, Expr original, Node node, void *context);
 Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, void *context);
 /* Replaces each from[i] with to[i] in `roots`, all at once. */

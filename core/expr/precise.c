@@ -121,12 +121,12 @@ static Expr logarithm(Search *s, Expr u) {
 }
 
 static Expr make_precise(Graph *g, Expr original, Node node, void *context) {
-  (void)original, (void)context;
+  (void)context;
   Search search = {g, 0};
   Expr better = node.op == OP_SUB   ? difference(&search, node.operands[0], node.operands[1])
                 : node.op == OP_LOG ? logarithm(&search, node.operands[0])
                                     : NONE;
-  return better == NONE ? expr_build(g, node) : better;
+  return better == NONE ? expr_rebuild(g, original, node) : better;
 }
 
 Status expr_make_precise(Graph *graph, Expr *roots, size_t count) {

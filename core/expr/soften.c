@@ -8,15 +8,16 @@ static bool is_logarithm(const Graph *g, Expr expr) {
 }
 
 static Expr soften(Graph *g, Expr original, Node node, void *context) {
-  (void)original, (void)context;
+  (void)context;
   if (node.op == OP_MUL && is_logarithm(g, node.operands[0]) != is_logarithm(g, node.operands[1])) {
     bool first = is_logarithm(g, node.operands[0]);
     return expr_binary(g, OP_GATED_MUL, node.operands[first], node.operands[!first]);
   }
   bool rooted = node.op == OP_SQRT || node.op == OP_POW;
-  if (!rooted && node.op != OP_DIV) return expr_build(g, node);
+  if (!rooted && node.op != OP_DIV) return expr_rebuild(g, original, node);
   Expr a = node.operands[0], b = node.operands[1];
-  if (!(graph_node(g, rooted ? a : b).uses & (USES_STATE | USES_INPUT))) return expr_build(g, node);
+  if (!(graph_node(g, rooted ? a : b).uses & (USES_STATE | USES_INPUT)))
+    return expr_rebuild(g, original, node);
   if (!rooted) return expr_binary(g, OP_GATED_DIV, a, b);
   Expr clamped = expr_binary(g, OP_MAX, a, EXPR_ZERO);
   if (node.op == OP_SQRT) return expr_unary(g, OP_SQRT, clamped);

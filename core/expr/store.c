@@ -1,4 +1,6 @@
-/* Hash consing: a hash table with open addressing keeps each distinct node once. */
+/* Hash consing, which keeps each distinct node once. A hash table of millions of nodes would miss
+ * the cache at every look-up, so it is the last resort: a leaf is found by its index, and a node is
+ * kept as the `user` of the first of its operands that has none. Most nodes have one user only. */
 #include "expr/store.h"
 
 #include <stdlib.h>
@@ -7,85 +9,123 @@
 #include "base/arena.h"
 #include "expr/ops.h"
 
+typedef struct {
+  Op op;
+  Expr a, b, c;
+} Key;
+
 /* a * b and b * a are one node, which keeps the order in which it was first written. */
-static Node canonical(Node node) {
-  bool commutes = node.op == OP_ADD || node.op == OP_MUL;
-  if (commutes && node.operands[0] > node.operands[1]) {
-    Expr first = node.operands[0];
-    node.operands[0] = node.operands[1];
-    node.operands[1] = first;
-  }
-  return node;
+static Key key_of(Op op, Expr a, Expr b, Expr c) {
+  bool turned = (op == OP_ADD || op == OP_MUL) && a > b;
+  return (Key){op, turned ? b : a, turned ? a : b, c};
 }
 
-/* A constant's bits are compared through `operands`, which overlays them. */
-static bool same_node(Node a, Node b) {
-  return a.op == b.op && a.index == b.index &&
-         memcmp(a.operands, b.operands, sizeof a.operands) == 0;
+static Key stored_key(const Graph *graph, Expr expr) {
+  const StoredNode *node = &graph->nodes[expr];
+  return key_of(node->op, node->operands[0], node->operands[1], node->operands[2]);
 }
 
-static Expr *find_bucket(const Graph *graph, Node node) {
-  node = canonical(node);
-  uint64_t hash = node.op + ((uint64_t)node.index << 8);
-  for (int i = 0; i < 3; i++) {
-    hash = (hash ^ node.operands[i]) * 0x9e3779b97f4a7c15U;
-    hash ^= hash >> 32;
-  }
-  for (;; hash++) {
-    Expr *bucket = &graph->buckets[hash & (graph->bucket_count - 1)];
-    if (!*bucket || same_node(canonical(graph->nodes[*bucket - 1]), node)) return bucket;
-  }
+static bool has_key(const Graph *graph, Expr expr, Key key) {
+  Key own = stored_key(graph, expr);
+  return own.op == key.op && own.a == key.a && own.b == key.b && own.c == key.c;
 }
 
-static bool make_room(Graph *graph) {
-  if (!array_reserve(&graph->nodes, &graph->capacity, graph->count + 1, sizeof(Node))) return false;
-  if (2 * graph->count < graph->bucket_count) return true;
-  size_t bucket_count = graph->bucket_count ? 2 * graph->bucket_count : 256;
-  Expr *buckets = calloc(bucket_count, sizeof *buckets);
+static size_t hash_of(Key key) {
+  uint64_t hash = ((uint64_t)key.b << 32 | key.a) * 0x9e3779b97f4a7c15U;
+  hash = (hash ^ hash >> 32 ^ (uint64_t)key.c << 8 ^ key.op) * 0x9e3779b97f4a7c15U;
+  return (size_t)(hash >> 32);
+}
+
+static bool grow_buckets(Graph *graph) {
+  size_t count = graph->bucket_count ? 4 * graph->bucket_count : 256;
+  Expr *buckets = calloc(count, sizeof *buckets);
   if (!buckets) return false;
+  for (size_t i = 0; i < graph->bucket_count; i++) {
+    if (!graph->buckets[i]) continue;
+    size_t at = hash_of(stored_key(graph, graph->buckets[i] - 1));
+    while (buckets[at & (count - 1)])
+      at++;
+    buckets[at & (count - 1)] = graph->buckets[i];
+  }
   free(graph->buckets);
   graph->buckets = buckets;
-  graph->bucket_count = bucket_count;
-  for (Expr expr = 0; expr < graph->count; expr++)
-    *find_bucket(graph, graph->nodes[expr]) = expr + 1;
+  graph->bucket_count = count;
   return true;
 }
 
-static Node without_unused_fields(const Graph *graph, Node node) {
+static Expr fail(Graph *graph, Status status) {
+  graph->status = status;
+  return EXPR_ZERO;
+}
+
+/* There is always room for one more node, so that the lists do not move during a search. */
+static Expr append(Graph *graph, Op op, Expr a, Expr b, Expr c) {
   static const uint8_t leaf_uses[OP_COUNT] = {[OP_TIME] = USES_TIME,
                                               [OP_STATE] = USES_STATE,
                                               [OP_PARAMETER] = USES_PARAMETER,
                                               [OP_INPUT] = USES_INPUT};
-  Node clean = {.op = node.op, .uses = leaf_uses[node.op], .operands = {0, 0, 0}};
-  bool indexed = (clean.uses & ~USES_TIME) || op_reads_table(node.op);
-  if (indexed) clean.index = node.index;
-  if (node.op == OP_CONST && node.value != 0) memcpy(clean.operands, &node.value, sizeof(double));
-  for (int i = 0; i < op_arity(node.op); i++) {
-    clean.operands[i] = node.operands[i];
-    clean.uses |= graph->nodes[node.operands[i]].uses;
-  }
-  return clean;
+  StoredNode *node = &graph->nodes[graph->count];
+  *node = (StoredNode){.op = (uint8_t)op, .uses = leaf_uses[op], .operands = {a, b, c}};
+  for (int i = 0; i < op_arity(op); i++)
+    node->uses |= graph->nodes[node->operands[i]].uses;
+  graph->has_op[op] = true;
+  if (++graph->count >= GRAPH_MAX_NODES) return fail(graph, STATUS_TOO_LARGE);
+  if (graph->count == graph->capacity &&
+      !array_reserve(&graph->nodes, &graph->capacity, graph->count + 1, sizeof *node))
+    return fail(graph, STATUS_NO_MEMORY);
+  return (Expr)graph->count - 1;
 }
 
-Expr graph_intern(Graph *graph, Node node) {
-  if (graph->count >= GRAPH_MAX_NODES) graph->status = STATUS_TOO_LARGE;
-  if (graph->status == STATUS_OK && !make_room(graph)) graph->status = STATUS_NO_MEMORY;
-  if (graph->status != STATUS_OK) return EXPR_ZERO;
-  node = without_unused_fields(graph, node);
-  Expr *bucket = find_bucket(graph, node);
-  if (!*bucket) {
-    graph->nodes[graph->count++] = node;
-    *bucket = (Expr)graph->count;
+static Expr intern_leaf(Graph *graph, Op op, uint32_t index) {
+  size_t old = graph->leaves[op].capacity, *capacity = &graph->leaves[op].capacity;
+  if (index >= old) {
+    if (!array_reserve(&graph->leaves[op].items, capacity, (size_t)index + 1, sizeof(Expr)))
+      return fail(graph, STATUS_NO_MEMORY);
+    memset(graph->leaves[op].items + old, 0, (*capacity - old) * sizeof(Expr));
   }
-  return *bucket - 1;
+  Expr *leaf = &graph->leaves[op].items[index];
+  if (!*leaf) *leaf = append(graph, op, 0, 0, index);
+  return *leaf;
+}
+
+Expr graph_intern(Graph *graph, Op op, Expr a, Expr b, Expr c) {
+  if (graph->status != STATUS_OK) return EXPR_ZERO;
+  if (op != OP_CONST && op_arity(op) == 0) return intern_leaf(graph, op, c);
+  Key key = key_of(op, a, b, c);
+  for (int i = 0; i < op_arity(op); i++) {
+    Expr *user = &graph->nodes[i == 0 ? key.a : i == 1 ? key.b : key.c].user;
+    if (!*user) {
+      *user = (Expr)graph->count;
+      return append(graph, op, a, b, c);
+    }
+    if (has_key(graph, *user, key)) return *user;
+  }
+  if (2 * graph->hashed_count >= graph->bucket_count && !grow_buckets(graph))
+    return fail(graph, STATUS_NO_MEMORY);
+  for (size_t at = hash_of(key);; at++) {
+    Expr *bucket = &graph->buckets[at & (graph->bucket_count - 1)];
+    if (!*bucket) {
+      *bucket = (Expr)graph->count + 1;
+      graph->hashed_count++;
+      return append(graph, op, a, b, c);
+    }
+    if (has_key(graph, *bucket - 1, key)) return *bucket - 1;
+  }
+}
+
+Expr expr_constant(Graph *graph, double value) {
+  Expr bits[2] = {0, 0}; /* -0 is kept as 0 */
+  if (value != 0) memcpy(bits, &value, sizeof value);
+  return graph_intern(graph, OP_CONST, bits[0], bits[1], 0);
 }
 
 Graph *graph_new(void) {
   Graph *graph = calloc(1, sizeof *graph);
-  if (!graph) return NULL;
-  graph_intern(graph, (Node){.op = OP_CONST, .value = 0}); /* EXPR_ZERO */
-  graph_intern(graph, (Node){.op = OP_CONST, .value = 1}); /* EXPR_ONE */
-  if (graph->status == STATUS_OK) return graph;
+  if (graph && array_reserve(&graph->nodes, &graph->capacity, 64, sizeof(StoredNode))) {
+    expr_constant(graph, 0); /* EXPR_ZERO */
+    expr_constant(graph, 1); /* EXPR_ONE */
+    if (graph->status == STATUS_OK) return graph;
+  }
   graph_free(graph);
   return NULL;
 }
@@ -95,7 +135,8 @@ void graph_free(Graph *graph) {
   for (size_t i = 0; i < graph->table_count; i++)
     free(graph->tables[i].values);
   free(graph->tables);
-  free(graph->visits);
+  for (size_t op = 0; op <= OP_INPUT; op++)
+    free(graph->leaves[op].items);
   free(graph->buckets);
   free(graph->nodes);
   free(graph);
@@ -110,7 +151,17 @@ size_t graph_size(const Graph *graph) {
 }
 
 Node graph_node(const Graph *graph, Expr expr) {
-  return graph->nodes[expr];
+  const StoredNode *node = &graph->nodes[expr];
+  Expr last = node->operands[2];
+  bool has_three = op_arity(node->op) == 3;
+  return (Node){.op = node->op,
+                .uses = node->uses,
+                .index = has_three ? 0 : last,
+                .operands = {node->operands[0], node->operands[1], has_three ? last : 0}};
+}
+
+bool graph_has_op(const Graph *graph, Op op) {
+  return graph->has_op[op];
 }
 
 uint32_t graph_add_table(Graph *graph, const double *values, size_t count) {

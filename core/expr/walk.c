@@ -6,27 +6,27 @@
 #include "expr/ops.h"
 #include "expr/store.h"
 
+/* A walk that reaches more than this share of the nodes goes through all of them in order instead,
+ * which suits the cache and needs no sorting. */
+enum { SWEEP_SHARE = 64 };
+
 typedef struct {
   Expr *items;
   size_t count, capacity;
 } ExprList;
 
-static bool start_walk(Graph *graph) {
-  size_t old = graph->visit_capacity;
-  if (!array_reserve(&graph->visits, &graph->visit_capacity, graph->count, sizeof *graph->visits))
-    return false;
-  if (++graph->walk == 0) { /* the counter wrapped, so old marks could pass for new ones */
-    graph->walk = 1;
-    old = 0;
-  }
-  memset(graph->visits + old, 0, (graph->visit_capacity - old) * sizeof *graph->visits);
-  return true;
+/* Whether the list has the node. Its position may be left from any earlier walk. */
+static bool is_listed(const Graph *graph, const ExprList *list, Expr expr) {
+  uint32_t position = graph->nodes[expr].position;
+  return position < list->count && list->items[position] == expr;
 }
 
 static bool visit(Graph *graph, ExprList *list, Expr expr) {
-  if (graph->visits[expr].walk == graph->walk) return true;
-  if (!array_reserve(&list->items, &list->capacity, list->count + 1, sizeof(Expr))) return false;
-  graph->visits[expr].walk = graph->walk;
+  if (is_listed(graph, list, expr)) return true;
+  if (list->count == list->capacity &&
+      !array_reserve(&list->items, &list->capacity, list->count + 1, sizeof(Expr)))
+    return false;
+  graph->nodes[expr].position = (uint32_t)list->count;
   list->items[list->count++] = expr;
   return true;
 }
@@ -36,29 +36,57 @@ static int compare_exprs(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
+/* Completes the list, in ascending order. Operands come before their users, so one pass down the
+ * graph marks all that is reached. */
+static bool sweep(const Graph *graph, ExprList *list, size_t end) {
+  uint8_t *reached = calloc(end, 1);
+  if (!reached) return false;
+  for (size_t i = 0; i < list->count; i++)
+    reached[list->items[i]] = 1;
+  size_t count = 0;
+  for (size_t i = end; i-- > 0;) {
+    if (!reached[i]) continue;
+    count++;
+    for (int k = 0; k < op_arity(graph->nodes[i].op); k++)
+      reached[graph->nodes[i].operands[k]] = 1;
+  }
+  bool ok = array_reserve(&list->items, &list->capacity, count, sizeof(Expr));
+  list->count = 0;
+  for (size_t i = 0; ok && i < end; i++)
+    if (reached[i]) list->items[list->count++] = (Expr)i;
+  free(reached);
+  return ok;
+}
+
 Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *count) {
   ExprList list = {0};
-  bool ok = start_walk(graph) && array_reserve(&list.items, &list.capacity, 32, sizeof(Expr));
-  for (size_t i = 0; ok && i < root_count; i++)
+  bool ok = array_reserve(&list.items, &list.capacity, 32, sizeof(Expr));
+  size_t end = 1, next = 0;
+  for (size_t i = 0; ok && i < root_count; i++) {
     ok = visit(graph, &list, roots[i]);
-  for (size_t next = 0; ok && next < list.count; next++) {
-    Node node = graph->nodes[list.items[next]];
-    for (int i = 0; ok && i < op_arity(node.op); i++)
-      ok = visit(graph, &list, node.operands[i]);
+    if (roots[i] >= end) end = (size_t)roots[i] + 1;
   }
+  for (; ok && next < list.count && list.count <= end / SWEEP_SHARE; next++) {
+    const StoredNode *node = &graph->nodes[list.items[next]];
+    for (int i = 0; ok && i < op_arity(node->op); i++)
+      ok = visit(graph, &list, node->operands[i]);
+  }
+  if (ok && next < list.count)
+    ok = sweep(graph, &list, end);
+  else if (ok)
+    qsort(list.items, list.count, sizeof(Expr), compare_exprs);
   if (!ok) {
     free(list.items);
     return NULL;
   }
-  qsort(list.items, list.count, sizeof(Expr), compare_exprs);
   for (size_t i = 0; i < list.count; i++)
-    graph->visits[list.items[i]].position = (uint32_t)i;
+    graph->nodes[list.items[i]].position = (uint32_t)i;
   *count = list.count;
   return list.items;
 }
 
 size_t graph_position(const Graph *graph, Expr expr) {
-  return graph->visits[expr].position;
+  return graph->nodes[expr].position;
 }
 
 Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, void *context) {
@@ -67,7 +95,7 @@ Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, 
   if (!exprs) return STATUS_NO_MEMORY;
   /* Each entry gives way to its replacement, which is all that later nodes need of it. */
   for (size_t i = 0; i < reached; i++) {
-    Node node = graph->nodes[exprs[i]];
+    Node node = graph_node(graph, exprs[i]);
     for (int k = 0; k < op_arity(node.op); k++)
       node.operands[k] = exprs[graph_position(graph, node.operands[k])];
     exprs[i] = rule(graph, exprs[i], node, context);
@@ -83,25 +111,27 @@ typedef struct {
 } Replacement;
 
 typedef struct {
-  Replacement *sorted;
-  size_t count;
+  const Replacement *next, *end; /* sorted, as the nodes that the rule meets are */
 } Substitution;
 
 static Expr substitute(Graph *graph, Expr original, Node node, void *context) {
-  const Substitution *substitution = context;
-  const Replacement *found = bsearch(&original, substitution->sorted, substitution->count,
-                                     sizeof(Replacement), compare_exprs);
-  return found ? found->to : expr_build(graph, node);
+  Substitution *s = context;
+  while (s->next < s->end && s->next->from < original)
+    s->next++;
+  return s->next < s->end && s->next->from == original ? s->next->to
+                                                       : expr_rebuild(graph, original, node);
 }
 
 Status graph_substitute(Graph *graph, Expr *roots, size_t count, const Expr *from, const Expr *to,
                         size_t pairs) {
-  Substitution substitution = {calloc(pairs + 1, sizeof(Replacement)), pairs};
-  if (!substitution.sorted) return STATUS_NO_MEMORY;
+  if (pairs == 0) return graph->status;
+  Replacement *sorted = calloc(pairs, sizeof *sorted);
+  if (!sorted) return STATUS_NO_MEMORY;
   for (size_t i = 0; i < pairs; i++)
-    substitution.sorted[i] = (Replacement){from[i], to[i]};
-  qsort(substitution.sorted, pairs, sizeof(Replacement), compare_exprs);
-  Status status = graph_rewrite(graph, roots, count, substitute, &substitution);
-  free(substitution.sorted);
+    sorted[i] = (Replacement){from[i], to[i]};
+  qsort(sorted, pairs, sizeof *sorted, compare_exprs);
+  Status status =
+      graph_rewrite(graph, roots, count, substitute, &(Substitution){sorted, sorted + pairs});
+  free(sorted);
   return status;
 }

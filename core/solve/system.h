@@ -15,10 +15,11 @@ typedef enum {
   PART_RATES,
   PART_JACOBIAN, /* may be NULL, for differences */
   PART_OBSERVED,
-  PART_GUARDS,   /* each switch's outcome, then the argument of each root */
-  PART_APPROACH, /* for each switch on the state, how fast its two sides close in */
-  PART_LAGGED,   /* the present value of what each lag looks back at */
-  PART_BEFORE,   /* each lag's value while it looks back before the start; then each delay */
+  PART_GUARDS,      /* each switch's outcome, then the argument of each root */
+  PART_APPROACH,    /* for each switch on the state, how fast its two sides close in */
+  PART_LAGGED,      /* the present value of what each lag looks back at */
+  PART_BEFORE,      /* each lag's value while it looks back before the start; then each delay */
+  PART_TIME_SLOPES, /* the rates' derivatives by the time, if they use it and have a Jacobian */
   PART_COUNT
 } Part;
 

@@ -135,9 +135,9 @@ local function declare(definition, strata)
     graph = graph,
     time = graph:leaf "time",
     compartments = compartments,
-    states = lists.map(compartments.names, function(_, i) return graph:leaf("state", i) end),
+    states = graph:first_leaves("state", compartments.size),
     parameters = parameters,
-    parameter_symbols = lists.map(parameters.names, function(_, i) return graph:leaf("parameter", i) end),
+    parameter_symbols = graph:first_leaves("parameter", parameters.size),
     space = definition.space,
     ages = definition.ages,
     aged = aged,
@@ -149,7 +149,7 @@ end
 ---@param given table<string, number|table>
 ---@return number[]
 local function flat_values(parameters, given)
-  local values = {}
+  local values = require("core.lists").zeros(parameters.size)
   local function number(value, what) return check.number(value, "the parameter " .. what) + 0.0 end
   for name, shape in pairs(parameters.shapes) do
     layout.assign(shape, given[name], values, name, number)
@@ -189,9 +189,12 @@ end
 local function add_constants(model)
   local columns = lists.joined(model:observed(), model:accumulated())
   local results = lists.map(columns, function(column) return column.value end)
+  local others = { model:diffusion(), model:newborn(), model:updates() }
   for i, rate in ipairs(model:rhs()) do
-    local own = { rate, model:diffusion()[i] or 0, model:newborn()[i] or 0, model:updates()[i] or 0 }
-    table.move(own, 1, #own, #results + 1, results)
+    results[#results + 1] = rate
+    for k = 1, #others do
+      results[#results + 1] = others[k][i]
+    end
   end
   for _, input in ipairs(model:inputs()) do
     table.move({ input.value or 0, input.delay or 0, input.before or 0 }, 1, 3, #results + 1, results)

@@ -96,8 +96,8 @@ end
 function diagnostics.warn_of_lost_names(scope, kept)
   local graph, parameters = scope.declared.graph, scope.declared.parameters
   local used = { t = graph:uses(kept, "time") }
-  for _, position in ipairs(graph:leaves(kept, "parameter")) do
-    used[parameters.owner[position]] = true
+  for k, is_used in ipairs(graph:groups_used(kept, parameters.ends)) do
+    used[parameters.declared[k]] = is_used
   end
   for _, name in ipairs(check.keys(scope.read)) do
     if (name == "t" or parameters.shapes[name]) and not used[name] then

@@ -10,7 +10,7 @@ local HOOK = "==" -- the key in `string` at which rewritten source looks for the
 
 ---The two sides of each condition that came from == or ~=. The first is always a symbol.
 ---@type table<Symbol, Expr[]>
-equality.sides = setmetatable({}, { __mode = "k" })
+equality.sides = require "epilua.language.by_symbol"()
 
 ---@param a Symbol
 ---@param b Expr
@@ -19,7 +19,7 @@ equality.sides = setmetatable({}, { __mode = "k" })
 function equality.decide(a, b)
   local distance = symbol.apply("abs", a - b)
   local condition = symbol.apply("less_equal", distance, 0)
-  equality.sides[condition] = symbol.graph_of(condition) and { a, b }
+  equality.sides[condition] = { a, b }
   return distance <= 0, condition
 end
 

@@ -61,7 +61,7 @@ end
 function guards.is_candidate(declared, x)
   local kind, position = declared.graph:node(x)
   local flat = kind == "state" and declared.compartments or kind == "parameter" and declared.parameters
-  return not (flat and flat.shapes[flat.names[position]] or declared.graph:uses(x, "time"))
+  return not (flat and flat.shapes[flat.owner[position]] == position or declared.graph:uses(x, "time"))
 end
 
 ---@param graph Graph
@@ -164,7 +164,7 @@ function guards.trace(scope, most, trace, agree)
     if equality.sides[condition] then
       -- The sums of the first trace get their nodes now, in the order that released shares rely on.
       local flows = lists.filter(unguarded, function(item) return item.from or item.to or item.name end)
-      assemble(flows, scope.declared.compartments.names)
+      assemble(flows, scope.declared.compartments)
       return statement_lists.in_order_of(traced, unguarded)
     end
   end

@@ -40,7 +40,7 @@ end
 
 ---The inequalities that all hold when a condition does: one, or two for an equality.
 ---@type table<Symbol, DifferenceBound[][]>
-local inequalities = setmetatable({}, { __mode = "k" })
+local inequalities = require "epilua.language.by_symbol"()
 
 ---@param graph Graph
 ---@param condition Symbol

@@ -118,6 +118,13 @@ local function refuse_name(declared, name, ...)
   check.fail("unknown name '%s'; %s", name, advice)
 end
 
+---Lua's own messages call a symbol by its type.
+---@param message string
+---@return string
+local function with_symbols_named(message)
+  return (message:gsub(" a userdata value", " a symbol value"):gsub("got userdata%)", "got symbol)"))
+end
+
 ---@param name string
 local function refuse_assignment(name)
   check.fail("the compartment %s cannot be assigned to; change it with flow, inflow or deriv", name)
@@ -140,8 +147,8 @@ function scopes.new(declared, words, fallbacks)
   add(declared.compartments, declared.states)
   add(declared.parameters, declared.parameter_symbols)
 
-  local metatable, watcher = {}, nil
-  function metatable.__index(environment, name)
+  local watcher
+  local function read(environment, name)
     if scope.refused[name] then check.fail("%s", scope.refused[name]) end
     local value = names[name] or rawget(_G, name)
     if value == nil then
@@ -150,10 +157,23 @@ function scopes.new(declared, words, fallbacks)
     scope.read[name] = scope.read[name] or where()
     return value
   end
-  function metatable.__newindex(environment, name, value)
+  local function assign(environment, name, value)
     if declared.compartments.shapes[name] then refuse_assignment(name) end
     watcher.watch(name)
     rawset(environment, name, value)
+  end
+
+  ---The model's names are remembered once they are read, since a loop may read one millions of times.
+  local function new_environment()
+    local environment, remembered = {}, {}
+    setmetatable(remembered, {
+      __index = function(_, name)
+        local value = read(environment, name)
+        if names[name] then remembered[name] = value end
+        return value
+      end,
+    })
+    return setmetatable(environment, { __index = remembered, __newindex = assign })
   end
 
   function scope.call(user_function)
@@ -162,8 +182,8 @@ function scopes.new(declared, words, fallbacks)
     local watching <close> = watch_globals(scope, names, user_function)
     local _ <close> = equality.enable(function(a, b) return equality.compare(scope, a, b) end)
     watcher, scope.held = watching, nil
-    local ok, result = xpcall(user_function, equality.on_error(scope), setmetatable({}, metatable))
-    if not ok then error(result, 0) end
+    local ok, result = xpcall(user_function, equality.on_error(scope), new_environment())
+    if not ok then error(type(result) == "string" and with_symbols_named(result) or result, 0) end
     for name, shape in pairs(declared.compartments.shapes) do
       if not strata_lists.is_intact(names[name], shape, declared.states) then refuse_assignment(name) end
     end

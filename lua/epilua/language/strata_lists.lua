@@ -1,8 +1,12 @@
 -- The lists in which `dynamics` sees a compartment or a parameter with strata.
 local check = require "epilua.support.check"
+local slice = require("core.lists").slice
 local symbol = require "core.symbol"
 
 local strata_lists = {}
+
+local ARITHMETIC =
+  { "__add", "__sub", "__mul", "__div", "__pow", "__mod", "__idiv", "__unm", "__lt", "__le" }
 
 ---@param name string
 ---@param shape Shape
@@ -12,8 +16,8 @@ local function list_metatable(name, shape)
     check.fail("%s has several parts: write %s[i] for one, or sum(%s) for their total", name, name, name)
   end
   local metatable = { __name = "list of strata" }
-  for _, event in ipairs { "add", "sub", "mul", "div", "pow", "mod", "idiv", "unm", "lt", "le" } do
-    metatable["__" .. event] = not_a_number
+  for _, event in ipairs(ARITHMETIC) do
+    metatable[event] = not_a_number
   end
   function metatable.__call() check.fail("%s is a list: write %s[i], with square brackets", name, name) end
   function metatable.__index(list, key)
@@ -43,8 +47,8 @@ end
 ---@return Expr|table
 function strata_lists.nest(name, shape, values)
   if type(shape) ~= "table" then return values[shape] end
-  local list = {}
-  for _, key in ipairs(shape.keys) do
+  local list = shape.first and slice(values, shape.first, #shape.keys) or {}
+  for _, key in ipairs(shape.first and {} or shape.keys) do
     local part = shape.parts[key]
     list[key] = type(part) == "table" and strata_lists.nest(("%s[%d]"):format(name, key), part, values)
       or values[part]
@@ -58,7 +62,8 @@ end
 ---@return boolean
 function strata_lists.is_intact(list, shape, values)
   if type(shape) ~= "table" then return rawequal(list, values[shape]) end
-  for key, part in pairs(shape.parts) do
+  for _, key in ipairs(shape.keys) do
+    local part = shape.first and shape.first + key - 1 or shape.parts[key]
     if type(list) ~= "table" or not strata_lists.is_intact(rawget(list, key), part, values) then
       return false
     end

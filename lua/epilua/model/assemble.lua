@@ -47,13 +47,13 @@ local function add_to_column(equations, columns, statement, name)
 end
 
 ---@param statements Statement[]
----@param names string[] of the compartments
+---@param compartments Layout
 ---@return Equations
-return function(statements, names)
+return function(statements, compartments)
   local rhs, nonnegative, columns = {}, {}, {}
   local equations = { rhs = rhs, nonnegative = nonnegative, flows = {}, observed = {}, accumulated = {} }
   equations.derivs, equations.diffusion, equations.newborn, equations.updates = {}, {}, {}, {}
-  for i = 1, #names do
+  for i = 1, compartments.size do
     rhs[i], nonnegative[i] = 0, true
   end
   local sums = { deriv = equations.derivs, diffuse = equations.diffusion, newborn = equations.newborn }
@@ -70,7 +70,8 @@ return function(statements, names)
     elseif kind ~= "update" then
       sums[kind][to] = (sums[kind][to] or 0) + value
     elseif equations.updates[to] then
-      error(("%s%s is updated twice; give its next value once"):format(statement.where, names[to]), 0)
+      local message = "%s%s is updated twice; give its next value once"
+      error(message:format(statement.where, compartments.names[to]), 0)
     else
       equations.updates[to] = value
     end

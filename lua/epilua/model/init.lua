@@ -55,14 +55,10 @@ local own = setmetatable({}, { __mode = "k" })
 ---@return AnalysedModel
 local function new(description)
   local graph, model = description.graph, setmetatable({}, METATABLE)
-  local fields = lists.with(description, assemble(description.statements, description.compartments.names))
+  local fields = lists.with(description, assemble(description.statements, description.compartments))
   lists.with({ inputs = {}, strata = {}, aged = {}, hidden = {}, cache = {} }, fields)
   fields.description, fields.time = description, graph:leaf "time"
-  fields.states = lists.map(fields.compartments.names, function(_, i) return graph:leaf("state", i) end)
-  fields.symbols = lists.map(
-    fields.parameters.names,
-    function(_, i) return graph:leaf("parameter", i) end
-  )
+  fields.states = graph:first_leaves("state", fields.compartments.size)
   own[model] = fields
   return model
 end
@@ -121,10 +117,14 @@ function AnalysedModel:states() return own[self].states end
 function AnalysedModel:parameters() return own[self].parameters end
 
 ---@return integer
-function AnalysedModel:parameter_count() return #own[self].symbols end
+function AnalysedModel:parameter_count() return own[self].parameters.size end
 
 ---@return Symbol[]
-function AnalysedModel:parameter_symbols() return own[self].symbols end
+function AnalysedModel:parameter_symbols()
+  local fields = own[self]
+  fields.symbols = fields.symbols or fields.graph:first_leaves("parameter", fields.parameters.size)
+  return fields.symbols
+end
 
 ---@return table<string, Stratum>
 function AnalysedModel:strata() return own[self].strata end

@@ -3,6 +3,7 @@
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
 local layout = require "epilua.model.layout"
+local slice = require("core.lists").slice
 local view = require "epilua.model.view"
 
 local instance = {}
@@ -170,7 +171,7 @@ end
 ---@param position integer
 ---@param value StartItem
 local function check_count(model, position, value)
-  if model:nonnegative()[position] and type(value) == "number" and value < 0 then
+  if type(value) == "number" and value < 0 and model:nonnegative()[position] then
     check.fail(
       "the initial value of %s is %g, but a count cannot be negative",
       model:name(position),
@@ -201,7 +202,8 @@ local function assign_initial(model, start, name, shape, given)
     if type(value) == "function" and (model:space() or model:ages()) then return value end
     return check.number(value, "the initial value of " .. what) + 0.0
   end)
-  for _, position in ipairs(layout.positions(shape)) do
+  local first, last = layout.extent(shape)
+  for position = first, last do
     check_count(model, position, start[position])
   end
 end
@@ -214,8 +216,7 @@ end
 function instance.changed(m, changes)
   local own = contents[m]
   local model = own.analysed
-  local values = table.move(own.values, 1, #own.values, 1, {})
-  local start = own.items
+  local values, start = own.values, own.items
   -- In order, so that "S[child]" overrides "S".
   for _, name in ipairs(check.keys(changes)) do
     local shape = layout.find(model:parameters(), name)
@@ -223,6 +224,7 @@ function instance.changed(m, changes)
       if model:hidden()[name] then
         check.fail("changing %s would do nothing: %s", name, model:hidden()[name])
       end
+      if values == own.values then values = slice(values, 1, #values) end
       layout.assign(shape, changes[name], values, name, parameter_value)
     else
       shape = layout.find(model:compartments(), name)
@@ -231,7 +233,7 @@ function instance.changed(m, changes)
           name,
           layout.known(model:parameters(), model:compartments())
         )
-      if start == own.items then start = table.move(start, 1, #start, 1, {}) end
+      if start == own.items then start = slice(start, 1, #start) end
       assign_initial(model, start, name, shape, changes[name])
     end
   end

@@ -65,15 +65,12 @@ describe("m:structure", function()
       assert.same({}, found, name)
     end
     -- In both, only the reservoir infects the sandflies.
-    assert.same(
-      {
-        "leishmaniasis_bi I_H",
-        "leishmaniasis_bi H_H",
-        "leishmaniasis_zhao I_H",
-        "leishmaniasis_zhao H_H",
-      },
-      dead_ends
-    )
+    assert.same({
+      "leishmaniasis_bi I_H",
+      "leishmaniasis_bi H_H",
+      "leishmaniasis_zhao I_H",
+      "leishmaniasis_zhao H_H",
+    }, dead_ends)
   end)
 end)
 
@@ -105,6 +102,9 @@ describe("the analysed model", function()
     end
     assert.is_nil(next(model))
     assert.has_error(function() model.rhs = {} end)
+    for _, flat in ipairs { model:compartments(), model:parameters() } do
+      assert(flat.names and flat.index and flat.owner) -- they are made when first read
+    end
     local before = answers()
     m:simulate {
       to = 5,

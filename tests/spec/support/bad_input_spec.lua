@@ -189,7 +189,7 @@ describe("under a 2 GB memory cap, epilua refuses", function()
     ["output rows are too many"] = sir .. "sir:simulate { to = 1, step = 1e-9 }",
     ["the limit is 100000000 steps"] = sir .. 'sir:simulate { to = 1e9, method = "euler", dt = 1e-3 }',
     ["use fewer runs"] = sir .. "sir:stochastic { to = 100, runs = 1e6, step = 1e-3 }",
-    ["from 1 to 500000"] = 'epi.model { strata = { g = 1e7 }, compartments = { "X[g]" }, '
+    ["from 1 to 2000000"] = 'epi.model { strata = { g = 1e7 }, compartments = { "X[g]" }, '
       .. growth
       .. " }",
     ["at most 4000000 cells"] = "local axis = { 0, 1, cells = 1e5 }; "

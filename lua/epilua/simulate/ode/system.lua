@@ -239,6 +239,9 @@ function system.build(model, equations)
   if frozen.rates and equations.jacobian ~= false then
     description.jacobian = graph:jacobian(parts.rates, states)
     description.jacobian.size, frozen.slopes = #states, description.jacobian.values
+    if graph:uses(parts.rates, "time") then
+      frozen.time_slopes = approach_of(model, parts.rates, {}, {})
+    end
   end
   for name, exprs in pairs(frozen) do
     description[name] = (#exprs > 0 or name == "slopes") and compile(graph, exprs) or nil
