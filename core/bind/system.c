@@ -27,6 +27,9 @@ static int l_new(lua_State *L) {
   system->forcings = bind_field_bounds(L, 2, "forcings", bind_graph(L, 1));
   system->triggers = bind_triggers(L, 2, system->switch_count, &system->trigger_count);
   system->surfaces = bind_field_indices(L, 2, "surfaces", system->switch_count, &(size_t){0});
+  system->only_triggers = bind_field_flags(L, 2, "only_triggers", system->switch_count);
+  system->monitored =
+      bind_field_indices(L, 2, "monitored", system->state_count, &system->monitored_count);
 
   /* The system points into much of the stack, and so keeps all of it. */
   int top = lua_gettop(L);

@@ -39,7 +39,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   *s = (Solver){.arena = arena, .system = system, .request = *request};
   s->point = ARENA_NEW(&s->arena, double, system->state_count);
   s->row = ARENA_NEW(&s->arena, double, system->state_count + system->observed_count);
-  s->guards = ARENA_NEW(&s->arena, double, system->switch_count + system->root_count);
+  s->guards = ARENA_NEW(&s->arena, double, 2 * system->switch_count + system->root_count);
   s->root_sizes = ARENA_NEW(&s->arena, double, system->root_count);
   s->old_modes = ARENA_NEW(&s->arena, double, system->switch_count);
   s->other_modes = ARENA_NEW(&s->arena, double, system->switch_count);

@@ -15,7 +15,7 @@ typedef enum {
   PART_RATES,
   PART_JACOBIAN, /* may be NULL, for differences */
   PART_OBSERVED,
-  PART_GUARDS,      /* each switch's outcome, then the argument of each root */
+  PART_GUARDS,      /* each switch's outcome, each root's argument, each state switch's distance */
   PART_APPROACH,    /* for each switch on the state, how fast its two sides close in */
   PART_LAGGED,      /* the present value of what each lag looks back at */
   PART_BEFORE,      /* each lag's value while it looks back before the start; then each delay */
@@ -35,5 +35,8 @@ typedef struct {
   const size_t *surfaces;           /* by switch on the state; equal for those on one surface */
   const Trigger *triggers;          /* their guards are the modes of switches */
   size_t trigger_count;
+  const bool *only_triggers; /* by switch: no kernel reads its mode, so only triggers need it */
+  const size_t *monitored;   /* the states that the guards and the observed columns read */
+  size_t monitored_count;
   const bool *has_before; /* by lag; without one, it keeps its starting value */
 } System;

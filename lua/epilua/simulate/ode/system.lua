@@ -131,6 +131,30 @@ local function freeze(graph, parts, switches, parameter_count)
   end
 end
 
+---For each switch on the state, an expression that is 0 where it leaves its mode.
+---@param graph Graph
+---@param parts table<string, Expr[]> frozen
+---@param timer_count integer
+---@param parameter_count integer
+---@return Expr[]
+local function distances_of(graph, parts, timer_count, parameter_count)
+  local distances = {}
+  for k = timer_count + 1, #parts.guards do
+    local distance, op, a, edges = parts.gaps[k], nil, nil, nil
+    if type(parts.guards[k]) ~= "number" then
+      op, a, edges = graph:node(parts.guards[k])
+    end
+    if op == "floor" or op == "segment" then
+      local mode = graph:leaf("parameter", parameter_count + k)
+      local low = op == "floor" and mode or graph:read_table("lookup", edges, mode - 1)
+      local high = op == "floor" and mode + 1 or graph:read_table("lookup", edges, mode)
+      distance = apply("min", a - low, high - a)
+    end
+    distances[k - timer_count] = distance
+  end
+  return distances
+end
+
 ---Numbers the switches on the state so that those with the same two sides get the same number.
 ---@param parts table<string, Expr[]>
 ---@param timer_count integer
@@ -231,8 +255,20 @@ function system.build(model, equations)
     observed = parts.observed,
     lagged = parts.lagged,
     before = graph:substitute(before, history_timers, parts.history_timers),
-    guards = lists.joined(parts.guards, watched),
+    guards = lists.joined(
+      parts.guards,
+      watched,
+      distances_of(graph, parts, timer_count, description.parameter_count)
+    ),
   }
+  description.monitored = graph:leaves(lists.joined(frozen.guards, frozen.observed), "state")
+  local all = triggers[1]
+    and lists.joined(parts.rates, parts.observed, parts.lagged, frozen.before, frozen.guards)
+  local is_read = lists.set(graph:leaves(all or {}, "parameter"))
+  description.only_triggers = lists.map(
+    all and switches or {},
+    function(_, k) return not is_read[description.parameter_count + k] end
+  )
   frozen.approach =
     approach_of(model, table.move(parts.gaps, timer_count + 1, #switches, 1, {}), states, parts.rates)
   frozen.rates = not equations.by_callback and parts.rates or nil
