@@ -160,7 +160,7 @@ end
 ---@param model AnalysedModel
 local function check_has_effect(model)
   local has_terms = next(model:derivs()) or next(model:updates()) or next(model:diffusion())
-  if not (model:flows()[1] or has_terms or model:ages()) then
+  if not (model:flows()[1] or model:noise()[1] or has_terms or model:ages()) then
     check.fail "`dynamics` changes nothing; call flow, infection, inflow, outflow or deriv in it"
   end
 end

@@ -14,7 +14,12 @@ local HANDLE = { __name = "flow" }
 ---@return string
 local function key_of(statement)
   statement.key = statement.key
-    or ("%s %s %s %s"):format(statement.kind, statement.from, statement.to, statement.name)
+    or ("%s %s %s %s"):format(
+      statement.kind,
+      statement.from,
+      statement.to,
+      statement.name or statement.source
+    )
   return statement.key
 end
 

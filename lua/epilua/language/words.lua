@@ -156,6 +156,14 @@ return function(declared, record, symbol_of)
     record { kind = "accumulate", name = name, value = 0, where = where() }
   end
 
+  local function noise(subject, value, source, ...)
+    local usage = "noise(X, expr)"
+    if source ~= nil then
+      check.string(source, "the third argument of noise, which names a Wiener process,")
+    end
+    add({ kind = "noise", to = compartment(subject, usage), source = source }, usage, value, ...)
+  end
+
   add_inputs(declared, words, symbol_of)
-  return words, { count = count }
+  return words, { count = count, noise = noise }
 end

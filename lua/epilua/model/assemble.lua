@@ -2,10 +2,11 @@
 
 ---One thing that a model says, such as a flow or a term of an equation.
 ---@class Statement
----@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"
+---@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"|"noise"
 ---@field from integer? the compartment that a flow leaves; nil is the outside world
----@field to integer? the compartment that a flow enters, or the subject of deriv, diffuse, newborn and update
+---@field to integer? the compartment that a flow enters, or that any other term acts on
 ---@field name string? the name of the column
+---@field source string? the name of the Wiener process of a term of noise
 ---@field value Expr
 ---@field counted_in string[]? the columns that count this flow
 ---@field where string "file:line: ", for messages
@@ -21,6 +22,7 @@
 ---@field rhs Expr[]
 ---@field nonnegative boolean[]
 ---@field flows Statement[]
+---@field noise Statement[]
 ---@field observed Column[]
 ---@field accumulated Column[]
 ---@field derivs table<integer, Expr>
@@ -53,6 +55,7 @@ return function(statements, compartments)
   local rhs, nonnegative, columns = {}, {}, {}
   local equations = { rhs = rhs, nonnegative = nonnegative, flows = {}, observed = {}, accumulated = {} }
   equations.derivs, equations.diffusion, equations.newborn, equations.updates = {}, {}, {}, {}
+  equations.noise = {}
   for i = 1, compartments.size do
     rhs[i], nonnegative[i] = 0, true
   end
@@ -64,6 +67,8 @@ return function(statements, compartments)
       for _, name in ipairs(statement.counted_in or {}) do
         table.insert(add_to_column(equations, columns, statement, name).flows, #equations.flows)
       end
+    elseif kind == "noise" then
+      table.insert(equations.noise, statement)
     elseif statement.name then
       local column = add_to_column(equations, columns, statement, statement.name)
       column.uncounted = column.flows[1] and column.uncounted + value or column.value

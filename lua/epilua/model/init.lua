@@ -144,6 +144,9 @@ function AnalysedModel:updates() return own[self].updates end
 ---@return table<integer, Expr> coefficients
 function AnalysedModel:diffusion() return own[self].diffusion end
 
+---@return Statement[] terms each adds its `value` times dW to dX; only stochastic runs read them
+function AnalysedModel:noise() return own[self].noise end
+
 ---@return table<integer, Expr> rates of entry at age 0
 function AnalysedModel:newborn() return own[self].newborn end
 
