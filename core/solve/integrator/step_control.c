@@ -45,6 +45,10 @@ static double worst_ratio(const Step *step, const double *error, size_t count,
  * its block, as its own size would force short steps wherever it leaves or crosses zero. */
 static double error_ratio(const Integrator *in, size_t *worst_component) {
   const Step *step = &in->step;
+  if (step->measured) {
+    *worst_component = step->measured->worst_component;
+    return step->measured->ratio;
+  }
   size_t size = step->ode.size,
          block = in->options.block && !in->implicit ? in->options.block : size;
   double worst = worst_ratio(step, step->error, block, worst_component);

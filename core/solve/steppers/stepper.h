@@ -16,6 +16,13 @@ typedef struct {
   void *context;
 } Ode;
 
+/* What the step control needs to know of an attempt. */
+typedef struct {
+  double ratio; /* the largest error over its tolerance; infinite where a value is not finite */
+  size_t worst_component;
+  bool goes_negative; /* as step_goes_negative, but it need only look at counts */
+} LocalError;
+
 /* What a stepper works on. The integrator owns it. */
 typedef struct {
   Ode ode;
@@ -24,6 +31,7 @@ typedef struct {
   double *next, *next_f, *error; /* what `attempt` leaves; the slope may be left for `finish` */
   double *damping; /* each component's own rate, from the last Jacobian; 0 without one */
   Segment segment;
+  const LocalError *measured; /* NULL, unless `attempt` measures the error in place of storing it */
 } Step;
 
 static inline double step_tolerance(const Step *step, size_t i) {
@@ -33,6 +41,7 @@ static inline double step_tolerance(const Step *step, size_t i) {
 
 /* Whether anything ends below zero by more than a trace of its tolerance. */
 static inline bool step_goes_negative(const Step *step) {
+  if (step->measured) return step->measured->goes_negative;
   for (size_t i = 0; i < step->ode.size; i++)
     if (step->next[i] < -1e-3 * step->atol[i]) return true;
   return false;
