@@ -44,6 +44,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   s->old_modes = ARENA_NEW(&s->arena, double, system->switch_count);
   s->other_modes = ARENA_NEW(&s->arena, double, system->switch_count);
   s->speeds = ARENA_NEW(&s->arena, double, 2 * system->switch_count);
+  s->is_spent = ARENA_NEW(&s->arena, bool, system->switch_count);
   s->side_of = ARENA_NEW(&s->arena, size_t, system->switch_count);
   s->lag_work = ARENA_NEW(&s->arena, double, ((SEGMENT_TERMS + 1) * system->lag_count));
   s->ranges = ARENA_NEW(&s->arena, Interval, system->timers.node_count);
@@ -89,6 +90,7 @@ static void restart(Solver *s) {
                       ? timers_next(s->system, parameters, t, beyond, s->ranges)
                       : beyond;
   forcing_restart(&s->forcings, t, fmin(next_event(s), s->integrator.options.to));
+  switches_find_spent(s);
   switches_check_roots(s, t, s->integrator.step.y);
   outputs_of_point(s);
   if (t < s->integrator.options.to && !s->events.stopped) integrator_restart(&s->integrator, t);
@@ -137,7 +139,7 @@ double solver_next_stop(const Solver *s) {
 
 double solver_longest_step(const Solver *s) {
   const Integrator *in = &s->integrator;
-  bool is_sampled = s->request.rates || s->system->switch_count > s->system->timer_count;
+  bool is_sampled = s->request.rates || s->watched_count > 0;
   if (!is_sampled || in->steppers[0]->fixed) return INFINITY;
   return (in->options.to - in->options.from) / LEAST_SAMPLED_STEPS;
 }

@@ -32,6 +32,32 @@ size_t batch_solver_width(const System *system, const Request *request) {
   return suits ? KERNEL_LANES : 1;
 }
 
+static Sampled sampled_new(Arena *arena, const Kernel *kernel) {
+  Sampled sampled = {.frame = frame_in(arena, kernel, KERNEL_LANES)};
+  for (size_t p = 0; p < POINTS; p++)
+    sampled.values[p] = ARENA_NEW(arena, Row, kernel_shape(kernel).outputs);
+  return sampled;
+}
+
+static Monitor monitor_new(const BatchState *b, Arena *arena) {
+  const System *system = b->system;
+  Monitor m = {.times = ARENA_NEW(arena, Row, POINTS),
+               .states = {b->y},
+               .modes = ARENA_NEW(arena, Row, system->switch_count),
+               .is_spent = ARENA_NEW(arena, Row, system->switch_count),
+               .root_sizes = ARENA_NEW(arena, Row, system->root_count),
+               .peak_values = ARENA_NEW(arena, Row, b->request->peak_count),
+               .peak_times = ARENA_NEW(arena, Row, b->request->peak_count)};
+  if (system->switch_count > system->timer_count || system->root_count > 0)
+    m.guards = sampled_new(arena, system->kernels[PART_GUARDS]);
+  for (size_t k = 0; k < b->request->peak_count && !m.observed.frame; k++)
+    if (b->request->peak_columns[k] >= b->size)
+      m.observed = sampled_new(arena, system->kernels[PART_OBSERVED]);
+  for (size_t p = 1; p < POINTS && (m.guards.frame || m.observed.frame); p++)
+    m.states[p] = ARENA_NEW(arena, Row, b->size);
+  return m;
+}
+
 static void make_batch_state(BatchState *b, Arena *arena, const System *system,
                              const Request *request) {
   *b = (BatchState){.system = system,
@@ -39,17 +65,14 @@ static void make_batch_state(BatchState *b, Arena *arena, const System *system,
                     .size = system->state_count,
                     .rtol = request->options.rtol,
                     .shortest = 1e-100 * (request->options.to - request->options.from),
-                    .frame = frame_in(arena, system->kernels[PART_RATES], KERNEL_LANES),
-                    .parameters_changed = true};
+                    .frame = frame_in(arena, system->kernels[PART_RATES], KERNEL_LANES)};
   b->control = ARENA_NEW(arena, LaneControl, 1);
-  b->parameters = ARENA_NEW(arena, Row, system->parameter_count + system->switch_count);
-  b->peak_values = ARENA_NEW(arena, Row, request->peak_count);
-  b->peak_times = ARENA_NEW(arena, Row, request->peak_count);
   Row **lists[] = {&b->y, &b->next, &b->stage, &b->atol, &b->fresh};
   for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
     *lists[i] = ARENA_NEW(arena, Row, b->size);
   for (size_t j = 0; j < DP_STAGES; j++)
     b->k[j] = ARENA_NEW(arena, Row, b->size);
+  b->monitor = monitor_new(b, arena);
 }
 
 static Status make_lane(BatchSolver *solver, size_t index, const System *system,
@@ -129,8 +152,6 @@ static Status refill(BatchSolver *solver, Lane *lane, LaneState state) {
 static Status step_all(BatchSolver *solver) {
   BatchState *b = &solver->batch;
   if (interrupt_requested()) return STATUS_INTERRUPTED;
-  if (b->parameters_changed) frame_prepare(b->frame, *b->parameters);
-  b->parameters_changed = false;
   for (LaneSet unsafe = solver->code.choose_ends(b); unsafe; unsafe &= unsafe - 1)
     lane_limit_step(&solver->lanes[__builtin_ctz(unsafe)]);
   b->attempt(b);

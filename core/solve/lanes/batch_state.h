@@ -27,6 +27,23 @@ typedef struct {
   Row clipped;                /* what clipping has added to the counts, in absolute tolerances */
 } LaneControl;
 
+enum { POINTS = 5 }; /* evenly spaced over a step, with both of its ends */
+
+/* A kernel, and its outputs at each point. */
+typedef struct {
+  Frame *frame; /* NULL if it is not needed */
+  Row *values[POINTS];
+} Sampled;
+
+/* What the search for crossings and peaks works with. */
+typedef struct {
+  LaneSet with_switches; /* the lanes with a switch on the state that is not spent */
+  Row *times, *states[POINTS];
+  Sampled guards, observed;
+  Row *modes, *is_spent; /* by switch */
+  Row *root_sizes, *peak_values, *peak_times;
+} Monitor;
+
 typedef struct BatchState BatchState;
 
 /* Tries a step of `width` from `t`, `y` and its rates k[0] in every lane. It fills in `next`, the
@@ -39,14 +56,13 @@ struct BatchState {
   size_t size;
   double rtol, shortest;
   Frame *frame;
-  bool parameters_changed;
   Attempt *attempt;
   LaneControl *control;
-  Row *parameters, *y, *next, *stage, *atol, *fresh, *k[DP_STAGES];
+  Row *y, *next, *stage, *atol, *fresh, *k[DP_STAGES];
   /* The last three arguments of segment_set_quartic, by state, if `attempt` fills them in. If these
    * are NULL, the dense output is Dormand and Prince's, from `k`. */
   Row *dense[3];
-  Row *peak_values, *peak_times;
+  Monitor monitor;
 };
 
 /* What the lanes need of the scalar code after an attempt. */

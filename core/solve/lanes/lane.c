@@ -5,14 +5,6 @@
  * must find stiffness. */
 enum { REVIEW_INTERVAL = 64, STIFF_REVIEWS = 2 };
 
-/* Switches and roots of the state, and peaks of observed columns, need the solver at every step. */
-static bool needs_every_step(const Lane *lane) {
-  const Solver *s = lane->solver;
-  for (size_t k = 0; k < s->request.peak_count; k++)
-    if (s->request.peak_columns[k] >= s->system->state_count) return true;
-  return s->system->switch_count > s->system->timer_count || s->system->root_count > 0;
-}
-
 static void write_safe_steps(Lane *lane, SafeSteps safe) {
   lane->batch->control->safe_until[lane->index] = safe.until;
   lane->batch->control->safe_width[lane->index] = safe.width;
@@ -30,6 +22,7 @@ void lane_limit_step(Lane *lane) {
 void lane_idle(Lane *lane) {
   LaneControl *c = lane->batch->control;
   lane->busy = false;
+  lane->batch->monitor.with_switches &= ~((LaneSet)1 << lane->index);
   c->stop[lane->index] = c->t[lane->index];
   write_safe_steps(lane, (SafeSteps){INFINITY, INFINITY});
 }
@@ -44,14 +37,26 @@ static void write_state(Lane *lane) {
     b->k[0][i][at] = step->f[i];
     b->atol[i][at] = step->atol[i];
   }
-  for (size_t i = 0; i < s->system->parameter_count + s->system->switch_count; i++) {
-    double value = s->dynamics.sides[0].parameters[i], *held = &b->parameters[i][at];
-    b->parameters_changed |= *held != value || signbit(*held) != signbit(value);
-    *held = value;
+  Frame *frames[] = {b->frame, b->monitor.guards.frame, b->monitor.observed.frame};
+  for (size_t i = 0; i < 3; i++)
+    if (frames[i]) frame_set_lane(frames[i], at, s->dynamics.sides[0].parameters);
+}
+
+static void write_monitor(Lane *lane) {
+  Monitor *m = &lane->batch->monitor;
+  Solver *s = lane->solver;
+  size_t at = lane->index;
+  m->with_switches &= ~((LaneSet)1 << at);
+  m->with_switches |= (LaneSet)(s->watched_count > 0) << at;
+  for (size_t k = s->system->timer_count; k < s->system->switch_count; k++) {
+    m->modes[k][at] = solver_modes(s, 0)[k];
+    m->is_spent[k][at] = s->is_spent[k];
   }
-  for (size_t k = 0; k < b->request->peak_count; k++) {
-    b->peak_values[k][at] = lane->outcome.peaks[k].value;
-    b->peak_times[k][at] = lane->outcome.peaks[k].time;
+  for (size_t k = 0; k < s->system->root_count; k++)
+    m->root_sizes[k][at] = s->root_sizes[k];
+  for (size_t k = 0; k < s->request.peak_count; k++) {
+    m->peak_values[k][at] = lane->outcome.peaks[k].value;
+    m->peak_times[k][at] = lane->outcome.peaks[k].time;
   }
 }
 
@@ -70,6 +75,7 @@ static LaneState resume(Lane *lane) {
   }
   integrator_set_tolerances(in, in->h);
   write_state(lane);
+  write_monitor(lane);
   LaneControl *c = lane->batch->control;
   size_t at = lane->index;
   double output =
@@ -77,7 +83,7 @@ static LaneState resume(Lane *lane) {
   c->stop[at] = solver_next_stop(s);
   c->t[at] = in->step.t;
   c->h[at] = in->h;
-  c->refer_at[at] = needs_every_step(lane) ? -INFINITY : fmin(output, c->stop[lane->index]);
+  c->refer_at[at] = fmin(output, c->stop[lane->index]);
   c->longest[at] = solver_longest_step(s);
   write_safe_steps(lane, s->forcings.safe);
   return LANE_RUNNING;
@@ -121,7 +127,9 @@ static void read_step(Lane *lane) {
                         quartic * h);
   }
   for (size_t k = 0; k < b->request->peak_count; k++)
-    lane->outcome.peaks[k] = (Peak){b->peak_values[k][at], b->peak_times[k][at]};
+    lane->outcome.peaks[k] = (Peak){b->monitor.peak_values[k][at], b->monitor.peak_times[k][at]};
+  for (size_t k = 0; k < b->system->root_count; k++)
+    lane->solver->root_sizes[k] = b->monitor.root_sizes[k][at];
 }
 
 static bool looks_stiff(const Lane *lane) {

@@ -48,7 +48,7 @@ INLINE Mask NAMED(needs_review)(const BatchState *b, size_t v) {
 }
 
 /* Chooses the next step sizes, and returns the lanes that move on by themselves. */
-INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Referrals *referrals) {
+INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Mask marked, Referrals *referrals) {
   LaneControl *c = b->control;
   Vector ratio = AT(c->ratio, v), width = AT(c->width, v), end = AT(c->end, v);
   Mask busy = AT(c->stop, v) > AT(c->t, v), accepted = busy & (ratio <= 1);
@@ -59,8 +59,7 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Referrals *referr
   AT(c->h, v) = PICK(cut_short, AT(c->h, v), h);
   AT(c->steps, v) += PICK(accepted, SPREAD(1.0), SPREAD(0.0));
 
-  Mask referred = accepted & (NAMED(may_peak_inside)(b, v) | (end >= AT(c->refer_at, v)) |
-                              NAMED(needs_review)(b, v));
+  Mask referred = accepted & (marked | (end >= AT(c->refer_at, v)) | NAMED(needs_review)(b, v));
   /* Rates that are undefined however short the step may need domain_extend, which lanes lack. */
   Mask stuck = (~accepted & ~(h >= NAMED(shortest)(b, AT(c->t, v)))) |
                ((ratio == DBL_MAX) & (h < 1e88 * b->shortest));
@@ -74,15 +73,16 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Referrals *referr
 INLINE Mask NAMED(advance)(const BatchState *b, size_t v, Mask taken) {
   LaneControl *c = b->control;
   const bool *is_count = b->system->is_count;
+  Row *y = b->y, *f = b->k[0], *nexts = b->next, *next_f = b->k[DP_STAGES - 1];
   Vector lowest = SPREAD(1.0);
   AT(c->t, v) = PICK(taken, AT(c->end, v), AT(c->t, v));
-  for (size_t i = 0, at = v; i < b->size; i++, at += VECTORS) {
-    Vector next = AT(b->next, at), level = is_count[i] ? next : MAGNITUDE(next);
-    AT(b->y, at) = PICK(taken, next, AT(b->y, at));
-    AT(b->k[0], at) = PICK(taken, AT(b->k[DP_STAGES - 1], at), AT(b->k[0], at));
+  for (size_t i = 0, at = v, size = b->size; i < size; i++, at += VECTORS) {
+    Vector next = AT(nexts, at), level = is_count[i] ? next : MAGNITUDE(next);
+    AT(y, at) = PICK(taken, next, AT(y, at));
+    AT(f, at) = PICK(taken, AT(next_f, at), AT(f, at));
     lowest = NAMED(smaller)(PICK(level == 0, SPREAD(1.0), level), lowest);
   }
-  NAMED(record_peaks)(b, v, taken);
+  NAMED(record_ends)(b, v, taken);
   return taken & (lowest < SMALLEST_KEPT);
 }
 
@@ -118,10 +118,11 @@ INLINE LaneSet NAMED(round_to_zero)(const BatchState *b, const Mask *lanes) {
 }
 
 TARGET static Referrals NAMED(conclude)(BatchState *batch) {
-  const BatchState copy = *batch, *b = &copy;
+  const BatchState *b = batch;
   Referrals referrals = {0};
-  Mask taken[VECTORS], unusual[VECTORS], any_unusual = {0};
-  EACH_VECTOR taken[v] = NAMED(control_step)(b, v, &referrals);
+  Mask marked[VECTORS] = {0}, taken[VECTORS], unusual[VECTORS], any_unusual = {0};
+  NAMED(monitor)(b, marked);
+  EACH_VECTOR taken[v] = NAMED(control_step)(b, v, marked[v], &referrals);
   for (size_t v = 0; v < VECTORS; v++)
     any_unusual |= unusual[v] = NAMED(advance)(b, v, taken[v]);
   if (NAMED(lanes_of)(any_unusual, 0)) referrals.run |= NAMED(round_to_zero)(b, unusual);

@@ -1,19 +1,34 @@
-/* Event location: finds where a switch on the state flips within a step, by bisection on the dense
- * output (see Shampine and Thompson, Event location for ordinary differential equations, 2000). */
+/* Event location: finds where a switch on the state flips within a step, by the secant method and
+ * bisection on the dense output (see Shampine and Thompson, Event location for ordinary
+ * differential equations, 2000). */
+#include <float.h>
+
 #include "solve/ode/internal.h"
 
 /* The points of a step at which the switches are read, the secant steps that find the turn of a
- * gap, and enough bisections to reach the last digit of the time. */
-enum { SAMPLES = 4, SECANTS = 5, MOST_BISECTIONS = 80 };
+ * gap, those that find a crossing, and then enough bisections to reach the last digit of the time.
+ */
+enum { SAMPLES = 4, SECANTS = 5, CROSSING_SECANTS = 12, MOST_BISECTIONS = 80 };
+
+static bool is_watched(const Solver *s, size_t k) {
+  return !s->side_of[k] && !s->is_spent[k];
+}
+
+/* The first switch that has left its mode, by the latest guards; or else switch_count. */
+static size_t first_flipped(Solver *s) {
+  size_t k = s->system->timer_count;
+  while (k < s->system->switch_count &&
+         !(mode_differs(solver_modes(s, 0)[k], s->guards[k]) && is_watched(s, k)))
+    k++;
+  return k;
+}
 
 static bool has_flipped(Solver *s, double t) {
   Dynamics *d = &s->dynamics;
   segment_at(&s->integrator.step.segment, t, s->point);
-  if (d->sliding && !sliding_holds(s, t, s->point)) return true;
   dynamics_run(d, 0, PART_GUARDS, t, s->point, s->guards);
-  for (size_t k = s->system->timer_count; k < s->system->switch_count; k++)
-    if (mode_differs(solver_modes(s, 0)[k], s->guards[k]) && !s->side_of[k]) return true;
-  return false;
+  return (d->sliding && !sliding_holds(s, t, s->point)) ||
+         first_flipped(s) < s->system->switch_count;
 }
 
 static double speed_at(Solver *s, double t, size_t k, double *speeds) {
@@ -47,16 +62,42 @@ static double first_double_crossing(Solver *s, double until) {
   speed_at(s, in->step.t, 0, first);
   speed_at(s, in->end, 0, last);
   for (size_t k = 0; k < count; k++) {
-    if (!(first[k] * last[k] < 0) || s->side_of[timers + k]) continue;
+    if (!(first[k] * last[k] < 0) || !is_watched(s, timers + k)) continue;
     double t = turning_time(s, k, first[k], last[k]);
     if (t > earliest && t < until && has_flipped(s, t)) until = t;
   }
   return until;
 }
 
+/* Narrows a bracket to two neighbouring numbers, and returns the later. The distance of a switch
+ * only suggests where to look. A suggestion at an end is moved inwards, further each time. */
+static double narrow_bracket(Solver *s, double before, double after) {
+  const System *system = s->system;
+  has_flipped(s, after);
+  size_t k = first_flipped(s);
+  int secants = k < system->switch_count ? CROSSING_SECANTS : 0;
+  const double *distance =
+      s->guards +
+      (secants ? system->switch_count + system->root_count + k - system->timer_count : 0);
+  double last = after, at_last = *distance, guess = before + (after - before) / 2;
+  double inset = DBL_EPSILON * fmax(fabs(before), fabs(after));
+  for (int i = 0; i < secants + MOST_BISECTIONS; i++) {
+    double t = before + (after - before) / 2;
+    if (t <= before || t >= after) break;
+    if (i < secants && 2 * inset < after - before && !isnan(guess)) {
+      t = guess < before + inset ? before + inset : guess > after - inset ? after - inset : guess;
+      if (t != guess) inset *= 4;
+    }
+    *(has_flipped(s, t) ? &after : &before) = t;
+    guess = *distance == at_last ? t : t - *distance * (t - last) / (*distance - at_last);
+    last = t, at_last = *distance;
+  }
+  return after;
+}
+
 bool crossings_locate(Solver *s) {
   Integrator *in = &s->integrator;
-  if (s->system->switch_count == s->system->timer_count) return false;
+  if (s->watched_count == 0) return false;
   double before = in->step.t, after = before;
   bool found = false;
   for (int sample = 1; !found && sample <= SAMPLES; sample++) {
@@ -70,12 +111,7 @@ bool crossings_locate(Solver *s) {
   else if (!found)
     return false;
   /* The step ends on the far side, so that the modes read there are the new ones. */
-  for (int i = 0; i < MOST_BISECTIONS; i++) {
-    double middle = before + (after - before) / 2;
-    if (middle <= before || middle >= after) break;
-    *(has_flipped(s, middle) ? &after : &before) = middle;
-  }
-  in->end = after;
+  in->end = after = narrow_bracket(s, before, after);
   segment_at(&in->step.segment, after, in->step.next);
   return true;
 }

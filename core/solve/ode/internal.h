@@ -39,6 +39,8 @@ struct Solver {
   double *point, *row, *guards, *root_sizes, *old_modes, *lag_work;
   size_t *side_of; /* by switch: the side on which it has its other mode while it slides, or 0 */
   double *other_modes, *speeds;
+  bool *is_spent;       /* by switch: only triggers read it, and they can fire no more */
+  size_t watched_count; /* of the switches on the state that are not spent */
   Interval *ranges;
   ForcingBounds forcings;
   double next_timer;
@@ -74,6 +76,8 @@ bool crossings_locate(Solver *s);
 /* Sets every mode from the state; true if any changed. */
 bool switches_set_modes(Solver *s, double t, const double *y);
 void switches_check_roots(Solver *s, double t, const double *y);
+/* Sets `is_spent` and `watched_count`. */
+void switches_find_spent(Solver *s);
 /* At the integrator's present point: interventions, modes, triggers and sliding. */
 void switches_handle(Solver *s);
 /* The `refresh` of the event engine. */

@@ -52,6 +52,19 @@ void switches_refresh(void *solver) {
   switches_set_modes(s, s->integrator.step.t, s->integrator.step.y);
 }
 
+void switches_find_spent(Solver *s) {
+  const System *system = s->system;
+  /* The jumps of sensitivities need every mode to be up to date. */
+  for (size_t k = system->timer_count; k < system->switch_count; k++)
+    s->is_spent[k] = system->only_triggers[k] && s->request.directions.count == 0;
+  for (const Trigger *t = system->triggers; t < system->triggers + system->trigger_count; t++)
+    if (!s->request.schedule.actions[t->action].once || !s->events.fired[t->action])
+      s->is_spent[t->guard] = false;
+  s->watched_count = 0;
+  for (size_t k = system->timer_count; k < system->switch_count; k++)
+    s->watched_count += !s->is_spent[k];
+}
+
 static void check_chatter(Solver *s, double t) {
   const IntegratorOptions *o = &s->integrator.options;
   s->quick_events = t - s->last_event < QUICK_SHARE * (o->to - o->from) ? s->quick_events + 1 : 0;
