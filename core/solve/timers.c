@@ -1,9 +1,13 @@
 #include "solve/timers.h"
 
+#include <float.h>
 #include <math.h>
+
+#include "expr/ops.h"
 
 /* After this many intervals the search returns as far as it has got. */
 enum { MOST_PROBES = 4000 };
+enum { MOST_GUESSED = 256 }; /* timers whose flips are guessed */
 
 static bool modes_hold(const System *s, const double *parameters, Interval time, Interval *ranges) {
   bounds_run(&s->timers, time, parameters, ranges);
@@ -15,10 +19,52 @@ static bool modes_hold(const System *s, const double *parameters, Interval time,
   return true;
 }
 
-/* The stride doubles while the modes provably hold, and halves when they may not. */
+/* The difference of a timer's two sides, or the argument of its floor or table. */
+static double argument_of(const System *s, size_t k, const Interval *values) {
+  const Node *node = &s->timers.nodes[s->timers.roots[k]];
+  int arity = op_arity(node->op);
+  if (arity == 0) return NAN;
+  return values[node->operands[0]].low - (arity == 2 ? values[node->operands[1]].low : 0);
+}
+
+/* The value of that at which timer k leaves its mode. */
+static double threshold_of(const System *s, size_t k, double mode, bool rises) {
+  size_t root = s->timers.roots[k];
+  DataTable edges = s->timers.tables[root];
+  double edge = rises ? mode : mode - 1;
+  if (s->timers.nodes[root].op == OP_FLOOR) return edge + 1;
+  if (s->timers.nodes[root].op != OP_SEGMENT) return 0;
+  return edge >= 0 && edge < (double)edges.count ? edges.values[(size_t)edge] : NAN;
+}
+
+/* When the first timer would flip if all were linear in time, as nearly all are; or else `to`. */
+static double linear_guess(const System *s, const double *parameters, double from, double to,
+                           Interval *ranges) {
+  double starts[MOST_GUESSED], first = to;
+  size_t count = s->timer_count < MOST_GUESSED ? s->timer_count : MOST_GUESSED;
+  bounds_run(&s->timers, (Interval){from, from}, parameters, ranges);
+  for (size_t k = 0; k < count; k++)
+    starts[k] = argument_of(s, k, ranges);
+  bounds_run(&s->timers, (Interval){to, to}, parameters, ranges);
+  for (size_t k = 0; k < count; k++) {
+    double start = starts[k], rise = argument_of(s, k, ranges) - start;
+    double threshold = threshold_of(s, k, parameters[s->parameter_count + k], rise > 0);
+    double time = from + (threshold - start) * ((to - from) / rise);
+    if (time > from && time < first) first = time;
+  }
+  return first;
+}
+
+/* The search starts just before the guess, if the modes provably hold up to there. The stride
+ * doubles while they do, and halves when they may not. */
 double timers_next(const System *s, const double *parameters, double from, double to,
                    Interval *ranges) {
   double stride = to - from, finest = 1e-13 * stride, safe = from;
+  double guess = linear_guess(s, parameters, from, to, ranges);
+  double margin = DBL_EPSILON * fmax(fabs(from), fabs(guess));
+  if (guess < to && guess - margin > from &&
+      modes_hold(s, parameters, (Interval){from, guess - margin}, ranges))
+    safe = guess - margin, stride = margin / 2;
   for (int probe = 0; safe < to; probe++) {
     double end = fmax(fmin(safe + stride, to), nextafter(safe, to));
     bool narrow = end == nextafter(safe, to) || stride < 1e-9 * finest;
