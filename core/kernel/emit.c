@@ -125,8 +125,12 @@ static void write_operand(const Emitter *e, Operand operand, size_t reader) {
 }
 
 static void write_dot(const Emitter *e, const Operand *list, size_t length, size_t reader) {
-  for (size_t k = 0; k < length; k += 2) {
+  for (size_t k = 0; k + 1 < length; k += 2) {
     fputs(list[k] == e->one + 1 ? " - " : k > 0 ? " + " : "", e->out);
+    if (length % 2) {
+      write_operand(e, list[length - 1], reader);
+      fputs(" * ", e->out);
+    }
     if (list[k] != e->one && list[k] != e->one + 1) {
       write_operand(e, list[k], reader);
       fputs(" * ", e->out);
@@ -149,7 +153,7 @@ static void write_formula(const Emitter *e, const Instruction *in, size_t reader
 static void write_instruction(const Emitter *e, size_t i) {
   const Instruction *in = &e->code->items[i - 1];
   fprintf(e->out, "Vector v%zu = ", i);
-  if (in->op == OP_DOT)
+  if (in->op > OP_END)
     write_dot(e, e->code->lists + in->first, in->length, i);
   else
     write_formula(e, in, i);
@@ -169,7 +173,7 @@ static bool write_kernel(FILE *out, const Frame *frame, size_t number, size_t wi
                .code = &program->run,
                .lanes = frame->lanes,
                .width = width,
-               .one = (Operand)frame->kernel->shape.parameters | SINGLE,
+               .one = fixed_constant(frame->kernel, FIXED_ONE),
                .fused = fused,
                .writer = ARENA_NEW(&arena, size_t, program->work / frame->lanes),
                .piece_of = ARENA_NEW(&arena, size_t, program->run.count + 1),

@@ -20,21 +20,32 @@ static void make_lanes(Frame *frame, Arena *arena) {
   frame->stale_program = frame->stale_fixed = frame->stale_rows = true;
 }
 
+static void make_one_lane(Frame *frame, Arena *arena) {
+  const Kernel *kernel = frame->kernel;
+  frame->program = kernel->scalar;
+  if (kernel->packed) {
+    size_t work = kernel->packed->work + KERNEL_LANES;
+    if (kernel->scalar && kernel->scalar->work > work) work = kernel->scalar->work;
+    frame->fixed = ARENA_NEW(arena, double, kernel->fixed_count + KERNEL_LANES);
+    frame->work = ARENA_NEW(arena, double, work);
+  } else {
+    frame->fixed = ARENA_NEW(arena, double, kernel->starts[SPACE_OUTPUTS] + kernel->shape.outputs);
+    if (frame->fixed) frame->work = frame->fixed + kernel->starts[SPACE_WORK];
+  }
+  frame->native = native_after(frame, 0);
+}
+
 Frame *frame_in(Arena *arena, const Kernel *kernel, size_t lanes) {
   Frame *frame = ARENA_NEW(arena, Frame, 1);
   if (!frame) return NULL;
-  *frame = (Frame){.call = interpret_call, .kernel = kernel, .lanes = lanes};
+  *frame = (Frame){.call = interpret_call(lanes), .kernel = kernel, .lanes = lanes};
   if (lanes > 1)
     make_lanes(frame, arena);
   else
-    frame->fixed = ARENA_NEW(arena, double, kernel->starts[SPACE_OUTPUTS] + kernel->shape.outputs);
+    make_one_lane(frame, arena);
   if (arena->failed) return NULL;
   for (size_t i = 0; i < kernel->constant_count; i++)
     frame->fixed[kernel->constants[i].slot] = kernel->constants[i].value;
-  if (lanes > 1) return frame;
-  frame->work = frame->fixed + kernel->starts[SPACE_WORK];
-  frame->program = kernel->scalar;
-  frame->native = native_after(frame, 0);
   return frame;
 }
 
@@ -134,6 +145,8 @@ void frame_prepare(Frame *frame, const double *parameters) {
   }
   copy(frame->fixed, parameters, kernel->shape.parameters);
   interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
+  if (kernel->packed && !frame->native)
+    interpret_blocks(frame, &kernel->packed->prepare, NULL, NULL, NULL, NULL);
 }
 
 void frame_expect(Frame *frame, double runs) {
@@ -160,6 +173,8 @@ void frame_run(Frame *frame, const double *time, const double *states, const dou
   }
   if (frame->lanes > 1)
     interpret_blocks(frame, &frame->program->run, time, states, inputs, outputs);
+  else if (frame->kernel->packed)
+    interpret_blocks(frame, &frame->kernel->packed->run, time, states, inputs, outputs);
   else
     run_scalars(frame, time, states, inputs, outputs);
   if (++frame->unreported < RUNS_PER_REPORT) return;

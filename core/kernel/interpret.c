@@ -1,14 +1,7 @@
 #include <string.h>
 
+#include "expr/functions.h"
 #include "kernel/program.h"
-
-void interpret_call(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
-                    double *result, size_t count) {
-  bool reads_table = op_reads_table((Op)op);
-  for (size_t k = 0; k < count; k++)
-    result[k] = reads_table ? op_read_table((Op)op, frame->kernel->tables[table], a[k])
-                            : op_apply((Op)op, a[k], b[k], 0);
-}
 
 static inline double dot_scalars(const Operand *list, size_t length, const double *slots) {
   double sum = slots[list[0]] * slots[list[1]];
@@ -58,19 +51,35 @@ dot:
 table:
   NEXT(op_read_table(in->op, tables[in->b], a));
 other:
-  NEXT(op_apply(in->op, a, slots[in->b], 0));
+  NEXT(op_is_function(in->op) && !code->hoisted ? function_apply(in->op, a, slots[in->b])
+                                                : op_apply(in->op, a, slots[in->b], 0));
 end:;
 }
 
 /* For each value of an operand's top bits, the start of its space less what those bits add. */
 typedef uintptr_t Origins[2 * SPACE_NODE];
 
+static inline double *offset_from(uintptr_t origin, Operand operand) {
+  return (double *)(origin + (uintptr_t)operand * sizeof(double));
+}
+
 static inline double *address(const Origins origins, Operand operand) {
-  return (double *)(origins[operand >> OFFSET_BITS] + (uintptr_t)operand * sizeof(double));
+  return offset_from(origins[operand >> OFFSET_BITS], operand);
 }
 
 #define ISA_BODY "kernel/interpret_blocks.h"
 #include "kernel/each_isa.h"
+
+static void call_one(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
+                     double *result, size_t count) {
+  (void)count;
+  *result = op_reads_table((Op)op) ? op_read_table((Op)op, frame->kernel->tables[table], *a)
+                                   : op_apply_varying((Op)op, *a, *b, 0);
+}
+
+Call *interpret_call(size_t lanes) {
+  return lanes == 1 ? call_one : ISA_CHOOSE(call);
+}
 
 void interpret_blocks(const Frame *frame, const Code *code, const double *time,
                       const double *states, const double *inputs, double *outputs) {

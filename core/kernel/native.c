@@ -30,24 +30,33 @@ static bool is_setting(const char *value) {
   return setting && strcmp(setting, value) == 0;
 }
 
-static double size_of(const Frame *frame) {
-  return (double)(frame->kernel->shape.operations + frame->kernel->shape.outputs);
+static double size_of(const Kernel *kernel) {
+  return (double)(kernel->shape.operations + kernel->shape.outputs);
 }
 
-static size_t width_of(const Frame *frame) {
-  return frame->lanes == 1 ? 1 : isa_width();
+static size_t width_of(size_t lanes) {
+  return lanes == 1 ? 1 : isa_width();
+}
+
+double native_seconds(const Kernel *kernel, size_t lanes) {
+  double size = size_of(kernel);
+  return size > MOST_OPERATIONS ? INFINITY
+                                : size * 0.15e-9 * (double)lanes / (double)width_of(lanes);
 }
 
 static double seconds_saved(const Frame *frame) {
-  double vectors = (double)frame->lanes / (double)width_of(frame);
-  return frame->program->seconds - size_of(frame) * vectors * 0.15e-9;
+  const Kernel *kernel = frame->kernel;
+  const Program *interpreted =
+      frame->lanes == 1 && kernel->packed ? kernel->packed : frame->program;
+  return interpreted->seconds - native_seconds(kernel, frame->lanes);
 }
 
 static void obtain(const Fusion *f, double seconds, bool may_compile) {
   Native *native = f->native;
   char heading[512];
   toolchain_heading(heading, sizeof heading);
-  char *source = emit_source(heading, f->frames, f->count, f->text.text, width_of(f->frames[0]));
+  char *source =
+      emit_source(heading, f->frames, f->count, f->text.text, width_of(f->frames[0]->lanes));
   native->library = source ? cache_load(source) : NULL;
   if (source && !native->library && may_compile) native->library = toolchain_build(source, seconds);
   free(source);
@@ -61,13 +70,14 @@ void *native_review(const Fusion *f, size_t runs, double expected) {
   if (native->stage == STAGE_DONE) return native->entry;
   double size = (double)f->text.operations, saved = f->text.saved + seconds_saved(f->frames[0]);
   for (size_t i = 0; i < f->count; i++)
-    size += size_of(f->frames[i]) * (double)f->text.copies;
+    size += size_of(f->frames[i]->kernel) * (double)f->text.copies;
   double past = (double)(runs + atomic_fetch_add(&native->runs, runs));
   double gain = saved * (expected > 0 ? fmax(expected, past / MANY_SHORT_JOBS) : past);
   double seconds = COMPILER_START + size * COMPILER_OPERATION;
+  if (size > MOST_OPERATIONS) native->stage = STAGE_DONE;
   if (is_setting("always")) gain = INFINITY;
   if (gain < seconds * (native->stage == STAGE_NEW ? CACHE_SHARE : 1)) return NULL;
-  if (is_setting("0") || size > MOST_OPERATIONS) native->stage = STAGE_DONE;
+  if (is_setting("0")) native->stage = STAGE_DONE;
   /* While one thread compiles, the others go on interpreting. */
   if (pthread_mutex_trylock(&busy) != 0) return NULL;
   if (native->stage != STAGE_DONE) obtain(f, seconds, gain >= seconds);
@@ -76,7 +86,7 @@ void *native_review(const Fusion *f, size_t runs, double expected) {
 }
 
 NativeRun *native_after(Frame *frame, size_t runs) {
-  if (frame->fused) return NULL;
+  if (frame->fused || !frame->program) return NULL;
   Fusion own = {&frame, 1, {.copies = 1}, .native = &frame->program->native};
   frame->expected -= (double)runs;
   return (NativeRun *)native_review(&own, runs, frame->expected);

@@ -1,9 +1,9 @@
 /* The inside of a Kernel, for core/kernel alone.
  *
- * compile.c turns a graph into scalar code for what is fixed by the parameters, and a Dataflow for
- * the rest. spread.c and pack.c rewrite that dataflow for blocks of KERNEL_LANES numbers: a block
- * holds one value of many lanes, or many values of one lane. schedule.c orders a dataflow into a
- * Program, which interpret.c runs, or emit.c writes as C. */
+ * translate.c turns a graph into scalar code for what is fixed by the parameters, and a Dataflow
+ * for the rest. spread.c and pack.c rewrite that dataflow for blocks of KERNEL_LANES numbers: a
+ * block holds one value of many lanes, or many values of one lane. schedule.c orders a dataflow
+ * into a Program, which interpret.c runs, or emit.c writes as C. */
 #pragma once
 
 #include <pthread.h>
@@ -51,16 +51,27 @@ enum {
   OP_OUTPUT,              /* copies a to the result */
   OP_END,
   /* The rest take a list of operands. */
-  OP_DOT, /* a0 * b0 + a1 * b1 + ..., added from the left */
-  OP_LAST = OP_DOT
+  OP_DOT,        /* a0 * b0 + a1 * b1 + ..., added from the left */
+  OP_SCALED_DOT, /* s * a0 * b0 + s * a1 * b1 + ..., with s last in the list and each a single */
+  /* One operand for each run of RUN_LENGTH numbers, or one for each of its numbers if the run's bit
+   * is set in `scattered`. */
+  OP_GATHER,
+  OP_LAST = OP_GATHER
 };
+enum { RUN_LENGTH = 8 };
+
+/* The commonest instructions on blocks have code for each of these cases, which saves branches. */
+#define FORM(op, chained, single_b, stored)                                                        \
+  (((op)-OP_ADD + 1) * 8 + (chained)*4 + (single_b)*2 + (stored))
+/* In a uniform dot product, all first factors have one space and kind, and so have all second. */
+enum { FORM_GENERAL, FORM_UNIFORM };
 
 /* The interpreters keep the latest result in an accumulator, which halves their memory traffic. */
 typedef struct {
-  uint8_t op;
-  uint8_t count; /* the numbers of a block that are in use */
-  bool chained;  /* the first operand is the result of the instruction before */
-  bool stored;   /* otherwise only the next instruction wants the result */
+  uint8_t op, form;
+  uint8_t count;    /* the numbers of a block that are in use */
+  bool chained : 1; /* the first operand is the result of the instruction before */
+  bool stored : 1;  /* otherwise only the next instruction wants the result */
   Operand result;
   union {
     Operand operands[3];
@@ -68,7 +79,8 @@ typedef struct {
       Operand a, b, c; /* for a table operation, b is an index into `tables` */
     };
     struct {
-      uint32_t unused, first, length; /* a part of `lists` */
+      uint32_t scattered;
+      uint32_t first, length; /* a part of `lists` */
     };
   };
 } Instruction;
@@ -78,7 +90,8 @@ typedef struct {
   size_t count, capacity;
   Operand *lists;
   size_t list_size, list_capacity;
-  bool failed; /* memory ran out */
+  bool hoisted; /* it computes only what the parameters fix */
+  bool failed;  /* memory ran out */
 } Code;
 
 /* Operands come before their users. An OP_OUTPUT has its result, and other nodes have none yet. */
@@ -132,13 +145,15 @@ typedef struct {
 struct Kernel {
   Arena arena;
   KernelShape shape;
-  size_t fixed_count; /* the parameters come first, then 1 and -1 */
+  size_t fixed_count; /* the parameters come first, then each FixedConstant */
   Constant *constants;
   size_t constant_count;
   DataTable *tables;
   Code prepare; /* its operands are plain offsets into SPACE_FIXED */
   Dataflow flow;
-  Program *scalar;
+  /* For one lane. `packed` is interpreted if it exists, and otherwise `flat`. Native code is made
+   * from `scalar`, which is missing if that could not be faster. */
+  Program *packed, *scalar;
   Code flat;                 /* scalar->run, with plain offsets into one array */
   size_t starts[SPACE_NODE]; /* of the spaces in that array */
   struct Shared {
@@ -146,6 +161,12 @@ struct Kernel {
     Program *spread; /* for many lanes: one for each set of parameters that have differed */
   } * shared;        /* the only part that changes, apart from each Native */
 };
+
+typedef enum { FIXED_ONE, FIXED_MINUS_ONE, FIXED_MINUS_ZERO, FIXED_CONSTANTS } FixedConstant;
+
+static inline Operand fixed_constant(const Kernel *kernel, FixedConstant which) {
+  return (Operand)(kernel->shape.parameters + which) | SINGLE;
+}
 
 /* One operation that is not inlined, on `count` numbers. Native code calls it too. */
 typedef void Call(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
@@ -185,9 +206,19 @@ struct Fusion {
 /* Brings a frame of many lanes up to date with its parameters. */
 void frame_refresh(Frame *frame);
 
+/* translate.c */
+/* Fills in the kernel, up to its dataflow. False when memory runs out. */
+bool translate(Kernel *kernel, Graph *graph, const Expr *outputs);
+
+/* pack.c */
+/* NULL when memory runs out. */
+Program *pack_program(const Kernel *kernel);
+
 /* schedule.c */
 /* `block` is 1 or KERNEL_LANES. NULL when memory runs out. */
 Program *schedule(const Dataflow *flow, size_t block);
+/* A rough time for interpreting the code. */
+double seconds_to_interpret(const Code *code, size_t block);
 void program_free(Program *program);
 
 /* spread.c */
@@ -195,12 +226,14 @@ void program_free(Program *program);
 Program *spread_program(const Kernel *kernel, const bool *varies);
 
 /* interpret.c */
-Call interpret_call;
+Call *interpret_call(size_t lanes);
 void interpret_scalars(const Code *code, const DataTable *tables, double *slots);
 void interpret_blocks(const Frame *frame, const Code *code, const double *time,
                       const double *states, const double *inputs, double *outputs);
 
 /* native.c */
+/* A rough time for one run of native code; infinite if the kernel is too large to compile. */
+double native_seconds(const Kernel *kernel, size_t lanes);
 /* These count `runs` more interpreted runs, and return the native code if there now is any. */
 NativeRun *native_after(Frame *frame, size_t runs);
 void *native_review(const Fusion *fusion, size_t runs, double expected);

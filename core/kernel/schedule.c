@@ -114,7 +114,25 @@ static void place(Scheduler *s, uint32_t output) {
 }
 
 /* From timings of an AMD Zen 5; only the ratios between the ways of running a kernel matter. */
-static double seconds_to_interpret(const Code *code, size_t block) {
+static bool is_uniform(const Operand *list, size_t length) {
+  for (size_t k = 2; k < length; k++)
+    if ((list[k] ^ list[k - 2]) >> OFFSET_BITS) return false;
+  return true;
+}
+
+static void choose_forms(const Code *code) {
+  for (Instruction *in = code->items; in < code->items + code->count; in++) {
+    if (in->op == OP_DOT || in->op == OP_SCALED_DOT)
+      in->form = is_uniform(code->lists + in->first, in->length / 2 * 2);
+    if (in->op < OP_ADD || in->op > OP_SUB_FROM) continue;
+    if (in->a & SINGLE && (in->op == OP_ADD || in->op == OP_MUL || in->op == OP_SUB))
+      swap_operands(in);
+    if (!(in->a & SINGLE))
+      in->form = (uint8_t)FORM(in->op, in->chained, (in->b & SINGLE) != 0, in->stored);
+  }
+}
+
+double seconds_to_interpret(const Code *code, size_t block) {
   double vectors = block == 1 ? 0 : KERNEL_LANES / (double)isa_width();
   double instruction = 0.9e-9 + vectors * 0.3e-9, operand = 0.2e-9 + vectors * 0.05e-9;
   return (double)code->count * instruction + (double)code->list_size * operand;
@@ -135,6 +153,8 @@ Program *schedule(const Dataflow *flow, size_t block) {
     count_uses(&s);
     for (uint32_t i = 0; i < flow->count; i++)
       if (flow->items[i].op == OP_OUTPUT) place(&s, i);
+    if (block > 1) choose_forms(&program->run);
+    program->prepare.hoisted = true;
     program->serial = serial++;
     program->seconds = seconds_to_interpret(&program->run, block);
     code_add(&program->prepare, (Instruction){.op = OP_END});

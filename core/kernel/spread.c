@@ -31,6 +31,29 @@ static Operand spread_operand(const Spreader *s, Operand operand) {
   return operand_at(space, offset_of(operand) * KERNEL_LANES);
 }
 
+/* The single factor of a hoisted product, with its other factor in `scale`; 0 if it has none. */
+static Operand single_factor(const Spreader *s, Operand product, Operand *scale) {
+  if (space_of(product) != SPACE_NODE || block_of(product) >= s->hoisted) return 0;
+  const Instruction *in = &s->flow.items[block_of(product)];
+  if (in->op != OP_MUL || !((in->a | in->b) & SINGLE)) return 0;
+  *scale = in->a & SINGLE ? in->b : in->a;
+  return in->a & SINGLE ? in->a : in->b;
+}
+
+/* With beta swept, a row of beta * C[i][j] * x[j] would need a block for each coefficient. It is
+ * faster to multiply again than to fetch those from memory. This changes the latest node. */
+static void factor_out_scale(Spreader *s) {
+  Instruction *dot = &s->flow.items[s->flow.count - 1];
+  Operand *list = s->flow.lists + dot->first, scale = 0, other = 0;
+  for (size_t k = 0; k < dot->length; k += 2)
+    if (!single_factor(s, list[k], k == 0 ? &scale : &other) || (k > 0 && other != scale)) return;
+  for (size_t k = 0; k < dot->length; k += 2)
+    list[k] = single_factor(s, list[k], &scale);
+  dot->op = OP_SCALED_DOT;
+  dot->length++;
+  code_add_to_list(&s->flow, scale);
+}
+
 static Program *spread(const Kernel *kernel, const bool *varies) {
   Spreader s = {.fixed = malloc(kernel->fixed_count * sizeof(Operand))};
   if (!s.fixed) return NULL;
@@ -48,6 +71,7 @@ static Program *spread(const Kernel *kernel, const bool *varies) {
     Operand *operands = code_copy(&s.flow, &kernel->flow, in);
     for (size_t k = 0; operands && k < operand_count(&in); k++)
       operands[k] = spread_operand(&s, operands[k]);
+    if (operands && in.op == OP_DOT) factor_out_scale(&s);
   }
   s.flow.failed |= s.flow.count > MOST_BLOCKS;
   Program *program = schedule(&s.flow, KERNEL_LANES);
