@@ -21,6 +21,7 @@ missing() {
     library lua5.4 || echo liblua5.4-dev
     library gsl || echo libgsl-dev
     header flint/fmpz_mpoly_factor.h || echo libflint-dev
+    library sleef || echo libsleef-dev
     header zip.h || echo libzip-dev
     header expat.h || echo libexpat1-dev
     library "$editor" || echo "lib${editor#lib}-dev"
