@@ -1,9 +1,10 @@
 /* Solves one System for many members, KERNEL_LANES at a time, each with its own step size.
  *
- * A member that is stiff, slides along a switch or fails is solved again by solver_run, as are all
- * members when the lanes cannot take the request (delays, another method, a very large system).
- * Either way its outcome depends on nothing but its own values: not on its neighbours, the
- * instruction set or native code. A BatchSolver belongs to one thread. */
+ * A member moves to a second set of lanes, with an implicit method, while it is stiff. One that
+ * slides along a switch or fails is solved again by solver_run, as are all members when the lanes
+ * cannot take the request (delays, another method, a very large system). In each case its outcome
+ * depends on nothing but its own values: not on its neighbours, the instruction set or native code.
+ * A BatchSolver belongs to one thread. */
 #pragma once
 
 #include <stdatomic.h>

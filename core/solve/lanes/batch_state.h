@@ -10,9 +10,6 @@ typedef double Row[KERNEL_LANES]; /* one number for each lane */
 typedef uint32_t LaneSet;         /* one bit for each lane */
 _Static_assert(KERNEL_LANES == 32, "a LaneSet has a bit for each lane");
 
-/* A step in a lane is cheap, so the implicit method pays only if more than this many are left. */
-enum { MOST_STIFF_STEPS = 20000 };
-
 typedef struct {
   Row t, h, stop; /* an idle lane has its stop at t */
   Row longest;    /* the longest step that the lane may take */
@@ -45,6 +42,7 @@ typedef struct {
 } Monitor;
 
 typedef struct BatchState BatchState;
+typedef struct Rosenbrock Rosenbrock;
 
 /* Tries a step of `width` from `t`, `y` and its rates k[0] in every lane. It fills in `next`, the
  * rates there, k[DP_STAGES - 1], and `ratio`, which must grow as the fifth power of the width. */
@@ -57,12 +55,16 @@ struct BatchState {
   double rtol, shortest;
   Frame *frame;
   Attempt *attempt;
+  Rosenbrock *implicit; /* NULL in the batch of the explicit method */
+  double implicit_cost; /* of a step, in explicit ones; 0 if the lanes have no implicit method */
+  double reviewed_steps_left; /* the method is reviewed only while at least so many are left */
   LaneControl *control;
   Row *y, *next, *stage, *atol, *fresh, *k[DP_STAGES];
   /* The last three arguments of segment_set_quartic, by state, if `attempt` fills them in. If these
    * are NULL, the dense output is Dormand and Prince's, from `k`. */
   Row *dense[3];
   Monitor monitor;
+  Row *damping; /* that of a Step; only for the implicit method */
 };
 
 /* What the lanes need of the scalar code after an attempt. */
@@ -83,6 +85,15 @@ typedef struct {
 /* vector_code.c */
 LaneCode lane_code(void);
 
+/* What method_review remembers of one member. */
+typedef struct {
+  size_t suspicions, wait; /* reviews in a row that found stiffness, and how many to let pass */
+  bool on_trial;           /* the implicit method has not yet been reviewed */
+  double explicit_step;    /* the last before that method began */
+  double time;             /* of the last review of that method, or of its start */
+  size_t steps;            /* likewise */
+} MethodChoice;
+
 typedef struct {
   BatchState *batch;
   size_t index, member;
@@ -90,16 +101,25 @@ typedef struct {
   Solver *solver;
   Outcome outcome;
   double *parameters, *start;
-  int stiff_reviews;
+  MethodChoice choice;
 } Lane;
 
-typedef enum { LANE_RUNNING, LANE_FINISHED, LANE_NEEDS_FALLBACK } LaneState;
+typedef enum { LANE_RUNNING, LANE_FINISHED, LANE_CHANGES_METHOD, LANE_NEEDS_FALLBACK } LaneState;
+
+/* stiff_lanes/method_choice.c */
+/* Says how the member should go on after the step that its Solver has just been given. */
+LaneState method_review(Lane *lane);
 
 /* lane.c */
 /* Starts from the lane's `parameters` and `start`. */
 LaneState lane_begin(Lane *lane);
+/* Puts the solver's present point into the lane, unless the run is over. */
+LaneState lane_resume(Lane *lane);
+/* Exchanges the members of two idle lanes. */
+void lane_swap(Lane *a, Lane *b);
 /* Completes the referred step with the lane's scalar Solver. */
 LaneState lane_conclude_step(Lane *lane);
 /* Shortens the step that is about to be tried, if it could leap over a forcing. */
 void lane_limit_step(Lane *lane);
+/* Stops the steps in a lane. It keeps its member, if it has one. */
 void lane_idle(Lane *lane);

@@ -1,9 +1,8 @@
 /* Moves one member between its lane of the batch and its Solver. */
-#include "solve/lanes/batch_state.h"
+#include "solve/stiff_lanes/rosenbrock.h"
 
-/* The steps between two reviews of the tolerances and of stiffness, and how many reviews in a row
- * must find stiffness. */
-enum { REVIEW_INTERVAL = 64, STIFF_REVIEWS = 2 };
+/* The steps between two reviews of the tolerances and of the method. */
+enum { REVIEW_INTERVAL = 64 };
 
 static void write_safe_steps(Lane *lane, SafeSteps safe) {
   lane->batch->control->safe_until[lane->index] = safe.until;
@@ -21,10 +20,25 @@ void lane_limit_step(Lane *lane) {
 
 void lane_idle(Lane *lane) {
   LaneControl *c = lane->batch->control;
-  lane->busy = false;
   lane->batch->monitor.with_switches &= ~((LaneSet)1 << lane->index);
   c->stop[lane->index] = c->t[lane->index];
   write_safe_steps(lane, (SafeSteps){INFINITY, INFINITY});
+}
+
+static void swap_numbers(double *a, double *b) {
+  double kept = *a;
+  *a = *b, *b = kept;
+}
+
+void lane_swap(Lane *a, Lane *b) {
+  LaneControl *c = a->batch->control, *d = b->batch->control;
+  swap_numbers(&c->steps[a->index], &d->steps[b->index]);
+  swap_numbers(&c->next_review[a->index], &d->next_review[b->index]);
+  swap_numbers(&c->clipped[a->index], &d->clipped[b->index]);
+  Lane old_a = *a, old_b = *b;
+  *a = old_b, *b = old_a;
+  a->batch = old_a.batch, a->index = old_a.index, a->solver->outcome = &a->outcome;
+  b->batch = old_b.batch, b->index = old_b.index, b->solver->outcome = &b->outcome;
 }
 
 static void write_state(Lane *lane) {
@@ -60,8 +74,7 @@ static void write_monitor(Lane *lane) {
   }
 }
 
-/* Puts the solver's present point into the lane, unless the run is over. */
-static LaneState resume(Lane *lane) {
+LaneState lane_resume(Lane *lane) {
   Solver *s = lane->solver;
   Integrator *in = &s->integrator;
   if (in->failure.kind != FAILURE_NONE || s->status != STATUS_OK || s->dynamics.sliding ||
@@ -70,12 +83,16 @@ static LaneState resume(Lane *lane) {
   if (in->step.t >= in->options.to || s->events.stopped) {
     lane->outcome.failure = in->failure;
     lane->outcome.steps = in->steps;
-    lane->outcome.turned_implicit = false;
+    lane->outcome.turned_implicit = in->turned_implicit;
     return LANE_FINISHED;
   }
   integrator_set_tolerances(in, in->h);
   write_state(lane);
   write_monitor(lane);
+  if (lane->batch->implicit) {
+    in->turned_implicit = true;
+    rosenbrock_set_lane(lane->batch->implicit, lane->index, s->dynamics.sides[0].parameters);
+  }
   LaneControl *c = lane->batch->control;
   size_t at = lane->index;
   double output =
@@ -91,11 +108,11 @@ static LaneState resume(Lane *lane) {
 
 LaneState lane_begin(Lane *lane) {
   LaneControl *c = lane->batch->control;
-  lane->stiff_reviews = 0;
+  lane->choice = (MethodChoice){0};
   c->steps[lane->index] = c->clipped[lane->index] = 0;
   c->next_review[lane->index] = REVIEW_INTERVAL;
   solver_begin(lane->solver, lane->parameters, lane->start, &lane->outcome);
-  return resume(lane);
+  return lane_resume(lane);
 }
 
 static void read_step(Lane *lane) {
@@ -114,6 +131,7 @@ static void read_step(Lane *lane) {
     step->f[i] = b->k[0][i][at];
     step->next[i] = b->next[i][at];
     step->next_f[i] = b->k[DP_STAGES - 1][i][at];
+    step->damping[i] = b->implicit ? b->damping[i][at] : 0;
     if (b->dense[0]) {
       segment_set_quartic(terms, n, i, step->y[i], step->next[i], b->dense[0][i][at],
                           b->dense[1][i][at], b->dense[2][i][at]);
@@ -132,14 +150,6 @@ static void read_step(Lane *lane) {
     lane->solver->root_sizes[k] = b->monitor.root_sizes[k][at];
 }
 
-static bool looks_stiff(const Lane *lane) {
-  const BatchState *b = lane->batch;
-  const Integrator *in = &lane->solver->integrator;
-  if (in->keeps_method || in->options.to - in->end < MOST_STIFF_STEPS * in->h) return false;
-  const double *stage = *b->stage + lane->index, *slope = *b->k[DP_STAGES - 2] + lane->index;
-  return stage_looks_stiff(&in->step, stage, slope, KERNEL_LANES);
-}
-
 LaneState lane_conclude_step(Lane *lane) {
   LaneControl *c = lane->batch->control;
   Integrator *in = &lane->solver->integrator;
@@ -147,12 +157,10 @@ LaneState lane_conclude_step(Lane *lane) {
   in->goes_negative = step_goes_negative(&in->step);
   if (in->goes_negative && nonnegative_overshoot(in, &(size_t){0}) < 1) return LANE_NEEDS_FALLBACK;
   bool reviewing = c->steps[lane->index] >= c->next_review[lane->index];
-  if (reviewing) {
-    c->next_review[lane->index] = c->steps[lane->index] + REVIEW_INTERVAL;
-    lane->stiff_reviews = looks_stiff(lane) ? lane->stiff_reviews + 1 : 0;
-    if (lane->stiff_reviews >= STIFF_REVIEWS) return LANE_NEEDS_FALLBACK;
-  }
+  if (reviewing) c->next_review[lane->index] = c->steps[lane->index] + REVIEW_INTERVAL;
+  LaneState verdict = reviewing ? method_review(lane) : LANE_RUNNING;
   solver_conclude_step(lane->solver, c->stop[lane->index]);
   if (reviewing && in->options.atol < 0) scales_measure_noise(&in->scales, &in->step);
-  return resume(lane);
+  LaneState state = lane_resume(lane);
+  return state == LANE_RUNNING ? verdict : state;
 }

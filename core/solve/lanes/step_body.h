@@ -38,13 +38,13 @@ INLINE Vector NAMED(growth)(Vector ratio) {
   return 0.18 * y * (6 - x * y * square * square);
 }
 
-/* A review renews the default tolerances, and looks for stiffness if many steps are left. */
+/* A review renews the default tolerances, and the choice of method if enough steps are left. */
 INLINE Mask NAMED(needs_review)(const BatchState *b, size_t v) {
   const LaneControl *c = b->control;
   const IntegratorOptions *o = &b->request->options;
   Mask due = AT(c->steps, v) >= AT(c->next_review, v);
   if (o->atol < 0) return due;
-  return due & (o->to - AT(c->end, v) >= (double)MOST_STIFF_STEPS * AT(c->h, v));
+  return due & (o->to - AT(c->end, v) >= b->reviewed_steps_left * AT(c->h, v));
 }
 
 /* Chooses the next step sizes, and returns the lanes that move on by themselves. */
