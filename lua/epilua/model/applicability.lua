@@ -41,6 +41,8 @@ local REFUSALS = {
   },
   r0 = { DISCRETE, AGES, NONLOCAL, UNMARKED },
   periodic_r0 = { { "delay", NO .. "with a delay" }, DISCRETE, AGES, NONLOCAL, UNMARKED },
+  marked = { UNMARKED },
+  repeated_interventions = { AGES },
   re_along_run = { { "space", "%s differs from place to place; give the state of one place" } },
   equilibria = { AGES, NONLOCAL },
   portrait = { SPACE, AGES },
