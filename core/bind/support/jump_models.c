@@ -5,7 +5,7 @@
 static const char *const FAULT_NAMES[] = {
     [FAULT_RATE] = "rate",         [FAULT_EMPTY] = "empty",       [FAULT_OVERFLOW] = "overflow",
     [FAULT_ENDLESS] = "endless",   [FAULT_INTEGRAL] = "integral", [FAULT_GUARD] = "guard",
-    [FAULT_TRIGGERS] = "triggers", [FAULT_COUNT] = "count"};
+    [FAULT_TRIGGERS] = "triggers", [FAULT_COUNT] = "count",       [FAULT_STEP] = "step"};
 
 static void read_flows(lua_State *L, int job, JumpModel *model) {
   size_t count;
@@ -30,6 +30,22 @@ static void read_counters(lua_State *L, int job, JumpModel *model) {
   model->counters = counters;
 }
 
+static void read_sde(lua_State *L, int job, JumpModel *model) {
+  if (lua_getfield(L, job, "sde") != LUA_TTABLE) return;
+  int table = lua_gettop(L);
+  Sde *sde = bind_scratch(L, 1, sizeof *sde);
+  bool *is_count = bind_scratch(L, model->states, sizeof *is_count);
+  size_t count;
+  const size_t *counts = bind_field_indices(L, table, "counts", model->states, &count);
+  for (size_t i = 0; i < count; i++)
+    is_count[counts[i]] = true;
+  *sde = (Sde){.is_count = is_count, .step = bind_field_number(L, table, "step", 0)};
+  sde->sources = bind_field_indices(L, table, "sources", model->flow_count, &sde->noise_count);
+  sde->event_count = bind_field_size(L, table, "events", 0);
+  luaL_argcheck(L, sde->event_count + sde->noise_count <= model->flow_count, job, "too few flows");
+  model->sde = sde;
+}
+
 JumpModel bind_jump_model(lua_State *L, int job) {
   JumpModel model = {.tolerance = bind_field_number(L, job, "tolerance", 0),
                      .most_events = bind_field_number(L, job, "most_events", 0)};
@@ -38,6 +54,7 @@ JumpModel bind_jump_model(lua_State *L, int job) {
 
   read_flows(L, job, &model);
   read_counters(L, job, &model);
+  read_sde(L, job, &model);
 
   model.observed = bind_field_kernel(L, job, "observed");
   lua_getfield(L, job, "graph");

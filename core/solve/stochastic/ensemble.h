@@ -1,5 +1,5 @@
-/* Many random runs of a model in which each flow moves one individual at a time. Run number r
- * depends only on the model, the seed and r. */
+/* Many random runs of a model in which each flow moves one individual at a time, or of stochastic
+ * differential equations. Run number r depends only on the model, the seed and r. */
 #pragma once
 
 #include "kernel/kernel.h"
@@ -19,13 +19,23 @@ typedef struct {
   size_t count;
 } Counter;
 
+/* In stochastic differential equations, a flow may have either sign. Those that fluctuate as events
+ * do come first, and the coefficients of the noise come last. All but these make up the drift. */
+typedef struct {
+  size_t event_count, noise_count;
+  const size_t *sources; /* the Wiener process of each noise term, in ascending order */
+  const bool *is_count;  /* by compartment: it is kept from going below 0, whatever the noise */
+  double step;           /* 0 for steps that are chosen by the tolerance */
+} Sde;
+
 typedef struct {
   Graph *graph;
   size_t states, parameters;
-  const double *start, *values; /* whole counts; parameters */
+  const double *start, *values; /* counts; parameters */
   const Flow *flows;
   const Expr *exprs; /* the flows' rates, the integrals' rates, then the triggers, whose inputs are
                         the counters */
+  const Sde *sde;    /* NULL unless the counts are continuous */
   size_t flow_count, integral_count, trigger_count;
   const Counter *counters;
   size_t counter_count;
@@ -35,7 +45,7 @@ typedef struct {
   double from, to;
   const double *times; /* of the outputs, ascending */
   size_t time_count;
-  double tolerance;   /* of tau-leaping; 0 for the exact method */
+  double tolerance;   /* of the steps; 0 for the exact method */
   double most_events; /* in one run */
 } JumpModel;
 
@@ -49,6 +59,7 @@ typedef enum {
   FAULT_GUARD,    /* the guard of trigger `index` is NaN */
   FAULT_TRIGGERS, /* triggers set each other off without end */
   FAULT_COUNT,    /* an intervention gave compartment `index` the impossible count `value` */
+  FAULT_STEP,     /* the fixed step is unstable for the rate `value` */
 } FaultKind;
 
 typedef struct {

@@ -1,10 +1,12 @@
-/* Connects a path to the event engine. Interventions act on whole individuals, so a fraction or a
+/* Connects a path to the event engine. Where individuals are whole, a fraction or a
  * factor is applied to each of them by chance. */
 #include "solve/stochastic/path.h"
 
 static bool check_count(Path *path, size_t index) {
+  const Sde *sde = path->process->model.sde;
   double count = path->values[index];
-  bool possible = count >= 0 && count <= JUMP_MOST_COUNT && count == floor(count);
+  bool possible = sde ? isfinite(count) && (count >= 0 || !sde->is_count[index])
+                      : count >= 0 && count <= JUMP_MOST_COUNT && count == floor(count);
   if (!possible) path_fail(path, FAULT_COUNT, index, count);
   return possible;
 }
@@ -56,7 +58,7 @@ void path_init_interventions(Path *path, Arena *arena) {
                                       .guards = path->values,
                                       .parameters = path->values + process->tape.first_parameter,
                                       .fires_at_zero = true,
-                                      .change = change_counts,
+                                      .change = model->sde ? NULL : change_counts,
                                       .refresh = refresh,
                                       .context = path});
 }
@@ -76,6 +78,7 @@ Status path_intervene(Path *path) {
   if (result == EVENTS_ENDLESS) path_fail(path, FAULT_TRIGGERS, 0, 0);
   for (size_t i = 0; result == EVENTS_CHANGED && i < process->model.states; i++)
     check_count(path, i);
+  if (result == EVENTS_CHANGED) path->steps_to_estimate = 0;
   double next = path->events.next_time;
   path->stop = next < process->model.to ? next : process->model.to;
   return path->fault.kind == FAULT_NONE ? STATUS_OK : STATUS_CALLBACK_FAILED;

@@ -18,12 +18,12 @@ Status path_read_rates(Path *path, Indices instructions) {
   path->total_rate = 0;
   for (size_t j = 0; j < process->model.flow_count; j++) {
     double rate = path->values[process->rates[j]];
-    path->rates[j] = rate > 0 ? rate : 0;
-    path->total_rate += path->rates[j];
+    path->rates[j] = rate > 0 || process->model.sde ? rate : 0;
+    path->total_rate += fabs(path->rates[j]);
     if (!isfinite(rate + path->total_rate)) return path_fail(path, FAULT_RATE, j, rate);
     if (rate < path->values[process->rates[lowest]]) lowest = j;
   }
-  double rate = path->values[process->rates[lowest]];
+  double rate = process->model.sde ? 0 : path->values[process->rates[lowest]];
   bool negative = rate < -process->negligible_rate - ROUNDING * path->total_rate;
   return negative ? path_fail(path, FAULT_RATE, lowest, rate) : STATUS_OK;
 }

@@ -30,6 +30,13 @@ typedef struct {
   double margin;       /* how far those intervals reach, as a share of their values */
   SumTree tree;        /* the flows' upper bounds */
   double *arriving, *leaving, *first_rates, *leap_events, *samples;
+
+  /* These are only for stochastic differential equations. */
+  Frame *drift_product, *noise_product;
+  double time_scale;
+  int steps_to_estimate; /* before the time scale is estimated again */
+  double *before;        /* the compartments at the start of a half step */
+  bool *stops_at_zero;
 } Path;
 
 /* path.c */
@@ -76,10 +83,14 @@ Status path_intervene(Path *path);
 /* Whether every guard keeps its sign within the present ranges. */
 bool path_guards_keep_sign(const Path *path, unsigned ranged);
 
-/* exact.c and leap.c: each goes on from a path_update, and returns at the path's `stop`, or when a
- * guard may have changed its sign, or sooner. */
+/* sde_step.c: the time at which the next step ends. */
+Status sde_choose_end(Path *path, double *end);
+
+/* exact.c, leap.c and sde.c: each goes on from a path_update, and returns at the path's `stop`, or
+ * when a guard may have changed its sign, or sooner. */
 Status exact_advance(Path *path, size_t most_events);
 Status leap_advance(Path *path);
+Status sde_advance(Path *path);
 
 /* run.c */
 /* Test `arena->failed`. The observer is a frame of the observed kernel, with one lane. The Path

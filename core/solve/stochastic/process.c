@@ -55,11 +55,15 @@ Status process_init(Process *process, const JumpModel *model, size_t runs) {
     process->rate_kernel = kernel_compile(model->graph, exprs, model->flow_count);
     if (!process->rate_kernel) return STATUS_NO_MEMORY;
   }
+  process->everything.timed = process->tape.timed;
+  if (model->sde) return sde_compile_products(process);
   status = process_assign_roles(process);
   return status == STATUS_OK ? process_find_dependents(process) : status;
 }
 
 void process_free(Process *process) {
   kernel_free(process->rate_kernel);
+  kernel_free(process->drift_product);
+  kernel_free(process->noise_product);
   arena_free(&process->arena);
 }

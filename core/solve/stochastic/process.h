@@ -31,6 +31,7 @@ typedef struct Process {
   const uint32_t *rates, *integrands, *guards;   /* slots of the tape */
   Trigger *triggers;                             /* the model's, with those slots as their guards */
   Kernel *rate_kernel;                           /* only if the runs can go in lanes */
+  Kernel *drift_product, *noise_product;         /* only for an SDE; see sde_step.c */
   Dependents *dependents, everything;            /* `dependents` is by flow */
   BoundDependents *bound_dependents, all_bounds; /* `bound_dependents` is by slot */
   Indices *rate_instructions;  /* by flow: the bounded instructions that give its rate */
@@ -53,3 +54,5 @@ Status rates_rewrite(Graph *graph, Expr *roots, size_t count);
 /* roles.c, and then dependencies.c */
 Status process_assign_roles(Process *process);
 Status process_find_dependents(Process *process);
+/* sde_step.c */
+Status sde_compile_products(Process *process);

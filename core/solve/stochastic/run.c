@@ -26,6 +26,12 @@ void path_init(Path *path, Arena *arena, const Process *process, Frame *observer
                  .first_rates = ARENA_NEW(arena, double, flows),
                  .leap_events = ARENA_NEW(arena, double, flows),
                  .samples = ARENA_NEW(arena, double, INTEGRAL_POINTS * model->integral_count)};
+  if (model->sde) {
+    path->drift_product = frame_in(arena, process->drift_product, 1);
+    path->noise_product = frame_in(arena, process->noise_product, 1);
+    path->before = ARENA_NEW(arena, double, model->states);
+    path->stops_at_zero = ARENA_NEW(arena, bool, model->states);
+  }
   if (!arena->failed) path_init_interventions(path, arena);
 }
 
@@ -39,6 +45,7 @@ Status path_begin(Path *path, uint64_t seed, size_t run, double *record, EventLo
   path->time = model->from;
   path->window = path->leap = path->process->span;
   path->margin = 1;
+  path->steps_to_estimate = 0;
   path->work = 0;
   path->fault.kind = FAULT_NONE;
   path->next_output = 0;
@@ -76,7 +83,9 @@ Status path_finish(Path *path) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
     progress_of_item(path_share(path));
     double before = path->time;
-    status = model->tolerance > 0 ? leap_advance(path) : exact_advance(path, events);
+    status = model->sde             ? sde_advance(path)
+             : model->tolerance > 0 ? leap_advance(path)
+                                    : exact_advance(path, events);
     if (status == STATUS_OK) status = path_update(path);
     bool frozen = path->time == before && path->total_rate * path->process->instant > 100;
     if (status == STATUS_OK && (frozen || ++path->work > model->most_events))

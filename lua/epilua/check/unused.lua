@@ -21,15 +21,10 @@ end
 ---@param review Review
 return function(review)
   local model, exprs, used = review.analysed, {}, {}
-  local items = lists.joined(model:flows(), model:observed(), model:accumulated(), model:inputs())
+  local items = lists.joined(model:description().statements, model:inputs())
   for _, item in ipairs(items) do
     for _, field in ipairs { "value", "delay", "before" } do
       exprs[#exprs + 1] = item[field]
-    end
-  end
-  for _, by_compartment in ipairs { model:derivs(), model:diffusion(), model:newborn(), model:updates() } do
-    for _, expr in pairs(by_compartment) do
-      exprs[#exprs + 1] = expr
     end
   end
   for _, item in ipairs(lists.unique(instance.start_expressions(review.model))) do

@@ -38,6 +38,23 @@ local function rate_terms(converter)
 end
 
 ---@param converter Converter
+---@return table<integer, MathTree> sums by compartment, of its terms of noise in the form g dW/dt
+local function noise_terms(converter)
+  local terms, sources = require("epilua.model.noise").by_source(converter.analysed)
+  local sums, processes = {}, {}
+  for k, term in ipairs(terms) do
+    processes[sources[k]] = processes[sources[k]]
+      or term.source and term.source:find "^%a[%w_]*$" and converter.names:claim(term.source)
+      or converter.names:fresh { "W", "B" }
+    local process = converter:name(processes[sources[k]], true)
+    local white = atom { kind = "derivative", name = "d", process, converter:time() }
+    local product = algebra.product(converter:operand(term.value), white)
+    sums[term.to] = algebra.sum { sums[term.to] or algebra.number(0), product }
+  end
+  return sums
+end
+
+---@param converter Converter
 ---@param variable MathTree
 ---@param coefficient Expr
 ---@return MathTree
@@ -90,7 +107,7 @@ end
 ---@param model AnalysedModel
 ---@return Expr[]
 local function all_expressions(model)
-  local columns = lists.joined(model:observed(), model:accumulated(), model:inputs())
+  local columns = lists.joined(model:observed(), model:accumulated(), model:inputs(), model:noise())
   local exprs = lists.joined(model:rhs(), lists.map(columns, function(column) return column.value end))
   for _, by_compartment in ipairs { model:updates(), model:diffusion(), model:newborn() } do
     for _, expr in pairs(by_compartment) do
@@ -105,7 +122,8 @@ end
 return function(converter)
   local model = converter.analysed
   converter:prepare(all_expressions(model))
-  local rates = lists.map(rate_terms(converter), function(terms, i)
+  local all_terms, noise = rate_terms(converter), noise_terms(converter)
+  local rates = lists.map(all_terms, function(terms, i)
     local variable, right = converter:compartment(i), algebra.collected(algebra.sum(terms))
     if model:is_discrete() then
       right = algebra.sum { converter:read(model:updates()[i] or model:states()[i]), right }
@@ -113,6 +131,7 @@ return function(converter)
     if model:diffusion()[i] then
       right = algebra.sum { right, diffusion_term(converter, variable, model:diffusion()[i]) }
     end
+    if noise[i] then right = algebra.sum { right, noise[i] } end
     return { left = left_side(converter, variable, model:aged()[i], model:space()), right = right }
   end)
   local births = lists.map(model:states(), function(state, i)

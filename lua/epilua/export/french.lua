@@ -24,6 +24,8 @@ return {
   ["The position %s runs from %s to %s, %s."] = "La position %s varie de %s à %s, %s.",
   ["The age %s runs from %s to %s."] = "L'âge %s varie de %s à %s.",
   ["The right-hand sides are taken at step %s."] = "Les seconds membres sont évalués au pas %s.",
+  ["The noise comes from independent Wiener processes, in Itô's sense. The analyses leave it out."] =
+    "Le bruit provient de processus de Wiener indépendants, au sens d'Itô. Les analyses l'omettent.",
   ["There are no parameters."] = "Le modèle n'a pas de paramètre.",
   ["%d parameters are too many to print; the limit is %d"] =
     "il y a trop de paramètres à afficher (%d) ; la limite est de %d",

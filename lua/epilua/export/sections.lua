@@ -43,6 +43,9 @@ function sections.equations(converter)
   local ages = model:ages()
   if ages then note("The age %s runs from %s to %s.", converter:coordinate "age", ages[1], ages[2]) end
   if model:is_discrete() then note("The right-hand sides are taken at step %s.", converter:time()) end
+  if model:noise()[1] then
+    note "The noise comes from independent Wiener processes, in Itô's sense. The analyses leave it out."
+  end
   return lists.joined({ { equations = system } }, sections.definitions(converter), notes)
 end
 

@@ -16,6 +16,7 @@ count(name, flow, ...): Gives each run a running total of the flows, as in count
 lag(expr, delay, before): What `expr` was `delay` ago. `before` is its value before the start.
 sum(X): The total of a compartment or parameter over its strata.
 step(x): 1 if x is 0 or more, and otherwise 0. Unlike `if`, it may be used any number of times.
+noise(X, expr, name): Adds expr dW to dX in m:stochastic. Terms with the same `name` share one W.
 diffuse(X, d): Diffusion with the coefficient `d`, in a model with `space`.
 newborn(X, rate): An inflow at age 0, in a model with `ages`.
 integral(expr): The integral over all ages or all space.

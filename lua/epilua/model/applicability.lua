@@ -10,6 +10,7 @@ local KINDS = {
   delay = function(model) return model:has_lags() end,
   nonlocal = function(model) return model:graph():uses(model:without_lags(model:rhs()), "input") end,
   equations = function(model) return next(model:derivs()) end,
+  noise = function(model) return model:noise()[1] end,
   unmarked = function(model) return not model:has_infection() end,
 }
 
@@ -66,10 +67,15 @@ local REFUSALS = {
     AGES,
     CHAIN,
     {
+      "noise",
+      '%s simulates events, and would leave out the noise; use m:stochastic { method = "sde" }',
+    },
+    {
       "equations",
       "%s needs events, but %s is written with deriv; use flow, infection, inflow and outflow",
     },
   },
+  sde = { DISCRETE, SPACE, AGES, CHAIN },
   optimize = {
     { "discrete", NO .. "in discrete time" .. NEEDS_ODE },
     { "space", NO .. "with space" .. INSTEAD },

@@ -70,7 +70,8 @@ end
 local function groups_of(m, from, to, more)
   local model = instance.analysed(m)
   local function value_of(item) return item.value end
-  local rates = lists.joined(model:rhs(), lists.map(model:accumulated(), value_of), more)
+  local rates =
+    lists.joined(model:rhs(), lists.map(lists.joined(model:accumulated(), model:noise()), value_of), more)
   for _, by_compartment in ipairs { model:updates(), model:diffusion(), model:newborn() } do
     for _, expr in pairs(by_compartment) do
       rates[#rates + 1] = expr

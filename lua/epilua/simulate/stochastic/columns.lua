@@ -13,6 +13,7 @@ local runs = require "epilua.simulate.run"
 local columns = {}
 
 local MOST_CELLS = 20000000 -- in the long table
+local METHOD_NAMES = { exact = "exact", tau = "tau-leaping", sde = "SDE" }
 
 ---The names that summaries show, with totals in place of strata.
 ---@param model AnalysedModel
@@ -96,8 +97,7 @@ function columns.show(ensemble, own)
     local statistics = sample.statistics(history.finals(own), chosen, { 0.025, 0.5, 0.975 }, last)
     return lists.joined({ names[i] }, table.unpack(statistics))
   end
-  local method, plural =
-    ensemble.method == "tau" and "tau-leaping" or "exact", own.runs == 1 and "" or "s"
+  local method, plural = METHOD_NAMES[ensemble.method], own.runs == 1 and "" or "s"
   local stopped = #history.stops(own)
   local header = {
     stopped > 0 and "at the end"
@@ -113,7 +113,8 @@ function columns.show(ensemble, own)
     ("%s: %d %s run%s, seed %d"):format(own.model.name, own.runs, method, plural, ensemble.seed),
     text.rows(header, #names, row),
   }
-  if #own.analysed:infected() > 0 then
+  -- Under noise, an infection may fade away without ever reaching 0.
+  if #own.analysed:infected() > 0 and not own.analysed:noise()[1] then
     lines[3] = ("The infection has died out in %.4g%% of the runs."):format(100 * ensemble:extinction())
   end
   if stopped > 0 then lines[#lines + 1] = ("An intervention stopped %d of the runs."):format(stopped) end

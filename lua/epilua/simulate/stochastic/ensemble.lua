@@ -30,7 +30,7 @@ local contents = setmetatable({}, { __mode = "k" })
 ---@field t number[] the output times
 ---@field runs integer
 ---@field seed integer give it to `stochastic` to repeat these runs
----@field method "exact"|"tau"
+---@field method "exact"|"tau"|"sde"
 ---@field model Model
 ---@field calendar Calendar|false of dated runs, whose tables also have the column `date`
 ---@field counted string[] the accumulated columns that count events; the others integrate their rate

@@ -18,12 +18,23 @@ local MESSAGES = {
   triggers = require("epilua.simulate.trigger").ENDLESS,
   count = "an intervention makes {state} {value}, but a count must be a whole number from 0 to 1e+15",
 }
+local SDE_MESSAGES = {
+  empty = "{source} is empty, but {flow} goes on; make its rate 0 when {source} is",
+  overflow = "{state} is {value} and may be growing without bound; check the model, or end sooner",
+  endless = "the run needs too many steps; unless it is growing without bound, some of its rates are far "
+    .. "faster than others, so remove the fastest, or raise `max_events`, which is {most}",
+  count = "an intervention makes {state} {value}, but a count cannot be negative",
+  step = "`dt` is too long for a rate of {value}, and would be unstable; shorten it or leave it out",
+}
 
 ---@param model AnalysedModel
 ---@param flow Statement
 ---@return string
 local function flow_name(model, flow)
   local from, to = model:name(flow.from), model:name(flow.to)
+  if flow.kind == "noise" or flow.kind == "deriv" then
+    return ("%s(%s, %s)"):format(flow.kind, to, print_expression(model, flow.value))
+  end
   local route = from and to and ("from %s to %s"):format(from, to)
     or from and "out of " .. from
     or "into " .. to
@@ -36,11 +47,12 @@ end
 ---@param run string? names the run, if it is not one of an ensemble
 ---@param advice string? what to do about too many events
 return function(model, job, fault, run, advice)
-  local flow = model:flows()[fault.index]
-  local kind = fault.kind == "rate" and fault.value < 0 and "negative" or fault.kind
-  local reason = MESSAGES[kind]:gsub("{(%a+)}", {
+  local flows = job.sde and require("epilua.simulate.stochastic.sde").terms(model) or model:flows()
+  local flow = flows[fault.index]
+  local kind = fault.kind == "rate" and not job.sde and fault.value < 0 and "negative" or fault.kind
+  local reason = (job.sde and SDE_MESSAGES[kind] or MESSAGES[kind]):gsub("{(%a+)}", {
     flow = flow and flow_name(model, flow),
-    source = flow and model:name(flow.from),
+    source = flow and model:name(fault.value < 0 and flow.to or flow.from),
     state = model:name(fault.index),
     column = job.integrated[fault.index],
     value = text.number(fault.value, kind == "count" and 15 or nil),

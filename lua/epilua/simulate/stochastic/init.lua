@@ -24,8 +24,10 @@ local MOST_NUMBERS = 100000000 -- in the results, which then take 800 MB
 ---@field times (number|string)[]? the output times or dates, in place of `step`
 ---@field runs integer? 100 by default
 ---@field seed integer? by default a new one, which the ensemble keeps
----@field method "exact"|"tau"? Gillespie's method, the default, or tau-leaping for large counts
----@field tolerance number? for "tau", how much a rate may change in one leap; 0.03 by default
+---@field method "exact"|"tau"|"sde"? Gillespie's method, tau-leaping for large counts, or stochastic
+---differential equations; by default "exact", or "sde" if the model has `noise`
+---@field tolerance number? for "tau" and "sde", how much a rate may change in one step; 0.03 by default
+---@field dt number? for "sde", a fixed step in place of `tolerance`
 ---@field threads integer? by default as --threads says, or one for each core
 ---@field max_events number? the most events in one run, 2e8 by default
 ---@field interventions Intervention[]?
@@ -38,7 +40,8 @@ local SCHEMA = {
   times = dated.times,
   runs = check.integer(1, 100000000),
   seed = check.integer(math.mininteger, math.maxinteger),
-  method = check.one_of { "exact", "tau" },
+  method = check.one_of { "exact", "tau", "sde" },
+  dt = check.positive,
   tolerance = check.that(
     "a number from 1e-5 to 0.2",
     function(x) return check.is_finite(x) and x >= 1e-5 and x <= 0.2 end
@@ -136,8 +139,30 @@ local function end_of_inputs(model, job, ensemble)
   return #stops >= ensemble.runs and select(2, require("core.lists").extent(stops)) or job.to
 end
 
----Makes random runs of the model, in which each flow moves one individual at a time. The same seed gives
----the same runs on any number of threads.
+---@param m Model
+---@param options StochasticOptions
+---@return string method
+---@return table job with the settings of that method
+local function choose_method(m, options)
+  local model = instance.analysed(m)
+  local method = options.method or model:noise()[1] and "sde" or "exact"
+  model:require(method == "sde" and "sde" or "stochastic", "stochastic")
+  if options.tolerance and method == "exact" then
+    check.fail '\'tolerance\' goes with method = "tau" or "sde"'
+  elseif options.dt and method ~= "sde" then
+    check.fail "'dt' goes with method = \"sde\"; for the time between outputs, give `step`"
+  elseif options.dt and options.tolerance then
+    check.fail "give a fixed step 'dt' or a 'tolerance', but not both"
+  end
+  if method == "sde" then
+    require("epilua.simulate.stochastic.sde").warn_of_fractions(model, instance.start(m))
+  end
+  local tolerance = method == "exact" and 0 or options.tolerance or DEFAULT_TOLERANCE
+  return method, { tolerance = tolerance, sde = method == "sde" and { step = options.dt } or nil }
+end
+
+---Makes random runs of the model, in which each flow moves one individual at a time, or which follow
+---stochastic differential equations. The same seed gives the same runs on any number of threads.
 ---
 ---    local e = epi.load "sir":stochastic { to = 200, runs = 1000, seed = 1 }
 ---    print(e)
@@ -153,14 +178,12 @@ local function stochastic(m, options)
     options = source.setting and draws.in_setting(source.setting, options) or options
   end
   options, calendar = dated.options(m, options)
-  local model, job, method = instance.analysed(m), {}, options.method or "exact"
-  model:require("stochastic", "stochastic")
-  if options.tolerance and method ~= "tau" then check.fail "'tolerance' goes with method = \"tau\"" end
+  local model = instance.analysed(m)
+  local method, job = choose_method(m, options)
   if (settings.shard or settings.merge) and not options.seed then
     check.fail "with --shard or --merge, stochastic needs a 'seed' that all shards use"
   end
   job.runs, job.seed = options.runs or DEFAULT_RUNS, options.seed or math.random(999999999)
-  job.tolerance = method == "tau" and (options.tolerance or DEFAULT_TOLERANCE) or 0
   job.threads, job.most_events =
     options.threads or settings.threads, options.max_events or DEFAULT_MAX_EVENTS
 
@@ -173,7 +196,8 @@ local function stochastic(m, options)
   if source then
     local count = math.min(job.runs, draws.count(source))
     job.draws = { names = source.names, columns = source.take(count, job.seed) }
-    job.drawn, m = { model = m, interventions = options.interventions }, paths.with_whole_counts(m, 0.5)
+    job.drawn = { model = m, interventions = options.interventions }
+    m = job.sde and m or paths.with_whole_counts(m, 0.5)
   end
   complete_job(m, job, options.interventions)
 

@@ -30,6 +30,7 @@ local NO_PLAN = { actions = {}, changes = {}, occurrences = {}, at_joins = {}, t
 ---@field threads integer?
 ---@field tolerance number 0 for the exact method
 ---@field most_events number
+---@field sde Sde? if the counts are continuous; the caller sets only its `step`
 
 ---@param value number
 ---@param what string
@@ -68,12 +69,13 @@ local function warn_if_split(model)
 end
 
 ---@param model AnalysedModel
+---@param flows Statement[]
 ---@return table
-local function structure(model)
-  warn_if_split(model)
+local function structure(model, flows)
+  if not model:noise()[1] then warn_if_split(model) end
   local made =
     { graph = model:graph(), ends = {}, exprs = {}, counters = {}, counted = {}, integrated = {} }
-  for j, flow in ipairs(model:flows()) do
+  for j, flow in ipairs(flows) do
     made.ends[2 * j - 1], made.ends[2 * j] = flow.from or model:size() + 1, flow.to or model:size() + 1
     made.exprs[j] = flow.value
   end
@@ -104,7 +106,7 @@ local function add_plan(job, model, plan)
   for _, change in ipairs(plan.changes) do
     local is_count = not change.on_parameter and change.kind ~= "scale" and change.kind ~= "move_fraction"
     -- A size that is NaN is left for the core to work out.
-    if is_count and change.value == change.value then
+    if is_count and not job.sde and change.value == change.value then
       change.value = whole(change.value, "an intervention's change to " .. model:name(change.target))
     end
   end
@@ -116,10 +118,16 @@ end
 ---@param for_members Plan? from interventions.plan_for_members, in place of `given`
 return function(m, job, given, for_members)
   local model = instance.analysed(m)
-  lists.with(model:cached("events", structure), job)
+  if job.sde then
+    local sde = require "epilua.simulate.stochastic.sde"
+    job.sde = lists.with(model:cached(sde.of, sde.of), { step = job.sde.step })
+    lists.with(model:cached("sde terms", function() return structure(model, sde.terms(model)) end), job)
+  else
+    lists.with(model:cached("events", function() return structure(model, model:flows()) end), job)
+  end
   job.values, job.start = instance.values(m), {}
   for i, count in ipairs(instance.start(m)) do
-    job.start[i] = whole(count, "the initial value of " .. model:name(i))
+    job.start[i] = job.sde and count or whole(count, "the initial value of " .. model:name(i))
   end
   add_plan(job, model, for_members or interventions.plan(m, given, job.from, job.to) or NO_PLAN)
   if for_members or job.plan == NO_PLAN then return end

@@ -51,10 +51,11 @@ local function job_of(job, draw)
   for k, name in ipairs(job.draws.names) do
     changes[name] = job.draws.columns[k][draw]
   end
-  for field in ("from to times seed tolerance threads most_events"):gmatch "%S+" do
+  for field in ("from to times seed tolerance sde threads most_events"):gmatch "%S+" do
     made[field] = job[field]
   end
-  local m = paths.with_whole_counts(instance.changed(job.drawn.model, changes), draw * GOLDEN % 1)
+  local m = instance.changed(job.drawn.model, changes)
+  m = job.sde and m or paths.with_whole_counts(m, draw * GOLDEN % 1)
   require "epilua.simulate.stochastic.job"(m, made, job.drawn.interventions)
   return made
 end
