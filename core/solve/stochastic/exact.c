@@ -98,11 +98,12 @@ static void centre_interval(Path *path, size_t slot) {
 static void bound_all_rates(Path *path) {
   const Process *process = path->process;
   path->bounds[process->tape.time] = path->ranges[process->tape.time];
-  for (;; path->margin /= 16) {
+  for (;;) {
     for (size_t i = 0; i < process->everything.watched.count; i++)
       centre_interval(path, process->everything.watched.items[i]);
     if (update_bounds(path, process->all_bounds)) return;
     if (path->margin <= NARROWEST_MARGIN) break;
+    path->margin /= 16;
   }
   for (size_t j = 0; j < process->model.flow_count; j++) {
     double bound = rate_bounds(path, j).high;
