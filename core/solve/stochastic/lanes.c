@@ -16,9 +16,9 @@ struct PathLanes {
   Frame *frame;
   Batch *batch;
   double most_events;
-  double *counts, *parameters, *rates, *times;
+  double *counts, *rates, *times;
   Path paths[LANES];
-  bool busy[LANES], unprepared;
+  bool busy[LANES];
   size_t busy_count;
 };
 
@@ -30,7 +30,6 @@ PathLanes *path_lanes_new(const Process *process, Arena *arena, Frame *observer)
   lanes->frame = frame_in(arena, process->rate_kernel, LANES);
   lanes->most_events = fmin(MOST_EVENTS_IN_A_LANE, model->most_events);
   lanes->counts = ARENA_NEW(arena, double, (model->states + 1) * LANES);
-  lanes->parameters = ARENA_NEW(arena, double, (model->parameters * LANES));
   lanes->rates = ARENA_NEW(arena, double, (model->flow_count * LANES));
   lanes->times = ARENA_NEW(arena, double, LANES);
   for (size_t lane = 0; lane < LANES; lane++)
@@ -48,9 +47,7 @@ static void copy_in(PathLanes *lanes, size_t lane) {
   const double *values = lanes->paths[lane].values;
   for (size_t i = 0; i <= process->model.states; i++)
     lanes->counts[i * LANES + lane] = values[i];
-  for (size_t i = 0; i < process->model.parameters; i++)
-    lanes->parameters[i * LANES + lane] = values[process->tape.first_parameter + i];
-  lanes->unprepared = true;
+  frame_set_lane(lanes->frame, lane, values + process->tape.first_parameter);
 }
 
 /* Carries on with a path that has just been updated, or else with the next one of the batch. */
@@ -136,8 +133,6 @@ void path_lanes_run(PathLanes *lanes, Batch *batch) {
       if (interrupt_requested()) break;
       progress_of_item(runs_done(lanes, first));
     }
-    if (lanes->unprepared) frame_prepare(lanes->frame, lanes->parameters);
-    lanes->unprepared = false;
     frame_run(lanes->frame, lanes->times, lanes->counts, NULL, lanes->rates);
     for (size_t lane = 0; lane < LANES; lane++)
       if (lanes->busy[lane]) next_event(lanes, lane, model->flows, model->flow_count);

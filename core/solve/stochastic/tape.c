@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "expr/ops.h"
+#include "expr/functions.h"
 
 static uint32_t place(Tape *tape, Node node, const uint32_t *slot_of) {
   if (node.op == OP_STATE) return node.index;
@@ -80,6 +80,8 @@ void tape_evaluate(const Tape *tape, Indices instructions, double *values) {
       result = a + b;
     } else if (op_reads_table(instruction->op)) {
       result = op_read_table(instruction->op, graph_table(tape->graph, instruction->table), a);
+    } else if (op_is_function(instruction->op) && instruction->uses & ~USES_PARAMETER) {
+      result = function_apply(instruction->op, a, b); /* as a kernel would */
     } else {
       result = op_apply(instruction->op, a, b, values[instruction->c]);
     }
