@@ -1,6 +1,7 @@
 /* core.grid: runs a model with space or ages once. */
 #include <stdint.h>
 
+#include "base/parallel.h"
 #include "bind/support/blocks.h"
 #include "bind/support/solving.h"
 #include "solve/grid/grid_solver.h"
@@ -23,8 +24,9 @@ static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
   Formula formula;
   lua_getfield(L, 1, key);
   int list = lua_gettop(L);
-  formula.inputs = bind_field_indices(L, list, "inputs", input_count, &formula.count);
-  formula.kernels = bind_scratch(L, ++formula.count, sizeof(Kernel *));
+  formula.count = lua_rawlen(L, list);
+  formula.inputs = bind_field_indices(L, list, "inputs", input_count, &(size_t){0});
+  formula.kernels = bind_scratch(L, formula.count, sizeof(Kernel *));
   for (size_t k = 0; k < formula.count; k++, lua_pop(L, 1)) {
     lua_geti(L, list, (lua_Integer)k + 1);
     formula.kernels[k] = bind_kernel(L, -1);
@@ -33,10 +35,11 @@ static Formula read_formula(lua_State *L, const char *key, size_t input_count) {
 }
 
 static Grid read_grid(lua_State *L) {
-  static const char *const formulas[FORMULA_COUNT] = {"rates", "columns", "radius", "outcomes",
-                                                      "losses"};
+  static const char *const formulas[FORMULA_COUNT] = {
+      "rates", "diffusivities", "profiles", "columns", "radius", "outcomes", "losses"};
   Grid grid = {.ages = bind_field_flag(L, 1, "ages"),
                .has_losses = bind_field_flag(L, 1, "has_losses"),
+               .is_steady = bind_field_flag(L, 1, "is_steady"),
                .state_count = bind_field_size(L, 1, "state_count", 0),
                .parameter_count = bind_field_size(L, 1, "parameter_count", 0),
                .input_count = bind_field_size(L, 1, "input_count", 0),
@@ -45,6 +48,7 @@ static Grid read_grid(lua_State *L) {
   grid.has_cells = bind_field_flags(L, 1, "has_cells", grid.state_count);
   grid.is_count = bind_field_flags(L, 1, "is_count", grid.state_count);
   grid.moves = bind_field_flags(L, 1, "moves", grid.state_count);
+  grid.varies = bind_field_flags(L, 1, "varies", grid.state_count);
   grid.harmonic = bind_field_flags(L, 1, "harmonic", grid.state_count);
   grid.column_has_cells = bind_field_flags(L, 1, "column_has_cells", grid.column_count);
   for (size_t kind = 0; kind < FORMULA_COUNT; kind++)
@@ -59,6 +63,7 @@ static Grid read_grid(lua_State *L) {
 static GridJob read_job(lua_State *L, const Grid *grid) {
   GridJob job = {.grid = grid, .chebyshev = bind_field_flag(L, 2, "chebyshev")};
   job.chebyshev_rtol = bind_field_number(L, 2, "chebyshev_rtol", 0);
+  job.threads = bind_field_size(L, 2, "threads", parallel_cores());
   lua_getfield(L, 1, "timers");
   System *system = &job.system;
   *system = *bind_system(L, -1);

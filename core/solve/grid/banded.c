@@ -50,7 +50,8 @@ static void banded_jacobian(void *context, double t, const double *y, double *va
 
 bool banded_suits(const Grid *grid) {
   bool suits = !grid->ages && grid->axes[0].cells > COLOURS && grid->axes[1].cells == 1 &&
-               grid->formulas[FORMULA_RATES].count == 1;
+               grid->formulas[FORMULA_RATES].count == 1 &&
+               grid->formulas[FORMULA_DIFFUSIVITIES].count == 1;
   for (size_t k = 0; k < grid->state_count; k++)
     suits = suits && grid->has_cells[k];
   return suits;

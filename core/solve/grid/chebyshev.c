@@ -1,15 +1,16 @@
 /* The Runge-Kutta-Chebyshev method of Sommeijer, Shampine and Verwer (1998). It is explicit and of
  * second order, and s stages are stable for a step of 0.65 s^2 over the spectral radius. */
 #include "base/interrupt.h"
-#include "solve/grid/internal.h"
+#include "solve/grid/stages.h"
 
 /* Rounding errors grow with the square of the stages. The spectral radius is estimated again after
  * RADIUS_INTERVAL attempts. */
 enum { MOST_STAGES = 1000, RADIUS_INTERVAL = 10 };
 
 typedef struct {
-  Field *field;
-  double *spare[2], radius;
+  Stages stages;
+  ChebyshevStage stage;
+  double *spare, radius;
   int radius_age;
 } Chebyshev;
 
@@ -26,10 +27,10 @@ static Term next_term(Term last, Term before, double x) {
 
 static Status create(Arena *arena, Step *step, void **state) {
   Chebyshev *s = *state = ARENA_NEW(arena, Chebyshev, 1);
-  double *memory = ARENA_NEW(arena, double, (2 * step->ode.size));
-  if (arena->failed) return STATUS_NO_MEMORY;
-  *s = (Chebyshev){.field = step->ode.context, .spare = {memory, memory + step->ode.size}};
-  return STATUS_OK;
+  if (!s) return STATUS_NO_MEMORY;
+  stages_init(&s->stages, step);
+  s->spare = ARENA_NEW(arena, double, step->ode.size);
+  return arena->failed ? STATUS_NO_MEMORY : STATUS_OK;
 }
 
 static void restart(void *state) {
@@ -46,24 +47,26 @@ static double argument_scale(int stages, double w0) {
   return last.slope / last.curvature;
 }
 
-static void run_stages(const Chebyshev *s, Step *step, double h, int stages) {
+static void take_stage(void *state, Slice slice, const double *slope) {
+  const Chebyshev *s = state;
+  s->stages.field->loops->chebyshev(&s->stage, slice.item, slice.count, slope);
+}
+
+static void run_stages(Chebyshev *s, Step *step, double h, int stages) {
   const double w0 = 1 + 2.0 / (13.0 * stages * stages), w1 = argument_scale(stages, w0);
-  const double *y = step->y, *f = step->f, *older = y, *slope = step->next_f;
-  double *ring[3] = {step->next, s->spare[0], s->spare[1]}; /* the last stage lands in the first */
-  double *old = ring[(stages - 1) % 3], b_old = 1 / (4 * w0 * w0), b_older = b_old;
+  const double *y = step->y, *f = step->f, *older = y;
+  double *ring[2] = {step->next, s->spare}; /* the last stage lands in the first */
+  double *old = ring[(stages - 1) % 2], b_old = 1 / (4 * w0 * w0), b_older = b_old;
   double reached = w1 * b_old;
-  for (size_t i = 0; i < step->ode.size; i++)
-    old[i] = y[i] + h * reached * f[i];
+  stages_combine(&s->stages, &(Combination){y, h * reached, 1, {f}, {1}}, old);
   Term before = {1, 0, 0}, last = {w0, 1, 0};
   for (int j = 2; j <= stages; j++) {
     Term term = next_term(last, before, w0);
     double b = term.curvature / (term.slope * term.slope), a = 1 - last.value * b_old;
     double mu = 2 * w0 * b / b_old, nu = -b / b_older, push = h * mu * w1 / w0;
-    double *stage = ring[(stages - j) % 3];
-    step->ode.rates(step->ode.context, step->t + reached * h, old, step->next_f);
-    for (size_t i = 0; i < step->ode.size; i++)
-      stage[i] =
-          y[i] + mu * (old[i] - y[i]) + nu * (older[i] - y[i]) + push * (slope[i] - a * f[i]);
+    double *stage = ring[(stages - j) % 2];
+    s->stage = (ChebyshevStage){y, f, old, older, stage, mu, nu, push, a};
+    stages_evaluate(&s->stages, step->t + reached * h, old, NULL, take_stage, s);
     older = old, old = stage, before = last, last = term, b_older = b_old, b_old = b;
     reached = w1 * term.curvature / term.slope;
     if (interrupt_requested()) return;
@@ -73,21 +76,14 @@ static void run_stages(const Chebyshev *s, Step *step, double h, int stages) {
 static bool attempt(void *state, Step *step, double h) {
   Chebyshev *s = state;
   if (s->radius_age++ % RADIUS_INTERVAL == 0)
-    s->radius = 1.05 * field_radius(s->field, step->t, step->y);
+    s->radius = 1.05 * field_radius(s->stages.field, step->t, step->y);
   double stages = 1 + floor(sqrt(1 + 1.54 * h * s->radius));
   if (!(stages <= MOST_STAGES)) return false;
   run_stages(s, step, h, (int)stages);
-  step->ode.rates(step->ode.context, step->t + h, step->next, step->next_f);
-  for (size_t i = 0; i < step->ode.size; i++)
-    step->error[i] = 0.8 * (step->y[i] - step->next[i]) + 0.4 * h * (step->f[i] + step->next_f[i]);
+  Combination error = {
+      NULL, 0.8, 4, {step->y, step->next, step->f, step->next_f}, {1, -1, h / 2, h / 2}};
+  stages_conclude(&s->stages, h, &error, NULL);
   return true;
-}
-
-static void finish(void *state, Step *step, double h) {
-  (void)state;
-  for (size_t i = 0, n = step->ode.size; i < n; i++)
-    segment_set_quartic(step->segment.terms, n, i, step->y[i], step->next[i], h * step->f[i],
-                        h * step->next_f[i], 0);
 }
 
 static double adapt(void *state, Step *step, double ratio) {
@@ -96,5 +92,8 @@ static double adapt(void *state, Step *step, double ratio) {
   return fmin(5, fmax(0.1, 0.85 / cbrt(ratio)));
 }
 
-const Stepper stepper_chebyshev = {
-    .create = create, .restart = restart, .attempt = attempt, .finish = finish, .adapt = adapt};
+const Stepper stepper_chebyshev = {.create = create,
+                                   .restart = restart,
+                                   .attempt = attempt,
+                                   .finish = stages_finish,
+                                   .adapt = adapt};

@@ -2,153 +2,184 @@
 
 #include <math.h>
 #include <stdint.h>
-#include <string.h>
 
-#include "solve/grid/transport.h"
+#include "base/parallel.h"
+#include "solve/grid/tile_kernel.h"
 
-enum { LANES = KERNEL_LANES };
+/* With fewer items or tiles for each thread, sharing a pass costs more than it saves. */
+enum { ITEMS_PER_THREAD = 4000, TILES_PER_THREAD = 2 };
+/* Buffers that were a power of two apart would compete for the same lines of the cache. */
+enum { BUFFER_STRIDE = TILE_CELLS + 8 };
 
-static size_t make_frames(Field *f, Arena *arena) {
-  size_t most_outputs = 1;
+static size_t least_of(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+static Workspace *workspace_new(const Field *f, Arena *arena) {
+  const Grid *grid = f->grid;
+  size_t sources = grid->state_count + grid->input_count;
+  Workspace *w = ARENA_NEW(arena, Workspace, 1);
+  if (!w) return NULL;
+  w->sources = ARENA_NEW(arena, const double *, sources);
+  w->outputs = ARENA_NEW(arena, double *, f->most_outputs);
+  w->lanes = ARENA_NEW(arena, double, ((1 + sources + f->most_outputs) * KERNEL_LANES));
+  w->buffers = ARENA_NEW(arena, double, (f->most_outputs * BUFFER_STRIDE));
+  w->spare = ARENA_NEW(arena, double, BUFFER_STRIDE);
+  w->extents = ARENA_NEW(arena, Extent, f->most_outputs);
   for (size_t kind = 0; kind < FORMULA_COUNT; kind++) {
-    Formula formula = f->grid->formulas[kind];
-    f->frames[kind] = ARENA_NEW(arena, Frame *, formula.count);
-    for (size_t k = 0; f->frames[kind] && k < formula.count; k++) {
-      f->frames[kind][k] = frame_in(arena, formula.kernels[k], LANES);
-      size_t outputs = kernel_shape(formula.kernels[k]).outputs;
-      if (outputs > most_outputs) most_outputs = outputs;
+    Formula formula = grid->formulas[kind];
+    w->kernels[kind] = ARENA_NEW(arena, TileKernel, formula.count);
+    for (size_t k = 0; !arena->failed && k < formula.count; k++)
+      w->kernels[kind][k] = tile_kernel_new(arena, f, formula.kernels[k]);
+  }
+  return w;
+}
+
+static size_t profile_count(const Grid *grid) {
+  return kernel_shape(grid->formulas[FORMULA_PROFILES].kernels[0]).outputs;
+}
+
+/* An input is a coordinate, a profile or an integral. */
+static void make_inputs(Field *f, Arena *arena) {
+  const Grid *grid = f->grid;
+  const Axis *axes = grid->axes;
+  for (size_t k = 0; k < grid->input_count; k++) {
+    bool is_coordinate = k == axes[0].input || k == axes[1].input;
+    bool has_cells = is_coordinate || k + profile_count(grid) >= grid->input_count;
+    Span input = f->sources[grid->state_count + k] = span_new(arena, has_cells ? f->cells : 1);
+    for (size_t cell = 0; is_coordinate && input.values && cell < f->cells; cell++)
+      input.values[cell] = k == axes[0].input ? axis_centre(axes[0], cell % axes[0].cells)
+                                              : axis_centre(axes[1], cell / axes[0].cells);
+  }
+}
+
+void field_init(Field *f, Arena *arena, const Grid *grid, size_t threads) {
+  *f = (Field){.grid = grid, .loops = loops_best(), .cells = grid_cells(grid)};
+  f->tile_count = (f->cells + TILE_CELLS - 1) / TILE_CELLS;
+  for (size_t kind = 0; kind < FORMULA_COUNT; kind++)
+    for (size_t k = 0; k < grid->formulas[kind].count; k++) {
+      size_t outputs = kernel_shape(grid->formulas[kind].kernels[k]).outputs;
+      if (outputs > f->most_outputs) f->most_outputs = outputs;
     }
-  }
-  return most_outputs;
-}
-
-void field_init(Field *f, Arena *arena, const Grid *grid) {
-  size_t count = grid->state_count;
-  *f = (Field){.grid = grid, .cells = grid_cells(grid)};
-  size_t most_outputs = make_frames(f, arena);
-  f->outputs = ARENA_NEW(arena, double, (most_outputs * LANES));
-  f->offsets = ARENA_NEW(arena, size_t, count + 1);
-  f->parameters = ARENA_NEW(arena, double, (grid->parameter_count * LANES));
-  f->time = ARENA_NEW(arena, double, LANES);
-  f->states = ARENA_NEW(arena, double, (count * LANES));
-  f->inputs = ARENA_NEW(arena, double, (grid->input_count * LANES));
-  f->scratch = span_new(arena, f->cells);
-  f->rates = ARENA_NEW(arena, Span, (2 * count));
+  f->offsets = ARENA_NEW(arena, size_t, grid->state_count + 1);
+  f->sources = ARENA_NEW(arena, Span, grid->state_count + grid->input_count);
+  f->sums = ARENA_NEW(arena, double, (f->tile_count * f->most_outputs));
   if (arena->failed) return;
-  Span *transport = f->rates + count;
-  for (size_t i = 0; i < count; i++) {
-    f->rates[i].length = grid->has_cells[i] ? f->cells : 1;
-    f->size = f->offsets[i + 1] = f->offsets[i] + f->rates[i].length;
-    if (grid->moves[i]) *transport++ = span_new(arena, grid->ages ? 1 : f->cells);
+  for (size_t i = 0; i < grid->state_count; i++) {
+    f->sources[i].length = grid->has_cells[i] ? f->cells : 1;
+    f->size = f->offsets[i + 1] = f->offsets[i] + f->sources[i].length;
   }
+  make_inputs(f, arena);
+
+  size_t useful = least_of(f->size / ITEMS_PER_THREAD, f->tile_count / TILES_PER_THREAD);
+  f->thread_count = useful > 1 ? least_of(least_of(threads, useful), parallel_cores()) : 1;
+  f->workspaces = ARENA_NEW(arena, Workspace *, f->thread_count);
+  for (size_t k = 0; !arena->failed && k < f->thread_count; k++)
+    f->workspaces[k] = workspace_new(f, arena);
+  f->team = team_new(f->thread_count);
 }
 
-static void broadcast(double *lanes, double value) {
-  for (size_t lane = 0; lane < LANES; lane++)
-    lanes[lane] = value;
+void field_free(Field *f) {
+  team_free(f->team);
 }
 
 void field_prepare(Field *f, const double *parameters) {
-  for (size_t i = 0; i < f->grid->parameter_count; i++)
-    broadcast(f->parameters + i * LANES, parameters[i]);
-  for (size_t kind = 0; kind < FORMULA_COUNT; kind++)
-    for (size_t k = 0; k < f->grid->formulas[kind].count; k++)
-      frame_prepare(f->frames[kind][k], f->parameters);
+  const Grid *grid = f->grid;
+  for (size_t thread = 0; thread < f->thread_count; thread++)
+    for (size_t kind = 0; kind < FORMULA_COUNT; kind++)
+      for (size_t k = 0; k < grid->formulas[kind].count; k++)
+        frame_share(f->workspaces[thread]->kernels[kind][k].frame, parameters);
+  size_t profiles = profile_count(grid), first = grid->state_count + grid->input_count - profiles;
+  if (profiles > 0) field_evaluate(f, FORMULA_PROFILES, 0, NULL, f->sources + first);
+  f->has_faces = false;
 }
 
-/* A copy of constant size is inlined. */
-static inline void copy_lanes(double *to, const double *from, size_t count) {
-  if (count == LANES)
-    memcpy(to, from, LANES * sizeof *to);
-  else
-    memcpy(to, from, count * sizeof *to);
+/* Each task that is not NULL is done in turn. */
+typedef struct {
+  Field *field;
+  const Evaluation *evaluation; /* may be NULL */
+  size_t kernel;
+  SliceTask before;
+  TileTask after;
+  void *context;
+} Pass;
+
+static void evaluate_tile(const Pass *pass, const Tile *tile) {
+  const Field *f = pass->field;
+  const Evaluation *e = pass->evaluation;
+  Workspace *w = tile->work;
+  const TileKernel *kernel = &w->kernels[e->kind][pass->kernel];
+  bool last = pass->kernel + 1 == f->grid->formulas[e->kind].count;
+  const Span *spans = last ? e->spans : NULL;
+  size_t states = f->grid->state_count, outputs = kernel->shape.outputs;
+  for (size_t k = e->y ? 0 : states; k < states + f->grid->input_count; k++)
+    w->sources[k] = (k < states ? e->y + f->offsets[k] : f->sources[k].values) +
+                    (f->sources[k].length > 1 ? tile->first : 0);
+  for (size_t k = 0; k < outputs; k++) {
+    bool is_stored = spans && spans[k].values && spans[k].length == f->cells;
+    w->outputs[k] = is_stored ? spans[k].values + tile->first : w->buffers + k * BUFFER_STRIDE;
+  }
+  tile_kernel_run(kernel, f, tile, e->t);
+  for (size_t k = 0; spans && tile->first == 0 && k < outputs; k++)
+    if (spans[k].values) *spans[k].values = *w->outputs[k];
+  for (size_t k = 0; (!last || e->integrates) && k < outputs; k++)
+    f->sums[tile->index * f->most_outputs + k] = f->loops->sum(w->outputs[k], tile->count);
 }
 
-static void load_positions(Field *f, size_t first, size_t count) {
-  const Axis *axes = f->grid->axes;
-  size_t place[2] = {first % axes[0].cells, first / axes[0].cells};
-  for (size_t lane = 0; lane < count; lane++) {
-    for (size_t a = 0; a < 2; a++)
-      if (axes[a].input != SIZE_MAX)
-        f->inputs[axes[a].input * LANES + lane] = axis_centre(axes[a], place[a]);
-    if (++place[0] == axes[0].cells) place[0] = 0, place[1]++;
+static void visit_tile(void *context, size_t thread, size_t index) {
+  const Pass *pass = context;
+  const Field *f = pass->field;
+  size_t first = index * TILE_CELLS;
+  Tile tile = {index, first, least_of(f->cells - first, TILE_CELLS), f->workspaces[thread]};
+  for (size_t k = 0; pass->before && k < f->grid->state_count; k++)
+    if (f->grid->has_cells[k]) pass->before(pass->context, field_slice(f, &tile, k));
+  if (pass->evaluation) evaluate_tile(pass, &tile);
+  if (pass->after) pass->after(pass->context, &tile);
+}
+
+/* Every tile may read a state that has no cells, so those are visited first. */
+static void run_pass(Pass pass) {
+  Field *f = pass.field;
+  Tile first = {.work = f->workspaces[0]};
+  for (size_t k = 0; pass.before && k < f->grid->state_count; k++)
+    if (!f->grid->has_cells[k]) pass.before(pass.context, field_slice(f, &first, k));
+  team_run(f->team, f->tile_count, visit_tile, &pass);
+}
+
+void field_each_tile(Field *f, TileTask task, void *context) {
+  run_pass((Pass){.field = f, .after = task, .context = context});
+}
+
+void field_each_slice(Field *f, SliceTask task, void *context) {
+  run_pass((Pass){.field = f, .before = task, .context = context});
+}
+
+void field_run(Field *f, const Evaluation *e) {
+  Formula formula = f->grid->formulas[e->kind];
+  Span *inputs = f->sources + f->grid->state_count;
+  for (size_t k = 0; k < formula.count; k++) {
+    bool last = k + 1 == formula.count;
+    run_pass((Pass){f, e, k, k == 0 ? e->before : NULL, last ? e->after : NULL, e->context});
+    for (size_t j = 0; !last && j < f->workspaces[0]->kernels[e->kind][k].shape.outputs; j++)
+      *inputs[*formula.inputs++].values = field_integral(f, j);
   }
 }
 
-static void run_cells(Field *f, Frame *frame, KernelShape shape, const double *y,
-                      const Span *spans) {
-  for (size_t first = 0; first < f->cells; first += LANES) {
-    size_t count = f->cells - first < LANES ? f->cells - first : LANES;
-    for (size_t i = 0; i < shape.states; i++)
-      if (f->grid->has_cells[i])
-        copy_lanes(f->states + i * LANES, y + f->offsets[i] + first, count);
-    if (shape.inputs > 0) load_positions(f, first, count);
-    frame_run(frame, f->time, f->states, f->inputs, f->outputs);
-    for (size_t k = 0; k < shape.outputs; k++) {
-      if (spans[k].length > 1)
-        copy_lanes(spans[k].values + first, f->outputs + k * LANES, count);
-      else if (first == 0)
-        spans[k].values[0] = f->outputs[k * LANES];
-    }
-  }
-}
-
-double field_integral(const Field *f, const double *values) {
+double field_integral(const Field *f, size_t output) {
   double sum = 0;
-  for (size_t i = 0; i < f->cells; i++)
-    sum += values[i];
+  for (size_t tile = 0; tile < f->tile_count; tile++)
+    sum += f->sums[tile * f->most_outputs + output];
   return sum * f->grid->axes[0].width * f->grid->axes[1].width;
 }
 
-void field_evaluate(Field *f, FormulaKind kind, double t, const double *y, const Span *spans) {
-  Formula formula = f->grid->formulas[kind];
-  broadcast(f->time, t);
-  for (size_t i = 0; i < f->grid->state_count; i++)
-    if (!f->grid->has_cells[i]) broadcast(f->states + i * LANES, y[f->offsets[i]]);
-  for (size_t k = 0; k < formula.count; k++) {
-    bool last = k + 1 == formula.count;
-    run_cells(f, f->frames[kind][k], kernel_shape(formula.kernels[k]), y,
-              last ? spans : &f->scratch);
-    if (!last)
-      broadcast(f->inputs + formula.inputs[k] * LANES, field_integral(f, f->scratch.values));
+Extent field_extent(Field *f, size_t k) {
+  Extent all = {0, 0};
+  for (size_t thread = 0; thread < f->thread_count; thread++) {
+    Extent *own = &f->workspaces[thread]->extents[k];
+    all = (Extent){fmin(all.low, own->low), fmax(all.high, own->high)};
+    *own = (Extent){0, 0};
   }
-}
-
-void field_rates(void *field, double t, const double *y, double *rates) {
-  Field *f = field;
-  const Grid *grid = f->grid;
-  if (f->watch) f->watch(f->watcher, t, y);
-  for (size_t i = 0; i < grid->state_count; i++)
-    f->rates[i].values = rates + f->offsets[i];
-  field_evaluate(f, FORMULA_RATES, t, y, f->rates);
-  const Span *transport = f->rates + grid->state_count;
-  for (size_t i = 0; i < grid->state_count; i++) {
-    if (!grid->moves[i]) continue;
-    const double *values = y + f->offsets[i], *coefficient = transport++->values;
-    if (grid->ages)
-      transport_age(grid->axes[0], *coefficient, values, f->rates[i].values);
-    else
-      transport_diffuse(grid->axes, coefficient, grid->harmonic[i], values, f->rates[i].values);
-  }
-}
-
-static double largest_finite(Span span) {
-  double largest = 0;
-  for (size_t i = 0; i < span.length; i++)
-    if (span.values[i] > largest && isfinite(span.values[i])) largest = span.values[i];
-  return largest;
-}
-
-double field_radius(Field *f, double t, const double *y) {
-  const Grid *grid = f->grid;
-  field_evaluate(f, FORMULA_RADIUS, t, y, &f->scratch);
-  if (grid->ages) return largest_finite(f->scratch) + 2 / grid->axes[0].width;
-  double diffusivity = 0, stencil = 0;
-  for (size_t k = grid->state_count; k < 2 * grid->state_count; k++)
-    diffusivity = fmax(diffusivity, largest_finite(f->rates[k]));
-  for (size_t a = 0; a < 2; a++)
-    if (grid->axes[a].cells > 1) stencil += 4 / (grid->axes[a].width * grid->axes[a].width);
-  return largest_finite(f->scratch) + diffusivity * stencil;
+  return all;
 }
 
 size_t field_owner(const Field *f, size_t i) {
@@ -156,16 +187,4 @@ size_t field_owner(const Field *f, size_t i) {
   while (state + 1 < f->grid->state_count && f->offsets[state + 1] <= i)
     state++;
   return state;
-}
-
-size_t field_negative_transport(const Field *f, double tolerance) {
-  const Span *transport = f->rates + f->grid->state_count;
-  for (size_t i = 0; i < f->grid->state_count; i++) {
-    if (!f->grid->moves[i]) continue;
-    Span coefficient = *transport++;
-    double least = -tolerance * largest_finite(coefficient);
-    for (size_t k = 0; k < coefficient.length && (!f->grid->ages || f->grid->is_count[i]); k++)
-      if (coefficient.values[k] < least) return i;
-  }
-  return SIZE_MAX;
 }

@@ -17,12 +17,16 @@ static void allocate(GridSolver *s) {
   const GridJob *job = s->job;
   const Grid *grid = job->grid;
   Arena *arena = &s->arena;
-  field_init(&s->field, arena, grid);
+  field_init(&s->field, arena, grid, job->threads);
+  rates_init(&s->field, arena);
   s->modes = frame_in(arena, job->modes, 1);
   s->ranges = ARENA_NEW(arena, Interval, job->system.timers.node_count);
   s->parameters = ARENA_NEW(arena, double, grid->parameter_count);
   s->point = ARENA_NEW(arena, double, s->field.size);
   s->peaks = ARENA_NEW(arena, double, grid->state_count);
+  s->tolerances = ARENA_NEW(arena, double, grid->state_count);
+  s->extents = ARENA_NEW(arena, Extent, grid->state_count);
+  s->needs_clipping = ARENA_NEW(arena, bool, (grid->state_count * s->field.tile_count));
   s->is_count = ARENA_NEW(arena, bool, s->field.size);
   s->has_been_negative = ARENA_NEW(arena, bool, grid->state_count);
   s->guards = ARENA_NEW(arena, double, job->system.trigger_count);
@@ -33,7 +37,7 @@ static void allocate(GridSolver *s) {
   age_resolution_init(s);
   if (arena->failed) return;
   for (size_t k = 0; k < grid->column_count; k++)
-    s->columns[k] = span_new(arena, grid->column_has_cells[k] ? s->field.cells : 1);
+    if (!grid->column_has_cells[k]) s->columns[k] = span_new(arena, 1);
   for (size_t k = 0; k < job->system.trigger_count; k++)
     s->columns[grid->column_count + k] = (Span){s->guards + k, 1};
   for (size_t k = 0; k < grid->state_count; k++)
@@ -43,7 +47,7 @@ static void allocate(GridSolver *s) {
 
 static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, const double *y) {
   IntegratorOptions options = s->job->request.options;
-  options.stepper = stepper;
+  options.stepper = stepper == &stepper_rk45 ? &stepper_grid_rk45 : stepper;
   if (stepper == &stepper_chebyshev) options.rtol = s->job->chebyshev_rtol;
   options.atol = fmax(options.atol, 0); /* the default is in tolerances.c */
   Ode ode = {.size = s->field.size, .rates = field_rates, .context = &s->field};
@@ -51,6 +55,7 @@ static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, 
   if (s->arena.failed) return STATUS_NO_MEMORY;
   Status status = integrator_init(&s->integrator, ode, s->is_count, options);
   if (status != STATUS_OK) return status;
+  s->stages = s->integrator.step.measured ? s->integrator.states[0] : NULL;
   memcpy(s->integrator.step.y, y, ode.size * sizeof *y);
   s->integrator.step.t = t;
   s->integrator.step_limit = step_limit_end;
@@ -101,7 +106,8 @@ static void check_signs(GridSolver *s) {
   Integrator *integrator = &s->integrator;
   Step *step = &integrator->step;
   bool suspect = false, fixed = integrator->steppers[0]->fixed;
-  for (size_t i = 0; integrator->goes_negative && i < s->field.size && !suspect; i++)
+  bool goes_negative = s->stages ? s->stages->lowest_count < -1e-3 : integrator->goes_negative;
+  for (size_t i = 0; goes_negative && i < s->field.size && !suspect; i++)
     suspect = is_below(s, i);
   if (!suspect) return;
   nonnegative_rates_from_zero(integrator);
@@ -134,9 +140,13 @@ static Status take_step(GridSolver *s) {
   if (status == STATUS_OK) chatter_review(s);
   if (status != STATUS_OK || integrator->failure.kind != FAILURE_NONE) return status;
   bool triggered = interventions_locate_trigger(s);
-  check_signs(s);
   grid_outputs_of_step(s);
-  integrator_advance(integrator);
+  if (triggered) {
+    grid_read_within_step(s, integrator->end);
+    memcpy(integrator->step.next, s->point, s->field.size * sizeof *s->point);
+  }
+  check_signs(s);
+  grid_advance(s);
   age_resolution_review(s, triggered || integrator->step.t >= stop);
   if (triggered || integrator->step.t >= stop) interventions_handle(s);
   return integrator->failure.kind == FAILURE_NONE ? consider_stabilising(s) : STATUS_OK;
@@ -171,6 +181,7 @@ Status grid_solve(const GridJob *job, const double *parameters, const double *st
   allocate(&s);
   Status status = s.arena.failed ? STATUS_NO_MEMORY : integrate(&s, parameters, start);
   integrator_free(&s.integrator);
+  field_free(&s.field);
   arena_free(&s.arena);
   return status;
 }

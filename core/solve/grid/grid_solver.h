@@ -1,4 +1,4 @@
-/* Runs a Grid through time, with its interventions. For one thread; it never calls Lua. */
+/* Runs a Grid through time, with its interventions. It never calls Lua. */
 #pragma once
 
 #include "solve/grid/field.h"
@@ -14,6 +14,7 @@ typedef struct {
   Request request;     /* its peak columns are added up into one */
   bool chebyshev; /* from the start; otherwise a request with no stepper turns to it when stiff */
   double chebyshev_rtol;
+  size_t threads; /* at most */
 
   /* At each of the rising `kept_rows`, the cells of the `kept_columns` are stored. */
   const size_t *kept_rows, *kept_columns;

@@ -4,6 +4,7 @@
 
 #include "solve/forcing.h"
 #include "solve/grid/grid_solver.h"
+#include "solve/grid/stages.h"
 
 /* A cell below this share of its compartment's largest is held to an absolute error. */
 static const double SMALL_CELL = 1e-2;
@@ -34,22 +35,28 @@ typedef struct {
   GridOutcome *outcome;
   Field field;
   Integrator integrator;
+  const Stages *stages; /* NULL with a method that is not one of solve/grid/stages.h */
   Events events;
   Frame *modes;
   Interval *ranges;
   ForcingBounds in_time, in_space;
-  double *parameters, *point, *peaks, *guards;
-  bool *is_count;          /* by item of the state vector */
-  bool *has_been_negative; /* by state */
+  double *parameters, *point, *guards;
+  double *peaks, *tolerances; /* by state */
+  bool *is_count;             /* by item of the state vector */
+  bool *has_been_negative;    /* by state */
+  Extent *extents;            /* by state, at the start of the step */
+  bool *needs_clipping;       /* by state and tile */
   Chatter chatter;
   AgeResolution age_resolution;
-  Span *columns; /* then one for each of the `guards` */
+  Span *columns; /* only those without cells are stored; then one for each of the `guards` */
   size_t next_output, next_kept;
   double next_timer;
 } GridSolver;
 
-/* chebyshev.c: the context of its Ode must be a Field. */
-extern const Stepper stepper_chebyshev;
+/* advance.c */
+void grid_advance(GridSolver *s);
+/* Sets the `extents`, after any other change to the state. */
+void grid_survey(GridSolver *s);
 
 /* banded.c */
 /* False with ages, two dimensions, or rates that use an integral. */
@@ -93,7 +100,7 @@ double step_limit_end(void *solver, double from, double to);
 /* interventions.c */
 void interventions_init(GridSolver *s);
 void interventions_begin(GridSolver *s, const double *parameters);
-/* If a guard rises within the step just taken, ends the step there and returns true. */
+/* If a guard rises within the step just taken, moves the step's `end` there and returns true. */
 bool interventions_locate_trigger(GridSolver *s);
 /* Reads the modes and carries out any events at the present time, then restarts the integrator. */
 void interventions_handle(GridSolver *s);

@@ -1,7 +1,5 @@
 /* Connects a grid to the event engine. A change to a compartment is made in each of its cells, and
  * a trigger is located by bisection on the dense output. */
-#include <string.h>
-
 #include "solve/grid/internal.h"
 #include "solve/timers.h"
 
@@ -70,8 +68,6 @@ bool interventions_locate_trigger(GridSolver *s) {
         *(has_risen(s, middle) ? &high : &low) = middle;
       }
       in->end = high;
-      grid_read_within_step(s, high);
-      memcpy(in->step.next, s->point, s->field.size * sizeof *s->point);
       return true;
     }
     events_arm(&s->events);
@@ -88,4 +84,5 @@ void interventions_handle(GridSolver *s) {
   integrator_fail(&s->integrator, failure.kind, failure.index, t);
   s->next_timer = timers_next(&s->job->system, s->parameters, t, to, s->ranges);
   integrator_restart(&s->integrator, t);
+  grid_survey(s);
 }

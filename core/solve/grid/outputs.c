@@ -4,33 +4,62 @@
 #include "base/interrupt.h"
 #include "solve/grid/internal.h"
 
-static void read_state(GridSolver *s, double t, const double *y) {
-  for (size_t i = 0; i < s->field.size; i++)
-    s->point[i] = s->is_count[i] && y[i] < 0 ? 0 : y[i];
-  field_evaluate(&s->field, FORMULA_COLUMNS, t, s->point, s->columns);
+/* The columns at one time. */
+typedef struct {
+  GridSolver *solver;
+  Combination state;
+  double *kept; /* where the cells of the kept columns go, or NULL */
+} Reading;
+
+static void read_slice(void *context, Slice slice) {
+  const Reading *r = context;
+  GridSolver *s = r->solver;
+  double least = s->job->grid->is_count[slice.state] ? 0 : -INFINITY;
+  s->field.loops->combine(&r->state, slice.item, slice.count, least, s->point + slice.item);
+}
+
+static void keep_tile(void *context, const Tile *tile) {
+  const Reading *r = context;
+  const GridJob *job = r->solver->job;
+  for (size_t k = 0; r->kept && k < job->kept_column_count; k++)
+    memcpy(r->kept + k * r->solver->field.cells + tile->first,
+           tile->work->outputs[job->kept_columns[k]], tile->count * sizeof *r->kept);
+}
+
+static Combination itself(const double *y) {
+  return (Combination){NULL, 1, 1, {y}, {1}};
+}
+
+static Combination state_within_step(GridSolver *s, double t) {
+  if (s->stages) return stages_interpolant(s->stages, t);
+  segment_at(&s->integrator.step.segment, t, s->point);
+  return itself(s->point);
+}
+
+static void read_columns(double t, Reading r) {
+  GridSolver *s = r.solver;
+  field_run(&s->field, &(Evaluation){FORMULA_COLUMNS, t, s->point, s->columns, true, read_slice,
+                                     keep_tile, &r});
 }
 
 void grid_read_within_step(GridSolver *s, double t) {
-  segment_at(&s->integrator.step.segment, t, s->point);
-  read_state(s, t, s->point);
+  read_columns(t, (Reading){s, state_within_step(s, t), NULL});
 }
 
 static double total(const GridSolver *s, size_t column) {
-  const double *values = s->columns[column].values;
-  return s->job->grid->column_has_cells[column] ? field_integral(&s->field, values) : *values;
+  return s->job->grid->column_has_cells[column] ? field_integral(&s->field, column)
+                                                : *s->columns[column].values;
 }
 
-static void store_row(GridSolver *s) {
+static void store_row(GridSolver *s, double t, Combination state) {
   const GridJob *job = s->job;
-  size_t width = job->grid->column_count, cells = s->field.cells, row = s->next_output++;
+  size_t width = job->grid->column_count, row = s->next_output++;
+  Reading reading = {s, state, NULL};
+  if (s->next_kept < job->kept_row_count && job->kept_rows[s->next_kept] == row)
+    reading.kept = s->outcome->profiles + s->next_kept++ * job->kept_column_count * s->field.cells;
+  read_columns(t, reading);
   for (size_t k = 0; k < width; k++)
     s->outcome->rows[row * width + k] = total(s, k);
-  if (s->next_kept == job->kept_row_count || job->kept_rows[s->next_kept] != row) return;
-  double *kept = s->outcome->profiles + s->next_kept++ * job->kept_column_count * cells;
-  for (size_t k = 0; k < job->kept_column_count; k++) {
-    Span column = s->columns[job->kept_columns[k]];
-    memcpy(kept + k * cells, column.values, column.length * sizeof *kept);
-  }
 }
 
 static void note_peak(GridSolver *s, double t, double width) {
@@ -53,10 +82,8 @@ static double next_output_time(const GridSolver *s) {
 
 void grid_outputs_of_step(GridSolver *s) {
   double start = s->integrator.step.t, end = s->integrator.end;
-  while (next_output_time(s) < end && !interrupt_requested()) {
-    grid_read_within_step(s, next_output_time(s));
-    store_row(s);
-  }
+  while (next_output_time(s) < end && !interrupt_requested())
+    store_row(s, next_output_time(s), state_within_step(s, next_output_time(s)));
   for (int k = 1; k <= 3 && s->job->request.peak_count > 0; k++) {
     double t = k == 3 ? end : start + (end - start) * k / 3;
     grid_read_within_step(s, t);
@@ -66,10 +93,9 @@ void grid_outputs_of_step(GridSolver *s) {
 
 void grid_outputs_of_point(GridSolver *s) {
   const Step *step = &s->integrator.step;
-  bool wants_peak = s->job->request.peak_count > 0;
-  if (next_output_time(s) > step->t && !wants_peak) return;
-  read_state(s, step->t, step->y);
   while (next_output_time(s) <= step->t)
-    store_row(s);
-  if (wants_peak) note_peak(s, step->t, 0);
+    store_row(s, step->t, itself(step->y));
+  if (s->job->request.peak_count == 0) return;
+  read_columns(step->t, (Reading){s, itself(step->y), NULL});
+  note_peak(s, step->t, 0);
 }

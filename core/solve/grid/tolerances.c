@@ -7,9 +7,11 @@ static const double NEGLIGIBLE_SHARE = 1e-9;
 /* A state that changes sign passes through zero, so it is held to this share of its peak. */
 static const double SIGNED_DEPTH = 1e-9;
 
-static void set_state(GridSolver *s, size_t k, double atol) {
-  for (size_t i = s->field.offsets[k]; i < s->field.offsets[k + 1]; i++)
-    s->integrator.step.atol[i] = atol;
+static void fill_slice(void *solver, Slice slice) {
+  GridSolver *s = solver;
+  double *atol = s->integrator.step.atol + slice.item;
+  if (*atol != s->tolerances[slice.state])
+    s->field.loops->fill(atol, slice.count, s->tolerances[slice.state]);
 }
 
 void tolerances_set(GridSolver *s) {
@@ -17,18 +19,15 @@ void tolerances_set(GridSolver *s) {
   const Step *step = &s->integrator.step;
   double negligible = NEGLIGIBLE_SHARE * s->integrator.scales.largest;
   for (size_t k = 0; k < s->job->grid->state_count; k++) {
-    double high = 0, low = 0;
-    for (size_t i = s->field.offsets[k]; i < s->field.offsets[k + 1]; i++) {
-      if (step->y[i] > high) high = step->y[i];
-      if (step->y[i] < low) low = step->y[i];
-    }
+    double high = s->extents[k].high, low = s->extents[k].low;
     double largest = fmax(high, -low), peak = s->peaks[k] = fmax(s->peaks[k], largest);
     s->has_been_negative[k] |= low < -SMALL_CELL * largest;
     double least = peak < negligible         ? negligible
                    : s->has_been_negative[k] ? SIGNED_DEPTH * peak
                                              : 0;
-    set_state(s, k, SMALLEST_FOLLOWED + step->rtol * (SMALL_CELL * largest + least));
+    s->tolerances[k] = SMALLEST_FOLLOWED + step->rtol * (SMALL_CELL * largest + least);
   }
+  field_each_slice(&s->field, fill_slice, s);
 }
 
 bool tolerances_relax(GridSolver *s) {
@@ -38,7 +37,8 @@ bool tolerances_relax(GridSolver *s) {
   size_t i = integrator->failure.index, k = field_owner(&s->field, i);
   double size = fmax(s->peaks[k], integrator->scales.largest), atol = integrator->step.atol[i];
   if (fabs(integrator->step.y[i]) > 1e-4 * size || atol > size) return false;
-  set_state(s, k, fmax(1e3 * atol, 1e-6 * integrator->step.rtol * size));
+  s->tolerances[k] = fmax(1e3 * atol, 1e-6 * integrator->step.rtol * size);
+  field_each_slice(&s->field, fill_slice, s);
   integrator->failure = (Failure){0};
   return true;
 }

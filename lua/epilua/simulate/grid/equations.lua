@@ -4,6 +4,7 @@ local apply = require("core.symbol").apply
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local empty_guards = require "epilua.simulate.empty_guards"
+local formulas = require "epilua.simulate.grid.formulas"
 local forcings = require "epilua.simulate.forcings"
 local lists = require "epilua.support.lists"
 local ramped_guards = require "epilua.simulate.ramped_guards"
@@ -96,26 +97,6 @@ local function over_totals(context, columns, value)
   return context.model:graph():substitute({ value }, parts, totals)[1]
 end
 
----@param context GridContext
----@param outputs Expr[]
----@param freeze fun(exprs: Expr[]): Expr[]
----@return table formula the kernels of the integrals that it needs, in order, and then its own
-local function formula_of(context, outputs, freeze)
-  local graph, needed, formula = context.model:graph(), {}, { inputs = {} }
-  local function visit(exprs)
-    for _, index in ipairs(graph:leaves(exprs, "input")) do
-      if context.inputs[index].kind == "integral" and not needed[index] then
-        needed[index] = true
-        visit { context.inputs[index].value }
-        formula.inputs[#formula] = index
-      end
-    end
-    formula[#formula + 1] = compile(graph, freeze(exprs))
-  end
-  visit(outputs)
-  return formula
-end
-
 ---Adds the switches in time, at which the solver's steps must end.
 ---@param context GridContext
 ---@param grid GridEquations
@@ -138,23 +119,26 @@ end
 ---@param context GridContext
 ---@param grid GridEquations
 ---@return Expr[] rates
----@return Expr[] transport the births or the diffusivity of each state that moves
+---@return Expr[] uniform the births or the diffusivity of each state that moves, if it is the same in all cells
+---@return Expr[] varying the other diffusivities
 local function add_states(context, grid)
-  local model, rates, transport = context.model, {}, {}
-  grid.moves, grid.harmonic = {}, {}
+  local model, rates, uniform, varying = context.model, {}, {}, {}
+  grid.moves, grid.varies, grid.harmonic = {}, {}, {}
   for i, name in ipairs(model:compartments().names) do
     rates[i] = context.has_cells[i] and model:rhs()[i] or ageless_rate(context, i)
     local coefficient = model:aged()[i]
         and scalar(context, model:newborn()[i] or 0, "the birth rate of " .. name)
       or model:diffusion()[i]
-    transport[#transport + 1], grid.moves[i] = coefficient, coefficient ~= nil
+    grid.moves[i], grid.varies[i] = coefficient ~= nil, coefficient and is_local(context, coefficient)
+    local transport = grid.varies[i] and varying or uniform
+    transport[#transport + 1] = coefficient
     grid.harmonic[i] = coefficient and not model:graph():uses(coefficient, "state")
   end
   for _, column in ipairs(model:accumulated()) do
     local i = #rates + 1
     rates[i], context.has_cells[i] = column.value, is_local(context, column.value)
   end
-  return rates, transport
+  return rates, uniform, varying
 end
 
 ---Finds the roots and fractional powers of the state, but not those of counts, which are checked anyway.
@@ -272,7 +256,8 @@ return function(model, triggers, ramp_width)
   for i = 1, model:size() do
     context.has_cells[i] = model:space() ~= nil or model:aged()[i] == true
   end
-  local rates, transport = add_states(context, grid)
+  local rates, uniform, varying = add_states(context, grid)
+  local transport = joined(uniform, varying)
   if ramp_width then rates = with_ramps(context, grid, rates, ramp_width) end
 
   local columns = lists.map(rates, function(_, i) return graph:leaf("state", i) end)
@@ -286,27 +271,31 @@ return function(model, triggers, ramp_width)
     function(given) return over_totals(context, columns, given.value) end
   )
   grid.triggers = trigger.numbered(triggers, 0)
-  grid.state_count, grid.column_count, grid.input_count = #rates, #columns, #context.inputs
+  grid.state_count, grid.column_count, grid.guard_count = #rates, #columns, #guards
 
   local integrands = lists.map(context.inputs, function(input) return input.value end)
   local freeze = add_timers(context, grid, joined(rates, transport, columns, guards, integrands))
   local exprs = joined(rates, transport, integrands)
-  grid.rates = formula_of(context, joined(rates, transport), freeze)
-  grid.columns, grid.guard_count = formula_of(context, joined(columns, guards), freeze), #guards
   grid.moving = freeze(forcings.moving(model, context.inputs, exprs))
   local found = model:switches(exprs, context.inputs)
   grid.switch_count = math.min(#found.on_state, MOST_WATCHED)
   grid.switches = table.move(found.on_state, 1, grid.switch_count, 1, {})
   local roots, watched = find_roots(context, exprs)
   grid.graph, grid.roots = graph, roots
-  grid.outcomes = formula_of(context, joined(grid.switches, watched), freeze)
   grid.conditions = lists.filter(
     found.on_position,
     function(switch) return graph:node(switch):find "^less" and not graph:uses(switch, "time") end
   )
   local jacobian = graph:jacobian(rates, model:states())
-  grid.radius = formula_of(context, { with_bounded_roots(graph, radius_of(jacobian)) }, freeze)
   local losses = losses_of(model, rates, jacobian)
-  grid.losses, grid.has_losses = formula_of(context, losses, freeze), #losses > 0
+  grid.has_losses = #losses > 0
+  formulas(grid, context.inputs, freeze, {
+    rates = joined(rates, uniform),
+    diffusivities = varying,
+    columns = joined(columns, guards),
+    outcomes = joined(grid.switches, watched),
+    radius = { with_bounded_roots(graph, radius_of(jacobian)) },
+    losses = losses,
+  })
   return grid
 end

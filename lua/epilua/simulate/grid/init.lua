@@ -9,6 +9,7 @@ local lists = require "epilua.support.lists"
 local meshes = require "epilua.simulate.grid.mesh"
 local request = require "epilua.simulate.request"
 local runs = require "epilua.simulate.run"
+local settings = require "epilua.support.settings"
 
 -- A grid's own error is seldom below 1e-4, so a tighter tolerance would buy nothing.
 local DEFAULT_RTOL, DEFAULT_CHEBYSHEV_RTOL = 1e-6, 1e-5
@@ -21,7 +22,9 @@ local PEAK_SAMPLES = 400
 ---@field cells integer|integer[]? the cells along every axis, or along each; by default the model's
 ---@field method string? "auto" (the default), "rk45", "rkc"; with `dt`: "euler", "rk4"
 ---@field rtol number? 1e-6 by default, and 1e-5 for "rkc"
+---@field threads integer? the most threads to use; by default, every core
 local SCHEMA = request.schema_with {
+  threads = check.integer(1, 1024),
   cells = meshes.cells_option,
   method = check.one_of { "auto", "rk45", "rkc", "euler", "rk4" },
 }
@@ -132,6 +135,7 @@ return function(m, options)
   local model, asked = instance.analysed(m), request_of(m, options, "simulate")
   local mesh = meshes.new(model, options.cells)
   asked.rtol, asked.chebyshev_rtol = options.rtol or DEFAULT_RTOL, options.rtol or DEFAULT_CHEBYSHEV_RTOL
+  asked.threads = options.threads or settings.threads
   for _, change in ipairs(asked.plan and asked.plan.changes or {}) do
     local aged, moved = model:aged(), change.to and model:name(change.target)
     if moved and aged[change.to] and not aged[change.target] then

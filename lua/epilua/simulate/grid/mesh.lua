@@ -89,16 +89,20 @@ function meshes.start(m, mesh, has_cells)
       local message = "%s has no age, so its initial value must be a number; or declare it as %s[age]"
       check.fail(message, name, name)
     end
-    local is_empty = type(given) == "function"
-    for cell = 0, is_local and mesh.cells - 1 or 0 do
+    local is_function, filled = type(given) == "function", #vector
+    local is_empty, cells = is_function, is_local and mesh.cells or 1
+    for cell = 0, is_function and cells - 1 or 0 do
       local value, x, y = given, xs[cell % #xs + 1], ys[cell // #xs + 1]
-      if type(given) == "function" then value = given(x, y) end
+      if is_function then value = given(x, y) end
       if not check.is_finite(value) or value < 0 and model:nonnegative()[state] then
         local place = ("%s = %g%s"):format(mesh[1].name, x, y and (", y = %g"):format(y) or "")
         local expected = model:nonnegative()[state] and "a number, 0 or more" or "a finite number"
         check.reject(("the initial value of %s at %s"):format(name, place), expected, value)
       end
-      vector[#vector + 1], is_empty = value, is_empty and value == 0
+      vector[filled + cell + 1], is_empty = value, is_empty and value == 0
+    end
+    for item = #vector + 1, filled + cells do
+      vector[item] = given
     end
     if is_empty then
       local message =
