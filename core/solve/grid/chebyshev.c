@@ -9,7 +9,6 @@ enum { MOST_STAGES = 1000, RADIUS_INTERVAL = 10 };
 
 typedef struct {
   Stages stages;
-  ChebyshevStage stage;
   double *spare, radius;
   int radius_age;
 } Chebyshev;
@@ -28,7 +27,7 @@ static Term next_term(Term last, Term before, double x) {
 static Status create(Arena *arena, Step *step, void **state) {
   Chebyshev *s = *state = ARENA_NEW(arena, Chebyshev, 1);
   if (!s) return STATUS_NO_MEMORY;
-  stages_init(&s->stages, step);
+  stages_init(&s->stages, arena, step, 4);
   s->spare = ARENA_NEW(arena, double, step->ode.size);
   return arena->failed ? STATUS_NO_MEMORY : STATUS_OK;
 }
@@ -47,26 +46,21 @@ static double argument_scale(int stages, double w0) {
   return last.slope / last.curvature;
 }
 
-static void take_stage(void *state, Slice slice, const double *slope) {
-  const Chebyshev *s = state;
-  s->stages.field->loops->chebyshev(&s->stage, slice.item, slice.count, slope);
-}
-
 static void run_stages(Chebyshev *s, Step *step, double h, int stages) {
   const double w0 = 1 + 2.0 / (13.0 * stages * stages), w1 = argument_scale(stages, w0);
   const double *y = step->y, *f = step->f, *older = y;
   double *ring[2] = {step->next, s->spare}; /* the last stage lands in the first */
   double *old = ring[(stages - 1) % 2], b_old = 1 / (4 * w0 * w0), b_older = b_old;
   double reached = w1 * b_old;
-  stages_combine(&s->stages, &(Combination){y, h * reached, 1, {f}, {1}}, old);
+  stages_add(&s->stages, &(Stage){.out = old, .sum = {y, h * reached, 1, {f}, {1}}});
   Term before = {1, 0, 0}, last = {w0, 1, 0};
   for (int j = 2; j <= stages; j++) {
     Term term = next_term(last, before, w0);
     double b = term.curvature / (term.slope * term.slope), a = 1 - last.value * b_old;
     double mu = 2 * w0 * b / b_old, nu = -b / b_older, push = h * mu * w1 / w0;
     double *stage = ring[(stages - j) % 2];
-    s->stage = (ChebyshevStage){y, f, old, older, stage, mu, nu, push, a};
-    stages_evaluate(&s->stages, step->t + reached * h, old, NULL, take_stage, s);
+    stages_add(&s->stages, &(Stage){step->t + reached * h, old,
+                                    .chebyshev = {y, f, old, older, stage, mu, nu, push, a}});
     older = old, old = stage, before = last, last = term, b_older = b_old, b_old = b;
     reached = w1 * term.curvature / term.slope;
     if (interrupt_requested()) return;
@@ -82,7 +76,7 @@ static bool attempt(void *state, Step *step, double h) {
   run_stages(s, step, h, (int)stages);
   Combination error = {
       NULL, 0.8, 4, {step->y, step->next, step->f, step->next_f}, {1, -1, h / 2, h / 2}};
-  stages_conclude(&s->stages, h, &error, NULL);
+  stages_conclude(&s->stages, h, &error);
   return true;
 }
 

@@ -12,7 +12,7 @@ typedef struct {
 static Status create(Arena *arena, Step *step, void **state) {
   DormandPrince *s = *state = ARENA_NEW(arena, DormandPrince, 1);
   if (!s) return STATUS_NO_MEMORY;
-  stages_init(&s->stages, step);
+  stages_init(&s->stages, arena, step, DP_STAGES + 1);
   for (size_t j = 1; j < DP_STAGES - 1; j++)
     s->k[j] = ARENA_NEW(arena, double, step->ode.size);
   s->spare = ARENA_NEW(arena, double, step->ode.size);
@@ -33,16 +33,13 @@ static bool attempt(void *state, Step *step, double h) {
   DormandPrince *s = state;
   double *points[2] = {step->next, s->spare};
   s->k[0] = step->f, s->k[DP_STAGES - 1] = step->next_f;
-  Combination sum = of_slopes(s, step->y, h, DP_A[1], 1);
-  stages_combine(&s->stages, &sum, points[1]);
-  for (size_t j = 1; j + 1 < DP_STAGES; j++) {
-    sum = of_slopes(s, step->y, h, DP_A[j + 1], j + 1);
-    stages_advance(&s->stages, step->t + DP_C[j] * h, points[j % 2], s->k[j], &sum,
-                   points[(j + 1) % 2]);
-  }
+  for (size_t j = 0; j + 1 < DP_STAGES; j++)
+    stages_add(&s->stages,
+               &(Stage){step->t + DP_C[j] * h, j > 0 ? points[j % 2] : NULL, s->k[j],
+                        points[(j + 1) % 2], .sum = of_slopes(s, step->y, h, DP_A[j + 1], j + 1)});
   Combination error = of_slopes(s, NULL, h, DP_ERROR, DP_STAGES);
-  Combination quartic = of_slopes(s, NULL, h, DP_DENSE, DP_STAGES);
-  stages_conclude(&s->stages, h, &error, &quartic);
+  s->stages.quartic_sum = of_slopes(s, NULL, h, DP_DENSE, DP_STAGES);
+  stages_conclude(&s->stages, h, &error);
   return true;
 }
 

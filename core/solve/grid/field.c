@@ -63,6 +63,9 @@ void field_init(Field *f, Arena *arena, const Grid *grid, size_t threads) {
     }
   f->offsets = ARENA_NEW(arena, size_t, grid->state_count + 1);
   f->sources = ARENA_NEW(arena, Span, grid->state_count + grid->input_count);
+  f->tolerances = ARENA_NEW(arena, double, grid->state_count);
+  f->extents = ARENA_NEW(arena, Extent, grid->state_count);
+  f->needs_clipping = ARENA_NEW(arena, bool, (f->tile_count * grid->state_count));
   f->sums = ARENA_NEW(arena, double, (f->tile_count * f->most_outputs));
   if (arena->failed) return;
   for (size_t i = 0; i < grid->state_count; i++) {
@@ -104,24 +107,30 @@ typedef struct {
   void *context;
 } Pass;
 
-static void evaluate_tile(const Pass *pass, const Tile *tile) {
-  const Field *f = pass->field;
-  const Evaluation *e = pass->evaluation;
+static Span span_of(const Field *f, const Evaluation *e, size_t output) {
+  if (e->vector && output < f->grid->state_count)
+    return (Span){e->vector + f->offsets[output], f->sources[output].length};
+  return e->spans ? e->spans[output] : (Span){0};
+}
+
+void field_run_tile(const Field *f, const Evaluation *e, size_t number, const Tile *tile) {
   Workspace *w = tile->work;
-  const TileKernel *kernel = &w->kernels[e->kind][pass->kernel];
-  bool last = pass->kernel + 1 == f->grid->formulas[e->kind].count;
-  const Span *spans = last ? e->spans : NULL;
+  const TileKernel *kernel = &w->kernels[e->kind][number];
+  bool last = number + 1 == f->grid->formulas[e->kind].count;
   size_t states = f->grid->state_count, outputs = kernel->shape.outputs;
   for (size_t k = e->y ? 0 : states; k < states + f->grid->input_count; k++)
     w->sources[k] = (k < states ? e->y + f->offsets[k] : f->sources[k].values) +
                     (f->sources[k].length > 1 ? tile->first : 0);
   for (size_t k = 0; k < outputs; k++) {
-    bool is_stored = spans && spans[k].values && spans[k].length == f->cells;
-    w->outputs[k] = is_stored ? spans[k].values + tile->first : w->buffers + k * BUFFER_STRIDE;
+    Span span = last ? span_of(f, e, k) : (Span){0};
+    w->outputs[k] = span.length == f->cells && span.values ? span.values + tile->first
+                                                           : w->buffers + k * BUFFER_STRIDE;
   }
   tile_kernel_run(kernel, f, tile, e->t);
-  for (size_t k = 0; spans && tile->first == 0 && k < outputs; k++)
-    if (spans[k].values) *spans[k].values = *w->outputs[k];
+  for (size_t k = 0; last && tile->first == 0 && k < outputs; k++) {
+    Span span = span_of(f, e, k);
+    if (span.values) *span.values = *w->outputs[k];
+  }
   for (size_t k = 0; (!last || e->integrates) && k < outputs; k++)
     f->sums[tile->index * f->most_outputs + k] = f->loops->sum(w->outputs[k], tile->count);
 }
@@ -129,11 +138,10 @@ static void evaluate_tile(const Pass *pass, const Tile *tile) {
 static void visit_tile(void *context, size_t thread, size_t index) {
   const Pass *pass = context;
   const Field *f = pass->field;
-  size_t first = index * TILE_CELLS;
-  Tile tile = {index, first, least_of(f->cells - first, TILE_CELLS), f->workspaces[thread]};
+  Tile tile = field_tile(f, thread, index);
   for (size_t k = 0; pass->before && k < f->grid->state_count; k++)
     if (f->grid->has_cells[k]) pass->before(pass->context, field_slice(f, &tile, k));
-  if (pass->evaluation) evaluate_tile(pass, &tile);
+  if (pass->evaluation) field_run_tile(f, pass->evaluation, pass->kernel, &tile);
   if (pass->after) pass->after(pass->context, &tile);
 }
 

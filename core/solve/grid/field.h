@@ -123,6 +123,10 @@ typedef struct {
   Span *sources; /* the states and then the inputs */
   double *sums;  /* by tile and output */
 
+  double *tolerances;   /* by state: the absolute tolerance in each of its cells */
+  Extent *extents;      /* by state; see solve/grid/survey.h */
+  bool *needs_clipping; /* by tile and state: a value underflows, or a count is negative */
+
   Transport *transports; /* by state */
   Span *rates, *diffusivities;
   bool has_faces; /* the conductances are those of the present parameters */
@@ -135,6 +139,11 @@ void field_init(Field *field, Arena *arena, const Grid *grid, size_t threads);
 void field_free(Field *field);
 /* Call it first, and after any parameter changes. */
 void field_prepare(Field *field, const double *parameters);
+
+static inline Tile field_tile(const Field *field, size_t thread, size_t index) {
+  size_t first = index * TILE_CELLS, left = field->cells - first;
+  return (Tile){index, first, left < TILE_CELLS ? left : TILE_CELLS, field->workspaces[thread]};
+}
 
 static inline Slice field_slice(const Field *field, const Tile *tile, size_t state) {
   size_t count = field->grid->has_cells[state] ? tile->count : tile->first == 0;
@@ -154,9 +163,13 @@ typedef struct {
   SliceTask before;  /* may be NULL; fills in `y` */
   TileTask after;    /* may be NULL; finds the outputs in the workspace */
   void *context;
+  double *vector; /* may be NULL; a state vector that takes the first outputs, in place of spans */
 } Evaluation;
 
 void field_run(Field *field, const Evaluation *evaluation);
+/* Runs one kernel of the formula over one tile, and neither of the tasks. */
+void field_run_tile(const Field *field, const Evaluation *evaluation, size_t kernel,
+                    const Tile *tile);
 
 static inline void field_evaluate(Field *field, FormulaKind kind, double t, const double *y,
                                   const Span *spans) {

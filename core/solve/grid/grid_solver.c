@@ -24,9 +24,6 @@ static void allocate(GridSolver *s) {
   s->parameters = ARENA_NEW(arena, double, grid->parameter_count);
   s->point = ARENA_NEW(arena, double, s->field.size);
   s->peaks = ARENA_NEW(arena, double, grid->state_count);
-  s->tolerances = ARENA_NEW(arena, double, grid->state_count);
-  s->extents = ARENA_NEW(arena, Extent, grid->state_count);
-  s->needs_clipping = ARENA_NEW(arena, bool, (grid->state_count * s->field.tile_count));
   s->is_count = ARENA_NEW(arena, bool, s->field.size);
   s->has_been_negative = ARENA_NEW(arena, bool, grid->state_count);
   s->guards = ARENA_NEW(arena, double, job->system.trigger_count);
@@ -131,6 +128,7 @@ static Status take_step(GridSolver *s) {
   Integrator *integrator = &s->integrator;
   double stop = fmin(fmin(integrator->options.to, s->next_timer), s->events.next_time);
   tolerances_set(s);
+  if (s->stages) s->stages->first_output = grid_next_output(s);
   /* The CFL condition: the limited flux keeps densities positive only if nobody ages by more than
    * half a cell. */
   if (s->job->grid->ages) integrator->h = fmin(integrator->h, s->job->grid->axes[0].width / 2);
@@ -146,7 +144,7 @@ static Status take_step(GridSolver *s) {
     memcpy(integrator->step.next, s->point, s->field.size * sizeof *s->point);
   }
   check_signs(s);
-  grid_advance(s);
+  grid_advance(s, triggered);
   age_resolution_review(s, triggered || integrator->step.t >= stop);
   if (triggered || integrator->step.t >= stop) interventions_handle(s);
   return integrator->failure.kind == FAILURE_NONE ? consider_stabilising(s) : STATUS_OK;

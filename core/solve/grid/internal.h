@@ -35,17 +35,14 @@ typedef struct {
   GridOutcome *outcome;
   Field field;
   Integrator integrator;
-  const Stages *stages; /* NULL with a method that is not one of solve/grid/stages.h */
+  Stages *stages; /* NULL with a method that is not one of solve/grid/stages.h */
   Events events;
   Frame *modes;
   Interval *ranges;
   ForcingBounds in_time, in_space;
-  double *parameters, *point, *guards;
-  double *peaks, *tolerances; /* by state */
-  bool *is_count;             /* by item of the state vector */
-  bool *has_been_negative;    /* by state */
-  Extent *extents;            /* by state, at the start of the step */
-  bool *needs_clipping;       /* by state and tile */
+  double *parameters, *point, *peaks, *guards;
+  bool *is_count;          /* by item of the state vector */
+  bool *has_been_negative; /* by state */
   Chatter chatter;
   AgeResolution age_resolution;
   Span *columns; /* only those without cells are stored; then one for each of the `guards` */
@@ -54,8 +51,9 @@ typedef struct {
 } GridSolver;
 
 /* advance.c */
-void grid_advance(GridSolver *s);
-/* Sets the `extents`, after any other change to the state. */
+/* `triggered` if `next` has been changed since the attempt. */
+void grid_advance(GridSolver *s, bool triggered);
+/* Surveys the state, after any other change to the state. */
 void grid_survey(GridSolver *s);
 
 /* banded.c */
@@ -64,6 +62,8 @@ bool banded_suits(const Grid *grid);
 Ode banded_ode(Arena *arena, Field *field);
 
 /* outputs.c */
+/* INFINITY if none is left, or if the next one must wait for an intervention. */
+double grid_next_output(const GridSolver *s);
 /* The outputs and the peak within the step just taken, up to but not at its end. */
 void grid_outputs_of_step(GridSolver *s);
 /* Those at the integrator's present point. */

@@ -118,18 +118,17 @@ TARGET static void NAMED(widen)(Extent *extent, const double *values, size_t n) 
 }
 
 TARGET static double NAMED(error_ratios)(double *error, const double *y, const double *next,
-                                         size_t n, double atol, double rtol, double *least) {
-  Vector low = ZERO, high = ZERO;
+                                         size_t n, double atol, double rtol) {
+  Vector high = ZERO;
   EACH(n, {
-    Vector end = LOAD(next), before = MAGNITUDE(LOAD(y)), after = MAGNITUDE(end);
+    Vector before = MAGNITUDE(LOAD(y)), after = MAGNITUDE(LOAD(next));
     Vector ratio = MAGNITUDE(LOAD(error)) / (atol + rtol * LARGER(after, before)) + 0 * after;
     ratio = SMALLER(ratio, SPREAD((double)INFINITY));
-    low = SMALLER(end, low), high = LARGER(ratio, high);
+    high = LARGER(ratio, high);
     STORE(error, ratio);
   });
-  Extent extent = {*least, 0};
-  NAMED(merge)(&extent, low, high);
-  *least = extent.low;
+  Extent extent = {0, 0};
+  NAMED(merge)(&extent, ZERO, high);
   return extent.high;
 }
 
@@ -137,11 +136,11 @@ TARGET static bool NAMED(survey)(const double *values, double *peaks, size_t n, 
                                  double below, Extent *extent) {
   Vector low = ZERO, high = ZERO, nearest = SPREAD(below);
   EACH(n, {
-    Vector value = LOAD(values), size = MAGNITUDE(value), peak = LOAD(peaks);
+    Vector value = LOAD(values), size = MAGNITUDE(value);
     Vector inside = PICK(value > above, value, SPREAD(below));
     inside = PICK(value != 0, inside, SPREAD(below));
     low = SMALLER(value, low), high = LARGER(value, high), nearest = SMALLER(inside, nearest);
-    STORE(peaks, LARGER(size, peak));
+    if (peaks) STORE(peaks, LARGER(size, LOAD(peaks)));
   });
   NAMED(merge)(extent, low, high);
   bool any = false;

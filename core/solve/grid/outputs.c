@@ -39,7 +39,7 @@ static Combination state_within_step(GridSolver *s, double t) {
 static void read_columns(double t, Reading r) {
   GridSolver *s = r.solver;
   field_run(&s->field, &(Evaluation){FORMULA_COLUMNS, t, s->point, s->columns, true, read_slice,
-                                     keep_tile, &r});
+                                     keep_tile, .context = &r});
 }
 
 void grid_read_within_step(GridSolver *s, double t) {
@@ -51,15 +51,20 @@ static double total(const GridSolver *s, size_t column) {
                                                 : *s->columns[column].values;
 }
 
-static void store_row(GridSolver *s, double t, Combination state) {
+/* The stages give the totals of the states without a pass over the cells. */
+static void store_row(GridSolver *s, double t, bool within_step) {
   const GridJob *job = s->job;
   size_t width = job->grid->column_count, row = s->next_output++;
-  Reading reading = {s, state, NULL};
+  Reading reading = {s, within_step ? state_within_step(s, t) : itself(s->integrator.step.y), NULL};
   if (s->next_kept < job->kept_row_count && job->kept_rows[s->next_kept] == row)
     reading.kept = s->outcome->profiles + s->next_kept++ * job->kept_column_count * s->field.cells;
-  read_columns(t, reading);
-  for (size_t k = 0; k < width; k++)
-    s->outcome->rows[row * width + k] = total(s, k);
+  double *totals = s->outcome->rows + row * width;
+  bool has_totals = within_step && s->stages && s->stages->has_totals;
+  size_t known = has_totals ? job->grid->state_count : 0;
+  if (has_totals) stages_totals(s->stages, t, totals);
+  if (reading.kept || known < width) read_columns(t, reading);
+  for (size_t k = known; k < width; k++)
+    totals[k] = total(s, k);
 }
 
 static void note_peak(GridSolver *s, double t, double width) {
@@ -73,8 +78,7 @@ static void note_peak(GridSolver *s, double t, double width) {
   if (t - width <= outcome->peak.time) outcome->peak_step = fmax(outcome->peak_step, width);
 }
 
-/* INFINITY if none is left, or if the next one must wait for an intervention. */
-static double next_output_time(const GridSolver *s) {
+double grid_next_output(const GridSolver *s) {
   const Request *request = &s->job->request;
   double t = s->next_output < request->time_count ? request->times[s->next_output] : INFINITY;
   return t < s->events.outputs_before ? t : INFINITY;
@@ -82,8 +86,8 @@ static double next_output_time(const GridSolver *s) {
 
 void grid_outputs_of_step(GridSolver *s) {
   double start = s->integrator.step.t, end = s->integrator.end;
-  while (next_output_time(s) < end && !interrupt_requested())
-    store_row(s, next_output_time(s), state_within_step(s, next_output_time(s)));
+  while (grid_next_output(s) < end && !interrupt_requested())
+    store_row(s, grid_next_output(s), true);
   for (int k = 1; k <= 3 && s->job->request.peak_count > 0; k++) {
     double t = k == 3 ? end : start + (end - start) * k / 3;
     grid_read_within_step(s, t);
@@ -93,8 +97,8 @@ void grid_outputs_of_step(GridSolver *s) {
 
 void grid_outputs_of_point(GridSolver *s) {
   const Step *step = &s->integrator.step;
-  while (next_output_time(s) <= step->t)
-    store_row(s, step->t, itself(step->y));
+  while (grid_next_output(s) <= step->t)
+    store_row(s, step->t, false);
   if (s->job->request.peak_count == 0) return;
   read_columns(step->t, (Reading){s, itself(step->y), NULL});
   note_peak(s, step->t, 0);

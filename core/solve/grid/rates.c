@@ -12,7 +12,6 @@ void rates_init(Field *f, Arena *arena) {
   f->rates = ARENA_NEW(arena, Span, (2 * count));
   f->diffusivities = ARENA_NEW(arena, Span, count);
   for (size_t k = 0, uniform = 0, varying = 0; !arena->failed && k < count; k++) {
-    f->rates[k].length = f->sources[k].length;
     if (!grid->moves[k]) continue;
     Span *span = grid->varies[k] ? &f->diffusivities[varying++] : &f->rates[count + uniform++];
     *span = span_new(arena, grid->varies[k] ? f->cells : 1);
@@ -32,7 +31,7 @@ static void set_faces(void *field, const Tile *tile) {
 }
 
 /* A face needs the diffusivity of a neighbour, which may lie in another tile. */
-static void update_faces(Field *f, double t, const double *y) {
+void rates_update_faces(Field *f, double t, const double *y) {
   if (!f->diffusivities[0].values || (f->has_faces && f->grid->is_steady)) return;
   field_evaluate(f, FORMULA_DIFFUSIVITIES, t, y, f->diffusivities);
   field_each_tile(f, set_faces, f);
@@ -40,13 +39,6 @@ static void update_faces(Field *f, double t, const double *y) {
     f->transports[k].extent = field_extent(f, k);
   f->has_faces = true;
 }
-
-typedef struct {
-  const Field *field;
-  const double *y;
-  SlopeTask task;
-  void *context;
-} RatesPass;
 
 static void add_fluxes(void *context, const Tile *tile) {
   const RatesPass *pass = context;
@@ -69,18 +61,35 @@ static void add_fluxes(void *context, const Tile *tile) {
   }
 }
 
-void field_rates_then(Field *f, double t, const double *y, double *rates, SlopeTask task,
-                      void *context) {
-  if (f->watch) f->watch(f->watcher, t, y);
-  update_faces(f, t, y);
-  for (size_t k = 0; k < f->grid->state_count; k++)
-    f->rates[k].values = rates ? rates + f->offsets[k] : NULL;
-  RatesPass pass = {f, y, task, context};
-  field_run(f, &(Evaluation){FORMULA_RATES, t, y, f->rates, .after = add_fluxes, .context = &pass});
+static Evaluation evaluation_of(RatesPass *p) {
+  return (Evaluation){
+      FORMULA_RATES,     p->t, p->y, p->field->rates, .after = add_fluxes, .context = p,
+      .vector = p->rates};
+}
+
+void rates_run(RatesPass *pass) {
+  Field *f = pass->field;
+  if (f->watch) f->watch(f->watcher, pass->t, pass->y);
+  rates_update_faces(f, pass->t, pass->y);
+  Evaluation evaluation = evaluation_of(pass);
+  field_run(f, &evaluation);
 }
 
 void field_rates(void *field, double t, const double *y, double *rates) {
-  field_rates_then(field, t, y, rates, NULL, NULL);
+  rates_run(&(RatesPass){field, t, y, .rates = rates});
+}
+
+bool rates_are_local(const Grid *grid) {
+  bool local = grid->is_steady && grid->formulas[FORMULA_RATES].count == 1;
+  for (size_t k = 0; k < grid->state_count; k++)
+    local = local && grid->has_cells[k];
+  return local;
+}
+
+void rates_run_tile(RatesPass *pass, const Tile *tile) {
+  Evaluation evaluation = evaluation_of(pass);
+  field_run_tile(pass->field, &evaluation, 0, tile);
+  add_fluxes(pass, tile);
 }
 
 static Extent transport_extent(const Field *f, size_t state) {

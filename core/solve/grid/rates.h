@@ -9,11 +9,23 @@ void rates_init(Field *field, Arena *arena);
 /* For an Ode. */
 void field_rates(void *field, double t, const double *y, double *rates);
 
-typedef void (*SlopeTask)(void *context, Slice slice, const double *rates);
-/* Gives each slice of the rates to `task` as soon as it is known. The task must not write to `y`.
- * The rates are also stored, unless `rates` is NULL. */
-void field_rates_then(Field *field, double t, const double *y, double *rates, SlopeTask task,
-                      void *context);
+/* An evaluation that gives each slice of the rates to a task as soon as it is known. */
+typedef struct {
+  Field *field;
+  double t;
+  const double *y;
+  double *rates;                                                 /* may be NULL */
+  void (*task)(void *context, Slice slice, const double *rates); /* may be NULL */
+  void *context;
+} RatesPass;
+
+void rates_run(RatesPass *pass);
+
+/* Whether the rates in a cell need only its neighbours and steady faces. Then they can be evaluated
+ * a tile at a time, after rates_update_faces. */
+bool rates_are_local(const Grid *grid);
+void rates_update_faces(Field *field, double t, const double *y);
+void rates_run_tile(RatesPass *pass, const Tile *tile);
 
 /* A bound on the size of the eigenvalues, with the diffusivities of the last field_rates. */
 double field_radius(Field *field, double t, const double *y);
