@@ -93,11 +93,12 @@ INLINE Vector NAMED(error_ratio)(const BatchState *b, const Rosenbrock *r, size_
   Vector worst = {0}, total = {0}, guard = {0};
   for (size_t i = 0, at = v; i < b->size; i++, at += VECTORS) {
     Vector size = NAMED(larger)(MAGNITUDE(AT(b->y, at)), MAGNITUDE(AT(b->next, at)));
-    Vector lasting = MAGNITUDE(AT(r->u[1], at)) / (AT(b->atol, at) + r->rtol * size);
     /* A fast state that has been rounded to zero may rise back to SMALLEST_KEPT at once. */
+    Vector atol = AT(b->atol, at) + PICK(AT(b->y, at) == 0, SPREAD(SMALLEST_KEPT), SPREAD(0.0));
+    Vector lasting = MAGNITUDE(AT(r->u[1], at)) / (atol + r->rtol * size);
     Vector passing =
         NAMED(larger)(MAGNITUDE(AT(r->u[RODAS_STAGES - 1], at)), MAGNITUDE(AT(r->u[0], at))) /
-        (AT(b->atol, at) + SMALLEST_KEPT + r->wide_rtol * size);
+        (atol + r->wide_rtol * size);
     Vector fall = (shift + AT(b->damping, at)) / (MOST_FALL * (shift + MAGNITUDE(AT(r->sum, at))));
     Vector pivot = LEAST_PIVOT * shift * MAGNITUDE(AT(r->factors[r->lu.diagonal[i]], v));
     worst = NAMED(larger)(NAMED(larger)(lasting, passing), worst);
