@@ -214,11 +214,10 @@ function coordinates.model(self, rates, more, observed)
     statements[k] = rates[k] and { kind = "deriv", to = k, value = value }
       or { kind = "observe", name = tostring(k), value = value }
   end
-  local parameters = lists.joined(model:parameters().names, { "duration", "start", "angle" }, self.kept)
   return new_model {
     graph = graph,
-    compartments = { names = names },
-    parameters = { names = parameters },
+    compartments = { size = #names, names = names },
+    parameters = { size = #coordinates.values(self, 0) },
     statements = statements,
     about = {},
   }
