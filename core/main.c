@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "base/interrupt.h"
+#include "shell/allocator.h"
 #include "shell/bundle.h"
 #include "shell/guard.h"
 #include "shell/rewrite.h"
@@ -57,6 +58,7 @@ int main(int argc, char **argv) {
     fputs("epilua: not enough memory to start\n", stderr);
     return EXIT_FAILURE;
   }
+  allocator_install(L);
   lua_pushcfunction(L, protected_main);
   lua_pushinteger(L, argc);
   lua_pushlightuserdata(L, argv);

@@ -1,14 +1,25 @@
+#define _DEFAULT_SOURCE /* NOLINT: for madvise */
 #include "base/arena.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { ALIGNMENT = 64 }; /* bytes in the widest vector */
+enum { PAGE = 4096, HUGE_BLOCK = 4 << 20 };
 
 struct ArenaBlock {
   struct ArenaBlock *next;
 };
+
+void *memory_advise(void *memory, size_t size) {
+#ifdef MADV_HUGEPAGE
+  size_t offset = (uintptr_t)memory % PAGE;
+  if (memory && size >= HUGE_BLOCK) madvise((char *)memory - offset, size + offset, MADV_HUGEPAGE);
+#endif
+  return memory;
+}
 
 void *arena_alloc(Arena *arena, size_t count, size_t size) {
   bool fits = size == 0 || count <= SIZE_MAX / 2 / size;
@@ -17,6 +28,7 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
     arena->failed = true;
     return NULL;
   }
+  memory_advise(block, sizeof *block + ALIGNMENT + count * size);
   block->next = arena->blocks;
   arena->blocks = block;
   char *start = (char *)(block + 1);
@@ -40,7 +52,7 @@ bool array_reserve(void *items, size_t *capacity, size_t needed, size_t size) {
   size_t grown = *capacity * 2 > needed ? *capacity * 2 : needed + 8;
   void *memory;
   memcpy(&memory, items, sizeof memory);
-  memory = realloc(memory, grown * size);
+  memory = memory_advise(realloc(memory, grown * size), grown * size);
   if (!memory) return false;
   memcpy(items, &memory, sizeof memory);
   *capacity = grown;

@@ -19,3 +19,7 @@ void arena_free(Arena *arena);
 /* For a list that grows, outside any arena: makes the malloc'd `*items` hold `needed` items.
  * False when memory runs out, and the list is then unchanged. */
 bool array_reserve(void *items, size_t *capacity, size_t needed, size_t size);
+
+/* Asks for huge pages under a large block, and returns it. The faults of small pages would take a
+ * third of the time of a large model. */
+void *memory_advise(void *memory, size_t size);

@@ -189,6 +189,18 @@ static int l_jacobian(lua_State *L) {
   return 1;
 }
 
+/* graph:intermediates(outputs, leaves) -> those of expr_intermediates */
+static int l_intermediates(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t rows, columns, count;
+  const Expr *outputs = bind_exprs(L, 2, graph, &rows);
+  const Expr *variables = bind_exprs(L, 3, graph, &columns);
+  void **owner = bind_box(L, free);
+  *owner = expr_intermediates(graph, outputs, rows, variables, columns, &count);
+  if (!*owner) bind_check(L, STATUS_NO_MEMORY);
+  return bind_push_exprs(L, 1, *owner, count);
+}
+
 /* graph:set_decider(f or nil): f(condition) gives the outcome of each comparison of symbols */
 static int l_set_decider(lua_State *L) {
   bind_graph(L, 1);
@@ -254,6 +266,7 @@ static int l_new(lua_State *L) {
                                      {"leaves", l_leaves},
                                      {"substitute", l_substitute},
                                      {"jacobian", l_jacobian},
+                                     {"intermediates", l_intermediates},
                                      {"set_decider", l_set_decider},
                                      {"steps", l_steps},
                                      {"size", l_size},

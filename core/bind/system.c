@@ -51,9 +51,20 @@ static int push_rewritten(lua_State *L, Status (*rewrite)(Graph *, Expr *, size_
   return bind_push_exprs(L, 1, exprs, count);
 }
 
-/* soften(graph, list) -> the list, made safe near zero; see expr/soften.h */
+/* soften(graph, list [, keeps_divisions]) -> the list, made safe near zero; see expr/soften.h */
 static int l_soften(lua_State *L) {
-  return push_rewritten(L, expr_soften);
+  return push_rewritten(L, lua_toboolean(L, 3) ? expr_soften_but_divisions : expr_soften);
+}
+
+/* with_gated_divisions(compile, graph, list) -> the kernel, as if its divisions had been softened
+ */
+static int l_with_gated_divisions(lua_State *L) {
+  Graph *graph = bind_graph(L, 2);
+  lua_settop(L, 3);
+  graph_gate_divisions(graph, true);
+  int status = lua_pcall(L, 2, 1, 0);
+  graph_gate_divisions(graph, false);
+  return status == LUA_OK ? 1 : lua_error(L);
 }
 
 /* precise(graph, list) -> the list as expr_make_precise rewrites it */
@@ -61,4 +72,5 @@ static int l_precise(lua_State *L) {
   return push_rewritten(L, expr_make_precise);
 }
 
-BIND_MODULE(system, {"new", l_new}, {"soften", l_soften}, {"precise", l_precise})
+BIND_MODULE(system, {"new", l_new}, {"soften", l_soften},
+            {"with_gated_divisions", l_with_gated_divisions}, {"precise", l_precise})

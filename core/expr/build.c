@@ -1,6 +1,5 @@
 /* The constructors. They simplify only in ways that keep every finite value the same to the bit. */
 #include "expr/ops.h"
-#include "expr/store.h"
 
 static const Expr NOT_SIMPLER = UINT32_MAX;
 

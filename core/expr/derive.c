@@ -13,7 +13,8 @@
 typedef struct {
   Expr value;  /* d output / d this node */
   bool varies; /* a variable lies below this node */
-  bool gated;  /* value is 0 on a branch not taken, where the node itself may be NaN */
+  bool is_variable;
+  bool gated; /* value is 0 on a branch not taken, where the node itself may be NaN */
 } Adjoint;
 
 static Expr times(Graph *g, Adjoint adjoint, Expr factor) {
@@ -86,7 +87,7 @@ static bool gates_operands(Op op) {
 
 static void propagate(Graph *g, const Expr *exprs, Adjoint *adjoints, size_t count) {
   for (size_t i = count; i-- > 0;) {
-    if (adjoints[i].value == EXPR_ZERO) continue;
+    if (adjoints[i].value == EXPR_ZERO || adjoints[i].is_variable) continue;
     Node node = graph_node(g, exprs[i]);
     for (int k = 0; k < op_arity(node.op); k++) {
       Adjoint *down = &adjoints[graph_position(g, node.operands[k])];
@@ -118,7 +119,7 @@ static Status collect_row(Builder *builder, uint32_t row, const Expr *exprs,
     return STATUS_NO_MEMORY;
   for (size_t i = 0; i < count; i++) {
     uint32_t column = builder->column_of[exprs[i]];
-    if (column && adjoints[i].value != EXPR_ZERO)
+    if (adjoints[i].is_variable && adjoints[i].value != EXPR_ZERO)
       jacobian->entries[jacobian->count++] = (JacobianEntry){row, column - 1, adjoints[i].value};
   }
   qsort(jacobian->entries + first, jacobian->count - first, sizeof(JacobianEntry), compare_columns);
@@ -128,14 +129,15 @@ static Status collect_row(Builder *builder, uint32_t row, const Expr *exprs,
 static Status add_row(Builder *builder, uint32_t row, Expr output) {
   Graph *g = builder->graph;
   size_t count;
-  Expr *exprs = graph_reach(g, &output, 1, &count);
+  Expr *exprs = graph_reach_within(g, &output, 1, builder->column_of, &count);
   Adjoint *adjoints = exprs ? calloc(count, sizeof *adjoints) : NULL;
   Status status = STATUS_NO_MEMORY;
   if (adjoints) {
     for (size_t i = 0; i < count; i++) {
       Node node = graph_node(g, exprs[i]);
-      adjoints[i].varies = builder->column_of[exprs[i]] != 0;
-      for (int k = 0; k < op_arity(node.op); k++)
+      adjoints[i].varies = adjoints[i].is_variable =
+          builder->column_of[exprs[i]] && (exprs[i] != output || op_arity(node.op) == 0);
+      for (int k = 0; k < op_arity(node.op) && !adjoints[i].varies; k++)
         adjoints[i].varies |= adjoints[graph_position(g, node.operands[k])].varies;
     }
     adjoints[count - 1].value = EXPR_ONE;
@@ -160,4 +162,43 @@ Status expr_jacobian(Graph *graph, const Expr *outputs, size_t output_count, con
     status = interrupt_requested() ? STATUS_INTERRUPTED : add_row(&builder, row, outputs[row]);
   free(column_of);
   return status;
+}
+
+/* A node with w variables below it and u users gives w u entries, or w + u as an intermediate. */
+enum { LEAST_SAVING = 32 };
+
+Expr *expr_intermediates(Graph *graph, const Expr *outputs, size_t output_count,
+                         const Expr *variables, size_t variable_count, size_t *count) {
+  size_t reached;
+  Expr *exprs = graph_reach(graph, outputs, output_count, &reached);
+  struct {
+    uint32_t users, width; /* a variable counts once for each path to it */
+  } *of = exprs ? calloc(reached + 1, sizeof *of) : NULL;
+  if (!of) {
+    free(exprs);
+    return NULL;
+  }
+  for (size_t j = 0; j < variable_count; j++) {
+    size_t at = graph_position(graph, variables[j]);
+    if (at < reached && exprs[at] == variables[j]) of[at].width = 1;
+  }
+  for (size_t i = 0; i < output_count; i++)
+    of[graph_position(graph, outputs[i])].users++;
+  for (size_t i = 0; i < reached; i++) {
+    Node node = graph_node(graph, exprs[i]);
+    for (int k = 0; k < op_arity(node.op); k++)
+      of[graph_position(graph, node.operands[k])].users++;
+  }
+  *count = 0;
+  for (size_t i = 0; i < reached; i++) {
+    Node node = graph_node(graph, exprs[i]);
+    uint64_t width = of[i].width, users = of[i].users;
+    for (int k = 0; k < op_arity(node.op); k++)
+      width += of[graph_position(graph, node.operands[k])].width;
+    bool is_intermediate = width * users > width + users + LEAST_SAVING;
+    of[i].width = is_intermediate ? 1 : (uint32_t)width;
+    if (is_intermediate) exprs[(*count)++] = exprs[i];
+  }
+  free(of);
+  return exprs;
 }

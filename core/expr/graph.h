@@ -77,9 +77,9 @@ typedef struct Graph Graph;
 
 Graph *graph_new(void);
 void graph_free(Graph *graph);
-Status graph_status(const Graph *graph);
+static inline Status graph_status(const Graph *graph);
 size_t graph_size(const Graph *graph);
-Node graph_node(const Graph *graph, Expr expr);
+static inline Node graph_node(const Graph *graph, Expr expr);
 /* Whether any node has this operation. If none has, a search for it is needless. */
 bool graph_has_op(const Graph *graph, Op op);
 
@@ -101,8 +101,11 @@ Expr expr_rebuild(Graph *graph, Expr original, Node node);
 /* The nodes that `roots` reach, in ascending order and so operands first, in a malloc'd list.
  * NULL when memory runs out. The cost follows the nodes reached, not the graph's size. */
 Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *count);
+/* The same, but it does not go below a node with a `barrier` (by node), unless that is a root. */
+Expr *graph_reach_within(Graph *graph, const Expr *roots, size_t root_count,
+                         const uint32_t *barrier, size_t *count);
 /* Where `expr` stands in the list that graph_reach returned last. */
-size_t graph_position(const Graph *graph, Expr expr);
+static inline size_t graph_position(const Graph *graph, Expr expr);
 
 /* Rebuilds `roots` in place, from the leaves up. For each node reached, `rule` gets the original
  * and a copy whose operands are already rewritten, and returns the replacement: that of
@@ -112,3 +115,59 @@ Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, 
 /* Replaces each from[i] with to[i] in `roots`, all at once. */
 Status graph_substitute(Graph *graph, Expr *roots, size_t count, const Expr *from, const Expr *to,
                         size_t pairs);
+
+/* The rest is for core/expr alone. It is here so that passes over millions of nodes can inline it.
+ */
+
+/* A node as it is kept. A constant's bits are in the first two operands, and the index of a leaf or
+ * of a table is in the last. */
+typedef struct {
+  uint8_t op, uses;
+  Expr operands[3];
+  Expr user;         /* a node that has this one as an operand, or 0; see store.c */
+  uint32_t position; /* in the list of the latest walk, if that reached it */
+} StoredNode;
+
+typedef struct {
+  uint32_t hash;
+  Expr successor; /* the node plus 1, so that 0 is empty */
+} Bucket;
+
+struct Graph {
+  StoredNode *nodes;
+  size_t count, capacity;
+  struct {
+    Expr *items; /* by index; 0 where there is no such leaf yet */
+    size_t capacity;
+  } leaves[OP_INPUT + 1];
+  Bucket *buckets; /* open addressing */
+  size_t bucket_count, hashed_count;
+  bool has_op[OP_COUNT];
+  bool gates_divisions; /* see soften.h */
+  DataTable *tables;
+  size_t table_count, table_capacity;
+  Status status;
+};
+
+/* The node equal to this one, added if it is new. Nothing is simplified. */
+Expr graph_intern(Graph *graph, Op op, Expr a, Expr b, Expr c);
+
+static inline Status graph_status(const Graph *graph) {
+  return graph->status;
+}
+
+static inline Node graph_node(const Graph *graph, Expr expr) {
+  const StoredNode *node = &graph->nodes[expr];
+  Expr last = node->operands[2];
+  bool has_three = node->op >= OP_SELECT;
+  bool gated = graph->gates_divisions && node->op == OP_DIV &&
+               graph->nodes[node->operands[1]].uses & (USES_STATE | USES_INPUT);
+  return (Node){.op = gated ? OP_GATED_DIV : node->op,
+                .uses = node->uses,
+                .index = has_three ? 0 : last,
+                .operands = {node->operands[0], node->operands[1], has_three ? last : 0}};
+}
+
+static inline size_t graph_position(const Graph *graph, Expr expr) {
+  return graph->nodes[expr].position;
+}

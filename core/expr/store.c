@@ -1,7 +1,7 @@
 /* Hash consing, which keeps each distinct node once. A hash table of millions of nodes would miss
  * the cache at every look-up, so it is the last resort: a leaf is found by its index, and a node is
  * kept as the `user` of the first of its operands that has none. Most nodes have one user only. */
-#include "expr/store.h"
+#include "expr/graph.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,26 +30,32 @@ static bool has_key(const Graph *graph, Expr expr, Key key) {
   return own.op == key.op && own.a == key.a && own.b == key.b && own.c == key.c;
 }
 
-static size_t hash_of(Key key) {
+static uint32_t hash_of(Key key) {
   uint64_t hash = ((uint64_t)key.b << 32 | key.a) * 0x9e3779b97f4a7c15U;
   hash = (hash ^ hash >> 32 ^ (uint64_t)key.c << 8 ^ key.op) * 0x9e3779b97f4a7c15U;
-  return (size_t)(hash >> 32);
+  return (uint32_t)(hash >> 32);
+}
+
+/* Buckets are in the order of their hashes, so that growing the table reads and writes in order. */
+static size_t first_bucket(uint32_t hash, size_t count) {
+  return (size_t)hash * count >> 32;
 }
 
 static bool grow_buckets(Graph *graph) {
-  size_t count = graph->bucket_count ? 4 * graph->bucket_count : 256;
-  Expr *buckets = calloc(count, sizeof *buckets);
-  if (!buckets) return false;
+  size_t count = 0, wanted = graph->bucket_count ? 2 * graph->bucket_count : 64;
+  Bucket *buckets = NULL;
+  if (!array_reserve(&buckets, &count, wanted, sizeof *buckets)) return false;
+  memset(buckets, 0, wanted * sizeof *buckets);
   for (size_t i = 0; i < graph->bucket_count; i++) {
-    if (!graph->buckets[i]) continue;
-    size_t at = hash_of(stored_key(graph, graph->buckets[i] - 1));
-    while (buckets[at & (count - 1)])
-      at++;
-    buckets[at & (count - 1)] = graph->buckets[i];
+    if (!graph->buckets[i].successor) continue;
+    size_t at = first_bucket(graph->buckets[i].hash, wanted);
+    while (buckets[at].successor)
+      at = (at + 1) & (wanted - 1);
+    buckets[at] = graph->buckets[i];
   }
   free(graph->buckets);
   graph->buckets = buckets;
-  graph->bucket_count = count;
+  graph->bucket_count = wanted;
   return true;
 }
 
@@ -100,16 +106,18 @@ Expr graph_intern(Graph *graph, Op op, Expr a, Expr b, Expr c) {
     }
     if (has_key(graph, *user, key)) return *user;
   }
-  if (2 * graph->hashed_count >= graph->bucket_count && !grow_buckets(graph))
+  if (4 * graph->hashed_count >= 3 * graph->bucket_count && !grow_buckets(graph))
     return fail(graph, STATUS_NO_MEMORY);
-  for (size_t at = hash_of(key);; at++) {
-    Expr *bucket = &graph->buckets[at & (graph->bucket_count - 1)];
-    if (!*bucket) {
-      *bucket = (Expr)graph->count + 1;
+  uint32_t hash = hash_of(key);
+  for (size_t at = first_bucket(hash, graph->bucket_count);; at++) {
+    Bucket *bucket = &graph->buckets[at & (graph->bucket_count - 1)];
+    if (!bucket->successor) {
+      *bucket = (Bucket){hash, (Expr)graph->count + 1};
       graph->hashed_count++;
       return append(graph, op, a, b, c);
     }
-    if (has_key(graph, *bucket - 1, key)) return *bucket - 1;
+    if (bucket->hash == hash && has_key(graph, bucket->successor - 1, key))
+      return bucket->successor - 1;
   }
 }
 
@@ -142,22 +150,8 @@ void graph_free(Graph *graph) {
   free(graph);
 }
 
-Status graph_status(const Graph *graph) {
-  return graph->status;
-}
-
 size_t graph_size(const Graph *graph) {
   return graph->count;
-}
-
-Node graph_node(const Graph *graph, Expr expr) {
-  const StoredNode *node = &graph->nodes[expr];
-  Expr last = node->operands[2];
-  bool has_three = op_arity(node->op) == 3;
-  return (Node){.op = node->op,
-                .uses = node->uses,
-                .index = has_three ? 0 : last,
-                .operands = {node->operands[0], node->operands[1], has_three ? last : 0}};
 }
 
 bool graph_has_op(const Graph *graph, Op op) {

@@ -4,7 +4,6 @@
 
 #include "base/arena.h"
 #include "expr/ops.h"
-#include "expr/store.h"
 
 /* A walk that reaches more than this share of the nodes goes through all of them in order instead,
  * which suits the cache and needs no sorting. */
@@ -36,19 +35,22 @@ static int compare_exprs(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
-/* Completes the list, in ascending order. Operands come before their users, so one pass down the
- * graph marks all that is reached. */
-static bool sweep(const Graph *graph, ExprList *list, size_t end) {
+/* Completes a list that starts with the roots, in ascending order. Operands come before their
+ * users, so one pass down the graph marks all that is reached. */
+static bool sweep(const Graph *graph, ExprList *list, size_t root_count, const uint32_t *barrier,
+                  size_t end) {
+  enum { OPERAND = 1, ROOT = 2 };
   uint8_t *reached = calloc(end, 1);
   if (!reached) return false;
-  for (size_t i = 0; i < list->count; i++)
-    reached[list->items[i]] = 1;
+  for (size_t i = 0; i < root_count; i++)
+    reached[list->items[i]] = ROOT;
   size_t count = 0;
   for (size_t i = end; i-- > 0;) {
     if (!reached[i]) continue;
     count++;
+    if (barrier && barrier[i] && reached[i] < ROOT) continue;
     for (int k = 0; k < op_arity(graph->nodes[i].op); k++)
-      reached[graph->nodes[i].operands[k]] = 1;
+      reached[graph->nodes[i].operands[k]] |= OPERAND;
   }
   bool ok = array_reserve(&list->items, &list->capacity, count, sizeof(Expr));
   list->count = 0;
@@ -58,7 +60,8 @@ static bool sweep(const Graph *graph, ExprList *list, size_t end) {
   return ok;
 }
 
-Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *count) {
+Expr *graph_reach_within(Graph *graph, const Expr *roots, size_t root_count,
+                         const uint32_t *barrier, size_t *count) {
   ExprList list = {0};
   bool ok = array_reserve(&list.items, &list.capacity, 32, sizeof(Expr));
   size_t end = 1, next = 0;
@@ -66,13 +69,15 @@ Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *co
     ok = visit(graph, &list, roots[i]);
     if (roots[i] >= end) end = (size_t)roots[i] + 1;
   }
+  size_t distinct_roots = list.count;
   for (; ok && next < list.count && list.count <= end / SWEEP_SHARE; next++) {
+    if (barrier && next >= distinct_roots && barrier[list.items[next]]) continue;
     const StoredNode *node = &graph->nodes[list.items[next]];
     for (int i = 0; ok && i < op_arity(node->op); i++)
       ok = visit(graph, &list, node->operands[i]);
   }
   if (ok && next < list.count)
-    ok = sweep(graph, &list, end);
+    ok = sweep(graph, &list, distinct_roots, barrier, end);
   else if (ok)
     qsort(list.items, list.count, sizeof(Expr), compare_exprs);
   if (!ok) {
@@ -85,8 +90,8 @@ Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *co
   return list.items;
 }
 
-size_t graph_position(const Graph *graph, Expr expr) {
-  return graph->nodes[expr].position;
+Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *count) {
+  return graph_reach_within(graph, roots, root_count, NULL, count);
 }
 
 Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, void *context) {

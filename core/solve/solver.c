@@ -172,6 +172,15 @@ void solver_conclude_step(Solver *s, double stop) {
   if (switched || t >= stop) restart(s);
 }
 
+/* The time before which nothing reads the solution between the ends of a step. */
+static double first_dense_read(const Solver *s) {
+  const System *system = s->system;
+  const Request *r = &s->request;
+  if (r->peak_count > 0 || system->lag_count > 0 || system->switch_count > system->timer_count)
+    return -INFINITY;
+  return s->next_output < r->time_count ? r->times[s->next_output] : INFINITY;
+}
+
 Status solver_run(Solver *s, const double *parameters, const double *start, Outcome *outcome) {
   Integrator *in = &s->integrator;
   solver_begin(s, parameters, start, outcome);
@@ -180,6 +189,7 @@ Status solver_run(Solver *s, const double *parameters, const double *start, Outc
          s->status == STATUS_OK && !s->events.stopped) {
     double stop = solver_next_stop(s);
     s->dynamics.step_start = in->step.t;
+    in->dense_after = first_dense_read(s);
     status = integrator_step(in, next_limit(s, stop));
     if (status == STATUS_OK && in->failure.kind == FAILURE_NONE) solver_conclude_step(s, stop);
   }

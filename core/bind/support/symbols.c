@@ -48,7 +48,7 @@ GraphHandle bind_graph_of(lua_State *L, int index) {
 
 void bind_push_graph_of(lua_State *L, int index) {
   lua_Integer number = (lua_Integer)(symbol_at(L, index) >> 32);
-  luaL_getsubtable(L, LUA_REGISTRYINDEX, GRAPHS_BY_NUMBER);
+  lua_getfield(L, LUA_REGISTRYINDEX, GRAPHS_BY_NUMBER);
   if (lua_rawgeti(L, -1, number) == LUA_TNIL) {
     lua_pop(L, 1);
     bind_new_graph(L, NULL); /* the type has its methods since the symbol's own graph was made */

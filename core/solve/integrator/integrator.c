@@ -4,6 +4,7 @@
 
 #include "base/interrupt.h"
 #include "base/progress.h"
+#include "solve/steppers/wide.h"
 
 /* The steps between two measurements of the rounding noise, and between two tests for stiffness. */
 enum { NOISE_INTERVAL = 32, STIFFNESS_INTERVAL = 4 };
@@ -15,6 +16,7 @@ Status integrator_init(Integrator *in, Ode ode, const bool *is_count, Integrator
                      .given = ode,
                      .is_count = is_count,
                      .shortest_delay = INFINITY,
+                     .dense_after = -INFINITY,
                      .active.unconstrained = ode};
   Step *step = &in->step;
   *step = (Step){.ode = ode, .rtol = options.rtol, .segment.size = ode.size};
@@ -105,7 +107,8 @@ Status integrator_step(Integrator *in, double limit) {
     ratio = step_control_adaptive(in, limit);
   if (in->failure.kind != FAILURE_NONE) return STATUS_OK;
   double h = in->end - step->t;
-  stepper->finish(in->states[in->implicit], step, h);
+  if (stepper != &stepper_rk45 || in->end > in->dense_after)
+    stepper->finish(in->states[in->implicit], step, h);
   if (stepper->fixed) {
     if (domain_is_left(step->next_f, step->ode.size) && domain_extend(in))
       stepper->finish(in->states[0], step, h);
@@ -142,7 +145,9 @@ void integrator_advance(Integrator *in) {
   double h = in->end - step->t;
   step->t = in->end;
   bool changed = false, held = in->active.count > 0 && active_set_release(&in->active, step->y);
-  for (size_t i = 0; i < step->ode.size; i++) {
+  size_t n = step->ode.size, first = wide_count(n);
+  if (first > 0 && wide_loops()->raise_peaks(in->scales.peak, step->y, SMALLEST_KEPT, n)) first = 0;
+  for (size_t i = first; i < n; i++) {
     double size = fabs(step->y[i]);
     if (size > in->scales.peak[i]) in->scales.peak[i] = size;
     if (step->y[i] >= SMALLEST_KEPT || size == 0) continue;

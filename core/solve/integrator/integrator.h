@@ -37,6 +37,7 @@ typedef struct {
   /* If there is one, it may return an earlier end before each attempt at an adaptive step. */
   double (*step_limit)(void *step_limit_context, double from, double to);
   void *step_limit_context;
+  double dense_after; /* a step that ends no later may leave its dense output unfilled */
 
   Arena arena;
   Scales scales;

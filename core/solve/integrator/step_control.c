@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "solve/integrator/integrator.h"
+#include "solve/steppers/wide.h"
 
 /* The most fixed-point iterations of a step that is longer than a delay. */
 enum { MOST_ITERATIONS = 8 };
@@ -30,8 +31,10 @@ void integrator_set_tolerances(Integrator *in, double h) {
 /* The largest error over its tolerance; infinite where a value is not finite. */
 static double worst_ratio(const Step *step, const double *error, size_t count,
                           size_t *worst_component) {
-  double worst = 0;
-  for (size_t i = 0; i < count; i++) {
+  size_t i = wide_count(count);
+  double worst = i > 0 ? wide_loops()->worst_ratio(step, error, count, worst_component) : 0;
+  if (isnan(worst)) i = 0, worst = 0;
+  for (; i < count; i++) {
     double ratio = fabs(error[i]) / step_tolerance(step, i);
     if (ratio <= worst && isfinite(step->next[i])) continue;
     *worst_component = i;

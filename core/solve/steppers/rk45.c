@@ -2,7 +2,7 @@
  *   k_j = f(t + c_j h, y + h sum_l a_jl k_l),  y(t + h) = y + h sum_j b_j k_j.
  * It is written here because GSL's pairs have no dense output. */
 #include "solve/steppers/dormand_prince.h"
-#include "solve/steppers/stepper.h"
+#include "solve/steppers/wide.h"
 
 typedef struct {
   double *k[DP_STAGES], *stage;
@@ -10,11 +10,12 @@ typedef struct {
 
 static Status create(Arena *arena, Step *step, void **state) {
   Rk45 *s = *state = ARENA_NEW(arena, Rk45, 1);
-  double *memory = ARENA_NEW(arena, double, (step->ode.size * (DP_STAGES - 1)));
+  size_t stride = step->ode.size + (8 - step->ode.size % 8); /* which aligns the widest vectors */
+  double *memory = ARENA_NEW(arena, double, (stride * (DP_STAGES - 1)));
   if (arena->failed) return STATUS_NO_MEMORY;
   s->stage = memory;
   for (size_t j = 1; j < DP_STAGES - 1; j++)
-    s->k[j] = memory + j * step->ode.size;
+    s->k[j] = memory + j * stride;
   return STATUS_OK;
 }
 
@@ -36,7 +37,8 @@ __attribute__((always_inline)) static inline void combine(double *out, const dou
 #pragma GCC unroll 7
   for (size_t j = 0; j < count; j++)
     k[j] = slopes[j];
-  size_t i = 0;
+  size_t i = wide_count(size);
+  if (i > 0) wide_loops()->combine(out, base, h, slopes, weights, count, size);
   for (; i + 1 < size; i += 2) {
     ComponentPair sum = {0, 0};
 #pragma GCC unroll 7
@@ -69,7 +71,8 @@ static void finish(void *state, Step *step, double h) {
   size_t n = step->ode.size;
   double *quartic = step->segment.terms + 4 * n;
   combine(quartic, NULL, h, s->k, DP_DENSE, DP_STAGES, n);
-  for (size_t i = 0; i < n; i++)
+  if (wide_count(n) > 0) wide_loops()->set_quartics(step, h);
+  for (size_t i = wide_count(n); i < n; i++)
     segment_set_quartic(step->segment.terms, n, i, step->y[i], step->next[i], h * step->f[i],
                         h * step->next_f[i], quartic[i]);
 }

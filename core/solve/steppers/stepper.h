@@ -40,12 +40,7 @@ static inline double step_tolerance(const Step *step, size_t i) {
 }
 
 /* Whether anything ends below zero by more than a trace of its tolerance. */
-static inline bool step_goes_negative(const Step *step) {
-  if (step->measured) return step->measured->goes_negative;
-  for (size_t i = 0; i < step->ode.size; i++)
-    if (step->next[i] < -1e-3 * step->atol[i]) return true;
-  return false;
-}
+bool step_goes_negative(const Step *step);
 
 typedef struct {
   const char *name; /* only of a method that the user can ask for */

@@ -69,13 +69,14 @@ end
 
 ---@param value any
 ---@param what string
+---@param rest string? of `what`, which is joined to it only for an error
 ---@return Expr
-function scopes.expression(value, what)
+function scopes.expression(value, what, rest)
   if symbol.graph_of(value) or check.is_finite(value) then return value end
   local metatable = type(value) == "table" and getmetatable(value)
   -- A list of strata has a more helpful error of its own, which any arithmetic on it raises.
   if metatable and metatable.__unm then metatable.__unm() end
-  check.reject(what, "a finite number or an expression of the model's names", value)
+  check.reject(what .. (rest or ""), "a finite number or an expression of the model's names", value)
 end
 
 ---@param user_function any

@@ -94,7 +94,7 @@ return function(declared, record, symbol_of)
 
   local function add(statement, usage, value, ...)
     if select("#", ...) > 0 then check.fail("too many arguments; write %s", usage) end
-    statement.value, statement.where = expression(value, "the last argument of " .. usage), where()
+    statement.value, statement.where = expression(value, "the last argument of ", usage), where()
     record(statement)
   end
 
@@ -102,10 +102,10 @@ return function(declared, record, symbol_of)
     if select("#", ...) == 0 then check.fail("too few arguments; write %s", usage) end
     from = from ~= nil and compartment(from, usage) or nil
     to = (to ~= nil or kind == "infection" or not from) and compartment(to, usage) or nil
-    local statement = { kind = kind, from = from, to = to }
+    local statement = { kind = kind, from = from, to = to, value = nil, where = nil } -- with room for all
     if from ~= to then
       add(statement, usage, ...)
-    elseif kind == "flow" and not compartments.shapes[compartments.names[to]] then
+    elseif kind == "flow" and compartments.shapes[compartments.owner[to]] ~= to then
       statement.where = where() -- the diagonal of a matrix of migration moves no one, and is left out
     else
       check.fail("this flow leads from %s to itself; name two compartments", compartments.names[to])

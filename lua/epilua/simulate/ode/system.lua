@@ -176,6 +176,7 @@ end
 ---@param rates Expr[]
 ---@return Expr[]
 local function approach_of(model, gaps, states, rates)
+  if not gaps[1] then return gaps end
   local speeds = lists.map(gaps, function() return 0 end)
   local slopes = model:graph():jacobian(gaps, lists.joined(states, { model:time() }))
   for k, row in ipairs(slopes.rows) do
@@ -237,7 +238,12 @@ function system.build(model, equations)
   transform_all(parts, function(all) return empty_guards.applied(model, all) end)
   parts.rates = with_signs_as_switches(graph, parts.rates)
   local roots, watched = find_roots(model, equations.by_callback and {} or parts.rates)
-  parts.rates, parts.lagged = core.soften(graph, parts.rates), core.soften(graph, parts.lagged)
+  -- Rates from which nothing more is derived keep their divisions, which saves a copy of a large graph.
+  local only_compiled = equations.jacobian == false
+    and not lags[1]
+    and not model:switches(lists.joined(parts.rates, parts.observed, parts.triggers)).on_state[1]
+  parts.rates = core.soften(graph, parts.rates, only_compiled)
+  parts.lagged = core.soften(graph, parts.lagged)
 
   -- The solver lands on the jumps of a lag's history too.
   local history_timers = model:switches(before).in_time
@@ -250,7 +256,7 @@ function system.build(model, equations)
   description.triggers = place_guards(triggers, parts.triggers, switches)
   freeze(graph, parts, switches, description.parameter_count)
 
-  local states = lists.map(parts.rates, function(_, i) return graph:leaf("state", i) end)
+  local states = graph:first_leaves("state", #parts.rates)
   local frozen = {
     observed = parts.observed,
     lagged = parts.lagged,
@@ -278,6 +284,9 @@ function system.build(model, equations)
     if graph:uses(parts.rates, "time") then
       frozen.time_slopes = approach_of(model, parts.rates, {}, {})
     end
+  end
+  if only_compiled and frozen.rates then
+    description.rates, frozen.rates = core.with_gated_divisions(compile, graph, parts.rates), nil
   end
   for name, exprs in pairs(frozen) do
     description[name] = (#exprs > 0 or name == "slopes") and compile(graph, exprs) or nil
