@@ -34,16 +34,28 @@ const char *const op_names[OP_COUNT + 1] = {
     [OP_SELECT] = "select",
 };
 
-double op_read_table(Op op, DataTable table, double a) {
-  if (isnan(a)) return a;
-  if (op == OP_LOOKUP) return table.values[(size_t)fmin(fmax(a, 0), (double)(table.count - 1))];
-  size_t low = 0, high = table.count;
+/* The entries are often evenly spaced, so the search starts with one step of interpolation. */
+static size_t count_up_to(DataTable table, double a) {
+  const double *values = table.values;
+  size_t low = 1, high = table.count - 1;
+  if (a < values[0]) return 0;
+  if (a >= values[high]) return table.count;
+  double place = (a - values[0]) / (values[high] - values[0]) * (double)high;
+  size_t guess = place >= 0 && place < (double)high ? (size_t)(int64_t)place + 1 : high;
+  if (values[guess - 1] <= a && a < values[guess]) return guess;
   while (low < high) {
     size_t middle = low + (high - low) / 2;
-    if (table.values[middle] <= a)
+    if (values[middle] <= a)
       low = middle + 1;
     else
       high = middle;
   }
-  return (double)low;
+  return low;
+}
+
+double op_read_table(Op op, DataTable table, double a) {
+  if (isnan(a)) return a;
+  if (op == OP_SEGMENT) return (double)count_up_to(table, a);
+  double last = (double)(int64_t)(table.count - 1);
+  return table.values[(int64_t)(a < 0 ? 0 : a > last ? last : a)];
 }

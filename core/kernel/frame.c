@@ -7,8 +7,12 @@
 enum { FEW_PARAMETERS = 64, MOST_REGROUPINGS = 8 };
 
 static void make_lanes(Frame *frame, Arena *arena) {
-  size_t count = frame->kernel->shape.parameters;
-  frame->fixed = ARENA_NEW(arena, double, frame->kernel->fixed_count);
+  const Kernel *kernel = frame->kernel;
+  size_t count = kernel->shape.parameters;
+  frame->fixed = ARENA_NEW(arena, double, kernel->fixed_count);
+  /* These two are large enough for any program. Pages that are never touched cost nothing. */
+  frame->work =
+      ARENA_NEW(arena, double, ((kernel->prepare.count + kernel->flow.count) * KERNEL_LANES));
   frame->rows = ARENA_NEW(arena, double, (count * KERNEL_LANES));
   frame->varying = ARENA_NEW(arena, uint32_t, count);
   frame->varies = ARENA_NEW(arena, bool, count);
@@ -16,7 +20,6 @@ static void make_lanes(Frame *frame, Arena *arena) {
   frame->general = spread_program(frame->kernel, memset(frame->varies, true, count));
   memset(frame->varies, false, count);
   arena->failed |= !frame->general;
-  if (frame->general) frame->work = ARENA_NEW(arena, double, frame->general->work);
   frame->stale_program = frame->stale_fixed = frame->stale_rows = true;
 }
 
@@ -117,7 +120,7 @@ static void choose_program(Frame *frame) {
   bool gives_up = frame->varying_count > 0 &&
                   (count <= FEW_PARAMETERS || ++frame->regroupings > MOST_REGROUPINGS);
   frame->program = gives_up ? NULL : spread_program(frame->kernel, frame->varies);
-  if (!frame->program || frame->program->work > frame->general->work) {
+  if (!frame->program) {
     frame->program = frame->general;
     for (size_t i = 0; i < count; i++)
       let_vary(frame, i);
@@ -136,21 +139,15 @@ void frame_refresh(Frame *frame) {
 
 void frame_prepare(Frame *frame, const double *parameters) {
   const Kernel *kernel = frame->kernel;
-  if (frame->lanes > 1) {
-    for (size_t i = 0; i < kernel->shape.parameters; i++)
-      let_vary(frame, i);
-    copy(frame->rows, parameters, kernel->shape.parameters * KERNEL_LANES);
-    frame->has_parameters = frame->stale_rows = true;
-    return;
-  }
   copy(frame->fixed, parameters, kernel->shape.parameters);
   interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
   if (kernel->packed && !frame->native)
     interpret_blocks(frame, &kernel->packed->prepare, NULL, NULL, NULL, NULL);
 }
 
-void frame_expect(Frame *frame, double runs) {
-  frame->expected = runs;
+void frame_progress(Frame *frame, double share) {
+  if (share < frame->share_done) frame->runs_done = 0;
+  frame->share_done = share;
 }
 
 static void run_scalars(const Frame *frame, const double *time, const double *states,

@@ -35,5 +35,5 @@ Fusion *fusion_in(Arena *arena, Frame *const *frames, size_t count, FusionText t
 
 /* The function `entry`, or NULL while there is no native code. Ask again before each use, since the
  * code depends on which parameters differ between lanes. `runs` counts the runs of the first kernel
- * since the last call, and `expected` is as for frame_expect, or 0 if it is unknown. */
+ * since the last call, and `expected` those still to come, or is 0 if they are unknown. */
 void *fusion_code(Fusion *fusion, size_t runs, double expected);

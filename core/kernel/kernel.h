@@ -1,8 +1,8 @@
 /* Evaluates expressions. A Kernel is an immutable program that threads may share; it needs its
  * graph to stay alive only for the data tables. A Frame is one thread's working memory for it.
  *
- * A frame has 1 lane or KERNEL_LANES. In every array, item i of lane k is at [i * lanes + k].
- * With many lanes, the arrays of frame_run must be aligned to 64 bytes, as arena memory is.
+ * A frame has 1 lane or KERNEL_LANES. In the arrays of frame_run, item i of lane k is at
+ * [i * lanes + k]. With many lanes, they must be aligned to 64 bytes, as arena memory is.
  *
  * A kernel starts out interpreted, and turns into native code once it has run long enough to repay
  * the compiler. The results are the same bit for bit, so callers need not know. */
@@ -33,15 +33,17 @@ Frame *frame_in(Arena *arena, const Kernel *kernel, size_t lanes);
 Frame *frame_new(const Kernel *kernel, size_t lanes);
 void frame_free(Frame *frame);
 
-/* Computes all that depends on parameters alone. Call it first, and after any of them changes. */
+/* For one lane: computes all that depends on parameters alone. Call it first, and after any of them
+ * changes. */
 void frame_prepare(Frame *frame, const double *parameters);
-/* In place of frame_prepare, for many lanes: these take one plain vector of parameters, for all the
+/* For many lanes: these take one plain vector of parameters, for all the
  * lanes or for one. A parameter that has never differed between lanes is held only once, and so is
  * all that follows from such parameters. */
 void frame_share(Frame *frame, const double *parameters);
 void frame_set_lane(Frame *frame, size_t lane, const double *parameters);
-/* Says about how many more runs the job will take, which settles whether compiling pays. */
-void frame_expect(Frame *frame, double runs);
+/* Says what share of the job is done, which settles sooner whether compiling pays. A share that is
+ * lower than the last starts a new job. */
+void frame_progress(Frame *frame, double share);
 /* Never fails. `time` has one value a lane; an array that the shape says is unused may be NULL.
  * `outputs` must not overlap the other arrays. */
 void frame_run(Frame *frame, const double *time, const double *states, const double *inputs,

@@ -19,6 +19,9 @@ enum { MOST_OPERATIONS = 100000 }; /* a larger kernel would take over 25 s to co
 
 /* The rough seconds that the compiler takes to start, and then for each operation. */
 static const double COMPILER_START = 0.03, COMPILER_OPERATION = 2.5e-4;
+/* The rough seconds that native code takes for an operation on one vector. It takes twice as long
+ * once it has too many for the processor's instruction cache. */
+static const double NATIVE_OPERATION = 0.14e-9, CACHED_OPERATIONS = 3000;
 static const double CACHE_SHARE = 0.02; /* the cost of trying the cache, as a share of compiling */
 /* Jobs that are each too short are compiled once together they have lost this many compilations. */
 static const double MANY_SHORT_JOBS = 2;
@@ -40,8 +43,9 @@ static size_t width_of(size_t lanes) {
 
 double native_seconds(const Kernel *kernel, size_t lanes) {
   double size = size_of(kernel);
-  return size > MOST_OPERATIONS ? INFINITY
-                                : size * 0.15e-9 * (double)lanes / (double)width_of(lanes);
+  if (size > MOST_OPERATIONS) return INFINITY;
+  double each = size < CACHED_OPERATIONS ? NATIVE_OPERATION : 2 * NATIVE_OPERATION;
+  return size * each * (double)lanes / (double)width_of(lanes);
 }
 
 static double seconds_saved(const Frame *frame) {
@@ -88,6 +92,8 @@ void *native_review(const Fusion *f, size_t runs, double expected) {
 NativeRun *native_after(Frame *frame, size_t runs) {
   if (frame->fused || !frame->program) return NULL;
   Fusion own = {&frame, 1, {.copies = 1}, .native = &frame->program->native};
-  frame->expected -= (double)runs;
-  return (NativeRun *)native_review(&own, runs, frame->expected);
+  frame->runs_done += (double)runs;
+  double expected =
+      frame->share_done > 0 ? fmax(frame->runs_done * (1 / frame->share_done - 1), 1) : 0;
+  return (NativeRun *)native_review(&own, runs, expected);
 }

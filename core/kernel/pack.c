@@ -5,7 +5,7 @@
 
 #include "kernel/group.h"
 
-enum { CACHE_BITS = 14 };
+enum { CACHE_BITS = 14, FEWEST_ROWS = 4 };
 
 typedef struct {
   const Kernel *kernel;
@@ -112,6 +112,24 @@ static void add_block(Packer *p, const uint32_t *members, size_t count) {
     p->place[members[i]] = block + i;
 }
 
+/* Judges by the first and last terms, since a wrong answer only costs time. */
+static bool same_vector(const Dataflow *flow, const Instruction *a, const Instruction *b) {
+  if (a->op != OP_DOT) return false;
+  const Operand *x = flow->lists + a->first, *y = flow->lists + b->first;
+  return x[1] == y[1] && x[a->length - 1] == y[b->length - 1];
+}
+
+/* The rows of one matrix product get blocks of their own, since they can then broadcast the vector.
+ * Otherwise a block is as full as can be. */
+static size_t block_size(const Dataflow *flow, Group group, size_t at) {
+  size_t most = group.count - at < KERNEL_LANES ? group.count - at : KERNEL_LANES, rows = 1;
+  const Instruction *first = &flow->items[group.members[at]];
+  while (rows < most && same_vector(flow, first, &flow->items[group.members[at + rows]]))
+    rows++;
+  bool continues = at > 0 && same_vector(flow, first, &flow->items[group.members[at - 1]]);
+  return rows >= FEWEST_ROWS || continues ? rows : most;
+}
+
 /* How many outputs from this one on are a whole block, in order; 0 if they are not. */
 static size_t whole_block_at(const Packer *p, const Instruction *output, size_t left) {
   Operand first = moved(p, output->a);
@@ -134,6 +152,7 @@ static void add_outputs(Packer *p) {
       list[i] = moved(p, outputs[at + i].a);
     Instruction in = {.op = OP_OUTPUT, .count = (uint8_t)count, .result = outputs[at].result};
     in.a = gather(p, list, count);
+    in.b = outputs[at].b;
     code_add(&p->flow, in);
   }
 }
@@ -151,9 +170,9 @@ Program *pack_program(const Kernel *kernel) {
               .terms = ARENA_NEW(&arena, Operand, kernel->flow.list_size)};
   p.flow.failed = arena.failed;
   for (size_t g = group_count; g-- > 0;)
-    for (size_t at = 0; at < groups[g].count && !p.flow.failed; at += KERNEL_LANES) {
-      size_t left = groups[g].count - at;
-      add_block(&p, groups[g].members + at, left < KERNEL_LANES ? left : KERNEL_LANES);
+    for (size_t at = 0, count; at < groups[g].count && !p.flow.failed; at += count) {
+      count = block_size(&kernel->flow, groups[g], at);
+      add_block(&p, groups[g].members + at, count);
     }
   add_outputs(&p);
   arena_free(&arena);

@@ -60,11 +60,19 @@ enum {
 };
 enum { RUN_LENGTH = 8 };
 
-/* The commonest instructions on blocks have code for each of these cases, which saves branches. */
-#define FORM(op, chained, single_b, stored)                                                        \
-  (((op)-OP_ADD + 1) * 8 + (chained)*4 + (single_b)*2 + (stored))
-/* In a uniform dot product, all first factors have one space and kind, and so have all second. */
-enum { FORM_GENERAL, FORM_UNIFORM };
+/* Which code of the interpreter over blocks runs an instruction. */
+enum {
+  FORM_GENERAL,
+  FORM_DOT,
+  FORM_UNIFORM_DOT, /* all first factors have one space and kind, and so have all second */
+  FORM_MATRIX,      /* the first of MATRIX_ROWS dot products that are computed together */
+  FORM_GATHER,
+  FORM_END,
+  FORM_ARITHMETIC /* the start of those that ARITHMETIC_FORM gives */
+};
+#define ARITHMETIC_FORM(op, chained, single_b, stored)                                             \
+  (FORM_ARITHMETIC + ((op)-OP_ADD) * 8 + (chained)*4 + (single_b)*2 + (stored))
+enum { MATRIX_ROWS = 4 };
 
 /* The interpreters keep the latest result in an accumulator, which halves their memory traffic. */
 typedef struct {
@@ -94,7 +102,8 @@ typedef struct {
   bool failed;  /* memory ran out */
 } Code;
 
-/* Operands come before their users. An OP_OUTPUT has its result, and other nodes have none yet. */
+/* Operands come before their users. An OP_OUTPUT has its result, and other nodes have none yet.
+ * Outputs are computed in the order of their `b`, which brings together those that share flows. */
 typedef Code Dataflow;
 
 static inline size_t operand_count(const Instruction *in) {
@@ -104,6 +113,13 @@ static inline size_t operand_count(const Instruction *in) {
 
 static inline Operand *operands_of(const Code *code, Instruction *in) {
   return in->op > OP_END ? code->lists + in->first : in->operands;
+}
+
+static inline void swap_operands(Instruction *in) {
+  Operand first = in->a;
+  in->a = in->b;
+  in->b = first;
+  if (in->op == OP_SUB || in->op == OP_SUB_FROM) in->op = in->op == OP_SUB ? OP_SUB_FROM : OP_SUB;
 }
 
 /* code.c */
@@ -182,8 +198,8 @@ struct Frame {
   size_t lanes;
   Program *program;
   NativeRun *native;
-  size_t unreported; /* runs that the program has not yet been told of */
-  double expected;   /* runs still to come; 0 if that is unknown */
+  size_t unreported;            /* runs that the program has not yet been told of */
+  double runs_done, share_done; /* of the job; the share is 0 if it is unknown */
   bool fused;
   /* For many lanes. */
   Program *general; /* in which all parameters vary, so that it always serves */
@@ -217,9 +233,14 @@ Program *pack_program(const Kernel *kernel);
 /* schedule.c */
 /* `block` is 1 or KERNEL_LANES. NULL when memory runs out. */
 Program *schedule(const Dataflow *flow, size_t block);
+void program_free(Program *program);
+
+/* forms.c */
+/* Whether both are dot products of fixed single numbers with the same blocks. */
+bool same_matrix(const Code *code, const Instruction *a, const Instruction *b);
+void choose_forms(const Code *code);
 /* A rough time for interpreting the code. */
 double seconds_to_interpret(const Code *code, size_t block);
-void program_free(Program *program);
 
 /* spread.c */
 /* The program for many lanes in which only these parameters differ. NULL if there is none. */

@@ -4,13 +4,13 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
-#include "kernel/isa.h"
 #include "kernel/program.h"
 
 typedef struct {
   uint32_t uses_left;
   uint32_t next_operand; /* those before it are placed */
   uint32_t slot;
+  uint32_t next_row; /* the next in a ring of the rows of a matrix, counted from 1 */
   bool placed, hoisted;
 } Value;
 
@@ -38,6 +38,26 @@ static void count_uses(const Scheduler *s) {
   }
 }
 
+/* Links the dot products that multiply the same blocks, MATRIX_ROWS to a ring. The stack serves as
+ * a hash table of the first node of each open ring. */
+static void find_matrices(const Scheduler *s) {
+  const Dataflow *flow = s->flow;
+  for (uint32_t i = 0; i < flow->count; i++) {
+    const Instruction *in = &flow->items[i];
+    if (s->values[i].uses_left == 0 || !same_matrix(flow, in, in)) continue;
+    uint64_t hash = 0;
+    for (size_t k = 1; k < in->length; k += 2)
+      hash = (hash + flow->lists[in->first + k]) * 0x9e3779b97f4a7c15;
+    uint32_t *open = &s->stack[(hash >> 32) % flow->count], rows = 1;
+    if (!*open || !same_matrix(flow, &flow->items[*open - 1], in)) *open = i + 1;
+    s->values[i].next_row = *open == i + 1 ? *open : s->values[*open - 1].next_row;
+    s->values[*open - 1].next_row = i + 1;
+    for (uint32_t row = s->values[i].next_row; row != i + 1; row = s->values[row - 1].next_row)
+      rows++;
+    if (rows == MATRIX_ROWS) *open = 0;
+  }
+}
+
 static bool is_hoisted(const Scheduler *s, Instruction *in) {
   const Operand *operands = operands_of(s->flow, in);
   for (size_t k = operand_count(in); k-- > 0;) {
@@ -45,13 +65,6 @@ static bool is_hoisted(const Scheduler *s, Instruction *in) {
     if (value ? !value->hoisted : space_of(operands[k]) > SPACE_ROWS) return false;
   }
   return in->op != OP_OUTPUT;
-}
-
-static void swap_operands(Instruction *in) {
-  Operand first = in->a;
-  in->a = in->b;
-  in->b = first;
-  if (in->op == OP_SUB) in->op = OP_SUB_FROM;
 }
 
 /* Makes `in` read the result of `before` from the accumulator, if its operands allow that. */
@@ -106,36 +119,29 @@ static void place(Scheduler *s, uint32_t output) {
     size_t count = operand_count(in);
     while (*k < count && (!value_of(s, operands[*k]) || value_of(s, operands[*k])->placed))
       ++*k;
-    if (*k < count)
+    if (*k < count) {
       s->stack[depth++] = block_of(operands[*k]);
-    else
-      emit(s, s->stack[--depth]);
+      continue;
+    }
+    depth--;
+    for (uint32_t row = node + 1; row > 0 && !s->values[row - 1].placed;
+         row = s->values[row - 1].next_row)
+      emit(s, row - 1);
   }
 }
 
-/* From timings of an AMD Zen 5; only the ratios between the ways of running a kernel matter. */
-static bool is_uniform(const Operand *list, size_t length) {
-  for (size_t k = 2; k < length; k++)
-    if ((list[k] ^ list[k - 2]) >> OFFSET_BITS) return false;
-  return true;
+static int compare_keys(const void *a, const void *b) {
+  uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
+  return (left > right) - (left < right);
 }
 
-static void choose_forms(const Code *code) {
-  for (Instruction *in = code->items; in < code->items + code->count; in++) {
-    if (in->op == OP_DOT || in->op == OP_SCALED_DOT)
-      in->form = is_uniform(code->lists + in->first, in->length / 2 * 2);
-    if (in->op < OP_ADD || in->op > OP_SUB_FROM) continue;
-    if (in->a & SINGLE && (in->op == OP_ADD || in->op == OP_MUL || in->op == OP_SUB))
-      swap_operands(in);
-    if (!(in->a & SINGLE))
-      in->form = (uint8_t)FORM(in->op, in->chained, (in->b & SINGLE) != 0, in->stored);
-  }
-}
-
-double seconds_to_interpret(const Code *code, size_t block) {
-  double vectors = block == 1 ? 0 : KERNEL_LANES / (double)isa_width();
-  double instruction = 0.9e-9 + vectors * 0.3e-9, operand = 0.2e-9 + vectors * 0.05e-9;
-  return (double)code->count * instruction + (double)code->list_size * operand;
+static void place_outputs(Scheduler *s, uint64_t *keys) {
+  size_t count = 0;
+  for (uint32_t i = 0; i < s->flow->count; i++)
+    if (s->flow->items[i].op == OP_OUTPUT) keys[count++] = (uint64_t)s->flow->items[i].b << 32 | i;
+  qsort(keys, count, sizeof *keys, compare_keys);
+  for (size_t k = 0; k < count; k++)
+    place(s, (uint32_t)keys[k]);
 }
 
 Program *schedule(const Dataflow *flow, size_t block) {
@@ -147,21 +153,26 @@ Program *schedule(const Dataflow *flow, size_t block) {
                  .values = ARENA_NEW(&scratch, Value, flow->count),
                  .free_slots = ARENA_NEW(&scratch, uint32_t, flow->count),
                  .stack = ARENA_NEW(&scratch, uint32_t, flow->count)};
+  uint64_t *keys = ARENA_NEW(&scratch, uint64_t, flow->count);
   Program *program = s.program;
   bool ok = program && !scratch.failed;
   if (ok) {
     count_uses(&s);
-    for (uint32_t i = 0; i < flow->count; i++)
-      if (flow->items[i].op == OP_OUTPUT) place(&s, i);
-    if (block > 1) choose_forms(&program->run);
+    if (block > 1) find_matrices(&s);
+    place_outputs(&s, keys);
     program->prepare.hoisted = true;
     program->serial = serial++;
     program->seconds = seconds_to_interpret(&program->run, block);
     code_add(&program->prepare, (Instruction){.op = OP_END});
     code_add(&program->run, (Instruction){.op = OP_END});
+    ok = !program->prepare.failed && !program->run.failed;
   }
   arena_free(&scratch);
-  if (ok && !program->prepare.failed && !program->run.failed) return program;
+  if (ok && block > 1) {
+    choose_forms(&program->prepare);
+    choose_forms(&program->run);
+  }
+  if (ok) return program;
   program_free(program);
   return NULL;
 }

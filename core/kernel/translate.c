@@ -4,95 +4,60 @@
 
 #include "kernel/program.h"
 
-enum { FEWEST_TERMS = 4 }; /* of a dot product */
+enum { FEWEST_TERMS = 5 }; /* of a dot product */
+enum { NEGATIVES = 64 };   /* how many are remembered */
 
-typedef struct {
-  uint8_t uses; /* counted up to 2 */
-  bool needed;  /* it has a place of its own, and is not only a part of dot products */
-  union {
-    uint32_t terms;   /* of the chain of sums that ends here */
-    uint32_t negated; /* for a fixed value: the slot of its negative, once there is one */
-  };
-  Operand place;
-} Value;
+enum {
+  USED = 1,
+  SHARED = 2,
+  CHANGES = 4, /* it is not fixed by the parameters */
+  IS_SUM = 8,  /* an addition or subtraction that changes */
+  NEEDED = 16, /* it has a place of its own, and is not only a part of dot products */
+  IS_DOT = 32
+};
+
+/* Until the places are known, a list holds a term as two positions. The factor has these flags. */
+enum { NEGATIVE = 1 << 30, NO_FACTOR = 1 << 29, POSITION = NO_FACTOR - 1 };
 
 typedef struct {
   const Graph *graph;
   Kernel *kernel;
-  Value *values; /* by position */
+  const Expr *exprs;
+  size_t count;
+  uint8_t *flags; /* by position */
+  Operand *place; /* by position; for a dot product that is not yet placed, where its list ends */
+  struct {
+    Operand of, is;
+  } negatives[NEGATIVES];
 } Compiler;
 
-/* One term of a dot product: the product of two factors, or else the second alone. */
-typedef struct {
-  Expr factors[2];
-  bool is_product, negative;
-} Term;
-
-static bool is_fixed(Node node) {
-  return (node.uses & ~USES_PARAMETER) == 0;
+/* The node at a position, with positions for its operands. */
+static inline Node node_at(const Compiler *c, size_t position) {
+  Node node = graph_node(c->graph, c->exprs[position]);
+  for (int k = 0; k < op_arity(node.op); k++)
+    node.operands[k] = (Expr)graph_position(c->graph, node.operands[k]);
+  return node;
 }
 
-static Value *value_of(const Compiler *c, Expr expr) {
-  return &c->values[graph_position(c->graph, expr)];
-}
-
-static bool is_sum(Node node) {
-  return (node.op == OP_ADD || node.op == OP_SUB) && !is_fixed(node);
-}
-
-/* How many terms an operand brings to the chain of sums that uses it. */
-static uint32_t terms_in(const Compiler *c, Expr expr) {
-  const Value *value = value_of(c, expr);
-  return value->uses == 1 && is_sum(graph_node(c->graph, expr)) ? value->terms : 1;
-}
-
-/* Which operand of a sum holds the earlier terms. */
-static int earlier_side(const Compiler *c, Node sum) {
-  return sum.op == OP_ADD && terms_in(c, sum.operands[1]) > terms_in(c, sum.operands[0]);
-}
-
-/* A product with a fixed factor is cheaper to repeat than to keep, and can take a sign for free. */
-static Term as_term(const Compiler *c, Expr expr, bool negative) {
-  Node node = graph_node(c->graph, expr);
-  Term alone = {{EXPR_ONE, expr}, false, negative};
-  if (node.op != OP_MUL || is_fixed(node)) return alone;
-  for (int k = 0; k < 2; k++)
-    if (is_fixed(graph_node(c->graph, node.operands[k])))
-      return (Term){{node.operands[k], node.operands[1 - k]}, true, negative};
-  if (negative || value_of(c, expr)->uses > 1) return alone;
-  return (Term){{node.operands[0], node.operands[1]}, true, false};
-}
-
-/* Takes the last term off a chain that has `left` terms. */
-static Term take_term(const Compiler *c, Expr *chain, uint32_t left) {
-  if (left == 1) return as_term(c, *chain, false);
-  Node sum = graph_node(c->graph, *chain);
-  int side = earlier_side(c, sum);
-  *chain = sum.operands[side];
-  return as_term(c, sum.operands[1 - side], sum.op == OP_SUB);
-}
-
-static bool is_dot(const Compiler *c, Expr expr) {
-  return is_sum(graph_node(c->graph, expr)) && value_of(c, expr)->terms >= FEWEST_TERMS;
-}
-
-static void add_use(const Compiler *c, Expr expr) {
-  Value *value = value_of(c, expr);
-  if (value->uses < 2) value->uses++;
+static void add_use(const Compiler *c, size_t position) {
+  c->flags[position] |= c->flags[position] & USED ? SHARED : USED;
 }
 
 /* Finds the kernel's shape, and allocates its lists. */
-static void measure(const Compiler *c, const Expr *exprs, size_t count) {
+static void measure(const Compiler *c) {
   Kernel *kernel = c->kernel;
-  size_t constants = 0, highest[OP_COUNT] = {0};
-  for (size_t i = 0; i < count; i++) {
-    Node node = graph_node(c->graph, exprs[i]);
+  size_t constants = 0, operations = 0, highest[OP_COUNT] = {0};
+  for (size_t i = 0; i < c->count; i++) {
+    Node node = node_at(c, i);
     constants += node.op == OP_CONST;
     if (node.index >= highest[node.op]) highest[node.op] = node.index + 1;
-    kernel->shape.operations += op_arity(node.op) > 0 && !is_fixed(node);
     for (int k = 0; k < op_arity(node.op); k++)
       add_use(c, node.operands[k]);
+    if (!(node.uses & ~USES_PARAMETER)) continue;
+    c->flags[i] = node.op == OP_ADD || node.op == OP_SUB ? CHANGES | IS_SUM : CHANGES;
+    operations += op_arity(node.op) > 0;
   }
+  kernel->shape.operations = operations;
   kernel->shape.states = highest[OP_STATE];
   kernel->shape.inputs = highest[OP_INPUT];
   kernel->fixed_count = kernel->shape.parameters = highest[OP_PARAMETER];
@@ -100,23 +65,60 @@ static void measure(const Compiler *c, const Expr *exprs, size_t count) {
   kernel->tables = ARENA_NEW(&kernel->arena, DataTable, highest[OP_SEGMENT] + highest[OP_LOOKUP]);
 }
 
-static void find_dot_products(const Compiler *c, const Expr *exprs, size_t count) {
-  for (size_t i = 0; i < count; i++) {
-    Node node = graph_node(c->graph, exprs[i]);
-    if (is_sum(node)) c->values[i].terms = terms_in(c, node.operands[earlier_side(c, node)]) + 1;
+/* Which operand of a sum holds the earlier terms of a chain; -1 if neither does. */
+static int earlier_side(const Compiler *c, Node sum) {
+  bool first = (c->flags[sum.operands[0]] & (IS_SUM | SHARED)) == IS_SUM;
+  bool second = (c->flags[sum.operands[1]] & (IS_SUM | SHARED)) == IS_SUM && sum.op == OP_ADD;
+  return first && second ? sum.operands[1] < sum.operands[0] : first ? 0 : second ? 1 : -1;
+}
+
+/* A product with a fixed factor is cheaper to repeat than to keep, and can take a sign for free. */
+static void list_term(const Compiler *c, uint32_t term, bool negative) {
+  Node node = node_at(c, term);
+  uint32_t factor = NO_FACTOR;
+  if (node.op == OP_MUL && c->flags[term] & CHANGES) {
+    int side = !(c->flags[node.operands[1]] & CHANGES);
+    if (!(c->flags[node.operands[side]] & CHANGES) || !(negative || c->flags[term] & SHARED))
+      factor = node.operands[side], term = node.operands[1 - side];
   }
-  for (size_t i = count; i-- > 0;) {
-    if (!c->values[i].needed) continue;
-    Expr expr = exprs[i];
-    Node node = graph_node(c->graph, expr);
-    uint32_t left = is_dot(c, expr) ? c->values[i].terms : 0;
-    for (int k = 0; left == 0 && k < op_arity(node.op); k++)
-      value_of(c, node.operands[k])->needed = true;
-    for (; left > 0; left--) {
-      Term term = take_term(c, &expr, left);
-      for (int k = !term.is_product; k < 2; k++)
-        value_of(c, term.factors[k])->needed = true;
+  code_add_to_list(&c->kernel->flow, term);
+  code_add_to_list(&c->kernel->flow, negative ? factor | NEGATIVE : factor);
+}
+
+/* Lists the terms of the chain that ends in this sum, unless they are few. The list is written
+ * backwards, and is followed by its length. */
+static bool list_terms(const Compiler *c, size_t position) {
+  Dataflow *flow = &c->kernel->flow;
+  size_t first = flow->list_size;
+  for (Node sum = node_at(c, position);;) {
+    int side = earlier_side(c, sum);
+    list_term(c, sum.operands[side != 1], sum.op == OP_SUB);
+    if (side < 0) {
+      list_term(c, sum.operands[0], false);
+      break;
     }
+    sum = node_at(c, sum.operands[side]);
+  }
+  size_t length = flow->list_size - first;
+  if (length / 2 < FEWEST_TERMS) flow->list_size = first;
+  if (length / 2 < FEWEST_TERMS || flow->failed) return false;
+  for (size_t k = first; k < first + length; k++)
+    if (!(flow->lists[k] & NO_FACTOR)) c->flags[flow->lists[k] & POSITION] |= NEEDED;
+  c->place[position] = (Operand)flow->list_size;
+  code_add_to_list(flow, (Operand)length);
+  return true;
+}
+
+static void find_needed(const Compiler *c) {
+  for (size_t i = c->count; i-- > 0;) {
+    if (!(c->flags[i] & NEEDED)) continue;
+    if (c->flags[i] & IS_SUM && list_terms(c, i)) {
+      c->flags[i] |= IS_DOT;
+      continue;
+    }
+    Node node = node_at(c, i);
+    for (int k = 0; k < op_arity(node.op); k++)
+      c->flags[node.operands[k]] |= NEEDED;
   }
 }
 
@@ -135,31 +137,35 @@ static Operand add_fixed(Kernel *kernel, Instruction in) {
   return in.result | SINGLE;
 }
 
-static Operand coefficient_of(const Compiler *c, Term term) {
-  if (!term.is_product)
-    return fixed_constant(c->kernel, term.negative ? FIXED_MINUS_ONE : FIXED_ONE);
-  Value *value = value_of(c, term.factors[0]);
-  if (term.negative && !value->negated)
-    value->negated = add_fixed(c->kernel, (Instruction){.op = OP_NEG, .a = value->place});
-  return term.negative ? value->negated : value->place;
+static Operand place_factor(Compiler *c, uint32_t factor) {
+  if (factor & NO_FACTOR)
+    return fixed_constant(c->kernel, factor & NEGATIVE ? FIXED_MINUS_ONE : FIXED_ONE);
+  Operand place = c->place[factor & POSITION];
+  if (!(factor & NEGATIVE)) return place;
+  size_t k = place % NEGATIVES;
+  if (c->negatives[k].of != place)
+    c->negatives[k].is = add_fixed(c->kernel, (Instruction){.op = OP_NEG, .a = place});
+  c->negatives[k].of = place;
+  return c->negatives[k].is;
 }
 
-static Operand add_dot(const Compiler *c, Expr chain) {
+static Operand add_dot(Compiler *c, uint32_t end) {
   Dataflow *flow = &c->kernel->flow;
-  uint32_t terms = value_of(c, chain)->terms, first = (uint32_t)flow->list_size;
-  for (uint32_t k = 0; k < 2 * terms; k++)
-    code_add_to_list(flow, 0);
-  for (uint32_t left = terms; left > 0 && !flow->failed; left--) {
-    Term term = take_term(c, &chain, left);
-    flow->lists[first + 2 * left - 2] = coefficient_of(c, term);
-    flow->lists[first + 2 * left - 1] = value_of(c, term.factors[1])->place;
+  uint32_t length = flow->lists[end], *list = flow->lists + end - length;
+  for (uint32_t k = 0; k < length / 2; k++) {
+    Operand last = list[length - 1 - k];
+    list[length - 1 - k] = list[k];
+    list[k] = last;
   }
-  return code_add(flow, (Instruction){.op = OP_DOT, .first = first, .length = 2 * terms});
+  for (uint32_t k = 0; k < length; k++)
+    list[k] = place_factor(c, list[k]);
+  return code_add(flow, (Instruction){.op = OP_DOT, .first = end - length, .length = length});
 }
 
-static Operand place(const Compiler *c, Expr expr) {
+static Operand place(Compiler *c, size_t position) {
+  if (c->flags[position] & IS_DOT) return add_dot(c, c->place[position]);
   Kernel *kernel = c->kernel;
-  Node node = graph_node(c->graph, expr);
+  Node node = node_at(c, position);
   switch (node.op) {
   case OP_CONST: return add_constant(kernel, node.value);
   case OP_TIME: return operand_at(SPACE_TIME, 0);
@@ -168,45 +174,73 @@ static Operand place(const Compiler *c, Expr expr) {
   case OP_PARAMETER: return node.index | SINGLE;
   default: break;
   }
-  if (is_dot(c, expr)) return add_dot(c, expr);
   Instruction in = {.op = node.op};
   for (int k = 0; k < op_arity(node.op); k++)
-    in.operands[k] = value_of(c, node.operands[k])->place;
+    in.operands[k] = c->place[node.operands[k]];
   if (op_reads_table(node.op)) {
     in.b = node.index;
     kernel->tables[in.b] = graph_table(c->graph, node.index);
   } else if (node.op == OP_POW) {
-    Node exponent = graph_node(c->graph, node.operands[1]);
+    Node exponent = node_at(c, node.operands[1]);
     if (exponent.op == OP_CONST && exponent.value == 2) in.op = OP_MUL, in.b = in.a;
   }
-  return is_fixed(node) ? add_fixed(kernel, in) : code_add(&kernel->flow, in);
+  return c->flags[position] & CHANGES ? code_add(&kernel->flow, in) : add_fixed(kernel, in);
+}
+
+/* An output is ranked by the latest of the shared values that it directly needs, which are mostly
+ * flows. `ranks` starts as 1 for each node that is shared, and 0 for the others. */
+static void rank_outputs(const Dataflow *flow, uint32_t *ranks) {
+  for (uint32_t i = 0; i < flow->count; i++) {
+    Instruction *in = &flow->items[i];
+    const Operand *operands = operands_of(flow, in);
+    if (ranks[i]) ranks[i] = i + 1;
+    for (size_t k = operand_count(in); k-- > 0 && ranks[i] <= i;)
+      if (space_of(operands[k]) == SPACE_NODE && ranks[block_of(operands[k])] > ranks[i])
+        ranks[i] = ranks[block_of(operands[k])];
+    if (in->op == OP_OUTPUT) in->b = ranks[i];
+  }
+}
+
+static void write_code(Compiler *c, const Expr *outputs, uint32_t *ranks) {
+  Kernel *kernel = c->kernel;
+  add_constant(kernel, 1);
+  add_constant(kernel, -1);
+  add_constant(kernel, -0.0);
+  for (size_t i = 0; i < c->count && !kernel->flow.failed; i++) {
+    if (!(c->flags[i] & NEEDED)) continue;
+    c->place[i] = place(c, i);
+    if (space_of(c->place[i]) == SPACE_NODE)
+      ranks[block_of(c->place[i])] = (c->flags[i] & SHARED) != 0;
+  }
+  for (size_t i = 0; i < kernel->shape.outputs; i++)
+    code_add(&kernel->flow, (Instruction){.op = OP_OUTPUT,
+                                          .result = operand_at(SPACE_OUTPUTS, i),
+                                          .a = c->place[graph_position(c->graph, outputs[i])]});
+  rank_outputs(&kernel->flow, ranks);
+  code_add(&kernel->prepare, (Instruction){.op = OP_END});
+  kernel->prepare.hoisted = true;
 }
 
 bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
-  size_t count;
-  Expr *exprs = graph_reach(graph, outputs, kernel->shape.outputs, &count);
-  Compiler c = {graph, kernel, exprs ? calloc(count + 1, sizeof(Value)) : NULL};
-  if (c.values) measure(&c, exprs, count);
-  bool ok = c.values && !kernel->arena.failed;
+  Compiler c = {.graph = graph, .kernel = kernel};
+  Expr *exprs = graph_reach(graph, outputs, kernel->shape.outputs, &c.count);
+  if (!exprs) return false;
+  Arena scratch = {0};
+  c.exprs = exprs;
+  c.flags = ARENA_NEW(&scratch, uint8_t, c.count);
+  c.place = ARENA_NEW(&scratch, Operand, c.count);
+  uint32_t *ranks = ARENA_NEW(&scratch, uint32_t, c.count + kernel->shape.outputs);
+  if (!scratch.failed) measure(&c);
+  bool ok = !scratch.failed && !kernel->arena.failed;
   if (ok) {
     for (size_t i = 0; i < kernel->shape.outputs; i++) {
-      add_use(&c, outputs[i]);
-      value_of(&c, outputs[i])->needed = true;
+      add_use(&c, graph_position(graph, outputs[i]));
+      c.flags[graph_position(graph, outputs[i])] |= NEEDED;
     }
-    find_dot_products(&c, exprs, count);
-    add_constant(kernel, 1);
-    add_constant(kernel, -1);
-    add_constant(kernel, -0.0);
-    for (size_t i = 0; i < count; i++)
-      if (c.values[i].needed) c.values[i].place = place(&c, exprs[i]);
-    for (size_t i = 0; i < kernel->shape.outputs; i++)
-      code_add(&kernel->flow, (Instruction){.op = OP_OUTPUT,
-                                            .result = operand_at(SPACE_OUTPUTS, i),
-                                            .a = value_of(&c, outputs[i])->place});
-    code_add(&kernel->prepare, (Instruction){.op = OP_END});
-    kernel->prepare.hoisted = true;
+    find_needed(&c);
+    write_code(&c, outputs, ranks);
   }
-  free(c.values);
+  arena_free(&scratch);
   free(exprs);
   return ok && !kernel->prepare.failed && !kernel->flow.failed;
 }

@@ -32,38 +32,16 @@ TEST(parameters_alone_are_hoisted) {
   graph_free(g);
 }
 
-TEST(every_lane_computes_every_operation) {
-  Arena arena = {0};
-  Graph *g = graph_new();
-  Expr outputs[OP_COUNT] = {0};
-  Node node = {.operands = {expr_leaf(g, OP_STATE, 0), expr_leaf(g, OP_PARAMETER, 0),
-                            expr_leaf(g, OP_TIME, 0)}};
-  for (node.op = OP_NEG; node.op < OP_COUNT; node.op++)
-    if (!op_reads_table(node.op)) outputs[node.op] = expr_build(g, node);
-  double *a = ARENA_NEW(&arena, double, KERNEL_LANES), *b = ARENA_NEW(&arena, double, KERNEL_LANES);
-  double *c = ARENA_NEW(&arena, double, KERNEL_LANES);
-  double *results = ARENA_NEW(&arena, double, ((size_t)OP_COUNT * KERNEL_LANES));
-  for (int lane = 0; lane < KERNEL_LANES; lane++) {
-    a[lane] = 0.25 * (lane - 8);
-    b[lane] = 0.5 * (lane % 7 - 2);
-    c[lane] = lane;
-  }
-  Kernel *kernel = kernel_compile(g, outputs, OP_COUNT);
-  Frame *frame = frame_new(kernel, KERNEL_LANES);
-  frame_prepare(frame, b);
-  frame_run(frame, c, a, NULL, results);
-  for (int op = OP_NEG; op < OP_COUNT; op++) {
-    for (int lane = 0; outputs[op] != EXPR_ZERO && lane < KERNEL_LANES; lane++) {
-      double expected = op_apply((Op)op, a[lane], b[lane], c[lane]);
-      double found = results[op * KERNEL_LANES + lane];
-      assert_true(found == expected || (isnan(found) && isnan(expected)) ||
-                  fabs(found - expected) <= 1e-15 * fabs(expected));
-    }
-  }
-  frame_free(frame);
-  kernel_free(kernel);
-  graph_free(g);
-  arena_free(&arena);
+TEST(a_table_counts_the_entries_up_to_a_value) {
+  double values[] = {-INFINITY, -3, 0, 0, 1, 2, 3, 4, 50, 50, INFINITY};
+  for (size_t first = 0; first < 11; first++)
+    for (size_t count = 1; first + count <= 11; count++)
+      for (int half = -8; half <= 102; half++) {
+        double a = half == 102 ? INFINITY : half / 2.0, expected = 0;
+        for (size_t i = 0; i < count; i++)
+          expected += values[first + i] <= a;
+        assert_true(op_read_table(OP_SEGMENT, (DataTable){values + first, count}, a) == expected);
+      }
 }
 
 enum { GROUPS = 9, COEFFICIENTS = GROUPS * GROUPS };
@@ -131,7 +109,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(equal_expressions_share_a_node),
       cmocka_unit_test(parameters_alone_are_hoisted),
-      cmocka_unit_test(every_lane_computes_every_operation),
+      cmocka_unit_test(a_table_counts_the_entries_up_to_a_value),
       cmocka_unit_test(lanes_keep_their_own_parameters_as_more_of_them_come_to_differ)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

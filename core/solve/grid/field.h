@@ -129,8 +129,7 @@ typedef struct {
 
   Transport *transports; /* by state */
   Span *rates, *diffusivities;
-  size_t evaluations; /* of the rates, so far */
-  bool has_faces;     /* the conductances are those of the present parameters */
+  bool has_faces; /* the conductances are those of the present parameters */
   void (*watch)(void *watcher, double t, const double *y); /* may be NULL; sees each field_rates */
   void *watcher;
 } Field;

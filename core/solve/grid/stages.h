@@ -6,9 +6,7 @@
 #include "solve/grid/rates.h"
 #include "solve/steppers/stepper.h"
 
-extern const Stepper stepper_chebyshev;
-/* The grid's own form of stepper_rk45, stepper_rk4 or stepper_euler. */
-const Stepper *runge_kutta_on_grid(const Stepper *method);
+extern const Stepper stepper_chebyshev, stepper_grid_rk45;
 
 typedef struct Stages Stages;
 
@@ -36,7 +34,6 @@ struct Stages {
   /* The term of segment_set_quartic, if the method has one. */
   double *quartic;
   Combination quartic_sum;
-  bool is_linear; /* the dense output is a straight line */
 
   double first_output; /* the driver sets it; a step that passes it can give stages_totals */
   double *sums;        /* by tile, knot and state */

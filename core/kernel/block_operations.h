@@ -1,0 +1,173 @@
+/* The operations of the interpreter over blocks, as a part of its body for kernel/each_isa.h. `a`
+ * is the accumulator. */
+
+#define Unaligned NAMED(Unaligned)
+typedef double Unaligned __attribute__((vector_size(WIDTH * 8), may_alias, aligned(8)));
+
+#define INLINE TARGET static inline __attribute__((always_inline))
+#define EACH_VECTOR _Pragma("GCC unroll 16") for (size_t k = 0; k < VECTORS; k++)
+#define BLOCK(operand) ((Unaligned *)address(origins, operand))
+
+INLINE void NAMED(load)(Vector *to, const Origins origins, Operand operand, bool single) {
+  if (single) {
+    Vector value = SPREAD(*address(origins, operand));
+    EACH_VECTOR to[k] = value;
+  } else {
+    const Unaligned *from = BLOCK(operand);
+    EACH_VECTOR to[k] = from[k];
+  }
+}
+
+/* Sets the accumulator to a formula, in which `b` is a vector of the numbers at `place`. */
+#define COMPUTE(single, place, formula)                                                            \
+  if (single) {                                                                                    \
+    Vector b = SPREAD(*(place));                                                                   \
+    EACH_VECTOR a[k] = (formula);                                                                  \
+  } else {                                                                                         \
+    const Unaligned *from = (const Unaligned *)(place);                                            \
+    EACH_VECTOR {                                                                                  \
+      Vector b = from[k];                                                                          \
+      a[k] = (formula);                                                                            \
+    }                                                                                              \
+  }
+INLINE void NAMED(store)(const Vector *a, const Origins origins, Operand result) {
+  Unaligned *to = BLOCK(result);
+  EACH_VECTOR to[k] = a[k];
+}
+
+INLINE void NAMED(add_term)(Vector *a, bool single_x, const double *x, bool single_y,
+                            const double *y) {
+  if (single_x) {
+    Vector factor = SPREAD(*x);
+    COMPUTE(single_y, y, a[k] + factor * b);
+  } else {
+    COMPUTE(single_y, y, a[k] + ((const Unaligned *)x)[k] * b);
+  }
+}
+
+/* The sums start from -0, since adding to that changes no number, not even a zero's sign. */
+INLINE void NAMED(dot)(Vector *a, const Origins origins, const Operand *list, size_t length,
+                       bool uniform) {
+  const Operand *end = list + length;
+  EACH_VECTOR a[k] = SPREAD(-0.0);
+  uintptr_t x = origins[list[0] >> OFFSET_BITS], y = origins[list[1] >> OFFSET_BITS];
+  bool single_x = list[0] & SINGLE, single_y = list[1] & SINGLE;
+#define UNIFORM_TERMS(first, second)                                                               \
+  if (uniform && single_x == (first) && single_y == (second))                                      \
+    for (; list < end; list += 2)                                                                  \
+  NAMED(add_term)(a, first, offset_from(x, list[0]), second, offset_from(y, list[1]))
+  UNIFORM_TERMS(true, false);
+  UNIFORM_TERMS(false, true);
+  UNIFORM_TERMS(false, false);
+  for (; list < end; list += 2)
+    NAMED(add_term)
+  (a, list[0] & SINGLE, address(origins, list[0]), list[1] & SINGLE, address(origins, list[1]));
+}
+
+INLINE void NAMED(scaled_dot)(Vector *a, const Origins origins, const Operand *list,
+                              size_t length) {
+  Vector scale[VECTORS];
+  NAMED(load)(scale, origins, list[length - 1], false);
+  EACH_VECTOR a[k] = SPREAD(-0.0);
+  for (size_t at = 0; at + 1 < length; at += 2) {
+    Vector factor = SPREAD(*offset_from(origins[SINGLE >> OFFSET_BITS], list[at]));
+    COMPUTE(list[at + 1] & SINGLE, address(origins, list[at + 1]), a[k] + scale[k] * factor * b);
+  }
+}
+
+/* Each vector is loaded once for all the rows. A pass takes as many as leave the sums in registers.
+ * The rows are stored even if they need not be, and the last is then read back. */
+INLINE void NAMED(matrix)(const Origins origins, const Instruction *in, const Operand *lists) {
+  enum { PASS = WIDTH == 8 ? 4 : 2 };
+#define EACH_ROW _Pragma("GCC unroll 4") for (size_t row = 0; row < MATRIX_ROWS; row++)
+#define EACH_IN_PASS _Pragma("GCC unroll 4") for (size_t k = 0; k < PASS; k++)
+  const Operand *list = lists + in->first;
+  size_t length = in->length;
+  uintptr_t fixed = origins[SINGLE >> OFFSET_BITS];
+  for (size_t first = 0; first < VECTORS; first += PASS) {
+    Vector sums[MATRIX_ROWS][PASS], x[PASS];
+    EACH_ROW EACH_IN_PASS sums[row][k] = SPREAD(-0.0);
+    for (size_t at = 0; at < length; at += 2) {
+      EACH_IN_PASS x[k] = BLOCK(list[at + 1])[first + k];
+      EACH_ROW {
+        Vector factor = SPREAD(*offset_from(fixed, list[row * length + at]));
+        EACH_IN_PASS sums[row][k] += factor * x[k];
+      }
+    }
+    EACH_ROW {
+      Unaligned *result = BLOCK(in[row].result) + first;
+      EACH_IN_PASS result[k] = sums[row][k];
+    }
+  }
+}
+
+INLINE void NAMED(gather)(Vector *a, const Origins origins, const Operand *list,
+                          unsigned scattered) {
+  enum { IN_RUN = RUN_LENGTH / WIDTH };
+  EACH_VECTOR {
+    if (scattered >> (k / IN_RUN) & 1) {
+      Vector v = {0};
+      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++) v[lane] =
+          *address(origins, list[lane]);
+      a[k] = v;
+      list += WIDTH;
+    } else {
+      if (*list & SINGLE)
+        a[k] = SPREAD(*address(origins, *list));
+      else
+        a[k] = BLOCK(*list)[k % IN_RUN];
+      list += k % IN_RUN == IN_RUN - 1;
+    }
+  }
+}
+
+/* The vector forms are called even if some lanes are special, unless all are the same power. */
+INLINE Vector NAMED(function)(Op op, VectorFunction *function, Vector a, Vector b) {
+  if (op != OP_POW && op != OP_LOG1P) return ((Vector(*)(Vector))function)(a);
+  Mask same = b == b[0];
+  int64_t all_same = -1;
+  for (size_t lane = 0; lane < WIDTH; lane++)
+    all_same &= same[lane];
+  if (op == OP_POW && all_same && function_is_special(op, 0, b[0])) {
+    Vector power = a;
+    for (int n = (int)b[0]; n > 1; n--)
+      power *= a;
+    return power;
+  }
+  Vector result =
+      op == OP_POW ? ((Vector(*)(Vector, Vector))function)(a, b) : ((Vector(*)(Vector))function)(a);
+  for (size_t lane = 0; (op != OP_POW || !all_same) && lane < WIDTH; lane++)
+    if (function_is_special(op, a[lane], b[lane]))
+      result[lane] = function_apply(op, a[lane], b[lane]);
+  return result;
+}
+
+/* A Call whose arrays are whole vectors. */
+TARGET static void NAMED(call)(const Frame *frame, int code, uint32_t table, const double *a,
+                               const double *b, double *result, size_t count) {
+  Op op = (Op)code;
+  VectorFunction *function = op_is_function(op) ? function_for_vectors(op, WIDTH) : NULL;
+  for (size_t at = 0; at < count; at += WIDTH) {
+    Vector x = *(const Vector *)(a + at);
+    if (function) {
+      x = NAMED(function)(op, function, x, *(const Vector *)(b + at));
+    } else if (op == OP_SQRT) {
+      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++) x[lane] = sqrt(x[lane]);
+    } else {
+      for (size_t lane = 0; lane < WIDTH && at + lane < count; lane++)
+        x[lane] = op_reads_table(op) ? op_read_table(op, frame->kernel->tables[table], x[lane])
+                                     : op_apply_varying(op, x[lane], b[at + lane], 0);
+    }
+    *(Vector *)(result + at) = x;
+  }
+}
+
+INLINE void NAMED(apply)(const Frame *frame, const Code *code, const Instruction *in, double *a,
+                         const double *b) {
+  if (!code->hoisted || !op_is_function(in->op)) {
+    NAMED(call)(frame, in->op, in->b, a, b, a, in->count);
+    return;
+  }
+  for (size_t lane = 0; lane < in->count; lane++)
+    a[lane] = op_apply(in->op, a[lane], b[lane], 0);
+}
