@@ -54,8 +54,9 @@ end
 ---@param leaves Symbol[]
 ---@param moves Expr[] the derivative of each leaf
 ---@param free_input integer no expression uses the inputs from this one on
+---@param ungated boolean? faster to evaluate, but NaN where a slope is infinite, even if nothing has moved
 ---@return Expr[]
-function variational.along(graph, exprs, leaves, moves, free_input)
+function variational.along(graph, exprs, leaves, moves, free_input, ungated)
   local weights, slopes, weighted, moved = {}, {}, 0, 0
   for i, expr in ipairs(exprs) do
     weights[i], slopes[i] = graph:leaf("input", free_input + i - 1), 0
@@ -64,7 +65,7 @@ function variational.along(graph, exprs, leaves, moves, free_input)
   local gradient = graph:jacobian({ weighted }, leaves)
   for k, column in ipairs(gradient.columns) do
     -- Gated, as an infinite slope does not matter where nothing has moved.
-    moved = moved + apply("gated_mul", gradient.values[k], moves[column])
+    moved = moved + apply(ungated and "mul" or "gated_mul", gradient.values[k], moves[column])
   end
   local transposed = graph:jacobian({ moved }, weights)
   for k, column in ipairs(transposed.columns) do

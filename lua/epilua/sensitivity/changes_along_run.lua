@@ -10,21 +10,24 @@ local lists = require "epilua.support.lists"
 local remarks = require "epilua.sensitivity.remarks"
 local request = require "epilua.simulate.request"
 local sensitivities = require "epilua.simulate.ode.sensitivities"
+local settings = require "epilua.support.settings"
 local solve = require "epilua.simulate.ode.solve"
 
 local IS_IMPLICIT = lists.set { "bdf", "rk4imp" }
 -- A larger model gets the Jacobian of its sensitivity equations only if its own run is stiff.
 local LARGEST_WITH_JACOBIAN = 40
--- The most parameters that are solved in one batch, which limits the memory for their directions.
-local BATCH = 512
+-- A model with more parameters than this gets a quicker first attempt, with ungated products and a wider
+-- tolerance. It takes that tolerance only if the quantity itself then keeps this relative accuracy.
+local MANY_PARAMETERS, QUICK_RTOL, QUICK_ACCURACY = 32, 1e-8, 1e-7
 
 ---@param m Model
 ---@param asked Request
 ---@param quantity Expr
 ---@param parameters integer[]
 ---@param is_stiff boolean
+---@param ungated boolean?
 ---@return (number[]|false)[] changes for each of the parameters; false where the equations do not hold
-local function from_equations(m, asked, quantity, parameters, is_stiff)
+local function from_equations(m, asked, quantity, parameters, is_stiff, ungated)
   local model, values, start, plan = instance.analysed(m), instance.values(m), solve.start(m), asked.plan
   local jacobian = (is_stiff or #start <= LARGEST_WITH_JACOBIAN) and solve.has_sparse_jacobian(model)
   -- The initial values are among the formulas so that a corner in one of them is seen.
@@ -35,27 +38,22 @@ local function from_equations(m, asked, quantity, parameters, is_stiff)
     is_count = model:nonnegative(),
     triggers = plan and plan.triggers,
     jacobian = jacobian,
-  }, formulas, 1)
+  }, formulas, 1, nil, ungated)
   asked = lists.with(asked, { directions = directions })
   if asked.method == "auto" and not jacobian then asked.method = "rk45" end
 
-  local function zeros(list)
-    return lists.map(list, function() return 0 end)
-  end
-  local changes, unmoved, start_changes =
-    {}, lists.joined(values, zeros(values)), initial_values.changes(m)
-  for first = 1, #parameters, BATCH do
-    local members, starts = {}, {}
-    for i, parameter in ipairs(table.move(parameters, first, first + BATCH - 1, 1, {})) do
-      members[i], starts[i] = lists.joined(unmoved), lists.joined(start, zeros(start))
-      if start_changes[parameter] then
-        table.move(start_changes[parameter], 1, model:size(), #start + 1, starts[i])
+  local job = { values = values, start = start, parameters = parameters, threads = settings.threads }
+  job.changes_start, job.start_changes = {}, {}
+  local start_changes = initial_values.changes(m)
+  for k, parameter in ipairs(parameters) do
+    if start_changes[parameter] then
+      job.changes_start[#job.changes_start + 1] = k
+      for i = 1, #start do
+        job.start_changes[#job.start_changes + 1] = start_changes[parameter][i] or 0
       end
-      members[i][#values + parameter] = values[parameter]
     end
-    table.move(core.run(built.handle, asked, members, starts), 1, #members, first, changes)
   end
-  return changes
+  return core.run(built.handle, asked, job)
 end
 
 ---@param m Model
@@ -67,6 +65,21 @@ local function measure(m, asked, quantity)
   local model = instance.analysed(m)
   local solution, details = solve.run(m, asked, { observed = { quantity } })
   return solution:column(#solve.rates(model) + #model:observed() + 1), details
+end
+
+---@param m Model
+---@param asked Request
+---@param quantity Expr
+---@param values number[] of the quantity, at the tolerance that was asked for
+---@return Request
+local function with_quick_tolerance(m, asked, quantity, values)
+  local quick = lists.with(asked, { rtol = QUICK_RTOL })
+  local solved, rough = check.attempt(measure, m, quick, quantity)
+  for i, value in ipairs(values) do
+    local agrees = solved and math.abs(rough[i] - value) <= QUICK_ACCURACY * math.abs(value)
+    if not agrees and value == value then return asked end
+  end
+  return quick
 end
 
 ---@param m Model
@@ -102,9 +115,10 @@ end
 ---@param asked Request
 ---@param of string
 ---@param parameters integer[]
+---@param has_default_tolerance boolean
 ---@return number[] values of the quantity
 ---@return number[][] changes for each of the parameters
-return function(m, asked, of, parameters)
+return function(m, asked, of, parameters, has_default_tolerance)
   local model = instance.analysed(m)
   local quantity = solve.column(model, of)
   local values, details = measure(m, asked, quantity)
@@ -115,7 +129,26 @@ return function(m, asked, of, parameters)
     )
   end
   local is_stiff = details.turned_implicit or IS_IMPLICIT[asked.method] or false
-  local changes = model:has_lags() and {} or from_equations(m, asked, quantity, parameters, is_stiff)
+  local changes = {}
+  local function solve_missing(used, ungated)
+    local missing = {}
+    for i in ipairs(parameters) do
+      missing[#missing + 1] = not changes[i] and i or nil
+    end
+    if model:has_lags() or not missing[1] then return end
+    local own = lists.map(missing, function(i) return parameters[i] end)
+    for k, change in ipairs(from_equations(m, used, quantity, own, is_stiff, ungated)) do
+      changes[missing[k]] = change
+    end
+  end
+  if model:parameter_count() > MANY_PARAMETERS then
+    solve_missing(
+      has_default_tolerance and with_quick_tolerance(m, asked, quantity, values) or asked,
+      true
+    )
+  end
+  solve_missing(asked)
+
   local messages, differenced = {}, nil
   for i, parameter in ipairs(parameters) do
     if not changes[i] then

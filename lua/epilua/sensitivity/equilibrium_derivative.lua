@@ -1,6 +1,7 @@
 -- How a quantity q(x, p) at an equilibrium of x' = f(x, p) changes with each parameter. It is
 -- dq/dp + (dq/dx) dx/dp, where by the implicit function theorem (df/dx) dx/dp = -df/dp. Conserved totals
 -- make df/dx singular, and dx/dp is then the solution that changes them as the initial values do.
+local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local disease_free = require "epilua.r0.disease_free"
 local initial_values = require "epilua.sensitivity.initial_values"
@@ -63,6 +64,29 @@ local function start_changes(m, at, respond)
   return changes
 end
 
+---Pushes on the rates that are multiples of the `largest` of them. The shift is linear in the push, so one
+---solve serves them all, such as those of a whole row of a contact matrix.
+---@class ParallelPushes: { largest: table<integer, number>, row: integer, changes: number[]? }
+
+---@param pushes table<integer, table<integer, number>> by parameter, and then by row
+---@return table<integer, ParallelPushes> by parameter
+local function group_parallel(pushes)
+  local by_direction, by_parameter = {}, {}
+  for _, parameter in ipairs(check.keys(pushes)) do
+    local push = pushes[parameter]
+    local rows = check.keys(push)
+    local first = rows[1]
+    local direction = table.concat(
+      lists.map(rows, function(row) return ("%d %.13g"):format(row, push[row] / push[first]) end),
+      " "
+    )
+    local group = by_direction[direction] or { largest = push, row = first }
+    if math.abs(push[first]) > math.abs(group.largest[first]) then group.largest = push end
+    by_direction[direction], by_parameter[parameter] = group, group
+  end
+  return by_parameter
+end
+
 ---Returns a function of a flat parameter p, which gives p times the total derivative of each quantity.
 ---It gives nil if the change leaves no equilibrium, as when births no longer match deaths.
 ---@param m Model
@@ -86,16 +110,30 @@ return function(m, at, gradients)
   end
   local respond = responder(m, at)
   local starts = start_changes(m, at, respond)
-  return function(parameter)
-    local partial, value, moves = partials[parameter], values[parameter], {}
-    if partial or starts[parameter] then moves = respond(partial or {}, starts[parameter]) end
-    return moves
+  local groups = group_parallel(partials)
+  local function changes_from(push, moved)
+    local shift = respond(push, moved)
+    return shift
       and lists.map(gradients, function(gradient)
-        local change = value == 0 and 0.0 or (gradient[#at.vector + parameter] or 0) * value
-        for j, moved in ipairs(moves) do
-          change = change + (gradient[system.positions[j]] or 0) * moved
+        local change = 0.0
+        for j, value in ipairs(shift) do
+          change = change + (gradient[system.positions[j]] or 0) * value
         end
         return change
+      end)
+  end
+  return function(parameter)
+    local value, group, share, changes = values[parameter], groups[parameter], 1, {}
+    if starts[parameter] then
+      changes = changes_from(partials[parameter] or {}, starts[parameter])
+    elseif group then
+      group.changes = group.changes or changes_from(group.largest)
+      changes, share = group.changes, partials[parameter][group.row] / group.largest[group.row]
+    end
+    return changes
+      and lists.map(gradients, function(gradient, k)
+        local direct = value == 0 and 0.0 or (gradient[#at.vector + parameter] or 0) * value
+        return direct + share * (changes[k] or 0)
       end)
   end
 end

@@ -63,7 +63,8 @@ return function(m, options, parameters)
   model:require("sensitivity_along_run", "sensitivity along a run")
   local in_times, calendar = dated.options(m, options)
   local asked = solve.request(m, in_times, "sensitivity")
-  local size, changes = changes_along_run(m, asked, of, parameters)
+  local size, changes =
+    changes_along_run(m, asked, of, parameters, not (options.rtol or options.atol or options.dt))
   local names, columns = { "t" }, { t = require("epilua.simulate.request").time_list(asked) }
   for k, parameter in ipairs(parameters) do
     local change = changes[k]

@@ -48,9 +48,10 @@ end
 ---@param formulas Expr[] of the parameters alone; those of the plan of interventions come first
 ---@param count integer of directions
 ---@param known table<integer, number>? by position, those parameters of the system that are constants
+---@param ungated boolean? as for variational.along, in the rates; a run fails where a slope is infinite
 ---@return System
 ---@return Directions
-function sensitivities.build(model, equations, formulas, count, known)
+function sensitivities.build(model, equations, formulas, count, known, ungated)
   local graph, n, p = model:graph(), #equations.rates, model:parameter_count()
   local states = leaves_after(graph, "state", 0, n)
   local leaves = lists.joined(states, leaves_after(graph, "parameter", 0, p))
@@ -62,7 +63,9 @@ function sensitivities.build(model, equations, formulas, count, known)
       for i = 1, known and p or 0 do
         moves[n + i] = known[j * p + i] or moves[n + i]
       end
-      table.move(variational.along(graph, exprs, leaves, moves, 1), 1, #exprs, #all + 1, all)
+      local slopes =
+        variational.along(graph, exprs, leaves, moves, 1, ungated and exprs == equations.rates)
+      table.move(slopes, 1, #exprs, #all + 1, all)
     end
     return all
   end
