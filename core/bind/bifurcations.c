@@ -57,16 +57,17 @@ static LocusAxis read_axis(lua_State *L, int index) {
 }
 
 /* follow(expansion, start, axis, axis) -> a list of LocusNode. The start has `kind`, `frequency`,
- * and the `terms`, `equation_count`, `states` and `face` of the system in equilibria/locus.h. */
+ * and the `terms`, `states` and `face` of the system in equilibria/locus.h. */
 static int l_follow(lua_State *L) {
-  static const char *const KINDS[] = {"fold", "branch", "hopf", "flip", NULL};
+  static const char *const KINDS[] = {"fold", "branch", "hopf", "flip", "corner", NULL};
   static const char *const EVENTS[] = {"range",     "closed",      "boundary",    "infinity",
                                        "lost",      "double zero", "double flip", "degenerate",
                                        "also zero", "also flip",   "also pair",   NULL};
   Arena *arena = bind_arena(L);
   lua_toclose(L, -1);
   Expansion e = read_expansion(L, arena);
-  LogSystem s = {.equation_count = bind_field_size(L, 2, "equation_count", 0)};
+  lua_getfield(L, 2, "terms");
+  LogSystem s = {.equation_count = bind_field_size(L, -1, "equation_count", 0)};
   LocusProblem p = {arena, &s, &e, .axes = {read_axis(L, 3), read_axis(L, 4)}};
   p.kind = (Bifurcation)bind_field_option(L, 2, "kind", KINDS);
   p.frequency = bind_field_number(L, 2, "frequency", 0);

@@ -50,6 +50,7 @@ static void substitute(const Bordered *b, bool transposed, double *x) {
 
 bool bordered_solve(Bordered *b, double kappa) {
   size_t n = b->expansion->size, size = order(b), last = b->conditions * n;
+  if (size == 0) return true;
   double *m = memset(b->factors, 0, size * size * sizeof *m);
   for (size_t block = 0; block < b->conditions; block++) {
     for (size_t i = 0, k = block * n; i < n; i++, k++) {
@@ -80,6 +81,7 @@ static void set_border(double *border, const double *vector, size_t n) {
 
 bool bordered_update(Bordered *b, double kappa) {
   size_t n = b->expansion->size;
+  if (b->conditions == 0) return true;
   if (!bordered_solve(b, kappa)) return false;
   set_border(b->right_border, b->right, n), set_border(b->left_border, b->left, n);
   return bordered_solve(b, kappa);

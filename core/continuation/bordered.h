@@ -5,7 +5,7 @@
 
 typedef struct {
   Expansion *expansion;
-  size_t conditions; /* 1 for a real eigenvalue, and 2 for a complex pair */
+  size_t conditions; /* 1 for a real eigenvalue, 2 for a complex pair, and 0 for none */
   double eigenvalue; /* the real one: 0, or -2 for the flip of a map */
   /* Unit vectors near the left and the right eigenvector. Their signs change continuously. */
   double *left_border, *right_border;

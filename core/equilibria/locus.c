@@ -15,13 +15,17 @@ enum { TEST_RANGE, TEST_DOUBLE, TEST_DEGENERATE, TEST_OTHERS };
 /* The largest moves in a step: of a parameter, as a share of its range, and of a state's log. */
 static const double RESOLUTION = 0.01, STATE_STEP = 0.1, VANISHING_STEP = 0.5;
 /* In logarithms the boundary of a face is an asymptote. It counts as reached when a state has
- * fallen by FAR, and the parameters move by less than STALLED for each unit of arclength. The
- * equations may be singular on it, except at the end of a range, where STOPPED is used. */
-static const double FAR = 7, STALLED = 1e-5, STOPPED = 1e-10, LARGEST_LOG = 100;
+ * fallen by FAR, and the parameters move by less than STALLED for each unit of arclength. They must
+ * not go further, for the equations may be singular there. */
+static const double FAR = 7, STALLED = 1e-5, LARGEST_LOG = 100;
+/* A curve ends this close to the end of a range, where a parameter of 0 may make the model
+ * singular. */
+static const double ON_EDGE = 1e-8;
 static const double TERM_ERROR = 1e-9; /* the relative error of a term of a test function */
 
 typedef struct {
   LocusPoint point;
+  double edge;        /* the distance to the nearest end of a range */
   LocusEvent ending;  /* what it means if the curve stops here */
   Eigenvalue *others; /* by falling growth rate; multipliers for a map */
 } Examined;
@@ -52,19 +56,20 @@ static void control_step(const Locus *l, const CurvePoint *previous, CurvePoint 
     edge = fmin(edge, margin);
   }
   bool at_edge = edge < 10 * speed(s, point) && edge < 1e-3;
-  bool stalled = previous && speed(s, previous) < (at_edge ? STOPPED : STALLED);
+  bool stalled = previous && speed(s, previous) < STALLED && !at_edge;
   own->ending = LOCUS_LOST;
   for (size_t j = 0; j < s->face_size; j++) {
     double rate = point->tangent[j], gone = (point->u[j] - l->start[j]) * copysign(1, rate);
     bool far = fabs(point->u[j] - l->start[j]) > FAR / 2;
     fastest = fmax(fastest, fabs(rate) / (far ? VANISHING_STEP : STATE_STEP));
-    if (fabs(rate) < 0.05 || gone < 0) continue;
+    if (fabs(rate) < 0.05 || gone < 1) continue;
     if (speed(s, point) < 100 * STALLED) own->ending = rate < 0 ? LOCUS_BOUNDARY : LOCUS_INFINITY;
     if ((stalled && gone > FAR) || fabs(point->u[j]) > LARGEST_LOG)
       point->stop = true, own->ending = rate < 0 ? LOCUS_BOUNDARY : LOCUS_INFINITY;
   }
-  if (edge < STALLED / 10) own->ending = LOCUS_RANGE;
-  point->stop |= point->tests[TEST_RANGE] < 0;
+  own->edge = edge;
+  if (edge < 100 * ON_EDGE) own->ending = LOCUS_RANGE;
+  point->stop |= previous && edge < fmin(ON_EDGE, ((const Examined *)previous->data)->edge / 1.1);
   /* The Lyapunov coefficient has no value beyond a double zero, so that is approached slowly. */
   if (s->problem.kind == HOPF && point->u[s->face_size] > 1e-4)
     fastest = fmax(fastest, -point->tangent[s->face_size] / (0.7 * point->u[s->face_size]));
@@ -149,6 +154,7 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
   for (size_t k = 0; k < 2; k++)
     own->point.values[k] = p->system->parameters[p->axes[k].position];
   control_step(l, previous, point);
+  if (p->kind == KINK) return STATUS_OK;
   Status status = STATUS_OK;
   if (p->kind == HOPF)
     status = test_pair(s, point, &own->point.normal_form);
@@ -172,9 +178,14 @@ static LocusEvent event_at(const LocusSystem *s, const Zero *zero) {
   if (!(left < 1e-2 * change)) return LOCUS_REGULAR;
   if (!(change > 10 * fmin(zero->from->errors[k], zero->to->errors[k]))) return LOCUS_REGULAR;
   if (k == TEST_DOUBLE) return kind == FLIP ? LOCUS_DOUBLE_FLIP : LOCUS_DOUBLE_ZERO;
+  if (((const Examined *)zero->after->data)->edge < ON_EDGE) return LOCUS_REGULAR;
   if (k == TEST_DEGENERATE) return LOCUS_DEGENERATE;
-  Eigenvalue z = ((const Examined *)zero->after->data)->others[k - TEST_OTHERS];
-  if (fabs(z.im) > 1e6 * zero->after->errors[k]) return LOCUS_ALSO_PAIR;
+  /* Rounding error may split a double eigenvalue into a pair, of which one is the critical one. */
+  const Eigenvalue *others = ((const Examined *)zero->after->data)->others;
+  Eigenvalue z = others[k - TEST_OTHERS];
+  for (size_t i = 0; i + s->bordered.conditions < s->problem.expansion->size; i++)
+    if (others[i].im == -z.im && fabs(z.im) > 1e3 * (fabs(z.re) + zero->after->errors[k]))
+      return z.im > 0 ? LOCUS_ALSO_PAIR : LOCUS_REGULAR;
   bool flip = s->problem.expansion->discrete && z.re < 0;
   if (kind != HOPF && flip == (kind == FLIP)) return LOCUS_REGULAR; /* TEST_DOUBLE shows it */
   return flip ? LOCUS_ALSO_FLIP : LOCUS_ALSO_ZERO;

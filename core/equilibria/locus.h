@@ -46,7 +46,7 @@ typedef struct {
   LogSystem *system;
   Expansion *expansion;
   size_t parameter_count;
-  Bifurcation kind;
+  Bifurcation kind; /* for a KINK, the system must include the equation of its corner */
   double frequency; /* of a Hopf point; 0 starts its curve from a double zero eigenvalue */
   LocusAxis axes[2];
 } LocusProblem;

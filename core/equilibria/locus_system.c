@@ -109,10 +109,11 @@ double *locus_system_start(LocusSystem *s, const LocusProblem *problem) {
   Arena *arena = problem->arena;
   bool pair = problem->kind == HOPF;
   size_t face_size = system->face_size - 1, n = face_size + pair + 2;
+  size_t conditions = problem->kind == KINK ? 0 : 1 + pair;
   system->width = 1, system->to = INFINITY;
   *s = (LocusSystem){*problem, log_system_residual(arena, system), .face_size = face_size};
-  s->bordered = bordered_new(arena, e, 1 + pair, problem->kind == FLIP ? -2 : 0);
-  s->residual = (Residual){n, system->equation_count + 1 + pair, evaluate, s, 1};
+  s->bordered = bordered_new(arena, e, conditions, problem->kind == FLIP ? -2 : 0);
+  s->residual = (Residual){n, system->equation_count + conditions, evaluate, s, 1};
   s->residual.offset += fabs(problem->axes[1].from) / (problem->axes[1].to - problem->axes[1].from);
   s->u = ARENA_NEW(arena, double, n), s->gradient = ARENA_NEW(arena, double, e->size + 3);
   s->jacobian = ARENA_NEW(arena, double, (system->equation_count * n));

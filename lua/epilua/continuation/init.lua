@@ -113,6 +113,29 @@ function Continuation:save(file, options)
   return require("epilua.data.table").new(names, columns):save(file, options)
 end
 
+---Follows a fold, branch, Hopf or flip point as a second parameter changes too. The curve's `points` are
+---its Bogdanov-Takens, cusp and Bautin points, and those where a backward bifurcation turns forward.
+---
+---    local diagram = epi.load "hepatitis_c":continuation { parameter = "alpha1", from = 0.1, to = 1 }
+---    print(diagram:follow(diagram.points[1], { parameter = "mu", from = 0.05, to = 0.5 }))
+---@param point BifurcationPoint one of the diagram's `points`
+---@param options PlaneOptions
+---@return BifurcationCurve
+function Continuation:follow(point, options)
+  return require "epilua.continuation.plane.follow"(self, models[self], ranges[self], point, options)
+end
+
+---Finds the bifurcation curves in the plane of the diagram's parameter and a second one, and says what is
+---stable in each region that they bound.
+---
+---    local diagram = epi.load "hepatitis_c":continuation { parameter = "alpha1", from = 0.1, to = 1 }
+---    print(diagram:regions { parameter = "mu", from = 0.05, to = 0.5 })
+---@param options PlaneOptions
+---@return Regions
+function Continuation:regions(options)
+  return require "epilua.continuation.plane.regions"(self, models[self], ranges[self], options)
+end
+
 local metatable = class.new {
   name = "bifurcation diagram",
   methods = Continuation,

@@ -30,9 +30,9 @@ for _, op in ipairs { "tanh", "atan" } do
   end
 end
 
--- An odd power of a difference, such as (x - K) ^ 3, needs both terms at its root too. Multiplying it out
--- would lose digits, so each term gets this share of K ^ 3 instead.
-local ODD_POWERS, COMMON_SHARE = lists.set { 3, 5, 7 }, 1e-6
+-- A power of a difference, such as (x - K) ^ 3, needs both terms at its root too. Multiplying it out
+-- would lose digits, so each term gets a share of K ^ 3 instead. These are the shares, by exponent.
+local COMMON_SHARES = { [2] = 1e-4, [3] = 1e-6, [4] = 1e-4, [5] = 1e-6, [6] = 1e-6, [7] = 1e-6 }
 
 ---Writes each expression as its positive part minus its negative part, without cancelling between them.
 ---@param graph Graph
@@ -64,8 +64,8 @@ local function split(graph, exprs)
       end
       positive[part] = scaled(positive[a], up) + scaled(negative[a], down)
       negative[part] = scaled(positive[a], down) + scaled(negative[a], up)
-    elseif op == "pow" and ODD_POWERS[b] and positive[a] ~= 0 and negative[a] ~= 0 then
-      local common = COMMON_SHARE * apply("min", positive[a], negative[a]) ^ b
+    elseif op == "pow" and COMMON_SHARES[b] and positive[a] ~= 0 and negative[a] ~= 0 then
+      local common = COMMON_SHARES[b] * apply("min", positive[a], negative[a]) ^ b
       positive[part], negative[part] = common + apply("max", part, 0), common + apply("max", -part, 0)
     elseif SIGNED[op] then
       positive[part], negative[part] = SIGNED[op](a, positive[a], negative[a])

@@ -19,6 +19,7 @@ local BOX = "set object rectangle from graph %.5f, graph %.5f to graph %.5f, gra
   .. 'front fillcolor rgb "#FFFFFF" fillstyle solid 1 noborder'
 local POLYGON = "set object polygon from %s noclip front fillcolor %s fillstyle solid 1 noborder"
 local LINE = 'set arrow from %s nohead dashtype (3,4) linewidth 1.2 linecolor rgb "#555555"'
+local CENTRED = "set label %s at %.12g,%.12g center front"
 local LABEL = 'set label %s at graph %.5f, graph %.5f %s textcolor rgb "#444444"%s'
 
 ---@class TimelineRow
@@ -164,7 +165,7 @@ local function reference_lines(context)
   end
 end
 
----A boxed mark, such as the level of a contour, is left out if it has no room.
+---The name of a region, or a boxed mark such as the level of a contour, is left out if it has no room.
 ---@param context PanelContext
 local function marks(context)
   local box, scales, occupied = context.box, context.panel.scales, {}
@@ -174,7 +175,9 @@ local function marks(context)
     local place =
       { left = x - half, right = x + half, bottom = y - BOX_HEIGHT / 2, top = y + BOX_HEIGHT / 2 }
     local label = labels.render(mark.text.full, context.terminal.markup)
-    if not mark.boxed then
+    if mark.room then
+      if 2 * half <= mark.room * box.width then context.emit(CENTRED, label, mark.x, mark.y) end
+    elseif not mark.boxed then
       local beside = x + 2 * half > box.width and "right offset -0.8,0.7" or "left offset 0.8,0.7"
       context.emit("set label %s at %.12g,%.12g %s front", label, mark.x, mark.y, beside)
     elseif place.top <= box.height and claim(place, box, occupied) then
@@ -185,7 +188,7 @@ local function marks(context)
         place.right / box.width,
         place.top / box.height
       )
-      context.emit("set label %s at %.12g,%.12g center front", label, mark.x, mark.y)
+      context.emit(CENTRED, label, mark.x, mark.y)
     end
   end
 end

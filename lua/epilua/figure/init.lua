@@ -57,10 +57,12 @@ local figure = {
 ---@field timeline TimelineRow[]? drawn above the axes
 ---@field hlines (number|{ [1]: number, label: Label })[]?
 ---@field vlines (number|{ [1]: number, label: Label })[]?
----@field marks { x: number, y: number, label: Label, boxed: boolean? }[]? text at a point
+---@field marks { x: number, y: number, label: Label, boxed: boolean?, room: number? }[]? text at a point;
+---with `room`, a share of the width, it is centred there if it fits
 ---@field categories Label[]? names for y = 1, 2, ... from the bottom up
 ---@field phase boolean? x is a variable and not the time, so its range is padded as that of y is
 ---@field lifted boolean? the y axis starts just below 0, so that a curve along y = 0 can be seen
+---@field filled boolean? bands cover it to its edges, so it has a whole frame in front of them
 ---@field heatmap Grid?
 ---@field square boolean? x and y have the same unit
 ---@field contour { level: number?, label: Label? }? contours on the heat map; that level is highlighted,

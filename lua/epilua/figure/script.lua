@@ -58,7 +58,9 @@ local function set_axes(context)
     emit(VIEW_3D, projection.TILT, projection.TURN)
   else
     emit(
-      panel.heatmap and "set border 15 front" or scales.y2 and "set border 11 back" or "set border 3 back"
+      (panel.heatmap or panel.filled) and "set border 15 front"
+        or scales.y2 and "set border 11 back"
+        or "set border 3 back"
     )
   end
   emit(scales.y2 and "set y2tics\nset tics %s" or "set tics %s", "nomirror out scale 0.6,0.3")

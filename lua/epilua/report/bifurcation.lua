@@ -4,6 +4,7 @@ local check = require "epilua.support.check"
 local choose_range = require "epilua.report.parameter_range"
 local lists = require "epilua.support.lists"
 local show = require "epilua.continuation.show"
+local two_parameters = require "epilua.report.two_parameters"
 
 local sentence = blocks.sentence
 
@@ -44,9 +45,10 @@ local function branch_label(on) return sentence("%s (%s)", on.branch, on.branch_
 ---@return Block
 local function point_table(points, symbol)
   local rows = lists.map(points, function(point)
-    local direction = point.direction and ", " .. show.direction(point)
+    local remark = point.direction and show.direction(point)
+      or point.criticality ~= "unknown" and point.criticality
     return {
-      sentence("%s%s", POINT_NAMES[point.kind] or point.kind, direction),
+      sentence("%s%s", POINT_NAMES[point.kind] or point.kind, remark and ", " .. remark or nil),
       point.value,
       branch_label(point),
     }
@@ -92,5 +94,5 @@ return function(report)
     table.insert(section, sentence "These points lie on branches that are already unstable.")
     table.insert(section, point_table(others, symbol))
   end
-  return report:with_time_note(section)
+  return report:with_time_note(lists.joined(section, two_parameters(report, m, diagram)))
 end

@@ -5,6 +5,7 @@ local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local round_up = require("epilua.report.end_time").round_up
+local upper_bound = require "epilua.continuation.upper_bound"
 local varied_r0 = require "epilua.r0.varied"
 
 local MOST_CANDIDATES = 12 -- each may cost 50 values of R0
@@ -38,18 +39,6 @@ local function candidates(m, elasticities)
   local function better(a, b) return scores[a] > scores[b] or scores[a] == scores[b] and a < b end
   table.sort(positions, better)
   return positions
-end
-
----A parameter p is taken for a proportion if it is dimensionless, or if the rates contain 1 - p.
----@param m Model
----@param position integer
----@return number bound 1 for a proportion, and otherwise infinity
-local function upper_bound(m, position)
-  local model = instance.analysed(m)
-  local complement = 1 - model:parameter_symbols()[position]
-  local is_proportion = m.units[model:parameters().owner[position]] == "dimensionless"
-    or lists.set(model:graph():reach(model:rhs(), "sub"))[complement]
-  return is_proportion and instance.values(m)[position] <= 1 and 1 or math.huge
 end
 
 ---Brackets the nearest root by halving and doubling the value in turn, and then refines it.
