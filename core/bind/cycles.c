@@ -91,17 +91,19 @@ static int l_solve(lua_State *L) {
   return 1;
 }
 
-/* follow(problem, orbit, switch) -> the orbits of the family through that one or, with `switch`, of
- * the family that is born at it; see Orbit for their fields */
+/* follow(problem, orbit, direction) -> the orbits of the family from that one on, with the
+ * parameter at first rising (1) or falling (-1); with no direction, those of the family that is
+ * born at it */
 static int l_follow(lua_State *L) {
   static const char *const KINDS[] = {NULL, "fold", "branch", "flip", "torus", "kink"};
-  static const char *const ENDS[] = {NULL, "halves", "infinite period", "boundary", "lost"};
-  bool switches = lua_toboolean(L, 3);
+  static const char *const ENDS[] = {"range", "flip", "infinite period", "boundary", "lost"};
+  double direction = luaL_optnumber(L, 3, 0);
   Call call;
   begin(L, &call);
   Shooting *s = &call.shooting;
   Curve curve = {0};
-  Status status = (switches ? family_switch : family_follow)(call.arena, s, call.u, &curve);
+  Status status = direction == 0 ? family_switch(call.arena, s, call.u, &curve)
+                                 : family_follow(call.arena, s, call.u, direction, &curve);
   bind_check(L, interrupt_requested() ? STATUS_INTERRUPTED : status);
   lua_newtable(L);
   for (size_t k = 0; k < curve.count; k++) {
@@ -113,12 +115,11 @@ static int l_follow(lua_State *L) {
     bind_set_string(L, "kind", KINDS[event]);
     if (point->zero) {
       bind_set_flag(L, "already_unstable", point->zero->test > 0);
-    } else if (k == 0 || k + 1 == curve.count) {
-      /* The start keeps what was found on leaving it one way, though it may stop the other. */
-      CurveEnd end = curve.ends[k > 0];
-      FamilyEnd stopped = point->stop ? data->end : FAMILY_HALVES;
-      if (end == END_LOST || end == END_STOPPED)
-        bind_set_string(L, "ending", ENDS[end == END_LOST ? FAMILY_LOST : stopped]);
+    } else if (k + 1 == curve.count) {
+      CurveEnd end = curve.ends[1];
+      bind_set_string(L, "ending",
+                      end == END_OF_LOOP ? "loop"
+                                         : ENDS[end == END_LOST ? FAMILY_LOST : data->end]);
       if (point->stop)
         bind_set_number(L, "limit", call.system.from + call.system.width * data->limit);
     }

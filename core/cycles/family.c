@@ -7,8 +7,10 @@
 #include <gsl/gsl_cblas.h>
 #include <string.h>
 
-/* Limits on the work for one family. The points are counted in each direction. */
-enum { MOST_POINTS = 600, MOST_EVALUATIONS = 6000, SWITCH_TRIES = 6, SWITCH_ITERATIONS = 12 };
+/* A family is given up after so many points, or when it uses up its allowance of evaluations before
+ * it has gone on by the arclength HEADWAY. */
+static const double HEADWAY = 0.05;
+enum { MOST_POINTS = 600, ALLOWANCE = 150, SWITCH_TRIES = 6, SWITCH_ITERATIONS = 12 };
 /* In a step, the parameter moves by at most this share of its range. The nodes and the logarithm of
  * the period move by at most STRIDE times (1 + the amplitude). */
 static const double RESOLUTION = 0.025, STRIDE = 0.15;
@@ -26,8 +28,8 @@ static const double PERIOD_STALLED = 1e-5, BOUNDARY_STALLED = 1e-4;
 typedef struct {
   Arena *arena;
   Shooting *shooting;
+  const double *normal;
   double *gradient;
-  bool outwards;
 } Family;
 
 /* The root mean square distance of the nodes from their mean. */
@@ -59,7 +61,7 @@ static void watch_asymmetry(const Family *f, CurvePoint *point) {
   point->longest_step = fmin(point->longest_step, (rate < 0 ? 0.5 : 1) * a / fabs(rate));
   bool small =
       a < fmax(SMALLEST_ASYMMETRY, fmin(2 * FIRST_AMPLITUDE, 0.05 * own->greatest_asymmetry));
-  if (rate < 0 && (small || (f->outwards && own->count == 0)))
+  if (rate < 0 && small)
     end_at(point, FAMILY_HALVES, point->u[p] - point->tangent[p] * a / rate / 2);
 }
 
@@ -97,7 +99,7 @@ static void watch_boundary(const Shooting *s, CurvePoint *point) {
 
 static Status examine(void *context, const CurvePoint *previous, CurvePoint *point) {
   Family *f = context;
-  const Shooting *s = f->shooting;
+  Shooting *s = f->shooting;
   size_t count = multipliers_count(s->system), logs = s->system->logs;
   size_t p = s->residual.unknowns - 1;
   FamilyPoint *own = point->data = ARENA_NEW(f->arena, FamilyPoint, 1);
@@ -122,26 +124,31 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
   watch_boundary(s, point);
   if (s->deflate) watch_asymmetry(f, point);
   point->longest_step = fmin(point->longest_step, RESOLUTION / fabs(point->tangent[p]));
+  if (previous && previous->arclength > own->renewed_at + HEADWAY)
+    own->renewed_at = previous->arclength, s->evaluations_left = ALLOWANCE;
+  point->stop |= !previous && cblas_ddot((int)p + 1, f->normal, 1, point->tangent, 1) < 0;
   if (own->count > MOST_POINTS) end_at(point, FAMILY_LOST, point->u[p]);
   return status;
 }
 
-/* With a `normal`, the start lies beside the family's birth, and the normal points away from it. */
+/* Sets out on the side of the normal. */
 static Status follow(Arena *arena, Shooting *s, const double *u, const double *normal,
                      Curve *curve) {
-  Family family = {arena, s, ARENA_NEW(arena, double, s->residual.unknowns), normal != NULL};
+  Family family = {arena, s, normal, ARENA_NEW(arena, double, s->residual.unknowns)};
   if (arena->failed) return STATUS_NO_MEMORY;
-  s->evaluations_left = MOST_EVALUATIONS;
+  s->evaluations_left = ALLOWANCE;
   CurveProblem problem = {.residual = s->residual,
                           .test_count = multipliers_count(s->system),
                           .examine = examine,
                           .context = &family};
-  return normal ? curve_follow_across(arena, &problem, u, normal, curve)
-                : curve_follow(arena, &problem, u, curve);
+  return curve_follow_across(arena, &problem, u, normal, curve);
 }
 
-Status family_follow(Arena *arena, Shooting *s, const double *u, Curve *curve) {
-  return follow(arena, s, u, NULL, curve);
+Status family_follow(Arena *arena, Shooting *s, const double *u, double direction, Curve *curve) {
+  double *normal = ARENA_NEW(arena, double, s->residual.unknowns);
+  if (!normal) return STATUS_NO_MEMORY;
+  normal[s->residual.unknowns - 1] = direction;
+  return follow(arena, s, u, normal, curve);
 }
 
 Status family_switch(Arena *arena, Shooting *s, const double *u, Curve *curve) {

@@ -20,6 +20,7 @@ typedef struct {
   double limit; /* at an end, the share of the parameter's range to which the family tends */
   /* These are taken over the points since the start. */
   size_t count;
+  double renewed_at; /* the arclength at which the allowance of evaluations was last renewed */
   double greatest_asymmetry, least_period, *peaks;
 } FamilyPoint;
 
@@ -33,8 +34,10 @@ typedef enum {
   CYCLE_KINK
 } CycleEvent;
 
-/* Follows the family through the root near the unknowns `u`; see curve_follow. */
-Status family_follow(Arena *arena, Shooting *shooting, const double *u, Curve *curve);
+/* Follows the family one way from the root near the unknowns `u`; see curve_follow. The parameter
+ * sets out in the `direction` 1 or -1. */
+Status family_follow(Arena *arena, Shooting *shooting, const double *u, double direction,
+                     Curve *curve);
 
 /* Follows the family of twice the period that is born at an orbit with a multiplier of -1, and sets
  * `shooting` to its equations. At a Hopf point, give the equilibrium as an orbit of half the new

@@ -3,6 +3,7 @@ local check = require "epilua.support.check"
 local equations = require "epilua.cycles.equations"
 local find_families = require "epilua.cycles.families"
 local lists = require "epilua.support.lists"
+local names = require "epilua.continuation.names"
 
 local cycles = {}
 
@@ -32,11 +33,8 @@ end
 local function end_of(tip, range)
   if tip.meets then return { kind = tip.meets.kind, value = tip.meets.value } end
   local at_edge = math.min(tip.value - range.from, range.to - tip.value) < 1e-9 * (range.to - range.from)
-  local kind = tip.ending == "halves" and (tip.loops % 2 == 0 and "flip" or "hopf") or tip.ending
-  return {
-    kind = at_edge and "range" or kind or "loop",
-    value = math.max(range.from, math.min(range.to, tip.limit or tip.value)),
-  }
+  local value = math.max(range.from, math.min(range.to, tip.limit or tip.value))
+  return { kind = at_edge and "range" or tip.ending or "loop", value = value }
 end
 
 ---Beside a bifurcation at an end, a multiplier is too near 1 to be judged, so the cycles further in decide.
@@ -53,53 +51,51 @@ local function judge_end(branch, first, step)
   end
 end
 
+---@param system Coordinates
+---@param index integer
+---@return string
+local function name_of(system, index)
+  local without = system.absent[1] and " without " .. names.listed(system.equations.model, system.absent)
+  return ("cycles %d%s"):format(index, without or "")
+end
+
+---@param result Continuation which gets the family's bifurcations
+---@param family Family
+---@param index integer
+---@return CycleBranch
+local function describe(result, family, index)
+  local system = family[1].coordinates
+  local branch = { name = name_of(system, index) }
+  for k, orbit in ipairs(family) do
+    local item = lists.with(orbit.summary, { value = orbit.value })
+    if orbit.kind then
+      item.point =
+        lists.with(item, { kind = orbit.kind, cycle = index, branch_name = branch.name, directions = {} })
+      item.point.already_unstable, item.already_unstable =
+        orbit.already_unstable, orbit.already_unstable or nil
+      item.special, result.points[#result.points + 1] = true, item.point
+    end
+    branch[k] = item
+  end
+  branch.ends =
+    { end_of(family[1], system.equations.range), end_of(family[#family], system.equations.range) }
+  for side, each in ipairs(branch.ends) do
+    if each.kind == "lost" then
+      local message = "%s could not be followed beyond %s = %.7g, where the cycles change too abruptly"
+      check.warn(message, branch.name, result.parameter, each.value)
+    elseif each.kind ~= "range" and each.kind ~= "loop" then
+      judge_end(branch, side == 1 and 1 or #branch, side == 1 and 1 or -1)
+    end
+  end
+  return branch
+end
+
 ---@param result Continuation with its equilibria
 ---@param model_equations CycleEquations
 ---@param doublings integer?
 function cycles.add(result, model_equations, doublings)
-  local owners = model_equations.model:compartments().owner
-  result.cycles = lists.map(
-    find_families(model_equations, result.points, doublings or DOUBLINGS),
-    function(family, b)
-      local absent = lists.unique(
-        lists.map(family[1].coordinates.absent, function(i) return model_equations.model:name(i) end)
-      )
-      if #absent > 4 then
-        absent = lists.unique(lists.map(family[1].coordinates.absent, function(i) return owners[i] end))
-      end
-      local branch = {
-        name = ("cycles %d%s"):format(b, absent[1] and " without " .. table.concat(absent, ", ") or ""),
-      }
-      for k, orbit in ipairs(family) do
-        branch[k] = lists.with(orbit.summary, { value = orbit.value })
-        if orbit.kind then
-          local point = { kind = orbit.kind, cycle = b, branch_name = branch.name, directions = {} }
-          point.already_unstable, point.value = orbit.already_unstable, orbit.value
-          table.insert(result.points, lists.with(orbit.summary, point))
-          lists.with(
-            { special = true, point = point, already_unstable = orbit.already_unstable or nil },
-            branch[k]
-          )
-        end
-      end
-      branch.ends =
-        { end_of(family[1], model_equations.range), end_of(family[#family], model_equations.range) }
-      for side, each in ipairs(branch.ends) do
-        if each.kind == "lost" then
-          check.warn(
-            "%s could not be followed beyond %s = %.7g",
-            branch.name,
-            result.parameter,
-            each.value
-          )
-        elseif each.kind ~= "range" and each.kind ~= "loop" then
-          judge_end(branch, side == 1 and 1 or #branch, side == 1 and 1 or -1)
-        end
-      end
-      return branch
-    end
-  )
-  local place = {}
+  local families, place = find_families(model_equations, result.points, doublings or DOUBLINGS), {}
+  result.cycles = lists.map(families, function(family, index) return describe(result, family, index) end)
   for k, point in ipairs(result.points) do
     place[point] = k
   end

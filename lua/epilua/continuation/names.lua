@@ -3,23 +3,25 @@ local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
 local search = require "epilua.equilibria.search"
 
+local names = {}
+
 local MOST_LISTED = 4
 
 ---A compartment whose strata are all among the positions is named once.
 ---@param model AnalysedModel
 ---@param positions integer[]
 ---@return string
-local function listed(model, positions)
+function names.listed(model, positions)
   local flat, included = model:compartments(), lists.set(positions)
-  local names = lists.unique(lists.map(positions, function(position)
+  local shown = lists.unique(lists.map(positions, function(position)
     local owner = flat.owner[position]
     local partly = lists.any(layout.positions(flat.shapes[owner]), function(i) return not included[i] end)
     return partly and flat.names[position] or owner
   end))
-  if #names <= MOST_LISTED then return table.concat(names, ", ") end
+  if #shown <= MOST_LISTED then return table.concat(shown, ", ") end
   return ("%s and %d more"):format(
-    table.concat(names, ", ", 1, MOST_LISTED - 1),
-    #names - MOST_LISTED + 1
+    table.concat(shown, ", ", 1, MOST_LISTED - 1),
+    #shown - MOST_LISTED + 1
   )
 end
 
@@ -27,14 +29,14 @@ end
 ---between branches shows as the compartments that one of them lacks.
 ---@param problem EquilibriumProblem
 ---@param branches Branch[] each gets its `name`
-return function(problem, branches)
+function names.give(problem, branches)
   local faces_of = {}
   for _, branch in ipairs(branches) do
     local present = lists.set(branch.face)
     local infected = lists.filter(problem.infected, function(i) return present[i] end)
     branch.name = search.kind(problem, branch.nodes[1].vector)
     if infected[1] and #infected < #problem.infected then
-      branch.name = ("%s with %s"):format(branch.name, listed(problem.model, infected))
+      branch.name = ("%s with %s"):format(branch.name, names.listed(problem.model, infected))
     end
     faces_of[branch.name] = lists.joined(faces_of[branch.name] or {}, branch.face)
   end
@@ -45,7 +47,9 @@ return function(problem, branches)
       return expected and not present[i] and i or nil
     end)
     if absent[1] then
-      branch.name = ("%s without %s"):format(branch.name, listed(problem.model, absent))
+      branch.name = ("%s without %s"):format(branch.name, names.listed(problem.model, absent))
     end
   end
 end
+
+return names

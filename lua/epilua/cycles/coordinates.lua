@@ -187,6 +187,13 @@ function coordinates.decode(self, u)
   return point
 end
 
+---@param a number[]
+---@param b number[]
+---@return number
+function coordinates.distance(a, b)
+  return lists.max_norm(lists.map(a, function(x, k) return x - b[k] end))
+end
+
 ---The k-th of the parameters that follow the model's own; core/cycles/shooting.h lists them.
 ---@param self Coordinates
 ---@param k integer

@@ -101,6 +101,9 @@ local function trace(orbit, flow, times, peaks, tolerance)
   return rows, found
 end
 
+---@type table<Coordinates, Flow>
+local plain_flows = setmetatable({}, { __mode = "k" })
+
 ---A guess with other nodes, which are equally spaced on a share of an orbit.
 ---@param orbit Orbit
 ---@param segments integer
@@ -109,7 +112,8 @@ end
 ---@return Orbit
 function course.resampled(orbit, segments, from, share)
   local system, period, nodes = orbit.coordinates, orbit.period * (share or 1), {}
-  local flow, duration, n = course.flow(system), orbit.period / orbit.segments, #system.kept
+  plain_flows[system] = plain_flows[system] or course.flow(system)
+  local flow, duration, n = plain_flows[system], orbit.period / orbit.segments, #system.kept
   for k = 0, segments - 1 do
     local place = ((from or 0) + k * period / segments) / duration
     local whole = math.floor(place)
@@ -120,6 +124,23 @@ function course.resampled(orbit, segments, from, share)
     table.move((solution or check.fail("%s", failure.message)):row(1), 1, n, k * n + 1, nodes)
   end
   return lists.with(orbit, { nodes = nodes, segments = segments, period = period })
+end
+
+---How many times an orbit runs through a shorter one.
+---@param orbit Orbit
+---@param most integer
+---@param gap number? within which two states are the same
+---@return integer
+function course.repeats(orbit, most, gap)
+  local function states_at(time) return course.resampled(orbit, 1, time).nodes end
+  -- A forced orbit may pass through its first state at another season, so a second state must agree too.
+  local function agree(time, k)
+    return coordinates.distance(states_at(time), states_at(time + orbit.period / k)) < (gap or 1e-5)
+  end
+  for k = most, 2, -1 do
+    if agree(0, k) and agree(0.137 * orbit.period, k) then return k end
+  end
+  return 1
 end
 
 ---@param model AnalysedModel

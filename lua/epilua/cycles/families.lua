@@ -1,15 +1,15 @@
--- Finds the families of cycles along a parameter; core/cycles/family.c follows each. They start at Hopf
+-- Finds the families of cycles along a parameter; family.lua follows each. They start at Hopf
 -- points and period doublings, from the annual solution of a seasonal model, and from the cycles that attract
 -- the initial state at several values of the parameter.
 local attractor = require "epilua.cycles.attractor"
 local check = require "epilua.support.check"
-local coordinates = require "epilua.cycles.coordinates"
 local course = require "epilua.cycles.course"
 local equations = require "epilua.cycles.equations"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local one_family = require "epilua.cycles.family"
 local shooting = require "epilua.cycles.shooting"
-local state = require "epilua.model.state"
+local trajectory = require "epilua.cycles.trajectory"
 
 local MOST_FAMILIES, BUDGET = 40, 200 -- the second is the number of oscillations that a search waits for
 -- The shares of the range at which to search. They avoid round numbers, where bifurcations tend to lie.
@@ -18,15 +18,13 @@ local BESIDE = 0.02 -- how far from a branch point to search, as a share of the 
 -- Relative differences: within which two orbits are the same, and within which one is near another.
 local SAME, NEAR = 1e-4, 0.15
 
----A list of orbits, each with its `summary`. An end that meets a known bifurcation has that as `meets`.
----@alias Family Orbit[]
-
 ---@class FamilySearch
 ---@field equations CycleEquations
 ---@field most_loops integer
 ---@field families Family[]
 ---@field births Orbit[] the period doublings, and the Hopf points as constant orbits of half their period
 ---@field shares number[]
+---@field continuum Orbit? one that has others all around it, and so lies on no single curve
 
 ---The largest relative difference between two summaries, in the extremes of the compartments.
 ---@param system Coordinates
@@ -85,7 +83,9 @@ local function join_ends(self)
   for _, family in ipairs(self.families) do
     for _, tip in ipairs { family[1], family[#family] } do
       local nearest = 0.01 * (range.to - range.from)
-      for _, birth in ipairs(tip.ending == "halves" and not tip.meets and self.births or {}) do
+      for _, birth in
+        ipairs((tip.ending == "flip" or tip.ending == "hopf") and not tip.meets and self.births or {})
+      do
         local gap = math.abs(birth.value - (tip.limit or tip.value))
         local fits = math.abs(2 * birth.period / tip.period - 1) < NEAR
           and difference(tip.coordinates, tip.summary, birth.summary) < NEAR
@@ -108,6 +108,10 @@ local function add(self, family)
   table.insert(self.families, family)
   for _, orbit in ipairs(family) do
     orbit.summary = course.summary(orbit)
+    if orbit.ending == "flip" and not self.equations.forcing then
+      local bottom = { least = orbit.summary.least, greatest = orbit.summary.least }
+      if difference(orbit.coordinates, orbit.summary, bottom) < NEAR then orbit.ending = "hopf" end
+    end
     if orbit.kind == "flip" then table.insert(self.births, orbit) end
     for _, side in ipairs(orbit.kind == "branch" and not orbit.already_unstable and { -1, 1 } or {}) do
       local share = (orbit.value - range.from) / (range.to - range.from) + side * BESIDE
@@ -123,9 +127,7 @@ local function switch_all(self)
   for _, birth in ipairs(self.births) do
     local loops, system = birth.kind == "hopf" and 1 or 2 * birth.loops, birth.coordinates
     if not (birth.is_followed or birth.has_failed) and loops <= self.most_loops then
-      local halves = shooting.segments(system, loops) // 2
-      local family =
-        shooting.follow(birth.kind == "hopf" and birth or course.resampled(birth, halves), true, loops)
+      local family = one_family.born_at(birth, loops)
       birth.has_failed = not family[2]
       if family[2] then
         family[1].meets = birth
@@ -142,43 +144,24 @@ end
 ---@param self FamilySearch
 ---@param orbit Orbit?
 local function follow_from(self, orbit)
+  if orbit and lists.any(orbit.multipliers, shooting.is_one) then
+    self.continuum = self.continuum or not orbit.coordinates.absent[1] and orbit
+    return
+  end
   orbit = orbit and orbit.loops <= self.most_loops and shooting.with_invaders(orbit)
   if not orbit or is_known(self, orbit) then return end
-  local family = shooting.follow(orbit, false, orbit.loops)
+  local family = one_family.through(orbit)
   if not family[2] then return end
   add(self, family)
   for _, tip in ipairs { family[1], family[#family] } do
-    if tip.ending == "halves" and not tip.meets and tip.loops % 2 == 0 then
-      local half = course.resampled(tip, shooting.segments(tip.coordinates, tip.loops // 2), 0, 0.5)
-      half.loops, half.deflate = tip.loops // 2, not self.equations.forcing or tip.loops % 4 == 0
-      follow_from(self, shooting.solve(half))
+    if tip.ending == "flip" and not tip.meets then
+      local loops = math.max(1, tip.loops // 2)
+      local half = course.resampled(tip, shooting.segments(tip.coordinates, loops), 0, 0.5)
+      half.loops, half.deflate = loops, not self.equations.forcing or tip.loops % 4 == 0
+      follow_from(self, (shooting.solve(half)))
     end
   end
   switch_all(self)
-end
-
----@param model_equations CycleEquations
----@param point BifurcationPoint
----@return Orbit
-local function hopf_orbit(model_equations, point)
-  local vector = state.read(model_equations.model, point.state, "a state")
-  local empty = lists.filter(check.keys(model_equations.positive), function(i) return vector[i] == 0 end)
-  local at = coordinates.point(model_equations, vector)
-  local system = coordinates.new(model_equations, lists.set(empty), { at })
-  local segments, nodes = shooting.segments(system, 1) // 2, {}
-  for _ = 1, segments do
-    nodes = lists.joined(nodes, coordinates.encode(system, at))
-  end
-  return {
-    coordinates = system,
-    nodes = nodes,
-    segments = segments,
-    period = point.period / 2,
-    value = point.value,
-    kind = "hopf",
-    already_unstable = point.already_unstable,
-    summary = { least = point.state, greatest = point.state },
-  }
 end
 
 ---@param model_equations CycleEquations
@@ -194,18 +177,19 @@ return function(model_equations, points, doublings)
   }
   local range, forced, infected =
     model_equations.range, model_equations.forcing, model_equations.model:infected()
-  self.births = lists.map(
+  local hopf_points = lists.filter(
     points,
-    function(point)
-      return point.kind == "hopf" and check.is_finite(point.period) and hopf_orbit(model_equations, point)
-        or nil
-    end
+    function(point) return point.kind == "hopf" and check.is_finite(point.period) end
+  )
+  self.births = lists.map(
+    hopf_points,
+    function(point) return one_family.hopf_orbit(model_equations, point) end
   )
   switch_all(self)
   for count, share in ipairs(self.shares) do
     local value = range.from + share * (range.to - range.from)
-    local search = attractor.begin(model_equations, value)
-    if forced and count == 1 then attractor.require_repetition(search) end
+    local search = trajectory.begin(model_equations, value)
+    if forced and count == 1 then trajectory.require_repetition(search) end
     local orbit = attractor.find(search, BUDGET)
     if forced and not (orbit and orbit.loops == 1) then
       follow_from(self, attractor.mean_orbit(search, 1))
@@ -216,8 +200,15 @@ return function(model_equations, points, doublings)
       for _, i in ipairs(infected) do
         vector[i] = 0
       end
-      follow_from(self, (attractor.find(attractor.begin(model_equations, value, vector), BUDGET)))
+      follow_from(self, (attractor.find(trajectory.begin(model_equations, value, vector), BUDGET)))
     end
+  end
+  if self.continuum then
+    check.warn(
+      "the diagram leaves out cycles that are not isolated, such as one of period %.4g; "
+        .. "if a population's size is left free, give it a constant inflow or a carrying capacity",
+      self.continuum.period
+    )
   end
   local ordered = {}
   for loops = 1, self.most_loops do

@@ -6,13 +6,16 @@ local course = require "epilua.cycles.course"
 local equations = require "epilua.cycles.equations"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local no_cycle = require "epilua.cycles.no_cycle"
 local shooting = require "epilua.cycles.shooting"
+local trajectory = require "epilua.cycles.trajectory"
 local text = require "epilua.support.text"
 
 local FINE_TOLERANCE, NEUTRAL = 1e-12, 1e-7 -- of the last solution, and of its multipliers' logarithms
 local BUDGET, OTHER_STARTS = 1500, 4 -- oscillations to wait for; further starts, which wait a fifth as long
 local MOST_DISAGREEMENT = 1e-4 -- between two routes to the period or to the multipliers
 local NONE = "no cycle was found from the model's initial state: %s"
+local MOST_REPEATS = 12
 local MOST_SHOWN = 6 -- multipliers
 
 ---@class CycleOptions
@@ -95,43 +98,48 @@ local function refined(orbit)
         ("it nearly repeats after %.4g, but a finer solution does not"):format(orbit.period)
       )
   end
+  -- The seasons may repeat several times within the model's period.
+  local repeats = system.equations.forcing and course.repeats(fine, MOST_REPEATS, 1e-9) or 1
+  if repeats > 1 then
+    fine = shooting.solve(course.resampled(fine, fine.segments, 0, 1 / repeats), FINE_TOLERANCE) or fine
+  end
   if fine.defect > MOST_DISAGREEMENT then
     check.warn("the multipliers of this cycle may be off by %.1g", fine.defect)
   end
   return fine
 end
 
----@param search Search
+---@param search Trajectory
 ---@param period number
 ---@return Orbit
 local function with_period(search, period)
   local forcing = search.equations.forcing
   if not forcing then check.fail "'period' is for a seasonal model; any other sets its own period" end
   local loops = math.floor(period / forcing + 0.5)
-  if math.abs(loops * forcing - period) > 1e-9 * period or loops > attractor.MOST_LOOPS then
+  if math.abs(loops * forcing - period) > 1e-9 * period or loops > shooting.MOST_LOOPS then
     check.fail(
       "'period' must be from 1 to %d whole times the model's period, %g",
-      attractor.MOST_LOOPS,
+      shooting.MOST_LOOPS,
       forcing
     )
   end
   local found = attractor.find(search, BUDGET // 5)
   if found and found.loops == loops then return found end
   found = attractor.mean_orbit(search, loops)
-  if found and not attractor.repeats(found) then return found end
+  if found then return found end
   return check.fail(
     "no cycle of period %g was found; m:continuation with cycles = true may find one",
     period
   )
 end
 
----@param search Search
+---@param search Trajectory
 ---@param budget integer
 ---@return Orbit
 local function attracting(search, budget)
   local orbit, none = attractor.find(search, budget)
   for index = 1, none and none.kind == "equilibrium" and not search.equations.forcing and OTHER_STARTS or 0 do
-    local other = attractor.begin(search.equations, nil, attractor.scattered(search, index))
+    local other = trajectory.begin(search.equations, nil, trajectory.scattered(search, index))
     local found = attractor.find(other, budget // 5)
     if found and shooting.stability(found) == "stable" then
       check.warn("the model does not reach this cycle from its initial state, where %s", none.reason)
@@ -152,17 +160,19 @@ end
 ---@return Cycle
 local function cycle(m, options)
   options = check.options(options, SCHEMA, "cycle")
-  local search = attractor.begin(equations.new(m, "the search for a cycle", options.time))
+  local search = trajectory.begin(equations.new(m, "the search for a cycle", options.time))
+  if #check.keys(search.equations.counters) == #m.compartments then
+    check.fail "no rate of this model depends on a compartment, so nothing can draw it to a cycle"
+  end
   local forced = search.equations.forcing ~= nil
-  if forced then attractor.require_repetition(search) end
+  if forced then trajectory.require_repetition(search) end
   local orbit = refined(
     options.period and with_period(search, options.period)
       or attracting(search, BUDGET * (options.effort or 1))
   )
   local result = course.summary(orbit, FINE_TOLERANCE)
   result.stability, result.forced = shooting.stability(orbit, NEUTRAL), forced
-  local function is_neutral(z) return math.abs(z.re - 1) + math.abs(z.im) < NEUTRAL end
-  if not forced and result.stability == "neutral" and is_neutral(orbit.multipliers[1]) then
+  if not forced and result.stability == "neutral" and shooting.is_one(orbit.multipliers[1]) then
     local message = "the model has no isolated cycle: its solution repeats after %.5g, "
       .. "but so do those around it, as at a centre, and none attracts the others"
     check.fail(message, orbit.period)
@@ -172,7 +182,7 @@ local function cycle(m, options)
     return result.greatest[name] - result.least[name]
       > 1e-8 * (orbit.coordinates.scales[i] or result.greatest[name])
   end)
-  if not varies then check.fail(NONE, attractor.at_rest(search, orbit.coordinates.absent).reason) end
+  if not varies then check.fail(NONE, no_cycle.at_rest(search, orbit.coordinates.absent).reason) end
   result.run = course.run(orbit)
   return setmetatable(result, metatable)
 end

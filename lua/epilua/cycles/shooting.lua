@@ -9,10 +9,11 @@ local solve = require "epilua.simulate.ode.solve"
 local shooting = {}
 
 shooting.TOLERANCE = 1e-9 -- of the integration, in the coordinates
+shooting.MOST_LOOPS = 32 -- of an orbit
 local MOST_STEPS, ITERATIONS = 50000, 14 -- in a segment, and of Newton's method
 local MOST_COORDINATES = 60 -- the linear algebra is dense
 -- An orbit gets so many segments for each of its oscillations, unless the unknowns would be too many.
-local SEGMENTS, FORCED_SEGMENTS, MOST_UNKNOWNS = 8, 4, 130
+local SEGMENTS, FORCED_SEGMENTS, MOST_UNKNOWNS = 8, 4, 200
 local NEUTRAL = 1e-5 -- as TEST_ERROR in core/cycles/family.c
 
 ---@class Orbit
@@ -27,7 +28,7 @@ local NEUTRAL = 1e-5 -- as TEST_ERROR in core/cycles/family.c
 ---@field defect number? the error in Liouville's formula or in the trivial multiplier
 ---@field kind string? of a bifurcation there
 ---@field already_unstable boolean?
----@field ending "halves"|"infinite period"|"boundary"|"lost"|nil where a family ends
+---@field ending string? where a family ends, the kind of CycleEnd
 ---@field limit number? the value to which the parameter tends there
 
 ---@param system Coordinates
@@ -151,19 +152,23 @@ function shooting.with_invaders(orbit)
   )
 end
 
----The family through an orbit or, with `switch`, the one of twice the period that is born at it.
+---The family from an orbit on or, with no direction, the one of twice the period that is born at it.
 ---@param orbit Orbit
----@param switch boolean?
+---@param direction integer? 1 if the parameter is to rise at first, and -1 if it is to fall
 ---@param loops integer of the family's orbits
 ---@return Orbit[]
-function shooting.follow(orbit, switch, loops)
+function shooting.follow(orbit, direction, loops)
   local problem = problem_of(orbit, shooting.TOLERANCE, orbit.coordinates.equations.range)
   local shared = { coordinates = orbit.coordinates, loops = loops }
   return lists.map(
-    core.follow(problem, orbit, switch),
+    core.follow(problem, orbit, direction),
     function(each) return lists.with(shared, each) end
   )
 end
+
+---@param z { re: number, im: number }
+---@return boolean
+function shooting.is_one(z) return math.abs(z.re - 1) + math.abs(z.im) < NEUTRAL / 10 end
 
 ---@param orbit Orbit
 ---@param margin number? within which the logarithm of a multiplier's modulus counts as 0
