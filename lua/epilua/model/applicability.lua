@@ -41,7 +41,6 @@ local REFUSALS = {
     NONLOCAL,
   },
   r0 = { DISCRETE, AGES, NONLOCAL, UNMARKED },
-  periodic_r0 = { { "delay", NO .. "with a delay" }, DISCRETE, AGES, NONLOCAL, UNMARKED },
   marked = { UNMARKED },
   repeated_interventions = { AGES },
   re_along_run = { { "space", "%s differs from place to place; give the state of one place" } },
