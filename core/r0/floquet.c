@@ -77,7 +77,9 @@ Status floquet_exponent(Floquet *f, double *exponent) {
   Eigenvalue *multipliers = ARENA_NEW(&arena, Eigenvalue, f->size);
   status = arena.failed ? STATUS_NO_MEMORY : find_monodromy(f, exponent);
   if (status == STATUS_OK) status = eigenvalues_dense(f->monodromy, f->size, multipliers);
-  if (status == STATUS_OK) *exponent += log(fmax(multipliers[0].re, GSL_DBL_MIN));
+  /* A multiplier of 0, as when a pulse removes every case, is the same whatever grew before it. */
+  if (status == STATUS_OK)
+    *exponent = multipliers[0].re > 0 ? *exponent + log(multipliers[0].re) : FLOQUET_EXTINCT;
   arena_free(&arena);
   return status;
 }

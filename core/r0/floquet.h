@@ -14,6 +14,9 @@ typedef struct {
   double *monodromy, *scratch;
 } Floquet;
 
+/* The exponent when no case outlasts a period. It is finite so that it can bracket a root. */
+static const double FLOQUET_EXTINCT = -1e300;
+
 /* The dominant Floquet exponent times the period: the logarithm of the largest multiplier. */
 Status floquet_exponent(Floquet *floquet, double *exponent);
 

@@ -64,6 +64,8 @@ return {
   ["%sthe flow from %s to %s infects, but R0 would not count it; write infection(%s, %s, ...)"] =
     "%sle flux de %s vers %s est une infection, mais R0 n'en tiendrait pas compte ; écrivez "
     .. "infection(%s, %s, ...)",
+  ["R0 = %s agrees with the growth rate, which is %s"] =
+    "R0 = %s concorde avec le taux de croissance, qui vaut %s",
   ["R0 was not examined: %s"] = "R0 n'a pas été examiné : %s",
   ["no flow is marked as an infection"] = "aucun flux n'est déclaré comme une infection",
   ["some cases transmit for ever, so R0 is infinite"] =

@@ -137,6 +137,16 @@ local function review_lyapunov(review, matrices, r0)
   return review.add(true, "sampled", subject .. "decreases")
 end
 
+---The conditions are for differential equations. With ages or steps, R0 is compared with the growth rate.
+---@param review Review
+local function compare_with_growth(review)
+  local m = review.model
+  local found, result = check.attempt(function() return { m:r0(), (m:growth_rate()) } end)
+  if not found then return review.add(true, "structure", "R0 was not examined: %s", result) end
+  local r0, rate = table.unpack(lists.map(result, function(number) return text.number(number) end))
+  review.add(true, "sampled", "R0 = %s agrees with the growth rate, which is %s", r0, rate)
+end
+
 ---@param review Review
 return function(review)
   local model = review.analysed
@@ -146,6 +156,9 @@ return function(review)
       "%sthe flow from %s to %s infects, but R0 would not count it; write infection(%s, %s, ...)"
     local from, to = model:name(flow.from), model:name(flow.to)
     review.add(false, "structure", advice, flow.where, from, to, from, to)
+  end
+  if model:ages() or model:is_discrete() and model:has_infection() then
+    return compare_with_growth(review)
   end
   if review.no_r0 then return review.add(true, "structure", "R0 was not examined: %s", review.no_r0) end
   local function violated(why) review.add(false, "sampled", CONDITIONS .. "fail: %s", why) end

@@ -89,6 +89,7 @@ end
 ---@param net_loss Expr[] by row
 ---@return Expr[] new_cases with those delayed outflows, and with no lags
 ---@return Expr[] net_loss without them, and with no lags
+---@return Input[] lags those of the outflows that belong in F
 return function(model, infected, new_cases, net_loss)
   local is_infected, is_lagged_infection =
     lists.set(infected), model:cached(find_lagged_infections, find_lagged_infections)
@@ -102,6 +103,7 @@ return function(model, infected, new_cases, net_loss)
         entered[arrival.position] = is_infected[arrival.position]
       end
       local reached, belongs_in_f = lists.closure(entered, feeds), #(infects[exit.position] or {}) > 0
+      belongs_in_f = belongs_in_f or model:description().counts_every_host
       for _, position in ipairs(leaves_of(model, exit.rate, "state")) do
         belongs_in_f = belongs_in_f
           or reached[position] and position ~= exit.position and infects[position][1] ~= nil
@@ -117,5 +119,6 @@ return function(model, infected, new_cases, net_loss)
   net_loss = lists.map(net_loss, function(loss, row) return loss - (corrections[infected[row]] or 0) end)
   local in_f, others = delayed.split(model:graph(), net_loss, lags_in_f)
   return model:without_lags(lists.map(in_f, function(loss, row) return new_cases[row] - loss end)),
-    model:without_lags(others)
+    model:without_lags(others),
+    lags_in_f
 end

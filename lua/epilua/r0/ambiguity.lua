@@ -41,7 +41,10 @@ end
 ---@param answer number[]
 ---@param answer_of fun(variant: Model): number[]
 return function(m, what, answer, answer_of)
-  local model, start, example = instance.analysed(m), start_in_other_classes(m)
+  local model = instance.analysed(m)
+  local ordinary = model:ages() and require("epilua.r0.age.totals").of(m)
+    or model:is_discrete() and require("epilua.r0.discrete").as_equations(m)
+  local start, example = start_in_other_classes(ordinary or m)
   if not example then return end
   local found, other = check.quietly(answer_of, instance.new(model, instance.values(m), start))
   local largest = lists.max_norm(answer)

@@ -5,24 +5,20 @@ local linspace = require "epilua.support.linspace"
 local phrase = require("epilua.support.translation").phrase
 local varied_r0 = require "epilua.r0.varied"
 
----@class R0CurveOptions
+---@class R0CurveOptions: ReproductionOptions
 ---@field parameter string
 ---@field from number
 ---@field to number
 ---@field factor boolean? true takes `from` and `to` as factors on the parameter's present value
 ---@field points integer? 101 by default
 ---@field vary table<string, number[]>? one other parameter and some values, for a curve each
----@field infected string[]? for the R0 of one strain
----@field time number? the time at which to freeze rates that change
-local SCHEMA = {
+local SCHEMA = require("epilua.r0.options").schema_with {
   parameter = check.string,
   from = check.number,
   to = check.number,
   factor = check.boolean,
   points = check.integer(2, 100000),
   vary = check.table,
-  infected = check.names,
-  time = check.number,
 }
 
 ---A table with the parameter (or `factor`) and `r0`; with `vary`, a column such as "beta = 0.3" for

@@ -9,7 +9,7 @@ local state = require "epilua.model.state"
 
 ---The disease-free equilibrium. The infected and the recovered are made susceptible again, and the model
 ---then settles, keeping every conserved total. In a seasonal model it is a point of the periodic
----disease-free solution.
+---disease-free solution. With ages, it has the total of each compartment.
 ---
 ---    print(epi.load "sir":dfe())
 ---@param m Model
@@ -19,7 +19,12 @@ local function dfe(m, options)
   local model, what = instance.analysed(m), "the disease-free state"
   local time = check.options(options, { time = check.number }, "dfe").time
   local function vector_of(variant)
-    if model:period() then return require("epilua.r0.periodic_state").disease_free(variant, time or 0) end
+    if model:ages() then return require "epilua.r0.age"(variant, { time = time }, what).totals end
+    if model:is_discrete() and not model:period() then
+      local discrete = require "epilua.r0.discrete"
+      return discrete.disease_free(discrete.as_equations(variant), what, time)
+    end
+    if model:period() then return require "epilua.r0.seasonal_dfe"(variant, time or 0) end
     return disease_free.vector(variant, what, autonomous.time(model, what, time))
   end
   local vector = vector_of(m)

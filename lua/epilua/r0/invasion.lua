@@ -21,6 +21,7 @@ local SCHEMA = { invader = check.names, at = check.table, time = check.number }
 ---@return number
 local function invasion(m, options)
   options = check.options(options, SCHEMA, "invasion", { "invader", "at" })
+  if instance.analysed(m):is_discrete() then m = require("epilua.r0.discrete").as_equations(m) end
   local model, what = instance.analysed(m), "an invasion number"
   local time = autonomous.time(model, what, options.time)
   model:require("r0", what)

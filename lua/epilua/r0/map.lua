@@ -14,14 +14,12 @@ local axis = check.that(
   end
 )
 
----@class R0MapOptions
+---@class R0MapOptions: ReproductionOptions
 ---@field x table `{ name, from, to }`
 ---@field y table the same
 ---@field points integer? along each axis, 61 by default
----@field infected string[]? for the R0 of one strain
----@field time number? the time at which to freeze rates that change
 local SCHEMA =
-  { x = axis, y = axis, points = check.integer(2, 500), infected = check.names, time = check.number }
+  require("epilua.r0.options").schema_with { x = axis, y = axis, points = check.integer(2, 500) }
 
 ---A table with the two parameters and `r0`.
 ---@class R0Map: Table

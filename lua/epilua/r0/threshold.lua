@@ -4,10 +4,7 @@ local instance = require "epilua.model.instance"
 local roots = require "core.roots"
 
 local SCAN_INTERVALS = 32
-
----@class ThresholdOptions
----@field infected string[]? the compartments of one strain
----@field time number? the time at which to freeze rates that change
+local SCHEMA = require("epilua.r0.options").schema_with {}
 
 ---Even steps, with finer ones towards the low end, where a range of several decades has its detail.
 ---@param range number[]
@@ -30,7 +27,7 @@ end
 ---@param m Model
 ---@param name string
 ---@param range number[] `{ low, high }`
----@param options ThresholdOptions?
+---@param options ReproductionOptions?
 ---@return number ...
 local function threshold(m, name, range, options)
   local model = instance.analysed(m)
@@ -38,7 +35,7 @@ local function threshold(m, name, range, options)
     layout.select(model:parameters(), name)
   end
   range = check.range(range, "the range")
-  options = check.options(options, { infected = check.names, time = check.number }, "threshold")
+  options = check.options(options, SCHEMA, "threshold")
   local r0_at = require "epilua.r0.varied"(m, options)
   -- Finite even where R0 is infinite, with the sign of R0 - 1.
   local function excess(x) return { 1 - 2 / (r0_at.strictly { [name] = x[1] } + 1) } end

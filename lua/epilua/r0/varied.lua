@@ -10,15 +10,15 @@ local instance = require "epilua.model.instance"
 ---@field gaps fun(): string? the first error, if any variant had none
 
 ---@param m Model
----@param options { infected: string[]?, time: number? }
+---@param options ReproductionOptions any other fields are ignored
 ---@return VariedR0
 return function(m, options)
   local r0, varied, first_error, any = require "epilua.r0.number", {}, nil, false
-  options = { infected = options.infected, time = options.time }
+  options = require("epilua.r0.options").among(options)
   -- Any warning about the model is given now, instead of being looked for in every variant.
   check.attempt(require "epilua.r0", m, options)
 
-  function varied.strictly(changes) return r0(instance.changed(m, changes), options) end
+  function varied.strictly(changes) return (r0(instance.changed(m, changes), options)) end
 
   function varied.or_nan(changes)
     local ok, result = check.attempt(r0, instance.changed(m, changes), options)

@@ -83,8 +83,19 @@ function analyses.r0(report)
     or r0 > 1 and "%s, above 1: a few cases in a population free of the disease multiply."
     or "%s, below 1: a few cases in a population free of the disease die out."
   local opening = sentence(verdict, sentence(setting, value))
+  if model:ages() and require("epilua.r0.age.totals").structure(model).is_population then
+    opening =
+      sentence("%s: this is the net reproduction, the mean number of offspring in a lifetime.", value)
+  end
   local state = not seasonal and disease_free_state(report) or nil
-  local ok, matrices = check.attempt(function() return sections.ngm(report:converter()) end)
+  local ok, matrices = check.attempt(function()
+    if not model:is_discrete() then return sections.ngm(report:converter()) end
+    local changes = new_converter(require("epilua.r0.discrete").as_equations(m), true)
+    return lists.joined(
+      { sentence "V is I − T, where T moves the cases over one step." },
+      sections.ngm(changes)
+    )
+  end)
   if not ok then matrices = { blocks.absent("F and V are not shown", matrices) } end
   return report:with_time_note(lists.joined({ opening, state }, matrices))
 end

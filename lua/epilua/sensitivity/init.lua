@@ -10,12 +10,14 @@ local request = require "epilua.simulate.request"
 ---@field at State? the equilibrium; by default the disease-free one for R0, and else the only stable one
 ---@field parameters string[]? all by default
 ---@field infected string[]? for the R0 of one strain
+---@field type string[]? for a type reproduction number in place of R0
 ---@field time number? the time at which to freeze rates that change
 local SCHEMA = request.schema_with {
   of = check.string,
   at = check.table,
   parameters = check.names,
   infected = check.names,
+  type = check.names,
   time = check.number,
 }
 
@@ -31,6 +33,7 @@ local function sensitivity(m, options)
   options = check.options(options, SCHEMA, "sensitivity")
   local model, of_r0 = instance.analysed(m), options.of == nil or options.of == "r0"
   local parameters = layout.select(model:parameters(), options.parameters or model:parameters().declared)
+  if options.type and not of_r0 then check.fail "'type' is for the elasticities of R0" end
   if options.to or options.times then
     if of_r0 or options.at then
       check.fail "along a run, sensitivity needs 'of', a compartment or a column, and no 'at'"
@@ -38,13 +41,19 @@ local function sensitivity(m, options)
     return require "epilua.sensitivity.trajectory"(m, options, parameters)
   end
   for name in pairs(request.schema) do
-    if options[name] then check.fail("'%s' is for sensitivity along a run; give 'to' as well", name) end
+    if options[name] and not (of_r0 and name == "interventions") then
+      check.fail("'%s' is for sensitivity along a run; give 'to' as well", name)
+    end
   end
 
+  local is_seasonal = model:period() and not options.time
+  local has_matrices = not (model:ages() or model:is_discrete() or is_seasonal and model:has_lags())
   local elasticities, messages
   if not of_r0 then
     elasticities, messages = require "epilua.sensitivity.equilibrium"(m, options)
-  elseif model:period() and not options.time then
+  elseif options.interventions or options.type or not has_matrices then
+    elasticities, messages = require "epilua.sensitivity.varied_r0"(m, options, parameters)
+  elseif is_seasonal then
     elasticities, messages = require "epilua.sensitivity.periodic_r0"(m, options, parameters)
   else
     elasticities, messages = require "epilua.sensitivity.r0"(m, options)

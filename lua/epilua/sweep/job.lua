@@ -104,7 +104,8 @@ end
 local function add_r0(job)
   local m, model = job.model, instance.analysed(job.model)
   check.attempt(m.r0, m, { time = job.time }) -- for its warnings about the model
-  if model:period() and not job.time then return false end
+  if model:is_discrete() and not model:has_infection() then model:require("marked", "R0") end
+  if model:period() and not job.time or model:ages() or model:is_discrete() then return false end
   model:require("r0", "R0")
   job.r0_time = autonomous.time(model, "R0", job.time)
   job.reproduction =
@@ -170,7 +171,7 @@ return function(m, design, options)
     check.fail(message, MOST_NUMBERS)
   end
   if options.interventions and not job.solves then
-    check.fail "interventions do not change R0; leave them out, or measure something of a run"
+    check.fail "interventions do not change R0 in a sweep; leave them out, or use m:r0_curve or m:r0_map"
   end
   add_variations(job)
   if job.solves then

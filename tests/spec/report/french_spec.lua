@@ -109,10 +109,7 @@ describe("a document in French", function()
   end)
 
   it("says in French why a section is left out", function()
-    contains(
-      report(epi.load "verhulst_discrete", "fr"),
-      "ne s'applique pas à un modèle en temps discret"
-    )
+    contains(report(epi.load "lotka_mckendrick", "fr"), "ne s'applique pas à un modèle à âge continu")
     contains(report(epi.load "sir", "fr"), "le modèle n'a pas d'équilibre endémique")
   end)
 
