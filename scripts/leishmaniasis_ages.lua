@@ -5,6 +5,7 @@ local by_age = m:simulate { to = 2000, cells = 3200 } -- cells of 23 days resolv
 local alike = m:with({ youth = 0 }):simulate { to = 2000 }
 local zhao = epi.load("leishmaniasis_zhao"):simulate { to = 2000, step = 50 }
 
+print(("R0 = %.4f, as in Zhao's model, since humans infect no sandflies"):format(m:r0()))
 print(("peak of infectious humans: %.1f on day %.0f"):format(by_age:peak "I_H"))
 print(("with all ages alike:       %.1f on day %.0f"):format(alike:peak "I_H"))
 print(("in Zhao's model:           %.1f on day %.0f"):format(zhao:peak "I_H"))
