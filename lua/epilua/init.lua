@@ -39,6 +39,7 @@ public.modules = {
     filter = "fit.particle",
     fit = "fit",
     formula = "formula",
+    growth_rate = "r0.growth_rate",
     invasion = "r0.invasion",
     jacobian = "equilibria.jacobian",
     latex = "export.latex",

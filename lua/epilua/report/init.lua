@@ -25,6 +25,7 @@ local SECTIONS = {
   { "parameters", "Parameters", as_in_latex(sections.parameters) },
   { "checks", "Checks", analyses.checks },
   { "r0", "Basic reproduction number R0", analyses.r0, formulas = { "dfe", "r0" } },
+  { "growth", "Growth rate", require "epilua.report.growth" },
   {
     "equilibria",
     "Equilibria and stability",
@@ -80,8 +81,8 @@ local function checked_options(m, file, options)
 end
 
 ---Writes the whole analysis as one web page that needs no other file: diagram, equations, parameters,
----checks, R0, equilibria, sensitivity, a simulation and a bifurcation diagram, with formulas where they
----are quick to derive. A section that does not apply says why.
+---checks, R0, the growth rate, equilibria, sensitivity, a simulation and a bifurcation diagram, with formulas
+---where they are quick to derive. A section that does not apply says why.
 ---
 ---    epi.load "sir":report "sir.html"
 ---@param m Model
