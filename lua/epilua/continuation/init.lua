@@ -128,8 +128,8 @@ end
 ---Finds the bifurcation curves in the plane of the diagram's parameter and a second one, and says what is
 ---stable in each region that they bound.
 ---
----    local diagram = epi.load "hepatitis_c":continuation { parameter = "alpha1", from = 0.1, to = 1 }
----    print(diagram:regions { parameter = "mu", from = 0.05, to = 0.5 })
+---    local diagram = epi.load "verhulst_discrete":continuation { parameter = "r", from = 1.5, to = 3.5 }
+---    print(diagram:regions { parameter = "K", from = 500, to = 1500 })
 ---@param options PlaneOptions
 ---@return Regions
 function Continuation:regions(options)

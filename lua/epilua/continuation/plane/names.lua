@@ -1,6 +1,6 @@
 -- Names the regions of a plane of parameters by the equilibria that are stable there.
 local lists = require "epilua.support.lists"
-local name_branches = require "epilua.continuation.names"
+local name_branches = require("epilua.continuation.names").give
 local phrase = require("epilua.support.translation").phrase
 local state = require "epilua.model.state"
 
