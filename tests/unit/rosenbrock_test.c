@@ -70,7 +70,7 @@ static void attempt(Fixture *f, double t, const double *start, double width) {
   for (size_t k = 0; k < KERNEL_LANES; k++) {
     b->control->t[k] = t;
     b->control->width[k] = ldexp(width, -(int)k);
-    b->control->end[k] = t + b->control->width[k];
+    b->control->end[k] = b->control->stop[k] = t + b->control->width[k];
     for (size_t i = 0; i < SIZE; i++)
       b->y[i][k] = start[i], b->atol[i][k] = 1e-9;
     frame_set_lane(b->frame, k, &t);

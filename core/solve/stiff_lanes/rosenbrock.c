@@ -15,7 +15,6 @@
 #include "solve/stiff_lanes/rosenbrock.h"
 
 #include <float.h>
-#include <string.h>
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -24,6 +23,8 @@
 
 /* The factors then take 5 MB for each thread. */
 enum { MOST_FACTOR_ENTRIES = 20000 };
+/* The lanes of the widest vector. */
+enum { FEW_LANES = 8 };
 
 /* The most by which a diagonal entry of W may fall within a step, as a factor. */
 static const double MOST_FALL = 10;
