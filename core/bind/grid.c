@@ -63,6 +63,7 @@ static Grid read_grid(lua_State *L) {
 static GridJob read_job(lua_State *L, const Grid *grid) {
   GridJob job = {.grid = grid, .chebyshev = bind_field_flag(L, 2, "chebyshev")};
   job.chebyshev_rtol = bind_field_number(L, 2, "chebyshev_rtol", 0);
+  job.keep_after = bind_field_number(L, 2, "keep_after", 0);
   job.threads = bind_field_size(L, 2, "threads", parallel_cores());
   lua_getfield(L, 1, "timers");
   System *system = &job.system;
@@ -82,7 +83,7 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
   return job;
 }
 
-/* run(equations, request, parameters, start) -> { rows, profiles, steps, stabilised, peak,
+/* run(equations, request, parameters, start) -> { rows, profiles, skipped, steps, stabilised, peak,
  * peak_time, peak_step, jump_size, jump_rate, jump_age, jump_state, firings, stop_time }; or nil, a
  * failure, and whether its cause is a negative diffusivity or birth rate. epilua.simulate.grid
  * makes the arguments. */
@@ -116,6 +117,7 @@ static int l_run(lua_State *L) {
   bind_set_number(L, "jump_age", outcome.jump.age);
   bind_set_number(L, "jump_state", (double)outcome.jump.state + 1);
   bind_set_integer(L, "steps", outcome.steps);
+  bind_set_integer(L, "skipped", outcome.skipped);
   bind_set_flag(L, "stabilised", outcome.stabilised);
   bind_set_event_log(L, job.request.log);
   return 1;

@@ -37,7 +37,7 @@ static bool clip_state(GridSolver *s, size_t k) {
 void grid_advance(GridSolver *s, bool triggered) {
   Integrator *integrator = &s->integrator;
   Step *step = &integrator->step;
-  if (integrator->steppers[0] == &stepper_ndf) {
+  if (!s->stages) {
     integrator_advance(integrator);
     grid_survey(s);
     return;
@@ -45,7 +45,7 @@ void grid_advance(GridSolver *s, bool triggered) {
   double *old_y = step->y, *old_f = step->f;
   step->y = step->next, step->f = step->next_f, step->t = integrator->end;
   step->next = old_y, step->next_f = old_f;
-  if (!s->stages || triggered || integrator->steps % PEAK_INTERVAL == 1) grid_survey(s);
+  if (triggered || integrator->steps % PEAK_INTERVAL == 1) grid_survey(s);
   bool changed = false;
   for (size_t k = 0; k < s->job->grid->state_count; k++)
     changed |= clip_state(s, k);

@@ -129,7 +129,8 @@ typedef struct {
 
   Transport *transports; /* by state */
   Span *rates, *diffusivities;
-  bool has_faces; /* the conductances are those of the present parameters */
+  size_t evaluations; /* of the rates, so far */
+  bool has_faces;     /* the conductances are those of the present parameters */
   void (*watch)(void *watcher, double t, const double *y); /* may be NULL; sees each field_rates */
   void *watcher;
 } Field;

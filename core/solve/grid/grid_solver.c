@@ -42,9 +42,17 @@ static void allocate(GridSolver *s) {
       s->is_count[i] = grid->is_count[k];
 }
 
+static void begin_method(GridSolver *s, const Stepper *stepper) {
+  s->stages = stepper == &stepper_ndf ? NULL : s->integrator.states[0];
+  s->outcome->stabilised = stepper == &stepper_chebyshev || stepper == &stepper_ndf;
+  integrator_begin(&s->integrator);
+  /* The far tail of a profile must not decide the first step. */
+  s->integrator.scales.smallest = SMALL_CELL * s->integrator.scales.largest;
+}
+
 static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, const double *y) {
   IntegratorOptions options = s->job->request.options;
-  options.stepper = stepper == &stepper_rk45 ? &stepper_grid_rk45 : stepper;
+  options.stepper = stepper;
   if (stepper == &stepper_chebyshev) options.rtol = s->job->chebyshev_rtol;
   options.atol = fmax(options.atol, 0); /* the default is in tolerances.c */
   Ode ode = {.size = s->field.size, .rates = field_rates, .context = &s->field};
@@ -52,16 +60,31 @@ static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, 
   if (s->arena.failed) return STATUS_NO_MEMORY;
   Status status = integrator_init(&s->integrator, ode, s->is_count, options);
   if (status != STATUS_OK) return status;
-  s->stages = s->integrator.step.measured ? s->integrator.states[0] : NULL;
   memcpy(s->integrator.step.y, y, ode.size * sizeof *y);
   s->integrator.step.t = t;
   s->integrator.step_limit = step_limit_end;
   s->integrator.step_limit_context = s;
-  s->outcome->stabilised = stepper == &stepper_chebyshev || stepper == &stepper_ndf;
-  integrator_begin(&s->integrator);
-  /* The far tail of a profile must not decide the first step. */
-  s->integrator.scales.smallest = SMALL_CELL * s->integrator.scales.largest;
+  begin_method(s, stepper);
   return STATUS_OK;
+}
+
+static Status turn_implicit(GridSolver *s) {
+  double t = s->integrator.step.t;
+  memcpy(s->point, s->integrator.step.y, s->field.size * sizeof *s->point);
+  integrator_free(&s->integrator);
+  return start_integrator(s, &stepper_ndf, t, s->point);
+}
+
+/* It keeps the integrator, since the first touch of new memory costs as much as many steps. */
+static Status turn_to_chebyshev(GridSolver *s) {
+  Integrator *integrator = &s->integrator;
+  integrator->step.ode = integrator->given;
+  integrator->step.rtol = integrator->options.rtol = s->job->chebyshev_rtol;
+  integrator->steppers[0] = integrator->options.stepper = &stepper_chebyshev;
+  Status status =
+      stepper_chebyshev.create(&integrator->arena, &integrator->step, integrator->states);
+  begin_method(s, &stepper_chebyshev);
+  return status;
 }
 
 /* Turns to the stabilised method when stability limits the step, with much work still to do. */
@@ -76,12 +99,10 @@ static Status consider_stabilising(GridSolver *s) {
   double reach = integrator->h * field_radius(&s->field, t, integrator->step.y);
   if (reach < 2.5 || reach > 1e3) return STATUS_OK;
   size_t steps = integrator->steps;
-  memcpy(s->point, integrator->step.y, s->field.size * sizeof *s->point);
-  integrator_free(integrator);
   size_t states = s->job->grid->state_count;
   bool factored = banded_suits(s->job->grid) && left > WORTH_FACTORING * (double)states &&
                   12 * states * s->field.size < SPARSE_MAX_STORED;
-  Status status = start_integrator(s, factored ? &stepper_ndf : &stepper_chebyshev, t, s->point);
+  Status status = factored ? turn_implicit(s) : turn_to_chebyshev(s);
   if (status != STATUS_OK) return status;
   integrator->steps = steps;
   integrator_restart(integrator, t);
@@ -103,7 +124,8 @@ static void check_signs(GridSolver *s) {
   Integrator *integrator = &s->integrator;
   Step *step = &integrator->step;
   bool suspect = false, fixed = integrator->steppers[0]->fixed;
-  bool goes_negative = s->stages ? s->stages->lowest_count < -1e-3 : integrator->goes_negative;
+  bool goes_negative =
+      s->stages ? s->stages->lowest_count < (fixed ? 0 : -1e-3) : integrator->goes_negative;
   for (size_t i = 0; goes_negative && i < s->field.size && !suspect; i++)
     suspect = is_below(s, i);
   if (!suspect) return;
@@ -152,8 +174,8 @@ static Status take_step(GridSolver *s) {
 
 static Status integrate(GridSolver *s, const double *parameters, const double *start) {
   const Request *request = &s->job->request;
-  const Stepper *stepper = request->options.stepper ? request->options.stepper : &stepper_rk45;
-  if (s->job->chebyshev) stepper = &stepper_chebyshev;
+  const Stepper *stepper =
+      s->job->chebyshev ? &stepper_chebyshev : runge_kutta_on_grid(request->options.stepper);
   Status status = start_integrator(s, stepper, request->options.from, start);
   if (status != STATUS_OK) return status;
   interventions_begin(s, parameters);

@@ -19,6 +19,8 @@ typedef struct {
   /* At each of the rising `kept_rows`, the cells of the `kept_columns` are stored. */
   const size_t *kept_rows, *kept_columns;
   size_t kept_row_count, kept_column_count;
+  /* Until the rates have been evaluated so often, only the last of those rows is stored. */
+  double keep_after;
 } GridJob;
 
 /* A jump in a state's rate of loss from one cell of age to the next. */
@@ -36,6 +38,7 @@ typedef struct {
   bool negative_transport; /* the failure is a negative diffusivity or birth rate */
   Jump jump;               /* the largest that anyone meets */
   size_t steps;
+  size_t skipped; /* the first so many of the `kept_rows` were not stored */
   bool stabilised;
 } GridOutcome;
 

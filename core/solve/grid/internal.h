@@ -35,7 +35,7 @@ typedef struct {
   GridOutcome *outcome;
   Field field;
   Integrator integrator;
-  Stages *stages; /* NULL with a method that is not one of solve/grid/stages.h */
+  Stages *stages; /* NULL with the implicit method */
   Events events;
   Frame *modes;
   Interval *ranges;

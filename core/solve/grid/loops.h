@@ -46,6 +46,7 @@ typedef struct {
   /* These two read their terms from `item` on. Values below `least` are raised to it. */
   void (*combine)(const Combination *sum, size_t item, size_t n, double least, double *out);
   void (*chebyshev)(const ChebyshevStage *stage, size_t item, size_t n, const double *slope);
+  void (*copy)(double *to, const double *from, size_t n);
   void (*fill)(double *values, size_t n, double value);
   double (*sum)(const double *values, size_t n);
   void (*widen)(Extent *extent, const double *values, size_t n);

@@ -91,6 +91,10 @@ TARGET static void NAMED(chebyshev)(const ChebyshevStage *stage, size_t item, si
   });
 }
 
+TARGET static void NAMED(copy)(double *to, const double *from, size_t n) {
+  EACH(n, STORE(to, LOAD(from)));
+}
+
 TARGET static void NAMED(fill)(double *values, size_t n, double value) {
   EACH(n, STORE(values, SPREAD(value)));
 }
@@ -200,8 +204,9 @@ TARGET static void NAMED(upwind_faces)(const double *values, size_t n, double *f
 }
 
 static const Loops *NAMED(loops)(void) {
-  static const Loops loops = {NAMED(combine), NAMED(chebyshev),    NAMED(fill),   NAMED(sum),
-                              NAMED(widen),   NAMED(error_ratios), NAMED(survey), NAMED(face_means),
-                              NAMED(diffuse), NAMED(upwind_faces)};
+  static const Loops loops = {NAMED(combine),      NAMED(chebyshev),   NAMED(copy),
+                              NAMED(fill),         NAMED(sum),         NAMED(widen),
+                              NAMED(error_ratios), NAMED(survey),      NAMED(face_means),
+                              NAMED(diffuse),      NAMED(upwind_faces)};
   return &loops;
 }

@@ -56,8 +56,13 @@ static void store_row(GridSolver *s, double t, bool within_step) {
   const GridJob *job = s->job;
   size_t width = job->grid->column_count, row = s->next_output++;
   Reading reading = {s, within_step ? state_within_step(s, t) : itself(s->integrator.step.y), NULL};
-  if (s->next_kept < job->kept_row_count && job->kept_rows[s->next_kept] == row)
-    reading.kept = s->outcome->profiles + s->next_kept++ * job->kept_column_count * s->field.cells;
+  if (s->next_kept < job->kept_row_count && job->kept_rows[s->next_kept] == row) {
+    size_t slot = s->next_kept++;
+    if ((double)s->field.evaluations < job->keep_after && s->next_kept < job->kept_row_count)
+      s->outcome->skipped++;
+    else
+      reading.kept = s->outcome->profiles + slot * job->kept_column_count * s->field.cells;
+  }
   double *totals = s->outcome->rows + row * width;
   bool has_totals = within_step && s->stages && s->stages->has_totals;
   size_t known = has_totals ? job->grid->state_count : 0;

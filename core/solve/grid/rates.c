@@ -69,6 +69,7 @@ static Evaluation evaluation_of(RatesPass *p) {
 
 void rates_run(RatesPass *pass) {
   Field *f = pass->field;
+  f->evaluations++;
   if (f->watch) f->watch(f->watcher, pass->t, pass->y);
   rates_update_faces(f, pass->t, pass->y);
   Evaluation evaluation = evaluation_of(pass);

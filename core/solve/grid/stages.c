@@ -84,6 +84,7 @@ static void take_alone(Stages *s, Stage *stage) {
 static void take_queued(Stages *s) {
   if (s->queued > 1) {
     rates_update_faces(s->field, s->step->t, s->step->y);
+    s->field->evaluations += s->queued;
     pipeline_run(s->field, s->queued, take_on_tile, s);
   } else if (s->queued == 1) {
     take_alone(s, s->queue);
@@ -134,6 +135,8 @@ void stages_finish(void *state, Step *step, double h) {
 static Combination interpolant(const Stages *s, double t, const double *const knots[KNOT_COUNT]) {
   const Segment *segment = &s->step->segment;
   double h = segment->width, x = (t - segment->start) / h, rest = 1 - x, rise = x * x * (3 - 2 * x);
+  if (s->is_linear)
+    return (Combination){knots[KNOT_Y], x, 2, {knots[KNOT_NEXT], knots[KNOT_Y]}, {1, -1}};
   return (Combination){
       knots[KNOT_Y],
       1,

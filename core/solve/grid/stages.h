@@ -6,7 +6,9 @@
 #include "solve/grid/rates.h"
 #include "solve/steppers/stepper.h"
 
-extern const Stepper stepper_chebyshev, stepper_grid_rk45;
+extern const Stepper stepper_chebyshev;
+/* The grid's own form of stepper_rk45, stepper_rk4 or stepper_euler. */
+const Stepper *runge_kutta_on_grid(const Stepper *method);
 
 typedef struct Stages Stages;
 
@@ -34,6 +36,7 @@ struct Stages {
   /* The term of segment_set_quartic, if the method has one. */
   double *quartic;
   Combination quartic_sum;
+  bool is_linear; /* the dense output is a straight line */
 
   double first_output; /* the driver sets it; a step that passes it can give stages_totals */
   double *sums;        /* by tile, knot and state */

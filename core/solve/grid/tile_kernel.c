@@ -3,7 +3,6 @@
 #include "solve/grid/tile_kernel.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "kernel/isa.h"
 
@@ -56,14 +55,6 @@ TileKernel tile_kernel_new(Arena *arena, const Field *f, const Kernel *kernel) {
   return k;
 }
 
-/* A copy of constant size is inlined. */
-static inline void copy_lanes(double *to, const double *from, size_t count) {
-  if (count == LANES)
-    memcpy(to, from, LANES * sizeof *to);
-  else
-    memcpy(to, from, count * sizeof *to);
-}
-
 static void interpret(const TileKernel *k, const Field *f, const Tile *tile, double t) {
   const Workspace *work = tile->work;
   size_t rows = k->shape.states + k->shape.inputs;
@@ -74,13 +65,13 @@ static void interpret(const TileKernel *k, const Field *f, const Tile *tile, dou
     for (size_t row = 0; row < rows; row++) {
       size_t source = source_of_row(f, k->shape, row);
       if (f->sources[source].length > 1)
-        copy_lanes(in + row * LANES, work->sources[source] + first, count);
+        f->loops->copy(in + row * LANES, work->sources[source] + first, count);
       else if (first == 0)
         f->loops->fill(in + row * LANES, LANES, *work->sources[source]);
     }
     frame_run(k->frame, time, in, in + k->shape.states * LANES, out);
     for (size_t j = 0; j < k->shape.outputs; j++)
-      copy_lanes(work->outputs[j] + first, out + j * LANES, count);
+      f->loops->copy(work->outputs[j] + first, out + j * LANES, count);
   }
 }
 

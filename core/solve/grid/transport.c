@@ -67,8 +67,24 @@ void transport_set_faces(const Field *f, const Tile *tile, size_t state) {
   }
 }
 
+/* As the loop does, for a cell at the end of a row, where a vector would be wasted. */
+static inline void diffuse_cell(const Stencil *s, const Conductance *c, const double *values,
+                                double *rate) {
+  const double *u = values + s->first;
+  for (size_t a = 0; a < 2 && (a == 0 || s->before[a] != 0 || s->after[a] != 0); a++) {
+    double behind = u[s->before[a]] - *u, ahead = u[s->after[a]] - *u;
+    const double *face = c->faces[a] ? c->faces[a] + s->first : NULL;
+    *rate += face ? face[s->before[a]] * behind + *face * ahead : c->uniform[a] * (behind + ahead);
+  }
+}
+
 void transport_diffuse(const Field *f, const Tile *tile, const Conductance *conductance,
                        const double *values, double *rates) {
-  for (Walk w = walk_over(f, tile); next_stencil(&w);)
-    f->loops->diffuse(&w.stencil, conductance, values, rates + (w.stencil.first - tile->first));
+  for (Walk w = walk_over(f, tile); next_stencil(&w);) {
+    double *first = rates + (w.stencil.first - tile->first);
+    if (w.stencil.count == 1)
+      diffuse_cell(&w.stencil, conductance, values, first);
+    else
+      f->loops->diffuse(&w.stencil, conductance, values, first);
+  }
 }

@@ -20,7 +20,7 @@ local scenarios = require "epilua.compare.scenarios"
 ---@field draws Fit|Posterior|Table? gives intervals; the runs take the fit's start, dates and interventions
 ---@field samples integer? how many draws, 1000 by default
 ---@field seed integer? of the draws of a fit, 1 by default
----@field threads integer? for the draws; the result does not depend on it
+---@field threads integer? for the draws and for a grid; the result does not depend on it
 ---@field costs table<string, number>|string? the price of each of some columns, and the cost of a scenario
 ---@field effect string? what is to be averted at that cost; the cases by default
 ---@field discount number|{ costs: number?, effects: number? }? a rate a year, such as 0.03
@@ -168,7 +168,8 @@ local function compare(m, options)
   for i, scenario in ipairs(list) do
     scenario.options = run_options(scenario, options, setting)
     local run, has_r0, r0 =
-      driver(scenario.model, scenario.options), check.attempt(scenario.model.r0, scenario.model, at_start)
+      driver(scenario.model, scenario.options, options.threads),
+      check.attempt(scenario.model.r0, scenario.model, at_start)
     require("epilua.simulate.input_ranges").check_run(run)
     own.runs[i], own.runs[scenario.name], no_r0 = run, run, no_r0 or not has_r0 and r0
     columns.scenario[i], columns.r0[i] = scenario.name, has_r0 and r0 or 0 / 0

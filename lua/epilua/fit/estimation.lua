@@ -84,7 +84,7 @@ end
 ---@return Run
 function Estimation:simulate(m, times)
   local options = { from = self.times.from, times = times, interventions = self.interventions }
-  return require "epilua.simulate.driver"(m, options)
+  return require "epilua.simulate.driver"(m, options, self.options.threads)
 end
 
 ---@param messages string[]

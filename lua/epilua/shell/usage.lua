@@ -12,7 +12,7 @@ opens a prompt, where help() lists the functions. Options go before the script.
   --list         list the bundled models and scenarios
   --run NAME     run a bundled scenario, from any folder
   --copy NAME    copy a bundled model or scenario here, to edit; never overwrites
-  --threads N    use N threads for sweeps and ensembles (default: every core)
+  --threads N    use N threads for sweeps, ensembles and grids (default: every core)
   --shard I/N    compute and save share I of N of each sweep or ensemble
   --merge        run the script from the shares that --shard saved
   --version      print the version

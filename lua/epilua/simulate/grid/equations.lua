@@ -119,7 +119,7 @@ end
 ---@param context GridContext
 ---@param grid GridEquations
 ---@return Expr[] rates
----@return Expr[] uniform the births or the diffusivity of each state that moves, if it is the same in all cells
+---@return Expr[] uniform the births and the diffusivities that are the same in all cells
 ---@return Expr[] varying the other diffusivities
 local function add_states(context, grid)
   local model, rates, uniform, varying = context.model, {}, {}, {}

@@ -14,6 +14,10 @@ local settings = require "epilua.support.settings"
 -- A grid's own error is seldom below 1e-4, so a tighter tolerance would buy nothing.
 local DEFAULT_RTOL, DEFAULT_CHEBYSHEV_RTOL = 1e-6, 1e-5
 local KEPT_NUMBERS = 6500000 -- the most that a run keeps for its profiles; they take 52 MB
+-- Storing a number in new memory can cost as much as evaluating twenty rates, and most runs never read
+-- their profiles. Unless the user chose the times, none is stored until the run has done this many rates for
+-- each number. Solving that much again is then the most that it costs to read one.
+local RATES_PER_KEPT = 120
 -- A peak is refined by sampling the steps around it at this many times.
 local PEAK_SAMPLES = 400
 
@@ -33,7 +37,7 @@ local SCHEMA = request.schema_with {
 ---@field mesh Mesh
 ---@field has_cells boolean[] by column
 ---@field solve fun(changes: table): table solves again, with these changes to the request
----@field kept userdata the profiles of every column at some times
+---@field kept fun(slot: integer): userdata the profiles of every column at some times, with that one
 ---@field slot_of table<number, integer> the place of a time among those
 
 ---@param last integer
@@ -103,7 +107,12 @@ local function source_of(m, asked, mesh)
   if solved[#solved] < asked.to then solved[#solved + 1] = asked.to end
   local width, row_of, slot_of = #names, {}, {}
   local kept = rows_to_keep(#solved, KEPT_NUMBERS // (width * mesh.cells))
-  local solution = source.solve { times = solved, kept_rows = kept, kept_columns = indices(width) }
+  local solution = source.solve {
+    times = solved,
+    kept_rows = kept,
+    kept_columns = indices(width),
+    keep_after = asked.automatic_times and RATES_PER_KEPT * #kept or 0,
+  }
   if solution.stop_time and not asked.horizon then
     return source_of(m, request.stopped(asked, solution.stop_time), mesh)
   end
@@ -114,7 +123,18 @@ local function source_of(m, asked, mesh)
     slot_of[solved[row]] = slot
   end
 
-  source.kept, source.slot_of = solution.profiles, slot_of
+  local early
+  function source.kept(slot)
+    if slot > solution.skipped then return solution.profiles end
+    early = early
+      or source.solve({
+        times = lists.map(indices(solution.skipped), function(k) return solved[kept[k]] end),
+        kept_rows = indices(solution.skipped),
+        kept_columns = indices(width),
+      }).profiles
+    return early
+  end
+  source.slot_of = slot_of
   source.fields = { steps = solution.steps, stiff = solution.stabilised }
   function source.log() return solution end
   function source.times() return lists.joined(times) end
@@ -129,13 +149,14 @@ end
 
 ---@param m Model
 ---@param options GridOptions
+---@param threads integer? the default of that option
 ---@return GridRun
-return function(m, options)
+return function(m, options, threads)
   options = check.options(options, SCHEMA, "simulate")
   local model, asked = instance.analysed(m), request_of(m, options, "simulate")
   local mesh = meshes.new(model, options.cells)
   asked.rtol, asked.chebyshev_rtol = options.rtol or DEFAULT_RTOL, options.rtol or DEFAULT_CHEBYSHEV_RTOL
-  asked.threads = options.threads or settings.threads
+  asked.threads = options.threads or threads or settings.threads
   for _, change in ipairs(asked.plan and asked.plan.changes or {}) do
     local aged, moved = model:aged(), change.to and model:name(change.target)
     if moved and aged[change.to] and not aged[change.target] then

@@ -36,7 +36,9 @@ local function column_reader(source, columns, times)
   local cells, slots = source.mesh.cells, lists.map(times, function(t) return source.slot_of[t] end)
   if #slots == #times then
     return function(i, k)
-      return source.kept:slice(((slots[i] - 1) * #source.names + columns[k] - 1) * cells + 1, cells)
+      return source
+        .kept(slots[i])
+        :slice(((slots[i] - 1) * #source.names + columns[k] - 1) * cells + 1, cells)
     end
   end
   if #times * #columns * cells > MOST_NUMBERS then
