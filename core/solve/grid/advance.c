@@ -6,7 +6,7 @@
 /* The steps between two updates of the items' peaks, which only set the scale of small errors. */
 enum { PEAK_INTERVAL = 8 };
 
-static void survey(void *solver, Slice slice) {
+static void survey(void *solver, const Slice *slice) {
   GridSolver *s = solver;
   survey_slice(&s->field, slice, s->integrator.step.y, s->integrator.scales.peak);
 }

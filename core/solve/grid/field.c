@@ -29,8 +29,10 @@ static Workspace *workspace_new(const Field *f, Arena *arena) {
   for (size_t kind = 0; kind < FORMULA_COUNT; kind++) {
     Formula formula = grid->formulas[kind];
     w->kernels[kind] = ARENA_NEW(arena, TileKernel, formula.count);
-    for (size_t k = 0; !arena->failed && k < formula.count; k++)
+    for (size_t k = 0; !arena->failed && k < formula.count; k++) {
       w->kernels[kind][k] = tile_kernel_new(arena, f, formula.kernels[k]);
+      w->kernels[kind][k].is_frequent = kind == FORMULA_RATES;
+    }
   }
   return w;
 }
@@ -139,8 +141,10 @@ static void visit_tile(void *context, size_t thread, size_t index) {
   const Pass *pass = context;
   const Field *f = pass->field;
   Tile tile = field_tile(f, thread, index);
-  for (size_t k = 0; pass->before && k < f->grid->state_count; k++)
-    if (f->grid->has_cells[k]) pass->before(pass->context, field_slice(f, &tile, k));
+  for (size_t k = 0; pass->before && k < f->grid->state_count; k++) {
+    Slice slice = field_slice(f, &tile, k);
+    if (f->grid->has_cells[k]) pass->before(pass->context, &slice);
+  }
   if (pass->evaluation) field_run_tile(f, pass->evaluation, pass->kernel, &tile);
   if (pass->after) pass->after(pass->context, &tile);
 }
@@ -150,7 +154,7 @@ static void run_pass(Pass pass) {
   Field *f = pass.field;
   Tile first = {.work = f->workspaces[0]};
   for (size_t k = 0; pass.before && k < f->grid->state_count; k++)
-    if (!f->grid->has_cells[k]) pass.before(pass.context, field_slice(f, &first, k));
+    if (!f->grid->has_cells[k]) pass.before(pass.context, &(Slice){k, f->offsets[k], 1, &first});
   team_run(f->team, f->tile_count, visit_tile, &pass);
 }
 

@@ -76,6 +76,7 @@ typedef struct {
   Frame *frame;
   Fusion *fusion;
   KernelShape shape;
+  bool is_frequent; /* it runs at every stage */
 } TileKernel;
 
 /* One thread's working memory. */
@@ -103,7 +104,7 @@ typedef struct {
 } Slice;
 
 typedef void (*TileTask)(void *context, const Tile *tile);
-typedef void (*SliceTask)(void *context, Slice slice);
+typedef void (*SliceTask)(void *context, const Slice *slice);
 
 /* The coefficient of a state that moves. */
 typedef struct {

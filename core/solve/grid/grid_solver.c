@@ -42,12 +42,18 @@ static void allocate(GridSolver *s) {
       s->is_count[i] = grid->is_count[k];
 }
 
+/* In place of integrator_begin, which would touch arrays that a grid never uses. */
 static void begin_method(GridSolver *s, const Stepper *stepper) {
   s->stages = stepper == &stepper_ndf ? NULL : s->integrator.states[0];
   s->outcome->stabilised = stepper == &stepper_chebyshev || stepper == &stepper_ndf;
-  integrator_begin(&s->integrator);
+  grid_survey(s);
+  double largest = 0;
+  for (size_t k = 0; k < s->job->grid->state_count; k++)
+    largest = fmax(largest, fmax(s->field.extents[k].high, -s->field.extents[k].low));
+  Scales *scales = &s->integrator.scales;
+  scales->largest = largest > 0 ? largest : 1;
   /* The far tail of a profile must not decide the first step. */
-  s->integrator.scales.smallest = SMALL_CELL * s->integrator.scales.largest;
+  scales->smallest = SMALL_CELL * scales->largest;
 }
 
 static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, const double *y) {

@@ -51,9 +51,9 @@ typedef struct {
   double (*sum)(const double *values, size_t n);
   void (*widen)(Extent *extent, const double *values, size_t n);
   /* Replaces each error with its ratio to the tolerance, which is infinite where a value is not
-   * finite, and returns the largest. */
+   * finite, and returns the largest. If all are below `bound`, it may just return 0. */
   double (*error_ratios)(double *error, const double *y, const double *next, size_t n, double atol,
-                         double rtol);
+                         double rtol, double bound);
   /* Raises the `peaks`, if any, to the magnitudes of the values, and widens the extent. Returns
    * whether a value other than 0 lies strictly between `low` and `high`. */
   bool (*survey)(const double *values, double *peaks, size_t n, double low, double high,

@@ -5,6 +5,23 @@ typedef double Unaligned __attribute__((vector_size(WIDTH * 8), may_alias, align
 
 #define INLINE TARGET static inline __attribute__((always_inline))
 
+/* The same as LARGER and SMALLER, in one instruction. */
+#undef MAX
+#undef MIN
+#if WIDTH == 8
+#define MAX _mm512_max_pd
+#define MIN _mm512_min_pd
+#elif WIDTH == 4
+#define MAX _mm256_max_pd
+#define MIN _mm256_min_pd
+#elif defined(__x86_64__)
+#define MAX _mm_max_pd
+#define MIN _mm_min_pd
+#else
+#define MAX LARGER
+#define MIN SMALLER
+#endif
+
 /* These move the first `lanes` numbers of a vector. The others are read as 0. */
 INLINE Vector NAMED(load)(const double *from, size_t lanes) {
   if (lanes == WIDTH) return *(const Unaligned *)from;
@@ -47,11 +64,15 @@ INLINE void NAMED(store)(double *to, size_t lanes, Vector value) {
   } while (0)
 #define LOAD(array) NAMED(load)((array) + i, lanes)
 #define STORE(array, value) NAMED(store)((array) + i, lanes, value)
+#define PREFETCH(array) __builtin_prefetch((array) + i + PREFETCH_DISTANCE, 0, 2)
 #define ZERO SPREAD(0.0)
 
 INLINE void NAMED(merge)(Extent *extent, Vector low, Vector high) {
+#if WIDTH == 8
+  low = SPREAD(_mm512_reduce_min_pd(low)), high = SPREAD(_mm512_reduce_max_pd(high));
+#endif
   Extent merged = *extent;
-  for (size_t k = 0; k < WIDTH; k++) {
+  for (size_t k = 0; k < (WIDTH == 8 ? 1 : WIDTH); k++) {
     merged.low = low[k] < merged.low ? low[k] : merged.low;
     merged.high = high[k] > merged.high ? high[k] : merged.high;
   }
@@ -70,7 +91,8 @@ INLINE void NAMED(combine_terms)(const Combination *c, size_t count, size_t item
     Vector sum = weights[0] * LOAD(terms[0]);
     _Pragma("GCC unroll 7") for (size_t j = 1; j < count; j++) sum += weights[j] * LOAD(terms[j]);
     sum = base ? LOAD(base) + scale * sum : scale * sum;
-    STORE(out, LARGER(SPREAD(least), sum));
+    if (base) PREFETCH(base), PREFETCH(terms[count - 1]), PREFETCH(out);
+    STORE(out, MAX(SPREAD(least), sum));
   });
 }
 
@@ -116,23 +138,27 @@ TARGET static void NAMED(widen)(Extent *extent, const double *values, size_t n) 
   Vector low = ZERO, high = ZERO;
   EACH(n, {
     Vector value = LOAD(values), finite = PICK(value <= DBL_MAX, value, ZERO);
-    low = SMALLER(value, low), high = LARGER(finite, high);
+    low = MIN(value, low), high = MAX(finite, high);
   });
   NAMED(merge)(extent, low, high);
 }
 
+/* Division is slow, so it is done only if a ratio may reach the bound. */
 TARGET static double NAMED(error_ratios)(double *error, const double *y, const double *next,
-                                         size_t n, double atol, double rtol) {
-  Vector high = ZERO;
+                                         size_t n, double atol, double rtol, double bound) {
+  Vector low = ZERO, high = ZERO, infinite = SPREAD((double)INFINITY);
+  Extent extent = {0, 0};
+#define TOLERANCE (atol + rtol * MAX(MAGNITUDE(LOAD(next)), MAGNITUDE(LOAD(y))))
+#define SIZE (MAGNITUDE(LOAD(error)) + 0 * LOAD(next)) /* NaN if `next` is not finite */
+  EACH(n, low = MIN(MAX(0.99 * bound * TOLERANCE - SIZE, -infinite), low));
+  NAMED(merge)(&extent, low, high);
+  if (extent.low == 0) return 0;
   EACH(n, {
-    Vector before = MAGNITUDE(LOAD(y)), after = MAGNITUDE(LOAD(next));
-    Vector ratio = MAGNITUDE(LOAD(error)) / (atol + rtol * LARGER(after, before)) + 0 * after;
-    ratio = SMALLER(ratio, SPREAD((double)INFINITY));
-    high = LARGER(ratio, high);
+    Vector ratio = MIN(SIZE / TOLERANCE, infinite);
+    high = MAX(ratio, high);
     STORE(error, ratio);
   });
-  Extent extent = {0, 0};
-  NAMED(merge)(&extent, ZERO, high);
+  NAMED(merge)(&extent, low, high);
   return extent.high;
 }
 
@@ -143,8 +169,8 @@ TARGET static bool NAMED(survey)(const double *values, double *peaks, size_t n, 
     Vector value = LOAD(values), size = MAGNITUDE(value);
     Vector inside = PICK(value > above, value, SPREAD(below));
     inside = PICK(value != 0, inside, SPREAD(below));
-    low = SMALLER(value, low), high = LARGER(value, high), nearest = SMALLER(inside, nearest);
-    if (peaks) STORE(peaks, LARGER(size, LOAD(peaks)));
+    low = MIN(value, low), high = MAX(value, high), nearest = MIN(inside, nearest);
+    if (peaks) STORE(peaks, MAX(size, LOAD(peaks)));
   });
   NAMED(merge)(extent, low, high);
   bool any = false;
@@ -196,8 +222,8 @@ TARGET static void NAMED(upwind_faces)(const double *values, size_t n, double *f
   EACH(n, {
     Vector own = LOAD(values), behind = own - LOAD(values - 1), ahead = LOAD(values + 1) - own;
     Vector back = MAGNITUDE(behind), front = MAGNITUDE(ahead);
-    Vector least = SMALLER(back, front), smooth = (back + 2 * front) * (1.0 / 6);
-    Vector rise = SMALLER(smooth, least);
+    Vector least = MIN(back, front), smooth = (back + 2 * front) * (1.0 / 6);
+    Vector rise = MIN(smooth, least);
     Vector up = PICK(ahead > 0, rise, ZERO), down = PICK(ahead > 0, ZERO, rise);
     STORE(faces, own + PICK(behind > 0, up, -down));
   });

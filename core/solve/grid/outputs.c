@@ -11,11 +11,11 @@ typedef struct {
   double *kept; /* where the cells of the kept columns go, or NULL */
 } Reading;
 
-static void read_slice(void *context, Slice slice) {
+static void read_slice(void *context, const Slice *slice) {
   const Reading *r = context;
   GridSolver *s = r->solver;
-  double least = s->job->grid->is_count[slice.state] ? 0 : -INFINITY;
-  s->field.loops->combine(&r->state, slice.item, slice.count, least, s->point + slice.item);
+  double least = s->job->grid->is_count[slice->state] ? 0 : -INFINITY;
+  s->field.loops->combine(&r->state, slice->item, slice->count, least, s->point + slice->item);
 }
 
 static void keep_tile(void *context, const Tile *tile) {

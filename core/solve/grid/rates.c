@@ -57,7 +57,7 @@ static void add_fluxes(void *context, const Tile *tile) {
       transport_diffuse(f, tile, &conductance, values, rates[k]);
     }
     Slice slice = field_slice(f, tile, k);
-    if (pass->task && slice.count > 0) pass->task(pass->context, slice, rates[k]);
+    if (pass->task && slice.count > 0) pass->task(pass->context, &slice, rates[k]);
   }
 }
 

@@ -14,8 +14,8 @@ typedef struct {
   Field *field;
   double t;
   const double *y;
-  double *rates;                                                 /* may be NULL */
-  void (*task)(void *context, Slice slice, const double *rates); /* may be NULL */
+  double *rates;                                                        /* may be NULL */
+  void (*task)(void *context, const Slice *slice, const double *rates); /* may be NULL */
   void *context;
 } RatesPass;
 

@@ -18,14 +18,14 @@ static void note_ratio(Workspace *work, double ratio, size_t item) {
     work->worst_ratio = ratio, work->worst_item = item;
 }
 
-static void measure(const Stages *s, const Combination *error, Slice slice) {
+static void measure(const Stages *s, const Combination *error, const Slice *slice) {
   Field *f = s->field;
   const Step *step = s->step;
-  Workspace *work = slice.tile->work;
-  size_t i = slice.item, n = slice.count, worst = 0, states = f->grid->state_count;
+  Workspace *work = slice->tile->work;
+  size_t i = slice->item, n = slice->count, worst = 0, states = f->grid->state_count;
   f->loops->combine(error, i, n, -INFINITY, work->spare);
   double ratio = f->loops->error_ratios(work->spare, step->y + i, step->next + i, n,
-                                        f->tolerances[slice.state], step->rtol);
+                                        f->tolerances[slice->state], step->rtol, work->worst_ratio);
   /* The item matters only if the step is rejected. */
   while (ratio > 1 && ratio >= work->worst_ratio && work->spare[worst] != ratio)
     worst++;
@@ -34,25 +34,25 @@ static void measure(const Stages *s, const Combination *error, Slice slice) {
 
   if (s->quartic) f->loops->combine(&s->quartic_sum, i, n, -INFINITY, s->quartic + i);
   const double *knots[KNOT_COUNT] = {step->y, step->next, step->f, step->next_f, s->quartic};
-  double *sums = s->sums + slice.tile->index * KNOT_COUNT * states + slice.state;
+  double *sums = s->sums + slice->tile->index * KNOT_COUNT * states + slice->state;
   for (size_t k = 0; s->has_totals && k < KNOT_COUNT && knots[k]; k++)
     sums[k * states] = f->loops->sum(knots[k] + i, n);
 }
 
-static void after_rates(void *context, Slice slice, const double *rates) {
+static void after_rates(void *context, const Slice *slice, const double *rates) {
   const Stage *stage = context;
   const Loops *loops = stage->owner->field->loops;
   if (stage->out)
-    loops->combine(&stage->sum, slice.item, slice.count, -INFINITY, stage->out + slice.item);
+    loops->combine(&stage->sum, slice->item, slice->count, -INFINITY, stage->out + slice->item);
   else if (stage->chebyshev.out)
-    loops->chebyshev(&stage->chebyshev, slice.item, slice.count, rates);
+    loops->chebyshev(&stage->chebyshev, slice->item, slice->count, rates);
   else
     measure(stage->owner, &stage->sum, slice);
 }
 
-static void after_stored_rates(void *context, Slice slice) {
+static void after_stored_rates(void *context, const Slice *slice) {
   const Stage *stage = context;
-  after_rates(context, slice, stage->rates ? stage->rates + slice.item : NULL);
+  after_rates(context, slice, stage->rates ? stage->rates + slice->item : NULL);
 }
 
 static RatesPass pass_of(Stage *stage) {
@@ -64,8 +64,10 @@ static void take_on_tile(void *stages, size_t index, const Tile *tile) {
   Stage *stage = &s->queue[index];
   RatesPass pass = pass_of(stage);
   if (stage->point) rates_run_tile(&pass, tile);
-  for (size_t k = 0; !stage->point && k < s->field->grid->state_count; k++)
-    after_rates(stage, field_slice(s->field, tile, k), NULL);
+  for (size_t k = 0; !stage->point && k < s->field->grid->state_count; k++) {
+    Slice slice = field_slice(s->field, tile, k);
+    after_rates(stage, &slice, NULL);
+  }
 }
 
 /* After domain_extend, the Ode must see all the rates before any is used. */

@@ -5,11 +5,11 @@
 #include "solve/integrator/tolerance.h"
 
 /* For each slice, in any pass. It also raises the `peaks` of the items, unless they are NULL. */
-static inline void survey_slice(Field *f, Slice slice, const double *y, double *peaks) {
-  double low = f->grid->is_count[slice.state] ? -INFINITY : -SMALLEST_KEPT;
-  bool *flag = &f->needs_clipping[slice.tile->index * f->grid->state_count + slice.state];
-  *flag = f->loops->survey(y + slice.item, peaks ? peaks + slice.item : NULL, slice.count, low,
-                           SMALLEST_KEPT, &slice.tile->work->extents[slice.state]);
+static inline void survey_slice(Field *f, const Slice *slice, const double *y, double *peaks) {
+  double low = f->grid->is_count[slice->state] ? -INFINITY : -SMALLEST_KEPT;
+  bool *flag = &f->needs_clipping[slice->tile->index * f->grid->state_count + slice->state];
+  *flag = f->loops->survey(y + slice->item, peaks ? peaks + slice->item : NULL, slice->count, low,
+                           SMALLEST_KEPT, &slice->tile->work->extents[slice->state]);
 }
 
 /* After that pass. */

@@ -10,6 +10,10 @@ enum { LANES = KERNEL_LANES, LONGEST_LINE = 80 };
 /* The rough seconds that it takes to copy one row of lanes. */
 static const double COPY_TIME = 3e-9;
 
+/* Few runs evaluate the rates less often than this, so on a large grid they are compiled at once.
+ */
+enum { USUAL_EVALUATIONS = 1000 };
+
 typedef void NativeLoop(const Frame *frame, double t, const double *const *sources,
                         double *const *outputs, size_t count);
 
@@ -77,8 +81,10 @@ static void interpret(const TileKernel *k, const Field *f, const Tile *tile, dou
 
 void tile_kernel_run(const TileKernel *k, const Field *f, const Tile *tile, double t) {
   NativeLoop *native = NULL;
+  double evaluations = k->is_frequent ? (double)(USUAL_EVALUATIONS + f->evaluations) : 0;
   if (tile->count >= isa_width())
-    native = (NativeLoop *)fusion_code(k->fusion, (tile->count + LANES - 1) / LANES, 0);
+    native = (NativeLoop *)fusion_code(k->fusion, (tile->count + LANES - 1) / LANES,
+                                       evaluations * (double)f->cells / LANES);
   if (native)
     native(k->frame, t, tile->work->sources, tile->work->outputs, tile->count);
   else
