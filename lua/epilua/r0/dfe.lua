@@ -18,6 +18,9 @@ local state = require "epilua.model.state"
 local function dfe(m, options)
   local model, what = instance.analysed(m), "the disease-free state"
   local time = check.options(options, { time = check.number }, "dfe").time
+  if model:ages() and require("epilua.r0.age.totals").structure(model).is_population then
+    model:require("marked", what)
+  end
   local function vector_of(variant)
     if model:ages() then return require "epilua.r0.age"(variant, { time = time }, what).totals end
     if model:is_discrete() and not model:period() then

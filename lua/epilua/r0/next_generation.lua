@@ -16,6 +16,7 @@ local next_generation = {}
 ---@field is_count boolean[]
 ---@field steady_state SteadyStateSystem
 ---@field kernel Kernel
+---@field growths table<integer, Expr[]>? see proportions.lua
 
 ---@class NumericMatrices
 ---@field infected integer[]

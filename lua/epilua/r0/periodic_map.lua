@@ -191,10 +191,12 @@ return function(m, options, repetition, time)
   local start = options.at and require("epilua.model.state").read(model, options.at, "'at'")
     or disease_free.start(m)
   start = steady_state.gather(rest, lists.joined(next_generation.without_disease(whole, start), { 0 }))
-  local outputs = lists.map(
-    rest.rhs,
-    function(change, i) return model:states()[i] + (rest.is_counter[i] and 0 or change) end
-  )
+  local outputs = lists.map(rest.rhs, function(change, i)
+    -- In proportions, a step divides each compartment by the factor by which its population grows.
+    local growth = (whole.growths or {})[i]
+    change = growth and change / (1 + growth[1] / growth[2]) or change
+    return model:states()[i] + (rest.is_counter[i] and 0 or change)
+  end)
   local times = find_cycle(map, iterator(map, outputs, start))
   if #times * #infected > MOST_UNKNOWNS then
     check.fail("%s is limited to %d infected compartments times steps", WHAT, MOST_UNKNOWNS)

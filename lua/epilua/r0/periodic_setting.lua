@@ -133,7 +133,12 @@ function periodic_setting.find(m, options, repetition)
       check.warn("%s is taken without any disease, so it ignores the %s in 'at'", WHAT, model:name(at))
     end
   end
-  if whole.has_susceptibles and math.max(0, table.unpack(solution)) == 0 then
+  -- Pulses may have moved everyone to a compartment that only counts them.
+  local function is_counted(change)
+    return change.to and rest.states[change.target] and not rest.states[change.to]
+  end
+  local is_followed = not (repetition and lists.any(repetition.pulses, is_counted))
+  if whole.has_susceptibles and is_followed and math.max(0, table.unpack(solution)) == 0 then
     check.fail("%s", next_generation.explain(model, "empty", 1))
   end
   local built = periodic_state.cached(model, rest, problem.rows, function()

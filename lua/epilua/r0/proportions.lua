@@ -15,8 +15,9 @@ local MOST_COMPARTMENTS = 300
 ---@param problem ReproductionProblem
 ---@param group integer[] compartments
 ---@param rates Expr[] of the steady-state system
+---@param growths table<integer, Expr[]> by state, gets the rate of the group's total and that total
 ---@return boolean changed
-local function normalise(model, problem, group, rates)
+local function normalise(model, problem, group, rates, growths)
   local graph, system, states = model:graph(), problem.steady_state, model:states()
   local in_group, members, total, growth = lists.set(group), {}, 0, 0
   for i, position in ipairs(system.positions) do
@@ -39,6 +40,7 @@ local function normalise(model, problem, group, rates)
   end
   for _, i in ipairs(check.keys(members)) do
     rates[i] = rates[i] - states[i] * growth / apply("max", total, 1e-150)
+    growths[i] = { growth, total }
   end
   return true
 end
@@ -50,14 +52,15 @@ return function(model, problem)
   local system = problem.steady_state
   return model:cached(problem.returns_to, function()
     if system.size > MOST_COMPARTMENTS then return problem end
-    local rates, changed = lists.joined(system.rhs), false
+    local rates, growths, changed = lists.joined(system.rhs), {}, false
     for _, population in ipairs(model:populations()) do
-      changed = normalise(model, problem, population, rates) or changed
+      changed = normalise(model, problem, population, rates, growths) or changed
     end
     -- Populations that give birth to each other grow as one.
-    changed = changed or #model:populations() > 1 and normalise(model, problem, system.positions, rates)
+    changed = changed
+      or #model:populations() > 1 and normalise(model, problem, system.positions, rates, growths)
     if not changed then return problem end
     local normalised = steady_state.of_rates(model, rates, system.positions, system.is_counter)
-    return lists.with(problem, { steady_state = normalised })
+    return lists.with(problem, { steady_state = normalised, growths = growths })
   end)
 end

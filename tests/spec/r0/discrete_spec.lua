@@ -73,6 +73,23 @@ describe("R0 in discrete time", function()
     fails(function() m:r0 { interventions = treatment } end, "whole steps")
   end)
 
+  it("follows the proportions of a population that grows with the seasons", function()
+    local m = epi.model {
+      discrete = true,
+      period = 4,
+      compartments = { "S", "V", "I" },
+      initial = { S = 1, I = 1e-80 },
+      dynamics = function(_ENV)
+        inflow(S, 0.2 * (1 + sin(pi * t / 2)) * (S + V + I))
+        flow(S, V, 0.3 * S)
+        infection(S, I, 0.9 * S * I / (S + V + I))
+        outflow(I, 0.3 * I)
+      end,
+    }
+    local I = m:simulate({ times = { 100, 104 } }).I
+    close(math.log(I[2] / I[1]) / 4, m:growth_rate(), 1e-9)
+  end)
+
   it("follows a population that oscillates, and refuses one in chaos", function()
     local m = epi.model {
       discrete = true,

@@ -1,4 +1,4 @@
--- Populations with ages whose size the equations leave open, because they keep their total or because their
+-- Populations whose size the equations leave open, because they keep their total or because their
 -- rates are homogeneous of degree 1. Such a population is held at its initial size by discounting it at its
 -- growth rate, which gives its stable age distribution (Sharpe and Lotka, 1911).
 local check = require "epilua.support.check"
@@ -17,7 +17,7 @@ local STEADY, NEARLY_STEADY = 1e-4, 1e-2
 ---@field is_conserved boolean whether only those who pass the last age change its total
 ---@field is_scale_free boolean whether F and V are free of its size
 
----The sets of uninfected compartments, with ages among them, whose size the equations leave open.
+---The sets of uninfected compartments whose size the equations leave open.
 ---@param equations AgeEquations
 ---@param ordinary AnalysedModel
 ---@param infected integer[]
@@ -34,21 +34,29 @@ function groups.find(equations, ordinary, infected)
   end
   local matrices = ordinary:next_generation(infected)
   local entries = ordinary:emptied(lists.joined(matrices.f, matrices.v), infected)
+  local is_read = lists.set(graph:leaves(entries, "state"))
+  local function is_renewed(at)
+    return aged[at] and equations:emptied({ equations.births[at] }, equations.vanishing)[1] ~= 0
+  end
   for _, first in ipairs(check.keys(neighbours)) do
-    if aged[first] and not seen[first] then
-      local in_group, total, is_renewed, has_ageless =
-        lists.closure({ [first] = true }, neighbours), 0, false, false
+    if not seen[first] then
+      local in_group, total = lists.closure({ [first] = true }, neighbours), 0
       local group = { members = check.keys(in_group) }
+      local function any(test) return lists.any(group.members, test) end
       for _, at in ipairs(group.members) do
-        seen[at], total, has_ageless = true, total + rates[at], has_ageless or not aged[at]
-        is_renewed = is_renewed
-          or aged[at] and equations:emptied({ equations.births[at] }, equations.vanishing)[1] ~= 0
+        seen[at], total = true, total + rates[at]
       end
-      local own = lists.map(group.members, function(at) return rates[at] end)
       group.is_conserved = not next(terms.expander(graph)(total))
       group.is_scale_free = has_degrees(graph, entries, in_group, function() return 0 end)
-      local is_free = group.is_conserved and (is_renewed or has_ageless)
-        or is_renewed and has_degrees(graph, own, in_group, function() return 1 end)
+      local own = lists.map(group.members, function(at) return rates[at] end)
+      local is_homogeneous = has_degrees(graph, own, in_group, function() return 1 end)
+      local has_ageless = any(function(at) return not aged[at] end)
+      local is_free = any(is_renewed) and (group.is_conserved or is_homogeneous)
+        or has_ageless and group.is_conserved and any(function(at) return aged[at] end)
+        or has_ageless
+          and is_homogeneous
+          and group.is_scale_free
+          and any(function(at) return is_read[at] end)
       found[#found + 1] = is_free and group or nil
     end
   end
