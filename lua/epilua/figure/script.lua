@@ -148,9 +148,12 @@ local function plot_data(context, data_blocks)
     table.insert(clauses, name .. " " .. clause)
   end
   if panel.scales.cb then series.draw_grid(panel, context.terminal, add) end
-  for i, curve in
-    ipairs(context.terminal.opaque and series.for_opaque_bands(panel.series) or panel.series)
-  do
+  local drawn = context.terminal.opaque and series.for_opaque_bands(panel.series) or panel.series
+  -- Text cannot shade regions, whose edges are curves of their own.
+  if panel.filled and context.terminal.markup == "plain" then
+    drawn = lists.filter(drawn, function(curve) return curve.style ~= "band" end)
+  end
+  for i, curve in ipairs(drawn) do
     add(series.draw(curve, i, panel.scales, context.terminal))
   end
   local all = clauses[1] and table.concat(clauses, ", \\\n  ") or "NaN notitle"
