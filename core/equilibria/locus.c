@@ -119,13 +119,13 @@ static Status test_others(LocusSystem *s, CurvePoint *point, Examined *own) {
   Status status = eigenvalues_dense(e->matrix, n, all);
   for (size_t i = 0; i < n; i++)
     all[i].re += e->discrete, largest = fmax(largest, hypot(all[i].re, all[i].im));
-  for (size_t k = 0; k < s->bordered.conditions; k++, critical.im = -critical.im) {
+  for (size_t k = 0; k < s->bordered.conditions; k++) {
     size_t nearest = 0;
     for (size_t i = 1; i < n; i++)
       if (hypot(all[i].re - critical.re, all[i].im - critical.im) <
           hypot(all[nearest].re - critical.re, all[nearest].im - critical.im))
         nearest = i;
-    all[nearest] = all[--n];
+    all[nearest] = all[--n], critical.im = -critical.im;
   }
   for (size_t i = 0; i < n; i++) {
     Eigenvalue z = all[i];

@@ -170,7 +170,8 @@ describe("a bifurcation curve", function()
   end)
 
   it("shows where a backward bifurcation turns forward, with an imperfect vaccine", function()
-    -- Kribs-Zaleta and Velasco-Hernandez (2000): it is backward if (theta + sigma phi)^2 < sigma (1 - sigma) phi.
+    -- Kribs-Zaleta and Velasco-Hernandez (2000) show that it is backward if
+    -- (theta + sigma phi)^2 < sigma (1 - sigma) phi.
     local turn = (0.088 - math.sqrt(0.088 ^ 2 - 4e-6)) / 0.02
     local folds = follow(vaccine, range("beta", 0.5, 12), "fold", range("phi", 0, 1))
     -- Without vaccination, V is absent at the start.
