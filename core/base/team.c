@@ -12,7 +12,7 @@
 #include <time.h>
 
 /* How long a thread spins before it sleeps, in nanoseconds: a few times the cost of waking it. */
-enum { SPIN_TIME = 50000, CACHE_LINE = 64 };
+enum { SPIN_TIME = 100000, CACHE_LINE = 64 };
 
 /* A number that only rises, and that threads can wait on. */
 typedef struct {

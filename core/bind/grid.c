@@ -83,6 +83,16 @@ static GridJob read_job(lua_State *L, const Grid *grid) {
   return job;
 }
 
+static Span *read_start(lua_State *L, const Grid *grid) {
+  Span *start = bind_scratch(L, grid->state_count, sizeof *start);
+  for (size_t k = 0; k < grid->state_count; k++) {
+    lua_geti(L, 4, (lua_Integer)k + 1);
+    start[k].length = grid->has_cells[k] && lua_rawlen(L, -1) > 1 ? grid_cells(grid) : 1;
+    start[k].values = bind_numbers_exactly(L, -1, start[k].length);
+  }
+  return start;
+}
+
 /* run(equations, request, parameters, start) -> { rows, profiles, skipped, steps, stabilised, peak,
  * peak_time, peak_step, jump_size, jump_rate, jump_age, jump_state, firings, stop_time }; or nil, a
  * failure, and whether its cause is a negative diffusivity or birth rate. epilua.simulate.grid
@@ -91,11 +101,9 @@ static int l_run(lua_State *L) {
   lua_settop(L, 4);
   Grid grid = read_grid(L);
   GridJob job = read_job(L, &grid);
-  size_t size = 0, cells = grid_cells(&grid);
-  for (size_t i = 0; i < grid.state_count; i++)
-    size += grid.has_cells[i] ? cells : 1;
+  size_t cells = grid_cells(&grid);
   const double *parameters = bind_numbers_exactly(L, 3, job.system.parameter_count);
-  const double *start = bind_numbers_exactly(L, 4, size);
+  const Span *start = read_start(L, &grid);
 
   job.request.log = bind_event_logs(L, 1);
   lua_newtable(L);

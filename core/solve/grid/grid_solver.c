@@ -56,7 +56,7 @@ static void begin_method(GridSolver *s, const Stepper *stepper) {
   scales->smallest = SMALL_CELL * scales->largest;
 }
 
-static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, const double *y) {
+static Status start_integrator(GridSolver *s, const Stepper *stepper, double t) {
   IntegratorOptions options = s->job->request.options;
   options.stepper = stepper;
   if (stepper == &stepper_chebyshev) options.rtol = s->job->chebyshev_rtol;
@@ -66,11 +66,9 @@ static Status start_integrator(GridSolver *s, const Stepper *stepper, double t, 
   if (s->arena.failed) return STATUS_NO_MEMORY;
   Status status = integrator_init(&s->integrator, ode, s->is_count, options);
   if (status != STATUS_OK) return status;
-  memcpy(s->integrator.step.y, y, ode.size * sizeof *y);
   s->integrator.step.t = t;
   s->integrator.step_limit = step_limit_end;
   s->integrator.step_limit_context = s;
-  begin_method(s, stepper);
   return STATUS_OK;
 }
 
@@ -78,7 +76,11 @@ static Status turn_implicit(GridSolver *s) {
   double t = s->integrator.step.t;
   memcpy(s->point, s->integrator.step.y, s->field.size * sizeof *s->point);
   integrator_free(&s->integrator);
-  return start_integrator(s, &stepper_ndf, t, s->point);
+  Status status = start_integrator(s, &stepper_ndf, t);
+  if (status != STATUS_OK) return status;
+  memcpy(s->integrator.step.y, s->point, s->field.size * sizeof *s->point);
+  begin_method(s, &stepper_ndf);
+  return STATUS_OK;
 }
 
 /* It keeps the integrator, since the first touch of new memory costs as much as many steps. */
@@ -178,12 +180,18 @@ static Status take_step(GridSolver *s) {
   return integrator->failure.kind == FAILURE_NONE ? consider_stabilising(s) : STATUS_OK;
 }
 
-static Status integrate(GridSolver *s, const double *parameters, const double *start) {
+static Status integrate(GridSolver *s, const double *parameters, const Span *start) {
   const Request *request = &s->job->request;
   const Stepper *stepper =
       s->job->chebyshev ? &stepper_chebyshev : runge_kutta_on_grid(request->options.stepper);
-  Status status = start_integrator(s, stepper, request->options.from, start);
+  Status status = start_integrator(s, stepper, request->options.from);
   if (status != STATUS_OK) return status;
+  for (size_t k = 0; k < s->job->grid->state_count; k++) {
+    double *y = s->integrator.step.y + s->field.offsets[k];
+    s->field.loops->fill(y, s->field.sources[k].length, *start[k].values);
+    s->field.loops->copy(y, start[k].values, start[k].length);
+  }
+  begin_method(s, stepper);
   interventions_begin(s, parameters);
   while (status == STATUS_OK) {
     check_direction(s);
@@ -200,7 +208,7 @@ static Status integrate(GridSolver *s, const double *parameters, const double *s
   return status;
 }
 
-Status grid_solve(const GridJob *job, const double *parameters, const double *start,
+Status grid_solve(const GridJob *job, const double *parameters, const Span *start,
                   GridOutcome *outcome) {
   GridSolver s = {.job = job, .outcome = outcome};
   outcome->peak = (Peak){-INFINITY, job->request.options.from};

@@ -42,6 +42,7 @@ typedef struct {
   bool stabilised;
 } GridOutcome;
 
-/* It stops after the last output. A model that cannot be solved gives STATUS_OK and a failure. */
-Status grid_solve(const GridJob *job, const double *parameters, const double *start,
+/* `start` has a span for each state; one of length 1 serves all the cells.
+ * It stops after the last output. A model that cannot be solved gives STATUS_OK and a failure. */
+Status grid_solve(const GridJob *job, const double *parameters, const Span *start,
                   GridOutcome *outcome);

@@ -75,13 +75,13 @@ function meshes.sample(model, profile)
   return values
 end
 
----The initial state vector of the grid solver: each state in turn, with its value in each cell.
+---The initial values of the grid solver.
 ---@param m Model
 ---@param mesh Mesh
 ---@param has_cells boolean[] by state
----@return number[]
+---@return number[][] by_state a value for each cell, or one for them all
 function meshes.start(m, mesh, has_cells)
-  local model, start, vector = instance.analysed(m), instance.start(m), {}
+  local model, start, by_state = instance.analysed(m), instance.start(m), {}
   local xs, ys = meshes.centres(mesh[1]), mesh[2] and meshes.centres(mesh[2]) or {}
   for state, is_local in ipairs(has_cells) do
     local given, name = start[state] or 0.0, model:name(state)
@@ -89,9 +89,9 @@ function meshes.start(m, mesh, has_cells)
       local message = "%s has no age, so its initial value must be a number; or declare it as %s[age]"
       check.fail(message, name, name)
     end
-    local is_function, filled = type(given) == "function", #vector
-    local is_empty, cells = is_function, is_local and mesh.cells or 1
-    for cell = 0, is_function and cells - 1 or 0 do
+    local is_function, values = type(given) == "function", {}
+    local is_empty = is_function
+    for cell = 0, is_function and mesh.cells - 1 or 0 do
       local value, x, y = given, xs[cell % #xs + 1], ys[cell // #xs + 1]
       if is_function then value = given(x, y) end
       if not check.is_finite(value) or value < 0 and model:nonnegative()[state] then
@@ -99,18 +99,16 @@ function meshes.start(m, mesh, has_cells)
         local expected = model:nonnegative()[state] and "a number, 0 or more" or "a finite number"
         check.reject(("the initial value of %s at %s"):format(name, place), expected, value)
       end
-      vector[filled + cell + 1], is_empty = value, is_empty and value == 0
+      values[cell + 1], is_empty = value, is_empty and value == 0
     end
-    for item = #vector + 1, filled + cells do
-      vector[item] = given
-    end
+    by_state[state] = values
     if is_empty then
       local message =
         "the initial function of %s is 0 at the centre of every cell; widen it, or use more cells"
       check.warn_once(model, "empty " .. name, message, name)
     end
   end
-  return vector
+  return by_state
 end
 
 return meshes

@@ -100,10 +100,14 @@ return function(m, asked, mesh)
   local defaults =
     lists.with(asked, { kept_rows = {}, kept_columns = {}, chebyshev = asked.method == "rkc" })
   local function solve_with_ramps(request)
-    local largest = select(2, require("core.lists").extent(start))
+    local largest, size = 0, 0
+    for state, values in ipairs(start) do
+      largest = math.max(largest, (select(2, require("core.lists").extent(values))))
+      size = size + (grid.has_cells[state] and mesh.cells or 1)
+    end
     local ramped =
       on_mesh(equations_of(model, triggers, RAMP_SHARE * (largest > 0 and largest or 1)), mesh)
-    request.max_steps = math.min(request.max_steps, math.max(LEAST_RAMP_STEPS, MOST_RAMP_WORK // #start))
+    request.max_steps = math.min(request.max_steps, math.max(LEAST_RAMP_STEPS, MOST_RAMP_WORK // size))
     local solution = ramped.has_ramps and core.run(ramped, request, instance.values(m), start)
     grid = solution and ramped or grid
     return solution
