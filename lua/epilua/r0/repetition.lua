@@ -96,7 +96,9 @@ function Repetition:infected(model)
   for _, change in ipairs(self.pulses) do
     local imports = change.to and is_infected[change.to] and not is_infected[change.target]
       or (change.kind == "add" or change.kind == "set") and is_infected[change.target]
-    if imports and change.value > 0 then
+    if is_infected[change.target] and change.value < 0 then
+      check.fail("an intervention makes %s negative; move a fraction of it", model:name(change.target))
+    elseif imports and change.value > 0 then
       local message = "an intervention puts cases in %s even when there are none, so there is no "
         .. "disease-free state; leave it out"
       check.fail(message, model:name(change.to or change.target))
@@ -113,7 +115,7 @@ local function placed(change, places)
   local case = (places.cases or {})[change.target]
   if case then
     -- Any amount is more than a few cases.
-    if kind == "move_amount" or kind == "add" then
+    if kind == "move_amount" then
       kind, value = "move_fraction", value == 0 and 0 or 1
     end
     local to = kind == "move_fraction" and (places.cases[change.to] or places.sink) or nil

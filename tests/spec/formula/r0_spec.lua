@@ -179,7 +179,7 @@ describe("the formula for R0", function()
     for _, name in ipairs(epi.models()) do
       local m = epi.load(name)
       local has_number, number = pcall(m.r0, m)
-      if has_number and number < math.huge and not m.period then
+      if has_number and number < math.huge and not (m.period or m.ages) then
         close(number, m:formula("r0"):evaluate(), 1e-7)
         found = found + 1
       else

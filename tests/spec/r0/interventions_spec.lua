@@ -83,6 +83,7 @@ describe("R0 under repeating interventions", function()
       ["what goes on for ever"] = { from = 1, to = 4, scale = halve },
       ["further each time"] = { at = 3, every = 3, scale = halve },
       ["puts cases in I"] = { at = 3, every = 3, add = { I = 1 } },
+      ["makes I negative"] = { at = 3, every = 3, add = { I = -1 } },
       ["no common multiple"] = { at = 0, every = math.pi, scale = { I = 0.5 } },
       ["ends the run"] = { at = 0, every = 1, stop = true },
     } do
