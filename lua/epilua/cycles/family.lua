@@ -9,6 +9,7 @@ local state = require "epilua.model.state"
 local family = {}
 
 local MOST_RESTARTS, MORE_SEGMENTS = 8, 4
+local VERY_UNSTABLE = 7 -- the logarithm of a multiplier at which only one restart is worth its cost
 -- A family is not restarted if, in so many points, its parameter has moved by less than this share of the
 -- range. It is then in a canard explosion, whose orbits are too unstable for shooting.
 local LOOK_BACK, LEAST_MOVE = 5, 1e-7
@@ -20,7 +21,7 @@ local LOOK_BACK, LEAST_MOVE = 5, 1e-7
 ---@param orbits Family
 ---@return Family
 local function completed(orbits)
-  for _ = 1, orbits[1] and MOST_RESTARTS or 0 do
+  for restart = 1, orbits[1] and MOST_RESTARTS or 0 do
     local last = orbits[#orbits]
     local equations = last.coordinates.equations
     local moved = last.value - orbits[math.max(1, #orbits - LOOK_BACK)].value
@@ -30,6 +31,7 @@ local function completed(orbits)
     then
       break
     end
+    if restart > 1 and shooting.stability(last, VERY_UNSTABLE) == "unstable" then break end
     local shift = not equations.forcing and last.period / last.segments / 2 or 0
     local ok, guess = check.attempt(course.resampled, last, last.segments + MORE_SEGMENTS, shift)
     local more = ok and shooting.follow(guess, moved > 0 and 1 or -1, last.loops) or {}
