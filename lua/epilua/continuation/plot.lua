@@ -23,8 +23,8 @@ local LINES = {
 }
 local CYCLE_LINE = { width = 1.5 }
 local CYCLE_LINES = {
-  { stability = "unstable", label = phrase "unstable cycles", colour = 4, dashed = true },
-  { stability = "stable", label = phrase "stable cycles", colour = 3, dashed = false },
+  { stability = "unstable", label = phrase "unstable cycles", colour = 9, dashed = true },
+  { stability = "stable", label = phrase "stable cycles", colour = 5, dashed = false },
   { stability = "neutral", label = phrase "neutral cycles", colour = "black", dashed = false },
   { stability = "unknown", label = phrase "other cycles", colour = "grey", dashed = false },
 }
@@ -66,11 +66,12 @@ local function panel_of(result, m, name, place_of)
   local function add_lines(styles, shared, branches, side)
     for _, style in ipairs(styles) do
       for _, branch in ipairs(branches) do
-        local drawing = false
+        local drawing, stability = false, branch[1].stability
         for i = 2, #branch + 1 do
           -- A bifurcation belongs to both sides.
           local item = branch[i]
-          local wanted = item and (item.special and branch[i - 1] or item).stability == style.stability
+          stability = item and (item.special and stability or item.stability)
+          local wanted = stability == style.stability
           if wanted and not drawing then add(style, shared, branch[i - 1], side) end
           if wanted or drawing then add(style, shared, wanted and item or nil, side) end
           drawing = wanted

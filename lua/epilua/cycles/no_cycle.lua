@@ -29,8 +29,10 @@ function no_cycle.at_rest(self, absent)
     )
     parts[#parts + 1] = not self.equations.counters[i] and #parts < MOST_SHOWN and shown or nil
   end
-  local where = parts[1] and " with " .. table.concat(parts, ", ") or ""
-  return { kind = "equilibrium", reason = "it settles to an equilibrium" .. where }
+  return {
+    kind = "equilibrium",
+    reason = ("it settles to an equilibrium with %s"):format(table.concat(parts, ", ")),
+  }
 end
 
 ---Says what a trajectory does that has not settled.
