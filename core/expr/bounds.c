@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "expr/ops.h"
+#include "expr/functions.h"
 
 static const Interval EVERYTHING = {-INFINITY, INFINITY};
 
@@ -110,6 +110,16 @@ Bounds bounds_compile(Arena *arena, Graph *graph, const Expr *roots, size_t coun
   return bounds;
 }
 
+/* At one time, a function must have the kernel's value to the last bit, or the two would disagree
+ * on whether a switch has flipped. */
+static Interval node_range(const Node *node, Interval a, Interval b, Interval c) {
+  bool at_point = a.low == a.high && (node->op != OP_POW || b.low == b.high);
+  if (!op_is_function(node->op) || !(node->uses & ~USES_PARAMETER) || !at_point)
+    return interval_apply(node->op, a, b, c);
+  double value = function_apply(node->op, a.low, b.low);
+  return isnan(value) ? EVERYTHING : (Interval){value, value};
+}
+
 void bounds_evaluate(const Bounds *bounds, const LeafRanges *leaves, Interval *ranges) {
   for (size_t i = 0; i < bounds->node_count; i++) {
     const Node *node = &bounds->nodes[i];
@@ -129,10 +139,10 @@ void bounds_evaluate(const Bounds *bounds, const LeafRanges *leaves, Interval *r
       ranges[i] = interval_read_table(node->op, bounds->tables[i], ranges[operands[0]]);
       break;
     default:
-      ranges[i] = node->op == OP_DIV && operands[0] == operands[1]
-                      ? (Interval){1, 1}
-                      : interval_apply(node->op, ranges[operands[0]], ranges[operands[1]],
-                                       ranges[operands[2]]);
+      ranges[i] =
+          node->op == OP_DIV && operands[0] == operands[1]
+              ? (Interval){1, 1}
+              : node_range(node, ranges[operands[0]], ranges[operands[1]], ranges[operands[2]]);
     }
   }
 }
