@@ -6,6 +6,7 @@ typedef double Unaligned __attribute__((vector_size(WIDTH * 8), may_alias, align
 
 #define INLINE TARGET static inline __attribute__((always_inline))
 #define EACH_VECTOR _Pragma("GCC unroll 16") for (size_t k = 0; k < VECTORS; k++)
+#define EACH_LANE _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++)
 #define BLOCK(operand) ((Unaligned *)address(origins, operand))
 
 INLINE void NAMED(load)(Vector *to, const Origins origins, Operand operand, bool single) {
@@ -107,8 +108,7 @@ INLINE void NAMED(gather)(Vector *a, const Origins origins, const Operand *list,
   EACH_VECTOR {
     if (scattered >> (k / IN_RUN) & 1) {
       Vector v = {0};
-      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++) v[lane] =
-          *address(origins, list[lane]);
+      EACH_LANE v[lane] = *address(origins, list[lane]);
       a[k] = v;
       list += WIDTH;
     } else {
@@ -119,55 +119,4 @@ INLINE void NAMED(gather)(Vector *a, const Origins origins, const Operand *list,
       list += k % IN_RUN == IN_RUN - 1;
     }
   }
-}
-
-/* The vector forms are called even if some lanes are special, unless all are the same power. */
-INLINE Vector NAMED(function)(Op op, VectorFunction *function, Vector a, Vector b) {
-  if (op != OP_POW && op != OP_LOG1P) return ((Vector(*)(Vector))function)(a);
-  Mask same = b == b[0];
-  int64_t all_same = -1;
-  for (size_t lane = 0; lane < WIDTH; lane++)
-    all_same &= same[lane];
-  if (op == OP_POW && all_same && function_is_special(op, 0, b[0])) {
-    Vector power = a;
-    for (int n = (int)b[0]; n > 1; n--)
-      power *= a;
-    return power;
-  }
-  Vector result =
-      op == OP_POW ? ((Vector(*)(Vector, Vector))function)(a, b) : ((Vector(*)(Vector))function)(a);
-  for (size_t lane = 0; (op != OP_POW || !all_same) && lane < WIDTH; lane++)
-    if (function_is_special(op, a[lane], b[lane]))
-      result[lane] = function_apply(op, a[lane], b[lane]);
-  return result;
-}
-
-/* A Call whose arrays are whole vectors. */
-TARGET static void NAMED(call)(const Frame *frame, int code, uint32_t table, const double *a,
-                               const double *b, double *result, size_t count) {
-  Op op = (Op)code;
-  VectorFunction *function = op_is_function(op) ? function_for_vectors(op, WIDTH) : NULL;
-  for (size_t at = 0; at < count; at += WIDTH) {
-    Vector x = *(const Vector *)(a + at);
-    if (function) {
-      x = NAMED(function)(op, function, x, *(const Vector *)(b + at));
-    } else if (op == OP_SQRT) {
-      _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++) x[lane] = sqrt(x[lane]);
-    } else {
-      for (size_t lane = 0; lane < WIDTH && at + lane < count; lane++)
-        x[lane] = op_reads_table(op) ? op_read_table(op, frame->kernel->tables[table], x[lane])
-                                     : op_apply_varying(op, x[lane], b[at + lane], 0);
-    }
-    *(Vector *)(result + at) = x;
-  }
-}
-
-INLINE void NAMED(apply)(const Frame *frame, const Code *code, const Instruction *in, double *a,
-                         const double *b) {
-  if (!code->hoisted || !op_is_function(in->op)) {
-    NAMED(call)(frame, in->op, in->b, a, b, a, in->count);
-    return;
-  }
-  for (size_t lane = 0; lane < in->count; lane++)
-    a[lane] = op_apply(in->op, a[lane], b[lane], 0);
 }

@@ -70,15 +70,13 @@ static inline double *address(const Origins origins, Operand operand) {
 #define ISA_BODY "kernel/interpret_blocks.h"
 #include "kernel/each_isa.h"
 
-static void call_one(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
-                     double *result, size_t count) {
-  (void)count;
-  *result = op_reads_table((Op)op) ? op_read_table((Op)op, frame->kernel->tables[table], *a)
-                                   : op_apply_varying((Op)op, *a, *b, 0);
+static double call_one(const Frame *frame, int op, uint32_t table, double a, double b) {
+  return op_reads_table((Op)op) ? op_read_table((Op)op, frame->kernel->tables[table], a)
+                                : op_apply_varying((Op)op, a, b, 0);
 }
 
 Call *interpret_call(size_t lanes) {
-  return lanes == 1 ? call_one : ISA_CHOOSE(call);
+  return lanes == 1 ? (Call *)call_one : ISA_CHOOSE((Call *)call);
 }
 
 void interpret_blocks(const Frame *frame, const Code *code, const double *time,

@@ -2,6 +2,7 @@
  * scalar one. Arithmetic has code for each way of taking its operands, so that it needs no other
  * branch. */
 #include "kernel/block_operations.h"
+#include "kernel/vector_functions.h"
 
 #define EACH_WAY(DO, op, formula)                                                                  \
   DO(op, formula, 0, 0, 0)                                                                         \
@@ -68,7 +69,7 @@ INLINE bool NAMED(general)(Vector *a, const Frame *frame, const Code *code, cons
   default:
     EACH_VECTOR first[k] = a[k];
     if (in->op == OP_POW) NAMED(load)(second, origins, in->b, in->b & SINGLE);
-    NAMED(apply)(frame, code, in, (double *)first, (double *)(in->op == OP_POW ? second : first));
+    NAMED(apply)(frame, code, in, first, in->op == OP_POW ? second : first);
     UNARY(first[k]);
   }
   return in->stored;

@@ -184,9 +184,9 @@ static inline Operand fixed_constant(const Kernel *kernel, FixedConstant which) 
   return (Operand)(kernel->shape.parameters + which) | SINGLE;
 }
 
-/* One operation that is not inlined, on `count` numbers. Native code calls it too. */
-typedef void Call(const Frame *frame, int op, uint32_t table, const double *a, const double *b,
-                  double *result, size_t count);
+/* What native code calls for an operation that is not inlined. Its type depends on the width, and
+ * is Vector (const Frame *frame, int op, uint32_t table, Vector a, Vector b). */
+typedef void Call(void);
 typedef void NativeRun(const Frame *frame, const double *time, const double *states,
                        const double *inputs, double *outputs);
 

@@ -2,6 +2,7 @@
  * code, and the rest becomes a dataflow, in which each long chain of sums is one dot product. */
 #include <stdlib.h>
 
+#include "expr/functions.h"
 #include "kernel/program.h"
 
 enum { FEWEST_TERMS = 5 }; /* of a dot product */
@@ -182,7 +183,12 @@ static Operand place(Compiler *c, size_t position) {
     kernel->tables[in.b] = graph_table(c->graph, node.index);
   } else if (node.op == OP_POW) {
     Node exponent = node_at(c, node.operands[1]);
-    if (exponent.op == OP_CONST && exponent.value == 2) in.op = OP_MUL, in.b = in.a;
+    if (exponent.op == OP_CONST && IS_SMALL_POWER(exponent.value) && c->flags[position] & CHANGES) {
+      Operand power = in.a;
+      for (int n = (int)exponent.value; n > 1; n--)
+        power = code_add(&kernel->flow, (Instruction){.op = OP_MUL, .a = power, .b = in.a});
+      return power;
+    }
   }
   return c->flags[position] & CHANGES ? code_add(&kernel->flow, in) : add_fixed(kernel, in);
 }
@@ -229,7 +235,8 @@ bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
   c.exprs = exprs;
   c.flags = ARENA_NEW(&scratch, uint8_t, c.count);
   c.place = ARENA_NEW(&scratch, Operand, c.count);
-  uint32_t *ranks = ARENA_NEW(&scratch, uint32_t, c.count + kernel->shape.outputs);
+  /* A small power takes up to three instructions. */
+  uint32_t *ranks = ARENA_NEW(&scratch, uint32_t, 3 * c.count + kernel->shape.outputs);
   if (!scratch.failed) measure(&c);
   bool ok = !scratch.failed && !kernel->arena.failed;
   if (ok) {

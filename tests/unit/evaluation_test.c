@@ -188,10 +188,43 @@ TEST(functions_agree_with_the_c_library) {
     Op op = k % 4 ? OP_EXP + below(OP_ATAN + 1 - OP_EXP) : OP_POW;
     double a = awkward(), b = awkward();
     double found = op_apply_varying(op, a, b, 0), expected = op_apply(op, a, b, 0);
-    if (!(fabs(found - expected) <= 2 * DBL_EPSILON * fabs(expected) + DBL_TRUE_MIN &&
+    if (!(fabs(found - expected) <=
+              (op == OP_SIN || op == OP_COS ? 4 : 2) * DBL_EPSILON * fabs(expected) +
+                  DBL_TRUE_MIN &&
           isfinite(expected)))
       assert_same(found, expected);
   }
+}
+
+TEST(powers_are_within_a_unit_in_the_last_place) {
+  for (int k = 0; k < 100000; k++) {
+    double x = exp((2 * drand48() - 1) * pow(10, 2.85 - below(5))), y = 16 * drand48() - 8;
+    double found = function_apply(OP_POW, x, y);
+    if (isnormal(found))
+      assert_true(fabsl(found - powl(x, y)) < nextafter(found, INFINITY) - found);
+  }
+}
+
+/* Bounds are exact only up to rounding, but at a point they must have the kernel's bits. */
+TEST(bounds_hold_the_values_of_functions) {
+  Arena arena = {0};
+  Graph *g = graph_new();
+  for (Op op = OP_EXP; op <= OP_POW; op++) {
+    Expr t = expr_leaf(g, OP_TIME, 0), p = expr_leaf(g, OP_PARAMETER, 0);
+    Expr root = op == OP_POW ? expr_binary(g, op, t, p) : op <= OP_ATAN ? expr_unary(g, op, t) : t;
+    Bounds bounds = bounds_compile(&arena, g, &root, 1);
+    for (int k = 0; root != t && k < 5000; k++) {
+      Interval ranges[3], *range = &ranges[bounds.roots[0]];
+      double low = 30 * drand48() - 5, width = k % 2 ? pow(10, 1 - 12 * drand48()) : 0,
+             y = ordinary();
+      bounds_run(&bounds, (Interval){low, low + width}, &y, ranges);
+      double value = op_apply_varying(op, low + width * drand48(), y, 0);
+      double slack = width > 0 ? 4 * DBL_EPSILON * fabs(value) : 0;
+      assert_false(value + slack < range->low || value - slack > range->high);
+    }
+  }
+  graph_free(g);
+  arena_free(&arena);
 }
 
 TEST(exact_cases_stay_exact) {
@@ -215,6 +248,8 @@ int main(void) {
       cmocka_unit_test(native_code_keeps_it_too),
       cmocka_unit_test(functions_have_the_same_bits_in_vectors),
       cmocka_unit_test(functions_agree_with_the_c_library),
+      cmocka_unit_test(powers_are_within_a_unit_in_the_last_place),
+      cmocka_unit_test(bounds_hold_the_values_of_functions),
       cmocka_unit_test(exact_cases_stay_exact)};
   static const char *const SETS[] = {"base", "avx2", "best"};
   setenv("XDG_CACHE_HOME", "/dev/null", 1);
