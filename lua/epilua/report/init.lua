@@ -34,6 +34,7 @@ local SECTIONS = {
   },
   { "sensitivity", "Sensitivity", analyses.sensitivity, formulas = { "elasticities" } },
   { "simulation", "Simulation", simulation },
+  { "cycle", "Periodic solution", require "epilua.report.cycle" },
   { "bifurcation", "Bifurcation diagram", bifurcation, formulas = { "bifurcation" } },
   { "jacobian", "Jacobian", as_in_latex(sections.jacobian) },
 }
@@ -95,6 +96,7 @@ local function report(m, file, options)
   local contents = lists.map(SECTIONS, function(section)
     local id, heading, write = table.unpack(section)
     local ok, result = check.attempt(write, context)
+    if ok and not result then return nil end
     if ok and section.formulas and context.analysed:infected()[1] then
       result = lists.joined(result, formulas(context, section.formulas))
     end
