@@ -136,7 +136,7 @@ local function reference_lines(context)
     for _, line in ipairs(horizontal and panel.hlines or panel.vlines) do
       local fraction = fraction_of(horizontal and panel.scales.y or panel.scales.x, line[1])
       if fraction >= 0 and fraction <= 1 then
-        context.emit(LINE, ends:format(line[1], line[1]))
+        context.emit(panel.filled and LINE .. " front" or LINE, ends:format(line[1], line[1]))
         local at = fraction * (horizontal and box.height or box.width)
         occupied[#occupied + 1] = horizontal and { left = 0, right = box.width, bottom = at, top = at }
           or { left = at, right = at, bottom = 0, top = box.height }

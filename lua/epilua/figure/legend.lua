@@ -117,9 +117,11 @@ function legend.draw(context, made, left, top, backed)
     local white = 'fillcolor rgb "#FFFFFF" fillstyle solid 1 border rgb "#CCCCCC" linewidth 0.6'
     emit(rectangle, at(left, top - made.height), at(left + made.width, top), white)
   end
-  for _, entry in ipairs(made.entries) do
+  for k, entry in ipairs(made.entries) do
     local x, y = left + entry.x, top - entry.y - metrics.LINE / 2
-    local kind, look = series.look(entry.curve, true)
+    -- In SVG, gnuplot joins successive lines of one colour and width, and all get the first one's dashes.
+    local width = (entry.curve.width or 2) + (k + 1) % 2 * 0.01
+    local kind, look = series.look(lists.with(entry.curve, { width = width }), true)
     if kind == "line" then
       emit("set arrow from %s to %s nohead front %s", at(x, y), at(x + made.sample, y), look)
     elseif kind == "area" then

@@ -348,6 +348,8 @@ describe("the regions of SIR with saturating treatment", function()
       "aucun équilibre stable",
       contents(regions:plot { file = stem .. ".svg", language = "fr" })
     )
+    -- The backward threshold and the subcritical Hopf curve are dashed, in the legend too.
+    assert.equal(4, select(2, contents(stem .. ".svg"):gsub("stroke%-dasharray", "")))
     local both = epi.figure { { regions }, { of_kind(regions.curves, "fold")[1] }, file = stem .. ".svg" }
     assert.matches("backward turns forward", contents(both))
   end)

@@ -24,7 +24,7 @@ return {
   ["%s, endemic unstable"] = "%s, endémique instable",
   ["%d stable equilibria"] = "%d équilibres stables",
   bistable = "bistable",
-  ["bistable: both %s"] = "bistable : deux fois %s",
+  ["bistable: both %s"] = "bistable : deux équilibres (%s)",
   ["bistable: %s or %s"] = "bistable : %s ou %s",
   [", supercritical"] = ", supercritique",
   [", subcritical"] = ", sous-critique",
