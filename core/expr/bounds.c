@@ -15,7 +15,7 @@ static bool holds(Interval a, double x) {
 }
 
 /* For an operation that is monotone in each operand. */
-static inline __attribute__((always_inline)) Interval from_corners(Op op, Interval a, Interval b) {
+static Interval from_corners(Op op, Interval a, Interval b) {
   Interval range = {INFINITY, -INFINITY};
   int across = a.low == a.high ? 1 : 2, down = op_arity(op) == 1 || b.low == b.high ? 1 : 2;
   for (int i = 0; i < across; i++) {
@@ -60,10 +60,8 @@ static Interval quotient(Op op, Interval a, Interval b) {
 }
 
 Interval interval_apply(Op op, Interval a, Interval b, Interval c) {
-  /* The commonest operations get their own copies of from_corners, without its choice. */
-  if (op == OP_ADD) return from_corners(OP_ADD, a, b);
-  if (op == OP_SUB) return from_corners(OP_SUB, a, b);
-  if (op == OP_MUL) return from_corners(OP_MUL, a, b);
+  if (op == OP_LESS && a.low <= a.high && b.low <= b.high)
+    return (Interval){a.high < b.low, a.low < b.high};
   bool a_is_zero = a.low == 0 && a.high == 0;
   if (op == OP_SELECT) return a_is_zero ? c : holds(a, 0) ? hull(b, c) : b;
   if (a_is_zero && (op == OP_GATED_MUL || op == OP_GATED_DIV)) return a;
@@ -138,6 +136,9 @@ void bounds_evaluate(const Bounds *bounds, const LeafRanges *leaves, Interval *r
     case OP_LOOKUP:
       ranges[i] = interval_read_table(node->op, bounds->tables[i], ranges[operands[0]]);
       break;
+    case OP_ADD: ranges[i] = interval_add(ranges[operands[0]], ranges[operands[1]]); break;
+    case OP_SUB: ranges[i] = interval_subtract(ranges[operands[0]], ranges[operands[1]]); break;
+    case OP_MUL: ranges[i] = interval_multiply(ranges[operands[0]], ranges[operands[1]]); break;
     default:
       ranges[i] =
           node->op == OP_DIV && operands[0] == operands[1]

@@ -3,6 +3,8 @@
  * from rounding it is never narrower. A quotient 0 / 0 counts as 0, as it does in the solvers. */
 #pragma once
 
+#include <math.h>
+
 #include "base/arena.h"
 #include "expr/graph.h"
 
@@ -13,6 +15,23 @@ typedef struct {
 /* Any operation but those on tables; unused operands are ignored. */
 Interval interval_apply(Op op, Interval a, Interval b, Interval c);
 Interval interval_read_table(Op op, DataTable table, Interval a);
+
+/* The commonest operations, which are quick unless a NaN turns up. */
+static inline Interval interval_add(Interval a, Interval b) {
+  Interval sum = {a.low + b.low, a.high + b.high};
+  return sum.low <= sum.high ? sum : interval_apply(OP_ADD, a, b, b);
+}
+
+static inline Interval interval_subtract(Interval a, Interval b) {
+  return interval_add(a, (Interval){-b.high, -b.low});
+}
+
+static inline Interval interval_multiply(Interval a, Interval b) {
+  double p = a.low * b.low, q = a.low * b.high, r = a.high * b.low, s = a.high * b.high;
+  if (isnan(p + q + r + s)) return interval_apply(OP_MUL, a, b, b);
+  double low = p < q ? p : q, high = p > q ? p : q, least = r < s ? r : s, most = r > s ? r : s;
+  return (Interval){low < least ? low : least, high > most ? high : most};
+}
 
 /* Expressions copied out of their graph, so that threads can share them. */
 typedef struct {

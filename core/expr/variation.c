@@ -17,8 +17,9 @@ typedef struct {
   double frequency;
 } Operand;
 
-static Interval apply(Op op, Interval a, Interval b) {
-  return interval_apply(op, a, b, b);
+static inline Interval apply(Op op, Interval a, Interval b) {
+  if (op == OP_ADD) return interval_add(a, b);
+  return op == OP_MUL ? interval_multiply(a, b) : interval_apply(op, a, b, b);
 }
 
 static Interval negated(Interval a) {

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "solve/ode/internal.h"
-#include "solve/timers.h"
 
 /* A run takes at least this many steps if it has switches that cannot be bounded ahead. */
 enum { LEAST_SAMPLED_STEPS = 100 };
@@ -37,6 +36,7 @@ Status solver_new(const System *system, const Request *request, Solver **result)
   Solver *s = *result = ARENA_NEW(&arena, Solver, 1);
   if (!s) return STATUS_NO_MEMORY;
   *s = (Solver){.arena = arena, .system = system, .request = *request};
+  s->timer_memo = &s->own_memo;
   s->point = ARENA_NEW(&s->arena, double, system->state_count);
   s->row = ARENA_NEW(&s->arena, double, system->state_count + system->observed_count);
   s->guards = ARENA_NEW(&s->arena, double, 2 * system->switch_count + system->root_count);
@@ -75,6 +75,7 @@ void solver_free(Solver *s) {
   integrator_free(&s->integrator);
   free(s->dynamics.history.pieces);
   free(s->breakpoints);
+  free(s->own_memo.entries);
   scheduler_free(&s->scheduler);
   arena_free(&s->arena);
 }
@@ -86,9 +87,15 @@ static double next_event(const Solver *s) {
 static void restart(Solver *s) {
   double t = s->integrator.step.t, beyond = nextafter(s->integrator.options.to, INFINITY);
   const double *parameters = s->dynamics.sides[0].parameters;
-  s->next_timer = s->system->timer_count > 0
-                      ? timers_next(s->system, parameters, t, beyond, s->ranges)
-                      : beyond;
+  /* Other events may differ in number and time between runs, so their searches are not kept. */
+  bool repeats = t == s->next_timer || s->timer_searches == 0;
+  if (s->system->timer_count == 0)
+    s->next_timer = beyond;
+  else if (repeats)
+    s->next_timer = timers_recall(s->timer_memo, s->timer_searches++, s->system, parameters, t,
+                                  beyond, s->ranges);
+  else
+    s->next_timer = timers_next(s->system, parameters, t, beyond, s->ranges);
   forcing_restart(&s->forcings, t, fmin(next_event(s), s->integrator.options.to));
   switches_find_spent(s);
   switches_check_roots(s, t, s->integrator.step.y);
@@ -111,7 +118,7 @@ void solver_begin(Solver *s, const double *parameters, const double *start, Outc
   Failure impossible = {0};
   s->status = scheduler_update(&s->scheduler, parameters, &s->request.schedule, &impossible);
   outcome->stop_row = NULL;
-  s->next_output = s->quick_events = s->breakpoint_count = 0;
+  s->next_output = s->timer_searches = s->quick_events = s->breakpoint_count = 0;
   sliding_end_all(s);
   memcpy(step->y, start, system->state_count * sizeof *start);
   memset(s->root_sizes, 0, system->root_count * sizeof(double));

@@ -7,7 +7,8 @@
 
 /* After this many intervals the search returns as far as it has got. */
 enum { MOST_PROBES = 4000 };
-enum { MOST_GUESSED = 256 }; /* timers whose flips are guessed */
+enum { MOST_REMEMBERED = 1000000 }; /* numbers in a TimerMemo */
+enum { MOST_GUESSED = 256 };        /* timers whose flips are guessed */
 
 static bool modes_hold(const System *s, const double *parameters, Interval time, Interval *ranges) {
   bounds_run(&s->timers, time, parameters, ranges);
@@ -83,4 +84,29 @@ double timers_next(const System *s, const double *parameters, double from, doubl
     if (probe > MOST_PROBES && safe > from) return safe;
   }
   return to;
+}
+
+/* Stores a value, and returns whether it was there already. */
+static bool remember(double *place, double value) {
+  bool same = *place == value && signbit(*place) == signbit(value);
+  *place = value;
+  return same;
+}
+
+double timers_recall(TimerMemo *memo, size_t number, const System *s, const double *parameters,
+                     double from, double to, Interval *ranges) {
+  const Node *nodes = s->timers.nodes, *end = nodes + s->timers.node_count;
+  size_t width = 2 + s->timer_count + s->timers.node_count, last = (number + 1) * width;
+  if (last > MOST_REMEMBERED || !array_reserve(&memo->entries, &memo->capacity, last, sizeof from))
+    return timers_next(s, parameters, from, to, ranges);
+  for (; memo->size < last; memo->size++)
+    memo->entries[memo->size] = NAN;
+  double *entry = memo->entries + number * width, *key = entry + 1;
+  bool is_known = remember(key++, from);
+  for (size_t k = 0; k < s->timer_count; k++)
+    is_known &= remember(key++, parameters[s->parameter_count + k]);
+  for (const Node *node = nodes; node < end; node++)
+    if (node->op == OP_PARAMETER) is_known &= remember(key++, parameters[node->index]);
+  if (!is_known) *entry = timers_next(s, parameters, from, to, ranges);
+  return *entry;
 }

@@ -9,3 +9,14 @@
  * may also return an earlier time, up to which none does. */
 double timers_next(const System *system, const double *parameters, double from, double to,
                    Interval *ranges);
+
+/* The searches of earlier runs, in their order. The members of a sweep or a fit mostly repeat them.
+ * It starts as zeros, belongs to one thread, and changes no result. */
+typedef struct {
+  double *entries; /* from malloc; each has the answer, `from`, and the parameters that were read */
+  size_t size, capacity;
+} TimerMemo;
+
+/* timers_next, as the search with this number in its run. `to` must always be the same. */
+double timers_recall(TimerMemo *memo, size_t number, const System *system, const double *parameters,
+                     double from, double to, Interval *ranges);

@@ -5,6 +5,7 @@
 #include "solve/forcing.h"
 #include "solve/ode/dynamics.h"
 #include "solve/solver.h"
+#include "solve/timers.h"
 
 /* A time at which the derivative of order `level` of the solution may jump. */
 typedef struct {
@@ -44,6 +45,8 @@ struct Solver {
   Interval *ranges;
   ForcingBounds forcings;
   double next_timer;
+  TimerMemo own_memo, *timer_memo; /* solvers on one thread may share a memo */
+  size_t timer_searches;           /* in this run */
   size_t next_output, quick_events;
   double last_event;
 
