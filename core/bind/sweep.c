@@ -142,8 +142,9 @@ static int l_run(lua_State *L) {
     s.system = bind_system(L, -1);
     lua_getfield(L, 1, "request");
     s.request = bind_request(L, -1, s.system);
-    s.band_columns = bind_field_indices(
-        L, 1, "band_columns", s.system->state_count + s.system->observed_count, &s.band_count);
+    s.request.kept_columns =
+        bind_field_indices(L, 1, "band_columns", s.system->state_count + s.system->observed_count,
+                           &s.request.kept_count);
   }
   if (lua_getfield(L, 1, "reproduction") != LUA_TNIL)
     s.reproduction = bind_reproduction_problem(L, -1);

@@ -1,9 +1,10 @@
 #include "solve/segment.h"
 
+#include <math.h>
 #include <string.h>
 
 static double horner(const Segment *s, double theta, size_t i) {
-  double value = 0;
+  double value = s->higher ? s->higher[s->size + i] * theta + s->higher[i] : 0;
   for (size_t k = SEGMENT_TERMS; k-- > 0;)
     value = value * theta + s->terms[k * s->size + i];
   return value;
@@ -19,12 +20,33 @@ void segment_at(const Segment *s, double t, double *y) {
   size_t i = 0, n = s->size;
   for (; i + 1 < n; i += 2) {
     ComponentPair value = {0, 0};
+    if (s->higher)
+      value =
+          *(const ComponentPair *)&s->higher[n + i] * theta + *(const ComponentPair *)&s->higher[i];
 #pragma GCC unroll 6
     for (size_t k = 1; k <= SEGMENT_TERMS; k++)
       value = value * theta + *(const ComponentPair *)&terms[(SEGMENT_TERMS - k) * n + i];
     *(ComponentPair *)&y[i] = value;
   }
   if (i < n) y[i] = horner(s, theta, i);
+}
+
+double segment_maximum(const Segment *s, size_t i, double t, double low, double high) {
+  enum { MOST_ITERATIONS = 6 };
+  for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    double theta = (t - s->start) / s->width, value = 0, slope = 0, half_curvature = 0;
+    for (size_t k = SEGMENT_TERMS + (s->higher ? 2 : 0); k-- > 0;) {
+      half_curvature = half_curvature * theta + slope;
+      slope = slope * theta + value;
+      value = value * theta + (k < SEGMENT_TERMS ? s->terms[k * s->size + i]
+                                                 : s->higher[(k - SEGMENT_TERMS) * s->size + i]);
+    }
+    double change = slope / (2 * half_curvature);
+    t -= change * s->width;
+    if (!(half_curvature < 0 && t >= low && t <= high)) break;
+    if (fabs(change) < 1e-6) return t; /* the error is then about the square of this */
+  }
+  return NAN;
 }
 
 /* Hermite interpolation by Newton's divided differences, in which a slope is the difference over a

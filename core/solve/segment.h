@@ -15,10 +15,14 @@ typedef struct {
   double start, width;
   size_t size;
   double *terms;
+  const double *higher; /* NULL, or two more terms, laid out in the same way */
 } Segment;
 
 void segment_at(const Segment *segment, double t, double *y);
 double segment_component(const Segment *segment, double t, size_t i);
+/* The time of a maximum of component i between `low` and `high`, by Newton's method from `t`. It is
+ * NaN if the method does not find one. */
+double segment_maximum(const Segment *segment, size_t i, double t, double low, double high);
 
 /* Sets component i to the cubic Hermite interpolant from `y` to `next`, plus the term
  * quartic * theta^2 * (1 - theta)^2. `first` and `last` are the slopes at the ends, times the

@@ -27,12 +27,19 @@ typedef struct {
   EventLog *log;       /* may be NULL; only for a request that is run once */
   const double *times; /* ascending, from options.from to options.to */
   size_t time_count;
+  /* If it is not NULL, the rows hold only these columns, and `stop_row` is set after every run. */
+  const size_t *kept_columns;
+  size_t kept_count;
   const size_t *peak_columns; /* whose maxima are wanted */
   size_t peak_count;
   /* For a System with no kernel of rates. False ends the run with STATUS_CALLBACK_FAILED. */
   bool (*rates)(void *context, double t, const double *y, double *f);
   void *context;
 } Request;
+
+static inline size_t request_row_width(const Request *request, const System *system) {
+  return request->kept_columns ? request->kept_count : system->state_count + system->observed_count;
+}
 
 /* The part of an EventDriver that the equations and the request settle. */
 static inline EventDriver request_event_driver(const Request *request, const System *system) {
@@ -51,7 +58,7 @@ typedef struct {
 } Peak;
 
 typedef struct {
-  double *rows;           /* the caller's: time_count rows of all the columns; NaN after a stop */
+  double *rows;           /* the caller's: time_count rows of the kept columns; NaN after a stop */
   Peak *peaks;            /* the caller's: peak_count of them */
   const double *stop_row; /* of a Solver, until its next run: the columns at a stop; or NULL */
   double output_at_jump; /* with Directions: the first output time at an event that moves, or NaN */

@@ -45,7 +45,7 @@ static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
   const Sweep *s = w->sweep;
   progress_of_item((double)++w->solved);
   double *row = w->rows + member * sweep_width(s);
-  size_t width = s->system->state_count + s->system->observed_count, times = s->request.time_count;
+  size_t bands = s->request.kept_count, times = s->request.time_count;
   bool started =
       !s->initial.kernel || set_member(w, member, w->values, w->values + s->parameter_count);
   Failure failure = started ? outcome->failure : (Failure){0};
@@ -53,20 +53,19 @@ static void store_outcome(void *worker, size_t member, const Outcome *outcome) {
   row[SWEEP_FAULT] = started ? (double)failure.kind : SWEEP_IMPOSSIBLE_START;
   row[SWEEP_FAULT_INDEX] = (double)failure.index;
   row[SWEEP_FAULT_TIME] = failure.time;
-  const double *last = outcome->stop_row ? outcome->stop_row : outcome->rows + (times - 1) * width;
   double *cell = row + SWEEP_FIRST_MEASURE;
   for (const Measure *m = s->measures; m < s->measures + s->measure_count; m++, cell++) {
     if (failed || m->kind == MEASURE_R0)
       *cell = NAN;
     else if (m->kind == MEASURE_FINAL)
-      *cell = last[m->index];
+      *cell = outcome->stop_row[m->index];
     else
       *cell =
           m->kind == MEASURE_PEAK ? outcome->peaks[m->index].value : outcome->peaks[m->index].time;
   }
-  for (size_t band = 0; band < s->band_count; band++)
+  for (size_t band = 0; band < bands; band++)
     for (size_t i = 0; i < times; i++)
-      *cell++ = failed ? NAN : outcome->rows[i * width + s->band_columns[band]];
+      *cell++ = failed ? NAN : outcome->rows[i * bands + band];
 }
 
 /* For the member that is in the worker's values. */

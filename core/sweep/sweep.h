@@ -27,7 +27,7 @@ enum { SWEEP_IMPOSSIBLE_START = 1000 }; /* far above every FailureKind */
 
 typedef struct {
   const System *system;                    /* NULL when only R0 is measured */
-  Request request;                         /* its last time is the end of the run */
+  Request request;                         /* its kept columns are those of the bands */
   const ReproductionProblem *reproduction; /* NULL unless R0 is measured */
   double r0_time;
   const double *base;      /* the parameters, then the initial states */
@@ -35,13 +35,13 @@ typedef struct {
   size_t parameter_count, state_count;
   const Variation *variations;
   const Measure *measures;
-  const size_t *band_columns;
-  size_t variation_count, measure_count, band_count;
+  size_t variation_count, measure_count;
   size_t first, count, threads; /* the members from `first` on, counting from 0 */
 } Sweep;
 
 static inline size_t sweep_width(const Sweep *sweep) {
-  return SWEEP_FIRST_MEASURE + sweep->measure_count + sweep->band_count * sweep->request.time_count;
+  return SWEEP_FIRST_MEASURE + sweep->measure_count +
+         sweep->request.kept_count * sweep->request.time_count;
 }
 
 /* Fills `count` rows. */

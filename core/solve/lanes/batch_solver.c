@@ -35,7 +35,7 @@ struct BatchSolver {
 };
 
 static size_t output_numbers(const System *system, const Request *request) {
-  return request->time_count * (system->state_count + system->observed_count);
+  return request->time_count * request_row_width(request, system);
 }
 
 size_t batch_solver_width(const System *system, const Request *request) {
@@ -45,49 +45,6 @@ size_t batch_solver_width(const System *system, const Request *request) {
                system->state_count <= MOST_STATES &&
                output_numbers(system, request) <= MOST_OUTPUT_NUMBERS;
   return suits ? KERNEL_LANES : 1;
-}
-
-static Sampled sampled_new(Arena *arena, const Kernel *kernel) {
-  Sampled sampled = {.frame = frame_in(arena, kernel, KERNEL_LANES)};
-  for (size_t p = 0; p < POINTS; p++)
-    sampled.values[p] = ARENA_NEW(arena, Row, kernel_shape(kernel).outputs);
-  return sampled;
-}
-
-static Monitor monitor_new(const BatchState *b, Arena *arena) {
-  const System *system = b->system;
-  Monitor m = {.times = ARENA_NEW(arena, Row, POINTS),
-               .states = {b->y},
-               .modes = ARENA_NEW(arena, Row, system->switch_count),
-               .is_spent = ARENA_NEW(arena, Row, system->switch_count),
-               .root_sizes = ARENA_NEW(arena, Row, system->root_count),
-               .peak_values = ARENA_NEW(arena, Row, b->request->peak_count),
-               .peak_times = ARENA_NEW(arena, Row, b->request->peak_count)};
-  if (system->switch_count > system->timer_count || system->root_count > 0)
-    m.guards = sampled_new(arena, system->kernels[PART_GUARDS]);
-  for (size_t k = 0; k < b->request->peak_count && !m.observed.frame; k++)
-    if (b->request->peak_columns[k] >= b->size)
-      m.observed = sampled_new(arena, system->kernels[PART_OBSERVED]);
-  for (size_t p = 1; p < POINTS && (m.guards.frame || m.observed.frame); p++)
-    m.states[p] = ARENA_NEW(arena, Row, b->size);
-  return m;
-}
-
-static void make_batch_state(BatchState *b, Arena *arena, const System *system,
-                             const Request *request) {
-  *b = (BatchState){.system = system,
-                    .request = request,
-                    .size = system->state_count,
-                    .rtol = request->options.rtol,
-                    .shortest = 1e-100 * (request->options.to - request->options.from),
-                    .frame = frame_in(arena, system->kernels[PART_RATES], KERNEL_LANES)};
-  b->control = ARENA_NEW(arena, LaneControl, 1);
-  Row **lists[] = {&b->y, &b->next, &b->stage, &b->atol, &b->fresh};
-  for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
-    *lists[i] = ARENA_NEW(arena, Row, b->size);
-  for (size_t j = 0; j < DP_STAGES; j++)
-    b->k[j] = ARENA_NEW(arena, Row, b->size);
-  b->monitor = monitor_new(b, arena);
 }
 
 static Status make_lane(BatchSolver *solver, Pool *pool, size_t index) {
@@ -104,20 +61,25 @@ static Status make_lane(BatchSolver *solver, Pool *pool, size_t index) {
   if (arena->failed) return STATUS_NO_MEMORY;
   if (!solver->in_lanes) return STATUS_OK;
   lane_idle(&pool->lanes[index]);
-  return solver_new(&solver->explicit, request, &pool->lanes[index].solver);
+  Status status = solver_new(&solver->explicit, request, &pool->lanes[index].solver);
+  if (status == STATUS_OK) pool->lanes[index].solver->timer_memo = solver->fallback->timer_memo;
+  return status;
 }
 
 static Status make_pool(BatchSolver *solver, bool implicit) {
   Pool *pool = &solver->pools[implicit];
   BatchState *b = &pool->batch;
-  make_batch_state(b, &solver->arena, solver->system, &solver->request);
-  b->attempt = solver->code.dormand_prince;
+  bool is_auto = !solver->fallback->request.options.stepper;
+  batch_state_init(b, &solver->arena, solver->system, &solver->request, is_auto && !implicit);
+  b->lanes = pool->lanes;
+  b->attempt = solver->code.explicit_attempt;
   if (implicit) rosenbrock_install(&solver->arena, solver->system, &solver->lu, b);
   b->implicit_cost = solver->lu.count > 0 ? rosenbrock_cost(&solver->lu) : 0;
-  if (solver->fallback->request.options.stepper)
+  if (!is_auto)
     b->reviewed_steps_left = INFINITY;
   else if (!implicit)
-    b->reviewed_steps_left = solver->lu.count > 0 ? LEAST_STIFF_STEPS : LEAST_FALLBACK_STEPS;
+    b->reviewed_steps_left =
+        (solver->lu.count > 0 ? LEAST_STIFF_STEPS : LEAST_FALLBACK_STEPS) / b->method.cost;
   Status status = STATUS_OK;
   for (size_t i = 0; i < KERNEL_LANES && status == STATUS_OK; i++)
     status = make_lane(solver, pool, i);
@@ -229,14 +191,15 @@ static Status step_all(BatchSolver *solver, Pool *pool) {
   if (interrupt_requested()) return STATUS_INTERRUPTED;
   for (LaneSet unsafe = solver->code.choose_ends(b); unsafe; unsafe &= unsafe - 1)
     lane_limit_step(&pool->lanes[__builtin_ctz(unsafe)]);
+  frame_progress(b->frame, (double)solver->end / (double)solver->queue->end);
   b->attempt(b);
   Referrals referrals = solver->code.conclude(b);
   Status status = STATUS_OK;
   for (LaneSet left = referrals.step | referrals.run; left && status == STATUS_OK;
        left &= left - 1) {
     Lane *lane = &pool->lanes[__builtin_ctz(left)];
-    bool again = referrals.run >> lane->index & 1;
-    status = settle(solver, lane, again ? LANE_NEEDS_FALLBACK : lane_conclude_step(lane));
+    bool again = referrals.run >> lane->index & 1, inside = referrals.inside >> lane->index & 1;
+    status = settle(solver, lane, again ? LANE_NEEDS_FALLBACK : lane_conclude_step(lane, inside));
   }
   return status;
 }

@@ -1,7 +1,7 @@
 /* Moves one member between its lane of the batch and its Solver. */
 #include "solve/stiff_lanes/rosenbrock.h"
 
-/* The steps between two reviews of the tolerances and of the method. */
+/* The steps of order 5 between two reviews of the tolerances and of the method. */
 enum { REVIEW_INTERVAL = 64 };
 
 static void write_safe_steps(Lane *lane, SafeSteps safe) {
@@ -22,6 +22,7 @@ void lane_idle(Lane *lane) {
   LaneControl *c = lane->batch->control;
   lane->batch->monitor.with_switches &= ~((LaneSet)1 << lane->index);
   c->stop[lane->index] = c->t[lane->index];
+  c->output_time[lane->index] = INFINITY;
   write_safe_steps(lane, (SafeSteps){INFINITY, INFINITY});
 }
 
@@ -46,10 +47,14 @@ static void write_state(Lane *lane) {
   Solver *s = lane->solver;
   const Step *step = &s->integrator.step;
   size_t at = lane->index;
+  bool is_default = s->request.options.atol < 0;
   for (size_t i = 0; i < b->size; i++) {
     b->y[i][at] = step->y[i];
     b->k[0][i][at] = step->f[i];
-    b->atol[i][at] = step->atol[i];
+    /* A default tolerance holds until the next review, by when the state may have fallen far. So it
+     * is left out unless it matters now. */
+    bool is_slight = is_default && step->atol[i] < 0.1 * step->rtol * fabs(step->y[i]);
+    b->atol[i][at] = is_slight ? SMALLEST_FOLLOWED : step->atol[i];
   }
   Frame *frames[] = {b->frame, b->monitor.guards.frame, b->monitor.observed.frame};
   for (size_t i = 0; i < 3; i++)
@@ -95,12 +100,10 @@ LaneState lane_resume(Lane *lane) {
   }
   LaneControl *c = lane->batch->control;
   size_t at = lane->index;
-  double output =
-      s->next_output < s->request.time_count ? s->request.times[s->next_output] : INFINITY;
   c->stop[at] = solver_next_stop(s);
   c->t[at] = in->step.t;
   c->h[at] = in->h;
-  c->refer_at[at] = fmin(output, c->stop[lane->index]);
+  c->output_time[at] = outputs_next_time(s);
   c->longest[at] = solver_longest_step(s);
   write_safe_steps(lane, s->forcings.safe);
   return LANE_RUNNING;
@@ -110,7 +113,7 @@ LaneState lane_begin(Lane *lane) {
   LaneControl *c = lane->batch->control;
   lane->choice = (MethodChoice){0};
   c->steps[lane->index] = c->clipped[lane->index] = 0;
-  c->next_review[lane->index] = REVIEW_INTERVAL;
+  c->next_review[lane->index] = REVIEW_INTERVAL / lane->batch->method.cost;
   solver_begin(lane->solver, lane->parameters, lane->start, &lane->outcome);
   return lane_resume(lane);
 }
@@ -123,6 +126,7 @@ static void read_step(Lane *lane) {
   size_t at = lane->index, n = b->size;
   double h = step->segment.width = c->width[at], *terms = step->segment.terms;
   step->t = step->segment.start = c->t[at];
+  step->segment.higher = NULL;
   in->end = c->end[at];
   in->h = c->h[at];
   in->steps = (size_t)c->steps[at];
@@ -130,7 +134,7 @@ static void read_step(Lane *lane) {
     step->y[i] = b->y[i][at];
     step->f[i] = b->k[0][i][at];
     step->next[i] = b->next[i][at];
-    step->next_f[i] = b->k[DP_STAGES - 1][i][at];
+    step->next_f[i] = b->next_f[i][at];
     step->damping[i] = b->implicit ? b->damping[i][at] : 0;
     if (b->dense[0]) {
       segment_set_quartic(terms, n, i, step->y[i], step->next[i], b->dense[0][i][at],
@@ -138,9 +142,8 @@ static void read_step(Lane *lane) {
       continue;
     }
     double quartic = 0;
-#pragma GCC unroll 7
-    for (size_t j = 0; j < DP_STAGES; j++)
-      quartic += DP_DENSE[j] * b->k[j][i][at];
+    for (size_t j = 0; j < b->method.stages; j++)
+      quartic += b->method.dense[j] * b->k[j][i][at];
     segment_set_quartic(terms, n, i, step->y[i], step->next[i], h * step->f[i], h * step->next_f[i],
                         quartic * h);
   }
@@ -150,17 +153,42 @@ static void read_step(Lane *lane) {
     lane->solver->root_sizes[k] = b->monitor.root_sizes[k][at];
 }
 
-LaneState lane_conclude_step(Lane *lane) {
-  LaneControl *c = lane->batch->control;
-  Integrator *in = &lane->solver->integrator;
+LaneState lane_conclude_step(Lane *lane, bool looks_inside) {
+  const BatchState *b = lane->batch;
+  LaneControl *c = b->control;
+  Solver *s = lane->solver;
+  Integrator *in = &s->integrator;
+  size_t at = lane->index;
   read_step(lane);
+  bool reviewing = c->steps[at] >= c->next_review[at];
+  if (reviewing) c->next_review[at] = c->steps[at] + REVIEW_INTERVAL / b->method.cost;
+  LaneState verdict = reviewing ? method_review(lane) : LANE_RUNNING;
+  if (looks_inside && b->method.is_coarse && !lane_refine_segment(lane)) return LANE_NEEDS_FALLBACK;
   in->goes_negative = step_goes_negative(&in->step);
   if (in->goes_negative && nonnegative_overshoot(in, &(size_t){0}) < 1) return LANE_NEEDS_FALLBACK;
-  bool reviewing = c->steps[lane->index] >= c->next_review[lane->index];
-  if (reviewing) c->next_review[lane->index] = c->steps[lane->index] + REVIEW_INTERVAL;
-  LaneState verdict = reviewing ? method_review(lane) : LANE_RUNNING;
-  solver_conclude_step(lane->solver, c->stop[lane->index]);
+  solver_conclude_step(s, c->stop[at]);
+  if (outputs_next_time(s) <= in->step.t) outputs_of_point(s);
   if (reviewing && in->options.atol < 0) scales_measure_noise(&in->scales, &in->step);
+  /* A Solver starts again with a short step after an event, which would waste most of the steps
+   * where events are many. */
+  if (!b->implicit) in->h = fmax(in->h, c->h[at]);
   LaneState state = lane_resume(lane);
   return state == LANE_RUNNING ? verdict : state;
+}
+
+bool lane_record_output(Lane *lane) {
+  const BatchState *b = lane->batch;
+  const Request *request = b->request;
+  Solver *s = lane->solver;
+  size_t width = request_row_width(request, b->system);
+  double *row = lane->outcome.rows + s->next_output * width;
+  for (size_t k = 0; k < width; k++) {
+    size_t column = request->kept_columns ? request->kept_columns[k] : k;
+    row[k] = column < b->size ? b->monitor.states[1][column][lane->index]
+                              : b->monitor.observed.values[1][column - b->size][lane->index];
+    if (isnan(row[k])) return false;
+  }
+  s->next_output++;
+  b->control->output_time[lane->index] = outputs_next_time(s);
+  return true;
 }

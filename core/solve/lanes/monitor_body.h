@@ -10,8 +10,9 @@ INLINE void NAMED(dense_coefficients)(const BatchState *b, size_t at, size_t v, 
   if (b->dense[0]) {
     first = AT(b->dense[0], at), last = AT(b->dense[1], at), quartic = AT(b->dense[2], at);
   } else {
-    first = h * AT(b->k[0], at), last = h * AT(b->k[DP_STAGES - 1], at);
-    quartic = h * NAMED(weighted)(b->k, DP_DENSE, DP_STAGES, at);
+    first = h * AT(b->k[0], at), last = h * AT(b->next_f, at);
+    quartic = h * (b->method.is_coarse ? NAMED(weighted)(b->k, DOP853_MIDDLE, DOP853_STAGES, at)
+                                       : NAMED(weighted)(b->k, DP_DENSE, DP_STAGES, at));
   }
   inner[0] = 0.25 * first;
   inner[1] = 0.5 * rise + (first - last + quartic) * (1. / 6);
@@ -114,14 +115,14 @@ INLINE Mask NAMED(may_peak)(const BatchState *b, size_t v) {
     size_t column = b->request->peak_columns[k];
     Vector d[3], start, end = NAMED(column_at_end)(b, column, v);
     Vector known = NAMED(larger)(end, AT(b->monitor.peak_values[k], v));
+    known += 16 * DBL_EPSILON * MAGNITUDE(known); /* a smaller rise is rounding error */
     if (column < b->size) {
       start = AT(b->y[column], v);
       NAMED(dense_coefficients)(b, column * VECTORS + v, v, d);
     } else {
       start = AT(b->monitor.observed.values[0][column - b->size], v);
       NAMED(sampled_coefficients)(&b->monitor.observed, column - b->size, v, d);
-      /* The points have rounding errors, and may miss the top of a sharp turn. */
-      known += 16 * DBL_EPSILON * MAGNITUDE(known);
+      /* The points may miss the top of a sharp turn, so its height is doubled. */
       d[1] += NAMED(larger)(d[1] - NAMED(larger)(end - start, SPREAD(0.0)), SPREAD(0.0));
       may |= (start > known) | (d[1] != d[1]);
     }
@@ -133,7 +134,7 @@ INLINE Mask NAMED(may_peak)(const BatchState *b, size_t v) {
 /* Marks the lanes whose steps need the scalar code, if they are accepted. */
 INLINE void NAMED(monitor)(const BatchState *b, Mask *marked) {
   const Monitor *m = &b->monitor;
-  if (m->with_switches || m->observed.frame) NAMED(interpolate)(b);
+  if (m->with_switches || m->peaks_observed) NAMED(interpolate)(b);
   if (m->with_switches) {
     NAMED(sample)(b, &m->guards);
     EACH_VECTOR marked[v] |= NAMED(may_cross)(b, v);
@@ -143,7 +144,7 @@ INLINE void NAMED(monitor)(const BatchState *b, Mask *marked) {
       frame_run(m->guards.frame, b->control->end, *b->next, NULL, *m->guards.values[POINTS - 1]);
     EACH_VECTOR marked[v] |= NAMED(has_negative_root)(b, v);
   }
-  if (m->observed.frame) {
+  if (m->peaks_observed) {
     NAMED(clip_points)(b);
     NAMED(sample)(b, &m->observed);
   }

@@ -4,6 +4,7 @@
 
 #include "solve/lanes/explicit_body.h"
 #include "solve/lanes/monitor_body.h"
+#include "solve/lanes/output_body.h"
 
 INLINE Vector NAMED(shortest)(const BatchState *b, Vector t) {
   return NAMED(larger)(8 * DBL_EPSILON * MAGNITUDE(t), SPREAD(b->shortest));
@@ -16,6 +17,7 @@ TARGET static LaneSet NAMED(choose_ends)(BatchState *b) {
   EACH_VECTOR {
     Vector t = AT(c->t, v), least = NAMED(shortest)(b, t), h = NAMED(larger)(AT(c->h, v), least);
     Vector stop = AT(c->stop, v), limit = t + AT(c->longest, v);
+    if (b->method.is_coarse) stop = NAMED(smaller)(AT(c->output_time, v), stop);
     limit = PICK((limit > t) & (limit < stop - 1e-3 * (limit - t)), limit, stop);
     Vector left = limit - t;
     Vector short_of = t + PICK((2 * h > left) & (left > 4 * least), left * 0.5, h);
@@ -59,11 +61,12 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Mask marked, Refe
   AT(c->h, v) = PICK(cut_short, AT(c->h, v), h);
   AT(c->steps, v) += PICK(accepted, SPREAD(1.0), SPREAD(0.0));
 
-  Mask referred = accepted & (marked | (end >= AT(c->refer_at, v)) | NAMED(needs_review)(b, v));
+  Mask referred = accepted & (marked | (end >= AT(c->stop, v)) | NAMED(needs_review)(b, v));
   /* Rates that are undefined however short the step may need domain_extend, which lanes lack. */
   Mask stuck = (~accepted & ~(h >= NAMED(shortest)(b, AT(c->t, v)))) |
                ((ratio == DBL_MAX) & (h < 1e88 * b->shortest));
   referrals->step |= NAMED(lanes_of)(referred, v);
+  referrals->inside |= NAMED(lanes_of)(marked, v);
   referrals->run |= NAMED(lanes_of)(busy & stuck, v);
   return accepted & ~referred;
 }
@@ -73,7 +76,7 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Mask marked, Refe
 INLINE Mask NAMED(advance)(const BatchState *b, size_t v, Mask taken) {
   LaneControl *c = b->control;
   const bool *is_count = b->system->is_count;
-  Row *y = b->y, *f = b->k[0], *nexts = b->next, *next_f = b->k[DP_STAGES - 1];
+  Row *y = b->y, *f = b->k[0], *nexts = b->next, *next_f = b->next_f;
   Vector lowest = SPREAD(1.0);
   AT(c->t, v) = PICK(taken, AT(c->end, v), AT(c->t, v));
   for (size_t i = 0, at = v, size = b->size; i < size; i++, at += VECTORS) {
@@ -98,17 +101,17 @@ INLINE LaneSet NAMED(round_to_zero)(const BatchState *b, const Mask *lanes) {
       AT(b->y[i], v) = PICK(lanes[v] & (level < SMALLEST_KEPT), SPREAD(0.0), y);
     }
   }
-  frame_run(b->frame, c->t, *b->y, NULL, *b->fresh);
+  frame_run(b->frame, c->t, *b->y, NULL, *b->stage);
   LaneSet failed = 0;
   for (size_t v = 0; v < VECTORS; v++) {
     if (!NAMED(lanes_of)(lanes[v], v)) continue;
     Mask falling = {0};
     Vector clipped = AT(c->clipped, v);
     for (size_t i = 0; i < b->size; i++) {
-      AT(b->k[0][i], v) = PICK(lanes[v], AT(b->fresh[i], v), AT(b->k[0][i], v));
+      AT(b->k[0][i], v) = PICK(lanes[v], AT(b->stage[i], v), AT(b->k[0][i], v));
       if (!is_count[i]) continue;
       Mask below = lanes[v] & (AT(b->next[i], v) < -SMALLEST_KEPT);
-      falling |= below & (AT(b->fresh[i], v) < 0);
+      falling |= below & (AT(b->stage[i], v) < 0);
       clipped -= PICK(below, AT(b->next[i], v), SPREAD(0.0)) / AT(b->atol[i], v);
     }
     AT(c->clipped, v) = clipped;
@@ -123,6 +126,14 @@ TARGET static Referrals NAMED(conclude)(BatchState *batch) {
   Mask marked[VECTORS] = {0}, taken[VECTORS], unusual[VECTORS], any_unusual = {0};
   NAMED(monitor)(b, marked);
   EACH_VECTOR taken[v] = NAMED(control_step)(b, v, marked[v], &referrals);
+  if (b->monitor.output_states) {
+    LaneSet moving = 0;
+    EACH_VECTOR moving |= NAMED(lanes_of)(taken[v], v);
+    LaneSet undefined = NAMED(record_outputs)(b, moving);
+    referrals.step |= undefined;
+    for (size_t lane = 0; undefined && lane < KERNEL_LANES; lane++)
+      if (undefined >> lane & 1) taken[lane / WIDTH][lane % WIDTH] = 0;
+  }
   for (size_t v = 0; v < VECTORS; v++)
     any_unusual |= unusual[v] = NAMED(advance)(b, v, taken[v]);
   if (NAMED(lanes_of)(any_unusual, 0)) referrals.run |= NAMED(round_to_zero)(b, unusual);

@@ -13,5 +13,5 @@ static const double MOST_CLIPPED = 30;
 #include "kernel/each_isa.h"
 
 LaneCode lane_code(void) {
-  return (LaneCode){ISA_CHOOSE(choose_ends), ISA_CHOOSE(dormand_prince), ISA_CHOOSE(conclude)};
+  return (LaneCode){ISA_CHOOSE(choose_ends), ISA_CHOOSE(explicit_attempt), ISA_CHOOSE(conclude)};
 }

@@ -8,7 +8,7 @@ enum { MOST_HALVINGS = 8 };
 
 static Segment piece(const History *h, size_t index) {
   double *numbers = h->pieces + index * (2 + SEGMENT_TERMS * h->size);
-  return (Segment){numbers[0], numbers[1], h->size, numbers + 2};
+  return (Segment){numbers[0], numbers[1], h->size, numbers + 2, NULL};
 }
 
 /* Fits a piece past the last one, and says whether it also meets a sample between its knots. */

@@ -113,6 +113,9 @@ double delays_next_breakpoint(const Solver *s);
 bool delays_pass(Solver *s, double t);
 
 /* outputs.c */
+/* The time of the next output, if a step may pass it; it is infinite if it must wait for an event.
+ */
+double outputs_next_time(const Solver *s);
 /* Records the outputs and peaks within the step just taken. */
 void outputs_of_step(Solver *s);
 /* Those at the integrator's present point. */

@@ -1,5 +1,5 @@
 /* Reads the outputs and peaks from the dense output, so that asking for them never changes a step.
- * A peak is refined by golden-section search. */
+ * A peak is refined by Newton's method if it is of a state, or else by golden-section search. */
 #include <string.h>
 
 #include "solve/ode/internal.h"
@@ -17,8 +17,18 @@ static void complete_row(Solver *s, double t, double *row) {
     dynamics_blend(&s->dynamics, PART_OBSERVED, t, s->integrator.projected, observed);
 }
 
+/* Where the states of the next output go. */
 static double *next_row(Solver *s) {
-  return s->outcome->rows + s->next_output * (s->system->state_count + s->system->observed_count);
+  if (s->request.kept_columns) return s->row;
+  return s->outcome->rows + s->next_output * request_row_width(&s->request, s->system);
+}
+
+static void record_row(Solver *s, double t) {
+  const Request *r = &s->request;
+  complete_row(s, t, next_row(s));
+  for (size_t k = 0; r->kept_columns && k < r->kept_count; k++)
+    s->outcome->rows[s->next_output * r->kept_count + k] = s->row[r->kept_columns[k]];
+  s->next_output++;
 }
 
 static double column_at(Solver *s, size_t column, double t) {
@@ -47,6 +57,12 @@ static Peak golden_section(Solver *s, size_t column, double low, double high) {
   return best;
 }
 
+static Peak refine(Solver *s, size_t column, double t, double low, double high) {
+  const Segment *segment = &s->integrator.step.segment;
+  double top = column < segment->size ? segment_maximum(segment, column, t, low, high) : NAN;
+  return isnan(top) ? golden_section(s, column, low, high) : (Peak){column_at(s, column, top), top};
+}
+
 static void track_peak(Solver *s, size_t column, Peak *peak) {
   double from = s->integrator.step.t, to = s->integrator.end, gap = (to - from) / PEAK_SAMPLES;
   Peak best = {-INFINITY, from};
@@ -61,21 +77,25 @@ static void track_peak(Solver *s, size_t column, Peak *peak) {
   double inward = best.time + (best.time == from ? gap : -gap) * 1e-4;
   if (!at_an_end || column_at(s, column, inward) > best.value) {
     Peak refined =
-        golden_section(s, column, fmax(from, best.time - gap), fmin(to, best.time + gap));
+        refine(s, column, best.time, fmax(from, best.time - gap), fmin(to, best.time + gap));
     if (refined.value > best.value) best = refined;
   }
   if (best.value > peak->value) *peak = best;
 }
 
+double outputs_next_time(const Solver *s) {
+  const Request *r = &s->request;
+  double t = s->next_output < r->time_count ? r->times[s->next_output] : INFINITY;
+  double last = r->options.to - time_rounding(r->options.to, r->schedule.origin);
+  return t < s->events.outputs_before && t < last ? t : INFINITY;
+}
+
 void outputs_of_step(Solver *s) {
   const Request *r = &s->request;
-  double before = fmin(s->integrator.end, s->events.outputs_before);
-  before = fmin(before, r->options.to - time_rounding(r->options.to, r->schedule.origin));
-  while (s->next_output < r->time_count && r->times[s->next_output] < before) {
+  while (outputs_next_time(s) < s->integrator.end) {
     double t = r->times[s->next_output];
     segment_at(&s->integrator.step.segment, t, next_row(s));
-    complete_row(s, t, next_row(s));
-    s->next_output++;
+    record_row(s, t);
   }
   for (size_t k = 0; k < r->peak_count; k++)
     track_peak(s, r->peak_columns[k], &s->outcome->peaks[k]);
@@ -88,15 +108,14 @@ void outputs_of_point(Solver *s) {
   double latest = step->t + time_rounding(step->t, r->schedule.origin);
   while (s->next_output < r->time_count && r->times[s->next_output] <= latest &&
          r->times[s->next_output] < s->events.outputs_before) {
-    complete_row(s, step->t, memcpy(next_row(s), step->y, size));
-    s->next_output++;
+    memcpy(next_row(s), step->y, size);
+    record_row(s, step->t);
   }
-  if (r->peak_count > 0 || s->events.stopped)
-    complete_row(s, step->t, memcpy(s->row, step->y, size));
-  if (s->events.stopped) {
+  bool ends = s->events.stopped || (r->kept_columns && step->t >= r->options.to);
+  if (r->peak_count > 0 || ends) complete_row(s, step->t, memcpy(s->row, step->y, size));
+  if (ends) {
     s->outcome->stop_row = s->row;
-    rows_blank(s->outcome->rows, s->next_output, r->time_count,
-               s->system->state_count + s->system->observed_count);
+    rows_blank(s->outcome->rows, s->next_output, r->time_count, request_row_width(r, s->system));
   }
   for (size_t k = 0; k < r->peak_count; k++) {
     double value = s->row[r->peak_columns[k]];

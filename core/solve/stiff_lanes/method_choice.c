@@ -13,27 +13,29 @@ enum { MANY_STEPS = 20000 };
 enum { TRIAL_STEPS = 16, WAIT_FACTOR = 4 };
 
 /* Values of h lambda. Dormand and Prince's method is stable up to 3.3, but a tight tolerance holds
- * it well below that in a stiff system. The last is for a change that cannot be undone. */
+ * it well below that in a stiff system. The last is for a change that cannot be undone.
+ * A step of order 8 counts as two of half its length. */
 static const double NEAR_UNSTABLE = 2.5, SUSPECT = 0.4, SURELY_STIFF = 1.2;
 
 /* The weights e of the error estimate cancel the smooth part of the stages Y_j, and leave the mode
  * that limits the step. In a linear system, sum e_j k_j is lambda times sum e_j Y_j. */
 static double step_times_rate(const Lane *lane) {
   const BatchState *b = lane->batch;
-  double rates = 0, states = 0, weights[DP_STAGES] = {0};
-  for (size_t j = 1; j < DP_STAGES; j++)
+  const Tableau *method = &b->method;
+  double rates = 0, states = 0, weights[DOP853_STAGES] = {0};
+  for (size_t j = 1; j < method->stages; j++)
     for (size_t l = 0; l < j; l++)
-      weights[l] += DP_ERROR[j] * DP_A[j][l];
+      weights[l] += method->error[j] * tableau_row(method, j)[l];
   for (size_t i = 0; i < b->size; i++) {
     double rate = 0, state = 0, tolerance = step_tolerance(&lane->solver->integrator.step, i);
-    for (size_t j = 0; j < DP_STAGES; j++) {
-      rate += DP_ERROR[j] * b->k[j][i][lane->index];
+    for (size_t j = 0; j < method->stages; j++) {
+      rate += method->error[j] * b->k[j][i][lane->index];
       state += weights[j] * b->k[j][i][lane->index];
     }
     rates += fabs(rate) / tolerance;
     states += fabs(state) / tolerance;
   }
-  return states > 0 ? rates / states : 0;
+  return states > 0 ? rates / states / method->cost : 0;
 }
 
 static bool looks_stiff(const Lane *lane) {
@@ -41,7 +43,8 @@ static bool looks_stiff(const Lane *lane) {
   double left = (in->options.to - in->end) / in->h;
   if (left < lane->batch->reviewed_steps_left) return false;
   if (lane->batch->implicit_cost == 0) return step_times_rate(lane) > SURELY_STIFF;
-  return step_times_rate(lane) > (left < MANY_STEPS ? NEAR_UNSTABLE : SUSPECT);
+  return step_times_rate(lane) >
+         (left * lane->batch->method.cost < MANY_STEPS ? NEAR_UNSTABLE : SUSPECT);
 }
 
 LaneState method_review(Lane *lane) {
@@ -67,7 +70,7 @@ LaneState method_review(Lane *lane) {
   if (choice->suspicions <= choice->wait) return LANE_RUNNING;
   *choice = (MethodChoice){.wait = choice->wait,
                            .on_trial = true,
-                           .explicit_step = in->h,
+                           .explicit_step = in->h / b->method.cost,
                            .time = in->end,
                            .steps = in->steps};
   b->control->next_review[lane->index] = (double)(in->steps + TRIAL_STEPS);

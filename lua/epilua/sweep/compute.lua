@@ -45,7 +45,7 @@ end
 local function measure_alone(job, member)
   local m, cells = compute.member(job, member), {}
   instance.start(m)
-  local run = job.solves and require "epilua.simulate.driver"(m, job.options)
+  local run = job.solves and require "epilua.simulate.driver"(m, job.options, job.threads)
   for k, measure in ipairs(job.measures) do
     cells[k] = measure.kind == "r0" and require "epilua.r0.number"(m, { time = job.time })
       or measure.kind == "final" and run:final()[measure.column]
