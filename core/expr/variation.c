@@ -1,6 +1,6 @@
 /* Frequencies combine as the bandwidths of signals do: a sum has the highest of its terms', and a
- * product has the sum of its factors'. A function g(u) has that of u, plus the greatest speed of u
- * over the distance in which g changes its shape, which is Carson's rule if g is a sine. */
+ * product has the sum of its factors'. A function g(u) has that of u or, if it is higher, the
+ * greatest speed of u over the distance in which g changes its shape. */
 #include "expr/variation.h"
 
 #include <math.h>
@@ -34,7 +34,7 @@ static double least_size(Interval a) {
 static NodeVariation composed(Operand u, Interval derivative, double distance) {
   if (u.frequency == 0) return CONSTANT;
   return (NodeVariation){apply(OP_MUL, derivative, u.slope),
-                         u.frequency + op_max(-u.slope.low, u.slope.high) / distance};
+                         op_max(u.frequency, op_max(-u.slope.low, u.slope.high) / distance)};
 }
 
 /* Of a function that is singular at u = 0. */

@@ -84,9 +84,9 @@ static bool is_overestimate(const ForcingBounds *f, Interval time, size_t root, 
   return left > 0.2 * unseen && left < 0.7 * unseen;
 }
 
-static bool hides_variation(const ForcingBounds *f, Interval time) {
-  bool is_short =
-      time.high - time.low < f->shortest * (NARROWEST_IF_OVERESTIMATED / NARROWEST_PULSE);
+/* Only a step that is shorter than `excused` may pass as an overestimate. */
+static bool hides_variation(const ForcingBounds *f, Interval time, double excused) {
+  bool is_short = time.high - time.low < excused;
   bounds_run_over(f->bounds, time, f->parameters, f->inputs, f->ranges);
   bool varies = false;
   for (size_t k = 0; k < f->bounds->root_count; k++) {
@@ -102,13 +102,16 @@ static bool hides_variation(const ForcingBounds *f, Interval time) {
   return varies && spans_quarter_cycle(f);
 }
 
-double forcing_bounds_limit(const ForcingBounds *f, double from, double to) {
+/* Nothing shorter than `resolved` can hide a pulse; it is 0 if no such width is known. */
+static double examine_step(const ForcingBounds *f, double from, double to, double resolved) {
+  double excused = f->shortest * (NARROWEST_IF_OVERESTIMATED / NARROWEST_PULSE);
+  if (resolved > f->shortest) excused = fmin(excused, resolved);
   /* Far from t = 0, a half may round to nothing. */
   double shortest = fmax(f->shortest, 1e-14 * fabs(from));
   read_at(f, from, f->first);
   while (to - from > shortest) {
     read_at(f, to, f->last);
-    if (hides_variation(f, (Interval){from, to})) {
+    if (hides_variation(f, (Interval){from, to}, excused)) {
       to = from + (to - from) / 2;
       continue;
     }
@@ -117,6 +120,10 @@ double forcing_bounds_limit(const ForcingBounds *f, double from, double to) {
     to = corner;
   }
   return to;
+}
+
+double forcing_bounds_limit(const ForcingBounds *f, double from, double to) {
+  return examine_step(f, from, to, 0);
 }
 
 /* The width up to which no step within a span can hide anything. That is a quarter of the shortest
@@ -160,7 +167,7 @@ double forcing_step_end(ForcingBounds *f, double from, double to) {
     }
     if (f->stride <= 2 * width) break;
   }
-  double end = forcing_bounds_limit(f, from, to);
+  double end = examine_step(f, from, to, f->safe.width);
   if (end == to || end - from > f->safe.width) return end;
   /* The forcing limits the steps, as a season does in a slow model, so cutting them loses none. */
   f->safe = examine_span(f, from, fmin(from + CUT_STEPS * width, f->horizon));
