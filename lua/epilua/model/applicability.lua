@@ -67,7 +67,7 @@ local REFUSALS = {
     CHAIN,
     {
       "noise",
-      '%s simulates events, and would leave out the noise; use m:stochastic { method = "sde" }',
+      '%s simulates events, and would leave out the noise; the method "sde" of stochastic runs takes it',
     },
     {
       "equations",
