@@ -28,12 +28,10 @@ static void load(void *context, size_t member, double *parameters, double *start
 
 static void store(void *context, size_t member, const Outcome *outcome) {
   const Job *job = context;
-  size_t width = job->system->state_count + job->system->observed_count;
   size_t time_count = job->request.time_count;
   job->failed[member] = outcome->failure.kind != FAILURE_NONE;
   job->outputs_at_jumps[member] = outcome->output_at_jump;
-  for (size_t i = 0; i < time_count; i++)
-    job->columns[member * time_count + i] = outcome->rows[(i + 1) * width - 1];
+  memcpy(job->columns + member * time_count, outcome->rows, time_count * sizeof(double));
 }
 
 /* Each task fills the lanes of a new solver once. Only its own parameters then differ between the
@@ -49,6 +47,25 @@ static Status solve_members(void *context, size_t worker, size_t first, size_t e
   return status;
 }
 
+static Status solve_alone(void *context, size_t worker, size_t member, size_t end) {
+  (void)worker, (void)end;
+  const Job *job = context;
+  Arena arena = {0};
+  Outcome outcome = {.rows = ARENA_NEW(&arena, double, job->request.time_count)};
+  double *parameters = ARENA_NEW(&arena, double, job->system->parameter_count);
+  double *start = ARENA_NEW(&arena, double, job->system->state_count);
+  Solver *solver = NULL;
+  Status status = arena.failed ? STATUS_NO_MEMORY : solver_new(job->system, &job->request, &solver);
+  if (status == STATUS_OK) {
+    load(context, member, parameters, start);
+    status = solver_run(solver, parameters, start, &outcome);
+  }
+  if (status == STATUS_OK) store(context, member, &outcome);
+  solver_free(solver);
+  arena_free(&arena);
+  return status;
+}
+
 static void push_member(lua_State *L, const Job *job, size_t member) {
   if (job->failed[member]) {
     lua_pushboolean(L, false);
@@ -59,10 +76,10 @@ static void push_member(lua_State *L, const Job *job, size_t member) {
     bind_set_number(L, "output_at_jump", job->outputs_at_jumps[member]);
 }
 
-/* run(system, request, { values, start, parameters, changes_start, start_changes, threads }) -> for
- * each of the parameters, the system's last column, with the field `output_at_jump` if there is
- * one; or false if its run failed. The system has one direction. `start_changes` has a row for each
- * position in `changes_start`, which are positions in `parameters`. */
+/* run(system, request, { values, start, parameters, changes_start, start_changes, threads, alone })
+ * -> for each of the parameters, the system's last column, with the field `output_at_jump` if there
+ * is one; or false if its run failed. The system has one direction. `start_changes` has a row for
+ * each of `changes_start`, which are positions in `parameters`. With `alone`, no lanes are used. */
 static int l_run(lua_State *L) {
   lua_settop(L, 3);
   const System *system = bind_system(L, 1);
@@ -79,10 +96,14 @@ static int l_run(lua_State *L) {
   job.columns = bind_scratch(L, count * job.request.time_count, sizeof(double));
   job.outputs_at_jumps = bind_scratch(L, count, sizeof(double));
   job.failed = bind_scratch(L, count, sizeof(bool));
+  size_t last = system->state_count + system->observed_count - 1;
+  job.request.kept_columns = &last, job.request.kept_count = 1;
 
-  bind_check(L, parallel_for((ParallelJob){count, batch_solver_width(system, &job.request),
-                                           bind_field_size(L, 3, "threads", 1), "parameters",
-                                           solve_members, &job}));
+  lua_getfield(L, 3, "alone");
+  size_t width = lua_toboolean(L, -1) ? 1 : batch_solver_width(system, &job.request);
+  bind_check(
+      L, parallel_for((ParallelJob){count, width, bind_field_size(L, 3, "threads", 1), "parameters",
+                                    width > 1 ? solve_members : solve_alone, &job}));
   lua_createtable(L, (int)count, 0);
   for (size_t member = 0; member < count; member++) {
     push_member(L, &job, member);

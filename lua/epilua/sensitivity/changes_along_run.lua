@@ -16,6 +16,8 @@ local solve = require "epilua.simulate.ode.solve"
 local IS_IMPLICIT = lists.set { "bdf", "rk4imp" }
 -- A larger model gets the Jacobian of its sensitivity equations only if its own run is stiff.
 local LARGEST_WITH_JACOBIAN = 40
+-- The implicit method in lanes costs as much as this many runs, even if most lanes are empty.
+local MOST_STIFF_ALONE = 4
 -- A model with more parameters than this gets a quicker first attempt, with ungated products and a wider
 -- tolerance. It takes that tolerance only if the quantity itself then keeps this relative accuracy.
 local MANY_PARAMETERS, QUICK_RTOL, QUICK_ACCURACY = 32, 1e-8, 1e-7
@@ -43,7 +45,7 @@ local function from_equations(m, asked, quantity, parameters, is_stiff, ungated)
   if asked.method == "auto" and not jacobian then asked.method = "rk45" end
 
   local job = { values = values, start = start, parameters = parameters, threads = settings.threads }
-  job.changes_start, job.start_changes = {}, {}
+  job.alone, job.changes_start, job.start_changes = is_stiff and #parameters <= MOST_STIFF_ALONE, {}, {}
   local start_changes = initial_values.changes(m)
   for k, parameter in ipairs(parameters) do
     if start_changes[parameter] then
