@@ -1,8 +1,11 @@
 /* core.equilibria. A `problem` is the table that epilua.equilibria.problem builds, a `face` lists
  * the states that are not zero, and `u` holds the unknowns of equilibria/log_system.h. */
+#include <math.h>
+
 #include "base/interrupt.h"
 #include "bind/support/matrices.h"
 #include "equilibria/branch.h"
+#include "equilibria/delay_lyapunov.h"
 #include "equilibria/invasion.h"
 
 /* Pushes the table `key` of the problem, and returns the frame of its kernel. */
@@ -59,6 +62,23 @@ static Linearisation read_linearisation(lua_State *L) {
   return l;
 }
 
+/* From the problem's `delays`, if it has any. */
+static DelayLinearisation *read_delays(lua_State *L) {
+  luaL_checkstack(L, 2 * LUA_MINSTACK, NULL);
+  if (lua_getfield(L, 1, "delays") == LUA_TNIL) return NULL;
+  DelayLinearisation *d = bind_scratch(L, 1, sizeof *d);
+  DelayedSlopes *s = &d->slopes;
+  d->frame = open_part(L, "delays", &s->pattern);
+  int part = lua_gettop(L);
+  s->delay_count = bind_field_length(L, part, "lengths");
+  s->delay_of = bind_field_indices_exactly(L, part, "delay_of", s->delay_count, s->pattern.count);
+  d->totals = bind_field_numbers(L, part, "totals", &d->total_count);
+  d->total_count /= s->pattern.size;
+  d->work = bind_scratch(L, s->pattern.size + 4 * (s->pattern.count + s->delay_count + 1),
+                         sizeof(double));
+  return d;
+}
+
 /* Pushes { u, vector }. */
 static void push_root(lua_State *L, LogSystem *system, const double *u) {
   log_system_load(system, u);
@@ -72,6 +92,7 @@ static void set_stability(lua_State *L, Stability stability) {
   bind_set_string(L, "singularity", SINGULARITIES[stability.singularity]);
   bind_set_flag(L, "growing", stability.growing);
   bind_set_flag(L, "neutral", stability.neutral);
+  if (stability.unresolved) bind_set_flag(L, "unresolved", true);
   bind_set_flag(L, "degenerate", stability.stationary && stability.singularity == SMOOTH);
 }
 
@@ -119,6 +140,9 @@ static void set_bifurcation(lua_State *L, const BranchProblem *b, const CurvePoi
   Bifurcation kind = branch_bifurcation(b, zero);
   bool rising = zero->to->u[s->face_size] > zero->from->u[s->face_size];
   bind_set_string(L, "kind", KINDS[kind]);
+  if (kind == HOPF && b->delays)
+    bind_set_number(L, "frequency",
+                    fabs(data->eigenvalues[zero->test - TEST_LEADING_EIGENVALUE].im));
   bind_set_flag(L, "already_unstable", branch_already_unstable(zero));
   bind_set_flag(L, "grows_above", curve_test_positive(zero->to, zero->test) == rising);
   bind_set_number(L, "uncertainty", s->width * branch_uncertainty(b, zero));
@@ -131,7 +155,7 @@ static void set_bifurcation(lua_State *L, const BranchProblem *b, const CurvePoi
 static int l_follow(lua_State *L) {
   BranchProblem b = read_system(L);
   Linearisation linearisation = read_linearisation(L);
-  b.linearisation = &linearisation;
+  b.linearisation = &linearisation, b.delays = read_delays(L);
   Curve curve;
   size_t p = b.system->face_size;
   bind_check(L, branch_follow(&b, bind_numbers_exactly(L, 3, p + 1), &curve));
@@ -175,6 +199,47 @@ static int l_spectrum(lua_State *L) {
   return push_spectrum(L, stability, eigenvalues, l.dimension);
 }
 
+/* delay_spectrum(problem, vector, decaying) -> Spectrum, with up to about `decaying` roots that
+ * decay. The problem needs only its `delays` and `values`. */
+static int l_delay_spectrum(lua_State *L) {
+  size_t decaying = (size_t)luaL_checkinteger(L, 3);
+  bool has_terms = lua_getfield(L, 1, "terms") != LUA_TNIL;
+  Linearisation at_rest = has_terms ? read_linearisation(L) : (Linearisation){0};
+  DelayLinearisation *d = read_delays(L);
+  luaL_argcheck(L, d, 1, "no delays");
+  const double *parameters = bind_field_numbers(L, 1, "values", &(size_t){0});
+  const double *state = bind_numbers_exactly(L, 2, d->slopes.pattern.size);
+  DelayRoots found = {.capacity = d->slopes.pattern.size + DELAY_MOST_UNKNOWNS};
+  found.roots = bind_scratch(L, found.capacity, sizeof *found.roots);
+  found.errors = bind_scratch(L, found.capacity, sizeof *found.errors);
+  Stability stability = {.singularity = SMOOTH};
+  bind_check(L, delay_stability(d, has_terms ? &at_rest : NULL, parameters, state, decaying, &found,
+                                &stability));
+  return push_spectrum(L, stability, found.roots, found.count);
+}
+
+/* delay_lyapunov(problem, vector, frequency, slow, kernel) -> the coefficient and its error; see
+ * equilibria/delay_lyapunov.h */
+static int l_delay_lyapunov(lua_State *L) {
+  double frequency = luaL_checknumber(L, 3), slow = luaL_checknumber(L, 4);
+  DelayedForms forms = {.frame = ((KernelHandle *)luaL_checkudata(L, 5, KERNEL_TYPE))->frame};
+  DelayLinearisation *d = read_delays(L);
+  luaL_argcheck(L, d, 1, "no delays");
+  lua_getfield(L, 1, "delays");
+  int part = lua_gettop(L);
+  forms.states = bind_field_indices(L, part, "read_states", d->slopes.pattern.size, &forms.count);
+  forms.delay_of =
+      bind_field_indices_exactly(L, part, "read_delays", d->slopes.delay_count, forms.count);
+  const double *parameters = bind_field_numbers(L, 1, "values", &(size_t){0});
+  const double *state = bind_numbers_exactly(L, 2, d->slopes.pattern.size);
+  if (!delay_linearise(d, parameters, state)) return 0;
+  frame_prepare(forms.frame, parameters);
+  Lyapunov form;
+  bind_check(L, delay_lyapunov(&d->slopes, &forms, state, frequency, slow, &form));
+  lua_pushnumber(L, form.coefficient), lua_pushnumber(L, form.error);
+  return 2;
+}
+
 /* linearise(problem, vector) -> the rows of the Jacobian, restricted to changes that keep the
  * conserved totals; or nil if the rates are not smooth there */
 static int l_linearise(lua_State *L) {
@@ -198,4 +263,5 @@ static int l_matrix_spectrum(lua_State *L) {
 
 BIND_MODULE(equilibria, {"search", l_search}, {"solve", l_solve}, {"follow", l_follow},
             {"spectrum", l_spectrum}, {"linearise", l_linearise},
-            {"matrix_spectrum", l_matrix_spectrum})
+            {"matrix_spectrum", l_matrix_spectrum}, {"delay_spectrum", l_delay_spectrum},
+            {"delay_lyapunov", l_delay_lyapunov})

@@ -20,6 +20,13 @@ static const double SLOW = 1e-3, STALLED = 1e-6, STOPPED = 1e-9;
 /* A branch ends at this logarithm of a state, just inside the LARGEST_LOG of log_system.c. */
 static const double SMALLEST_LOG = -110;
 
+/* With delays, this many decaying roots are found, so that a crossing has one on each side. */
+enum { DECAYING_ROOTS = 4 };
+
+static size_t eigenvalue_count(const BranchProblem *b) {
+  return b->linearisation->dimension + (b->delays ? DELAY_MOST_UNKNOWNS : 0);
+}
+
 static double speed(const BranchProblem *b, const CurvePoint *point) {
   return fabs(point->tangent[b->system->face_size]) / curve_parameter_scale(&b->residual, point->u);
 }
@@ -57,11 +64,11 @@ static void evaluate_tests(const BranchProblem *b, CurvePoint *point) {
   point->tests[TEST_FOLD] = point->tangent[b->system->face_size];
   if (own->stability.singularity != SMOOTH) {
     /* Without eigenvalues, a state is either known to be unstable or not known at all. */
-    for (size_t i = 0; i < l->dimension; i++)
+    for (size_t i = 0; i < eigenvalue_count(b); i++)
       rates[i] = i == 0 && own->stability.growing > 0 ? 1 : NAN, errors[i] = 0;
     return;
   }
-  for (size_t i = 0; i < l->dimension; i++) {
+  for (size_t i = 0; i < eigenvalue_count(b); i++) {
     Eigenvalue z = own->eigenvalues[i];
     double rate = growth_rate(z, l->discrete), error = errors[i];
     size_t k = i;
@@ -72,11 +79,22 @@ static void evaluate_tests(const BranchProblem *b, CurvePoint *point) {
   }
 }
 
+/* Puts the characteristic roots in the place of the eigenvalues. Those that were not computed lie
+ * far to the left, or have no sign if the roots are not resolved. */
+static Status judge_with_delays(const BranchProblem *b, BranchPoint *own, double *errors) {
+  DelayRoots found = {.roots = own->eigenvalues, .errors = errors, .capacity = eigenvalue_count(b)};
+  Status status = delay_stability(b->delays, b->linearisation, b->system->parameters,
+                                  b->system->states, DECAYING_ROOTS, &found, &own->stability);
+  for (size_t k = found.count; k < found.capacity; k++)
+    own->eigenvalues[k] = (Eigenvalue){found.resolved ? -INFINITY : NAN, 0}, errors[k] = 0;
+  return status;
+}
+
 static Status examine(void *context, const CurvePoint *previous, CurvePoint *point) {
   BranchProblem *b = context;
   BranchPoint *own = point->data = ARENA_NEW(b->arena, BranchPoint, 1);
   if (!own) return STATUS_NO_MEMORY;
-  size_t dimension = b->linearisation->dimension;
+  size_t dimension = eigenvalue_count(b);
   own->peaks = ARENA_NEW(b->arena, double, b->system->face_size);
   own->eigenvalues = ARENA_NEW(b->arena, Eigenvalue, dimension);
   if (b->arena->failed) return STATUS_NO_MEMORY;
@@ -84,6 +102,8 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
   Status status =
       state_stability(b->linearisation, b->system->parameters, b->system->states, own->eigenvalues,
                       point->errors + TEST_LEADING_EIGENVALUE, &own->stability);
+  if (b->delays && status == STATUS_OK && own->stability.singularity == SMOOTH)
+    status = judge_with_delays(b, own, point->errors + TEST_LEADING_EIGENVALUE);
   const BranchPoint *before = previous ? previous->data : NULL;
   control_step(b, before, point);
   evaluate_tests(b, point);
@@ -103,7 +123,7 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
 }
 
 Status branch_follow(BranchProblem *b, const double *guess, Curve *curve) {
-  CurveProblem problem = {b->residual, 1 + b->linearisation->dimension, examine, b};
+  CurveProblem problem = {b->residual, 1 + eigenvalue_count(b), examine, b};
   return curve_follow(b->arena, &problem, guess, curve);
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "continuation/curve.h"
+#include "equilibria/delay_stability.h"
 #include "equilibria/log_system.h"
-#include "equilibria/stability.h"
 
 /* The `data` of each point of a branch. */
 typedef struct {
@@ -23,8 +23,9 @@ typedef struct {
   Arena *arena;
   LogSystem *system;
   Linearisation *linearisation;
-  const double *scales; /* the usual size of each state */
-  Residual residual;    /* the system's */
+  DelayLinearisation *delays; /* NULL if the model has none */
+  const double *scales;       /* the usual size of each state */
+  Residual residual;          /* the system's */
 } BranchProblem;
 
 /* See curve_follow. */

@@ -19,19 +19,23 @@ static const double DOUBTFUL = 10;
 static const double TERM_ERROR = 1e-13, LEAST_ERROR = 1e-15;
 static const double ON_SWITCH = 1e-12; /* the relative distance that counts as none */
 
-/* Corrects the slopes at a state with zeros, from those at three tiny values in their place. This
- * shows the inner side of a corner, and the limit of 0 * inf. It also shows that the slope of
- * I ^ 0.99 is infinite, although it is small at any I that a double can hold. */
-static void take_limits(Linearisation *l, const double *state, double *slopes) {
+/* The slopes are taken at three tiny values in the place of each zero. This shows the inner side of
+ * a corner, and the limit of 0 * inf. It also shows that the slope of I ^ 0.99 is infinite,
+ * although it is small at any I that a double can hold. */
+void take_limits(Frame *frame, size_t size, size_t count, size_t stride, const double *state,
+                 double *slopes) {
   static const double TINY[] = {1e-150, 1e-120, 1e-90};
-  size_t stride = l->jacobian.count + 2;
+  size_t zero = 0;
+  while (zero < size && state[zero] != 0)
+    zero++;
+  if (zero == size) return;
   double *inside = slopes + stride, *moved = slopes + 4 * stride;
   for (size_t level = 0; level < 3; level++) {
-    for (size_t i = 0; i < l->jacobian.size; i++)
+    for (size_t i = 0; i < size; i++)
       moved[i] = state[i] == 0 ? TINY[level] : state[i];
-    frame_run(l->frame, &(double){0}, moved, NULL, inside + level * stride);
+    frame_run(frame, &(double){0}, moved, NULL, inside + level * stride);
   }
-  for (size_t k = 0; k < l->jacobian.count; k++) {
+  for (size_t k = 0; k < count; k++) {
     double slope = inside[k], change = slope - inside[stride + k];
     double earlier = inside[stride + k] - inside[2 * stride + k];
     if (change != 0 && !isnan(slopes[k])) continue;
@@ -45,16 +49,14 @@ static void take_limits(Linearisation *l, const double *state, double *slopes) {
 
 Singularity linearise(Linearisation *l, const double *parameters, const double *state,
                       bool *steep) {
-  size_t count = l->jacobian.count, n = l->dimension, zero = 0;
+  size_t count = l->jacobian.count, n = l->dimension;
   double *slopes = l->work, largest = 0;
   frame_prepare(l->frame, parameters);
   frame_run(l->frame, &(double){0}, state, NULL, slopes);
   l->jump_distance = slopes[count + 1], *steep = false;
   if (isnan(slopes[count])) return SINGULAR_LIMIT;
   if (!(l->jump_distance > ON_SWITCH)) return SINGULAR_JUMP;
-  while (zero < l->jacobian.size && state[zero] != 0)
-    zero++;
-  if (zero < l->jacobian.size) take_limits(l, state, slopes);
+  take_limits(l->frame, l->jacobian.size, count, count + 2, state, slopes);
   for (size_t k = 0; k < count; k++)
     if (isfinite(slopes[k])) largest = fmax(largest, fabs(slopes[k]));
   memset(l->matrix, 0, n * n * sizeof(double));
@@ -77,21 +79,31 @@ double growth_rate(Eigenvalue z, bool discrete) {
   return discrete ? hypot(z.re, z.im) - 1 : z.re;
 }
 
-/* Adds the sizes of the terms in each entry of the matrix. */
-static void add_term_sizes(Arena *arena, const Linearisation *l, const double *parameters,
-                           const double *state, double *sizes) {
-  size_t n = l->dimension, count = l->equation_count;
+double *slope_term_sizes(Arena *arena, const Linearisation *l, const double *parameters,
+                         const double *state) {
+  size_t size = l->jacobian.size, count = l->equation_count;
+  double *sizes = ARENA_NEW(arena, double, (size * size));
   double *outputs = ARENA_NEW(arena, double, (2 * count + l->term_slopes.count));
-  if (!outputs) return;
+  if (arena->failed) return NULL;
   frame_prepare(l->terms, parameters);
   frame_run(l->terms, &(double){0}, state, NULL, outputs);
   for (size_t k = 0; k < l->term_slopes.count; k++) {
     size_t equation = l->term_slopes.rows[k] % count, column = l->term_slopes.columns[k];
     double slope = outputs[2 * count + k];
-    if (equation >= l->jacobian.size || column >= l->jacobian.size || !isfinite(slope)) continue;
-    for (size_t j = 0, row = l->row_of[equation]; row < n && j < n; j++)
-      sizes[row * n + j] += fabs(slope * l->basis[column * n + j]);
+    if (equation < size && column < size && isfinite(slope))
+      sizes[equation * size + column] += fabs(slope);
   }
+  return sizes;
+}
+
+/* Adds the sizes of the terms in each entry of the matrix. */
+static void add_term_sizes(Arena *arena, const Linearisation *l, const double *parameters,
+                           const double *state, double *sizes) {
+  size_t n = l->dimension, size = l->jacobian.size;
+  const double *terms = slope_term_sizes(arena, l, parameters, state);
+  for (size_t k = 0; terms && k < size * size; k++)
+    for (size_t j = 0, row = l->row_of[k / size]; terms[k] != 0 && row < n && j < n; j++)
+      sizes[row * n + j] += terms[k] * fabs(l->basis[k % size * n + j]);
 }
 
 /* Computes the eigenvalues again, and lowers their `errors` to what two perturbations show. The

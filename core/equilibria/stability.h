@@ -38,7 +38,18 @@ typedef struct {
   /* How many eigenvalues grow, how many neither grow nor decay, and how many of those do not rotate
    * either. An infinite slope can still show that some grow. */
   size_t growing, neutral, stationary;
+  bool unresolved; /* with delays: more may grow than were found */
 } Stability;
+
+/* Corrects `count` slopes at a state of `size` values, some of which may be zero, to their limits
+ * from inside. They are the first of the prepared frame's `stride` outputs, and are followed by
+ * room for 3 more sets of outputs and for a state. */
+void take_limits(Frame *frame, size_t size, size_t count, size_t stride, const double *state,
+                 double *slopes);
+/* For the slope of each rate in each state, the sum of the sizes of its terms. NULL if memory runs
+ * out. */
+double *slope_term_sizes(Arena *arena, const Linearisation *l, const double *parameters,
+                         const double *state);
 
 /* Fills the matrix if it returns SMOOTH, and also if `steep` is set: infinite slopes are then
  * replaced by very large ones. */

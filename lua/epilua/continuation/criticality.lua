@@ -27,7 +27,7 @@ end
 ---@param node BranchNode a Hopf point
 ---@return NormalForm
 function criticality.normal_form(problem, node)
-  if problem.model:has_lags() or problem.model:space() then return { frequency = node.frequency } end
+  if problem.delays then return require "epilua.continuation.delay_normal_form"(problem, node) end
   local expansion = new_expansion(problem, node.vector, {})
   expansion.values[problem.parameter] = node.value
   return core.lyapunov(expansion, node.vector)

@@ -26,6 +26,7 @@ local CHECKS_TOTALS = lists.set { 2, 3, 10 } -- the searches, near the ends, tha
 ---@field may_branch boolean? it is a branch point, and a branch with no negative state may leave it
 ---@field uncertainty number? how far rounding error may have moved a bifurcation's value
 ---@field grows_above boolean? at a bifurcation, whether the eigenvalue that crosses grows above it
+---@field frequency number? at a Hopf point of a model with delays
 ---@field tangent number[]? at an end, the direction in which `u` leaves
 ---@field ending "boundary"|"lost"|nil at an end that is on a smaller face, or could not be passed
 ---@field extrapolated number? the parameter at the boundary, if rounding error ends the branch short of it
@@ -67,6 +68,16 @@ end
 ---@return Branch?
 local function follow(problem, root, name)
   local nodes = core.follow(problem, root.face, root.u)
+  local unresolved = lists.filter(nodes, function(node) return node.unresolved end)
+  if unresolved[1] then
+    check.warn(
+      "the characteristic roots were not all found between %s = %.7g and %.7g, so bifurcations may be "
+        .. "missing there; see m:equilibria()",
+      name,
+      unresolved[1].value,
+      unresolved[#unresolved].value
+    )
+  end
   for _, node in ipairs(nodes) do
     if node.ending == "lost" and math.abs(node.u[#node.u] - 0.5) < 0.5 - 1e-6 then
       check.warn(
@@ -119,6 +130,12 @@ return function(m, parameter, options)
   local function problem_at(share, totals)
     local changes = { [instance.analysed(m):parameters().names[parameter]] = from + share * width }
     return new_problem(instance.changed(m, changes), "continuation", options.time, parameter, totals)
+  end
+  if instance.analysed(m):has_lags() then
+    for _, value in ipairs { from, options.to } do
+      local changes = { [instance.analysed(m):parameters().names[parameter]] = value }
+      require("epilua.equilibria.delays").require_valid(instance.changed(m, changes))
+    end
   end
   local problem, branches, shares, warned = problem_at(SHARES[1]), {}, lists.joined(SHARES), false
   problem.values[parameter], problem.to, problem.width = from, options.to, width

@@ -7,8 +7,10 @@ return {
   ["uniform states only; diffusion may unsettle one that is stable when mixed"] =
     "équilibres homogènes seulement ; la diffusion peut déstabiliser un équilibre qui est "
     .. "stable sans elle",
-  ["stability is not judged with a delay; simulate from near the state"] =
-    "la stabilité n'est pas évaluée en présence d'un retard ; simulez à partir d'un état voisin",
+  ["the characteristic roots of state %d were not all found, as a rate has a corner there or "
+    .. "the delays are too long or too many; simulate from near it"] =
+    "les racines caractéristiques de l'équilibre %d n'ont pas toutes été trouvées, car un taux y a un "
+    .. "point anguleux, ou les retards sont trop longs ou trop nombreux ; simulez à partir d'un état voisin",
   ["state %d has no eigenvalues, as a rate jumps there; it is judged by a perturbed run"] =
     "l'équilibre %d n'a pas de valeurs propres, car un taux y est discontinu ; sa stabilité "
     .. "est évaluée par une simulation perturbée",

@@ -18,7 +18,8 @@ local text = require "epilua.support.text"
 ---@field state State
 ---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
 ---@field stability string "stable", "unstable" or "neutral"; "unknown" if it cannot be judged
----@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers
+---@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers;
+---with a delay, the rightmost characteristic roots
 ---@field limit boolean? true if a rate is 0 / 0 there, so that it has no eigenvalues
 ---@field sliding boolean? true if it rests on a switch, such as `if I > 0.2`; its eigenvalues are along it
 ---@field continuum boolean? true if it stands for a whole line or surface of equilibria
@@ -36,6 +37,9 @@ local NO_EIGENVALUES = {
   limit = "attracts once what dies out there is wholly gone; until then a ratio of its parts may act",
   slope = "has no eigenvalues, as a rate has no finite slope there",
 }
+
+local UNRESOLVED = "the characteristic roots of state %d were not all found, as a rate has a corner there or "
+  .. "the delays are too long or too many; simulate from near it"
 
 local EQUILIBRIUM = {
   __name = "equilibrium",
@@ -156,8 +160,9 @@ local function equilibria(m, options)
   local problem = new_problem(m, "the search for equilibria", options.time)
   local roots, by_whole_compartments = search.all(problem, options.effort)
   local model, list, notes = problem.model, {}, {}
-  local delayed = model:has_lags() and not model:space()
-  if delayed then require("epilua.model.fixed_stages").warn_of_surplus(m, problem.start) end
+  if model:has_lags() and not model:space() then
+    require("epilua.model.fixed_stages").warn_of_surplus(m, problem.start)
+  end
   local sliding, omitted = search_sliding(problem, options.effort)
   roots = lists.joined(roots, sliding)
   sort(problem, roots)
@@ -168,18 +173,22 @@ local function equilibria(m, options)
     note(problem.counters[position], "%s only counts, and is left at its initial value", name)
   end
   for i, root in ipairs(roots) do
+    if problem.delays and not (root.singularity or root.sliding) then
+      root = lists.with(root, require("epilua.equilibria.delays").spectrum(problem, root.vector))
+    end
     local verdict = root.stability or stability.verdict(problem, root.vector, root)
     list[i] = setmetatable({
       state = state.new(model, root.vector),
       kind = search.kind(problem, root.vector),
       stability = verdict,
-      eigenvalues = matrix.eigenvalue_list(model:has_lags() and {} or root.eigenvalues),
+      eigenvalues = matrix.eigenvalue_list(root.eigenvalues),
       limit = root.singularity == "limit" or nil,
       sliding = root.sliding,
       continuum = root.continuum,
     }, EQUILIBRIUM)
     local remark = NO_EIGENVALUES[root.singularity]
     note(remark and (root.singularity ~= "limit" or verdict == "stable"), "state %d %s", i, remark)
+    note(root.unresolved, UNRESOLVED, i)
     note(root.sliding, "state %d rests on a switch, where the rates of its two sides cancel", i)
   end
   note(omitted, "%s", omitted)
@@ -188,7 +197,6 @@ local function equilibria(m, options)
     "states in which only some strata of a compartment are empty were not all searched"
   )
   note(model:space(), "uniform states only; diffusion may unsettle one that is stable when mixed")
-  note(delayed, "stability is not judged with a delay; simulate from near the state")
   contents[list] = { names = model:compartments().names, caveats = notes }
   return setmetatable(list, metatable)
 end

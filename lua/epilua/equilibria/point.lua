@@ -53,6 +53,16 @@ function point.rates(m, given, time)
   return require_finite(m, autonomous.evaluate(m, "rhs", rhs, read(m, given, time)), nil, "")
 end
 
+---The rightmost characteristic roots of a model with delays, as if the state had always been held.
+---@param m Model
+---@param given State?
+---@param time number?
+---@return Eigenvalues
+function point.characteristic_roots(m, given, time)
+  instance.analysed(m):require("rates", "the spectrum")
+  return require("epilua.equilibria.delays").all_roots(m, read(m, given, time))
+end
+
 ---@param m Model
 ---@param given State?
 ---@param time number?

@@ -34,6 +34,7 @@ local MOST_COMPARTMENTS = 300
 ---@field terms ProductionDestruction
 ---@field switches SwitchingSurface[]
 ---@field jacobian Linearisation
+---@field delays DelayLinearisation? if the model has lags
 ---@field always integer? a position that is present on every face
 
 ---@param model AnalysedModel
@@ -129,6 +130,9 @@ return function(m, what, time, parameter, totals)
     return { terms = terms, switches = surfaces, jacobian = jacobian }
   end)
   lists.with(compiled, problem)
+  if model:has_lags() then
+    problem.delays = require("epilua.equilibria.delays").linearisation(m, time, problem.counters)
+  end
 
   if #problem.infected > 0 and not model:is_discrete() then
     local ok, vector = check.attempt(disease_free.vector, m, "equilibria", time)

@@ -30,6 +30,7 @@ local CORNERS = lists.set { "min", "max", "abs", "floor", "segment", "less", "le
 ---@field growing boolean some direction is known to grow
 ---@field neutral boolean some direction neither grows nor decays
 ---@field degenerate boolean an eigenvalue is 0, or a multiplier 1, as on a continuum
+---@field unresolved boolean? with a delay, more roots may grow than were found
 
 ---The Jacobian within the conserved totals: the last compartment of each is put in terms of the rest.
 ---@param problem EquilibriumProblem
@@ -75,6 +76,8 @@ local function perturb(problem, vector, on_jump)
   if model:is_discrete() or model:space() or model:graph():uses(model:rhs(), "time") then
     return "unknown"
   end
+  -- A lag with a history of its own would start the run far from the state.
+  if lists.any(model:lags(), function(lag) return lag.before end) then return "unknown" end
   local start = lists.map(
     vector,
     function(value, i)
@@ -116,8 +119,8 @@ end
 function stability.verdict(problem, vector, spectrum)
   if spectrum.singularity == "slope" then return spectrum.growing and "unstable" or "unknown" end
   if spectrum.singularity then return perturb(problem, vector, spectrum.singularity == "jump") end
-  if problem.model:has_lags() then return "unknown" end
   if spectrum.growing then return "unstable" end
+  if spectrum.unresolved then return "unknown" end
   -- Diffusion can unsettle a state that is stable when mixed.
   return problem.model:space() and "unknown" or spectrum.neutral and "neutral" or "stable"
 end

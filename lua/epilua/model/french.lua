@@ -12,19 +12,17 @@ return {
   ["whose rates depend on position or on an integral"] =
     "dont les taux dépendent de la position ou d'une intégrale",
   ["with a delay"] = "à retard",
-  ["with a delay, whose stability it would misjudge; simulate instead"] =
-    "à retard, dont la stabilité serait mal évaluée ; faites plutôt une simulation",
+  ["with a delay, whose stability it would misjudge; use m:equilibria or m:eigenvalues"] =
+    "à retard, dont la stabilité serait mal évaluée ; utilisez m:equilibria ou m:eigenvalues",
   ["%s needs to know which flows are new infections; write them as infection(S, I, rate), or, in"
     .. " a model written with deriv, as infection(nil, I, rate) in place of that term of dI/dt"] =
     "%s suppose de savoir quels flux sont de nouvelles infections ; écrivez-les infection(S, "
     .. "I, rate) ou, dans un modèle écrit avec deriv, infection(nil, I, rate) à la place de ce "
     .. "terme de dI/dt",
-  ["%s does not apply with a delay or diffusion, whose bifurcations it would miss"] =
-    "%s ne s'applique pas en présence d'un retard ou de diffusion, dont les bifurcations lui "
-    .. "échapperaient",
-  ["continuation does not apply with a delay or diffusion, whose bifurcations it would miss"] =
-    "la continuation ne s'applique pas en présence d'un retard ou de diffusion, dont les "
-    .. "bifurcations lui échapperaient",
+  ["%s does not apply with diffusion, whose bifurcations it would miss"] =
+    "%s ne s'applique pas en présence de diffusion, dont les bifurcations lui échapperaient",
+  ["continuation does not apply with diffusion, whose bifurcations it would miss"] =
+    "la continuation ne s'applique pas en présence de diffusion, dont les bifurcations lui échapperaient",
   ["%s assumes constant rates, but this model is seasonal; pass time = ... to freeze them"] =
     "%s suppose des taux constants, mais ce modèle est saisonnier ; indiquez time = ... pour "
     .. "les figer",

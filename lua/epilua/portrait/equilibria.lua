@@ -70,7 +70,7 @@ function equilibria.of_model(plane, field)
     if own and stability == "stable" then
       each.stability, each.unstable_outside = stability, found.stability == "unstable" or nil
     end
-    each.type = (stability == each.stability and not found.sliding) and kind or nil
+    each.type = stability == each.stability and not (found.sliding or model:has_lags()) and kind or nil
     local function coincides(other)
       return field
         and math.abs(other.x - x) <= ZERO * math.abs(x)

@@ -48,6 +48,7 @@ return function(report, m, diagram)
   )[1]
   local options = point
     and report.analysed:size() <= MOST_COMPARTMENTS
+    and not report.analysed:has_lags()
     and choose_second(m, diagram, point)
   if not options then return {} end
   local ok, regions = check.quietly(diagram.regions, diagram, options)

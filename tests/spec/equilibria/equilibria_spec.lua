@@ -123,9 +123,7 @@ describe("m:equilibria", function()
     end
   end)
 
-  it("does not judge a delay by the Jacobian, and refuses seasons", function()
-    local list = sis(function(_ENV) return beta * S * lag(I, 9) / 1000 end):equilibria()
-    assert.same({ "unknown", 0 }, { list[2].stability, #list[2].eigenvalues })
+  it("refuses seasons", function()
     fails(function() epi.load("babesiosis_bouzid"):equilibria() end, "seasonal")
   end)
 

@@ -1,0 +1,257 @@
+/* The roots are the eigenvalues of the infinitesimal generator, which is discretised by the
+ * Legendre-tau method (Ito and Teglas, SIAM Journal on Control and Optimization 24, 1986). The past
+ * of each lagged quantity y is a series, y(t - s T) = sum u_i(t) P_i(2 s - 1) for i < N, and
+ *   T u_i' / (2 i + 1) = (-1)^i y - sum_{j >= i} u_j - sum_{j < i} (-1)^(i - j) u_j.
+ * That puts a Pade approximant in the place of exp(-z T). Its modulus is at most 1 in the right
+ * half-plane, so no false root appears where root_bounds.c excludes the true ones. And u_0 is the
+ * mean of the past, so the conserved totals carry over exactly, and each removes one unknown.
+ *
+ * Each irreducible block is solved alone. Its mesh resolves the frequencies that root_bounds.c
+ * allows, its roots are polished on the exact equation, and the argument principle checks them. */
+#include "equilibria/delay_roots.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/interrupt.h"
+#include "equilibria/root_bounds.h"
+
+/* N = LEAST_TERMS + TERMS_PER_RADIAN w T gives exp(-i w T) to about four digits. */
+static const double LEAST_TERMS = 3, TERMS_PER_RADIAN = 0.7;
+/* A mesh of this many unknowns is cheap, so it may be finer than the verdict needs. */
+static const double CHEAP_UNKNOWNS = 150;
+/* The roots are resolved to this share of the slower of 1 / T and the rates, left of the axis. */
+static const double MARGIN = 1e-3;
+/* The most that polishing may move a root, as a share of its size or of the gap between roots. */
+static const double MOST_MOVE = 0.02;
+/* The rounding errors of stability.c: of a term, of the largest rate, and the least. */
+static const double TERM_ERROR = 1e-13, SIMPLE_ERROR = 2e-12, LEAST_ERROR = 1e-15;
+
+typedef struct {
+  Eigenvalue z;
+  double error;
+} Root;
+
+typedef struct {
+  Root *roots;
+  size_t count, capacity;
+  double line; /* no root to the right of it is missing; positive if that is not known */
+} Found;
+
+static size_t terms_for(double frequency, double delay) {
+  return (size_t)ceil(LEAST_TERMS + fmin(1e6, TERMS_PER_RADIAN * frequency * delay));
+}
+
+static size_t unknowns_for(const Characteristic *c, double frequency) {
+  size_t count = 0;
+  for (size_t lag = 0; lag < c->lag_count; lag++)
+    count += terms_for(frequency, c->delays[lag]);
+  return count;
+}
+
+/* Fills the generator m, of `size` rows, and the weights of its unknowns in each total. */
+static void discretise(const Characteristic *c, double frequency, size_t size, double *m,
+                       double *totals) {
+  size_t n = c->size, first = n;
+  for (size_t i = 0; i < n; i++)
+    memcpy(m + i * size, c->a + i * n, n * sizeof *m);
+  for (size_t t = 0; t < c->total_count; t++)
+    memcpy(totals + t * size, c->totals + t * n, n * sizeof *m);
+  for (size_t lag = 0; lag < c->lag_count; lag++) {
+    size_t terms = terms_for(frequency, c->delays[lag]);
+    for (size_t i = 0; i < terms; i++) {
+      double *row = m + (first + i) * size, rate = (double)(2 * i + 1) / c->delays[lag];
+      for (size_t j = 0; j < n; j++) {
+        row[j] = (i % 2 ? -rate : rate) * c->c[lag * n + j];
+        m[j * size + first + i] = c->b[lag * n + j];
+      }
+      for (size_t j = 0; j < terms; j++)
+        row[first + j] = j < i && (i - j) % 2 ? rate : -rate;
+    }
+    for (size_t t = 0; t < c->total_count; t++)
+      totals[t * size + first] = c->delays[lag] * characteristic_lag_weight(c, t, lag);
+    first += terms;
+  }
+}
+
+/* The eigenvalues of the generator, with the pivot of each total put in terms of the rest. */
+static Status estimate(Arena *arena, const Characteristic *c, double frequency,
+                       Eigenvalue **estimates, size_t *count) {
+  size_t size = c->size + unknowns_for(c, frequency), kept = 0;
+  double *m = ARENA_NEW(arena, double, (size * (size + c->total_count)));
+  bool *is_pivot = ARENA_NEW(arena, bool, size);
+  *count = size - c->total_count, *estimates = ARENA_NEW(arena, Eigenvalue, size);
+  if (arena->failed) return STATUS_NO_MEMORY;
+  double *totals = m + size * size;
+  discretise(c, frequency, size, m, totals);
+  for (size_t t = 0; t < c->total_count; t++) {
+    is_pivot[c->pivots[t]] = true;
+    for (size_t i = 0; i < size; i++) {
+      double factor = m[i * size + c->pivots[t]];
+      for (size_t j = 0; j < size; j++)
+        m[i * size + j] -= factor * totals[t * size + j];
+    }
+  }
+  for (size_t k = 0; k < size * size; k++)
+    if (!is_pivot[k / size] && !is_pivot[k % size]) m[kept++] = m[k];
+  return kept ? eigenvalues_stiff(m, *count, *estimates) : STATUS_OK;
+}
+
+static int by_real_part(const void *left, const void *right) {
+  const Eigenvalue *a = left, *b = right;
+  if (a->re != b->re) return a->re < b->re ? 1 : -1;
+  return (a->im < b->im) - (a->im > b->im);
+}
+
+static bool is_found(const Found *found, Complex z) {
+  for (const Root *root = found->roots; root < found->roots + found->count; root++)
+    if (cabs(z - root->z.re - I * root->z.im) <= 1e-7 * cabs(z)) return true;
+  return false;
+}
+
+/* Polishes the estimates from the right, for as long as no root can be missing, and sets the line.
+ * `edge` is a line that the mesh is known to resolve. */
+static void polish(RootBounds *b, const Eigenvalue *estimates, size_t count, double frequency,
+                   double edge, size_t decaying, Found *found) {
+  bool has_lags = b->c->lag_count > 0;
+  found->line = has_lags ? edge : -INFINITY;
+  for (const Eigenvalue *e = estimates; e < estimates + count && !interrupt_requested(); e++) {
+    if (e->im < 0 || (has_lags && e->im > frequency && e->re < 0)) continue;
+    Complex guess = e->re + I * e->im, z = guess;
+    double sensitivity, error = SIMPLE_ERROR * (b->radius + cabs(z));
+    bool beyond = has_lags && e->re < edge;
+    if (beyond && (-e->re > frequency || root_frequency_bound(b, e->re, frequency) > frequency))
+      return;
+    bool converged = characteristic_polish(b->c, &z, &sensitivity);
+    bool strays = cabs(z - guess) > MOST_MOVE * fmin(cabs(z), 10 / b->longest) + error;
+    if (!converged || (strays && (e->re < 0 || is_found(found, z)))) {
+      if (beyond) return;
+      if (has_lags) continue;
+      z = guess, sensitivity = INFINITY;
+    }
+    error = fmin(error, TERM_ERROR * sensitivity) + LEAST_ERROR;
+    double im = fabs(cimag(z)) > error ? fabs(cimag(z)) : 0;
+    found->roots[found->count++] = (Root){{creal(z), im}, error};
+    if (e->im > 0) found->roots[found->count++] = (Root){{creal(z), 0 - im}, error};
+    if (creal(z) >= -2 * error) continue;
+    found->line = fmin(found->line, creal(z));
+    size_t taken = e->im > 0 ? 2 : 1;
+    if (decaying <= taken) {
+      found->line = creal(z);
+      return;
+    }
+    decaying -= taken;
+  }
+}
+
+/* Counts along the line in the left half-plane that is furthest from the roots. */
+static bool is_confirmed(RootBounds *b, Found *found, Eigenvalue *roots) {
+  double lowest = fmax(found->line, -fmin(b->radius, 1 / b->longest));
+  double above = 0, widest = 0, line = 0;
+  qsort(found->roots, found->count, sizeof(Root), by_real_part);
+  for (size_t k = 0; k <= found->count; k++) {
+    double below = k < found->count ? fmax(lowest, (roots[k] = found->roots[k].z).re) : lowest;
+    if (above - below > widest) widest = above - below, line = (above + below) / 2;
+    above = fmin(above, below);
+  }
+  return roots_are_complete(b, line, roots, found->count);
+}
+
+/* Adds the roots of one block to `all`. The mesh is refined until they are confirmed, and one that
+ * decays is among them. */
+static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, Found *all) {
+  RootBounds b;
+  Status status = root_bounds_new(arena, c, &b);
+  if (status != STATUS_OK) return status;
+  double edge = -MARGIN * fmin(b.radius, 1 / b.longest), frequency = 0;
+  if (c->lag_count > 0) {
+    double radians = fmin((double)decaying, CHEAP_UNKNOWNS / (double)c->lag_count);
+    frequency = root_frequency_bound(&b, edge, radians / b.longest);
+  }
+  bool affordable = unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS;
+  /* A coarse mesh can still find a root that grows. */
+  if (!affordable) frequency = CHEAP_UNKNOWNS / (double)c->lag_count / b.longest;
+  Found best = {.line = INFINITY};
+  while (unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS) {
+    Eigenvalue *estimates;
+    size_t count;
+    status = estimate(arena, c, frequency, &estimates, &count);
+    Found found = {.roots = ARENA_NEW(arena, Root, (count + 1))};
+    if (status != STATUS_OK || arena->failed) return arena->failed ? STATUS_NO_MEMORY : status;
+    polish(&b, estimates, count, frequency, edge, affordable ? decaying : 1, &found);
+    bool confirmed = c->lag_count == 0 || (affordable && is_confirmed(&b, &found, estimates));
+    if (interrupt_requested()) return STATUS_INTERRUPTED;
+    if (!confirmed) found.line = INFINITY;
+    if (found.line <= best.line) best = found;
+    if (c->lag_count == 0 || !affordable || (confirmed && found.count > 0)) break;
+    frequency *= 2;
+  }
+  if (!array_reserve(&all->roots, &all->capacity, all->count + best.count + 1, sizeof(Root)))
+    return STATUS_NO_MEMORY;
+  for (size_t k = 0; k < best.count; k++)
+    all->roots[all->count++] = best.roots[k];
+  all->line = fmax(all->line, best.line);
+  return STATUS_OK;
+}
+
+/* Gauss-Jordan elimination gives the block the totals that involve it, and takes its states out of
+ * the others. No later block depends on this one, so they are totals of the block alone. */
+static void take_totals(Characteristic *c, const size_t *place, size_t size, double *totals,
+                        size_t count, size_t *taken) {
+  size_t first = *taken;
+  for (size_t i = size; i-- > 0 && *taken < count;) {
+    double *row = totals + *taken * size;
+    size_t best = *taken;
+    for (size_t t = *taken; t < count; t++)
+      if (fabs(totals[t * size + i]) > fabs(totals[best * size + i])) best = t;
+    double pivot = totals[best * size + i];
+    if (place[i] >= c->size || pivot == 0) continue;
+    for (size_t j = 0; j < size; j++) {
+      double weight = totals[best * size + j] / pivot;
+      totals[best * size + j] = row[j], row[j] = weight;
+    }
+    for (size_t t = first; t < count; t++) {
+      double *other = totals + t * size, factor = other[i];
+      for (size_t j = 0; t != *taken && factor != 0 && j < size; j++) {
+        double rest = other[j] - factor * row[j];
+        other[j] = fabs(rest) > 1e-12 * fabs(other[j]) ? rest : 0;
+      }
+    }
+    c->pivots[c->total_count++] = place[i], ++*taken;
+  }
+  for (size_t k = 0; k < c->total_count * size; k++)
+    if (place[k % size] < c->size)
+      c->totals[k / size * c->size + place[k % size]] = totals[first * size + k];
+}
+
+Status delay_roots(const DelayedSlopes *slopes, const double *totals, size_t total_count,
+                   size_t decaying, DelayRoots *result) {
+  size_t n = slopes->pattern.size, taken = 0;
+  Arena arena = {0};
+  size_t *block_of = ARENA_NEW(&arena, size_t, n), *place = ARENA_NEW(&arena, size_t, n);
+  double *remaining = ARENA_NEW(&arena, double, (total_count * n + 1));
+  size_t blocks = sparse_components(&arena, slopes->pattern, slopes->values, block_of);
+  Status status = arena.failed ? STATUS_NO_MEMORY : STATUS_OK;
+  if (status == STATUS_OK) memcpy(remaining, totals, total_count * n * sizeof *totals);
+  Found all = {.line = -INFINITY};
+  for (size_t block = 0; block < blocks && status == STATUS_OK; block++) {
+    size_t size = 0;
+    for (size_t i = 0; i < n; i++)
+      place[i] = block_of[i] == block ? size++ : n;
+    Arena own = {0};
+    Characteristic c = characteristic_new(&own, slopes, place, size);
+    if (!own.failed) take_totals(&c, place, n, remaining, total_count, &taken);
+    status = own.failed ? STATUS_NO_MEMORY : solve_block(&own, &c, decaying, &all);
+    arena_free(&own);
+  }
+  if (all.count > 0) qsort(all.roots, all.count, sizeof(Root), by_real_part);
+  result->resolved = status == STATUS_OK && all.line < 0, result->count = 0;
+  for (size_t k = 0; k < all.count && k < result->capacity; k++) {
+    Root root = all.roots[k];
+    if (result->resolved ? root.z.re + root.error < all.line : root.z.re <= root.error) continue;
+    result->roots[result->count] = root.z, result->errors[result->count++] = root.error;
+  }
+  free(all.roots), arena_free(&arena);
+  return status;
+}
