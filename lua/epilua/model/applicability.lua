@@ -25,7 +25,7 @@ local UNMARKED = {
 }
 local SPACE = { "space", NO .. "with space; use strata for patches" }
 local CHAIN = { "delay", NO .. "with a delay; replace lag with a chain of compartments" }
-local MISSED = "%s does not apply with a delay or diffusion, whose bifurcations it would miss"
+local MISSED = "%s does not apply with diffusion, whose bifurcations it would miss"
 local ALONG_RUN = "%s does not apply with space, age or discrete time; use m:sweep"
 local NEEDS_ODE = "; it needs ordinary differential equations"
 local INSTEAD = NEEDS_ODE .. ", so use strata or a chain of compartments instead"
@@ -35,7 +35,10 @@ local INSTEAD = NEEDS_ODE .. ", so use strata or a chain of compartments instead
 local REFUSALS = {
   rates = { DISCRETE, AGES, NONLOCAL },
   jacobian = {
-    { "delay", NO .. "with a delay, whose stability it would misjudge; simulate instead" },
+    {
+      "delay",
+      NO .. "with a delay, whose stability it would misjudge; use m:equilibria or m:eigenvalues",
+    },
     DISCRETE,
     AGES,
     NONLOCAL,
@@ -46,7 +49,7 @@ local REFUSALS = {
   re_along_run = { { "space", "%s differs from place to place; give the state of one place" } },
   equilibria = { AGES, NONLOCAL },
   portrait = { SPACE, AGES },
-  continuation = { { "delay", MISSED }, { "space", MISSED }, AGES },
+  continuation = { { "space", MISSED }, AGES },
   cycles = {
     { "discrete", NO .. "in discrete time; use m:orbits" },
     { "space", NO .. "with space" .. INSTEAD },
