@@ -48,6 +48,8 @@ versioned = $(or $(shell objdump -p "$$($(CC) $(LDFLAGS) -print-file-name=$(1))"
 FLINT_LIBRARY ?= $(call versioned,libflint.so)
 ZIP_LIBRARY ?= $(call versioned,libzip.so)
 EXPAT_LIBRARY ?= $(call versioned,libexpat.so)
+KLU_LIBRARY ?= $(call versioned,libklu.so)
+$(BUILD)/core/linear/klu.o: INCLUDES += -DKLU_LIBRARY='"$(KLU_LIBRARY)"'
 $(BUILD)/core/xlsx/libraries.o: INCLUDES += -DZIP_LIBRARY='"$(ZIP_LIBRARY)"' -DEXPAT_LIBRARY='"$(EXPAT_LIBRARY)"'
 $(BUILD)/core/formula/flint.o: INCLUDES += -DFLINT_LIBRARY='"$(FLINT_LIBRARY)"'
 

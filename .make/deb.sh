@@ -29,7 +29,7 @@ mkdir -p $tree/DEBIAN
 printf 'Source: epilua\n\nPackage: epilua\nArchitecture: any\n' > debian/control
 libraries=$(dpkg-shlibdeps -O $tree/usr/bin/epilua)
 # These are loaded at run time, so that command cannot see them.
-for name in flint sleef zip expat; do
+for name in flint sleef klu zip expat; do
   file=$(grep -ao "lib${name}[-a-z]*\.so[.0-9]*" $tree/usr/bin/epilua | head -n 1)
   libraries="$libraries, $(dpkg-query --search "*/$file" | sed 's/:.*//; q')"
 done

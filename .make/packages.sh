@@ -22,6 +22,7 @@ missing() {
     library gsl || echo libgsl-dev
     header flint/fmpz_mpoly_factor.h || echo libflint-dev
     library sleef || echo libsleef-dev
+    header suitesparse/klu.h || echo libsuitesparse-dev
     header zip.h || echo libzip-dev
     header expat.h || echo libexpat1-dev
     library "$editor" || echo "lib${editor#lib}-dev"
