@@ -11,7 +11,13 @@ enum { PAGE = 4096, HUGE_BLOCK = 4 << 20 };
 
 struct ArenaBlock {
   struct ArenaBlock *next;
+  void (*release)(void *);
 };
+
+static void *memory_of(struct ArenaBlock *block) {
+  char *start = (char *)(block + 1);
+  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+}
 
 void *memory_advise(void *memory, size_t size) {
 #ifdef MADV_HUGEPAGE
@@ -31,8 +37,13 @@ void *arena_alloc(Arena *arena, size_t count, size_t size) {
   memory_advise(block, sizeof *block + ALIGNMENT + count * size);
   block->next = arena->blocks;
   arena->blocks = block;
-  char *start = (char *)(block + 1);
-  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+  return memory_of(block);
+}
+
+void *arena_alloc_released(Arena *arena, size_t size, void (*release)(void *)) {
+  void *memory = arena_alloc(arena, 1, size);
+  if (memory) arena->blocks->release = release;
+  return memory;
 }
 
 void arena_free(Arena *arena) {
@@ -41,6 +52,7 @@ void arena_free(Arena *arena) {
   *arena = (Arena){0};
   while (block) {
     struct ArenaBlock *next = block->next;
+    if (block->release) block->release(memory_of(block));
     free(block);
     block = next;
   }

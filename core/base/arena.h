@@ -12,6 +12,8 @@ typedef struct {
 
 /* Zeroed and aligned for any vector type. On failure, NULL with `failed` set. */
 void *arena_alloc(Arena *arena, size_t count, size_t size);
+/* One object, on which arena_free calls `release`. Later allocations are gone by then. */
+void *arena_alloc_released(Arena *arena, size_t size, void (*release)(void *));
 void arena_free(Arena *arena);
 
 #define ARENA_NEW(arena, type, count) ((type *)arena_alloc((arena), (count), sizeof(type)))

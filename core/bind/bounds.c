@@ -2,13 +2,26 @@
 #include "expr/bounds.h"
 #include "bind/support/symbols.h"
 
-/* Reads a list that holds the low and the high end of each interval in turn. */
+/* Reads a list that holds the low and the high end of each interval in turn, or else the table
+ * { count, known = the values of some or nil, otherwise = { low, high } }. */
 static const Interval *field_intervals(lua_State *L, const char *key) {
   size_t count;
   const double *ends = bind_field_numbers(L, 3, key, &count);
-  Interval *intervals = bind_scratch(L, count / 2, sizeof *intervals);
+  int field = lua_gettop(L) - 1;
+  size_t alike = bind_field_size(L, field, "count", 0);
+  Interval *intervals = bind_scratch(L, count / 2 + alike, sizeof *intervals);
   for (size_t i = 0; i < count / 2; i++)
     intervals[i] = (Interval){ends[2 * i], ends[2 * i + 1]};
+  if (alike == 0) return intervals;
+  ends = bind_field_numbers_exactly(L, field, "otherwise", 2);
+  bool any_known = lua_getfield(L, field, "known") == LUA_TTABLE;
+  for (size_t i = 0; i < alike; i++) {
+    intervals[i] = (Interval){ends[0], ends[1]};
+    if (!any_known) continue;
+    if (lua_geti(L, -1, (lua_Integer)i + 1) == LUA_TNUMBER)
+      intervals[i].low = intervals[i].high = lua_tonumber(L, -1);
+    lua_pop(L, 1);
+  }
   return intervals;
 }
 

@@ -159,6 +159,18 @@ static int l_substitute(lua_State *L) {
   return bind_push_exprs(L, 1, roots, count);
 }
 
+/* graph:substitute_each(list, from, to, opaque) -> the list as graph_substitute_each leaves it */
+static int l_substitute_each(lua_State *L) {
+  Graph *graph = bind_graph(L, 1);
+  size_t count, pairs, opaque_count;
+  Expr *roots = bind_exprs(L, 2, graph, &count), to = bind_expr(L, 4, graph);
+  const Expr *from = bind_exprs(L, 3, graph, &pairs);
+  const Expr *opaque = bind_exprs(L, 5, graph, &opaque_count);
+  luaL_argcheck(L, pairs == count, 3, "the lists differ in length");
+  bind_check(L, graph_substitute_each(graph, roots, count, from, to, opaque, opaque_count));
+  return bind_push_exprs(L, 1, roots, count);
+}
+
 /* graph:jacobian(outputs, leaves) -> { rows, columns, values }: three lists, with one item for each
  * derivative that is not identically zero, by row and then by column */
 static int l_jacobian(lua_State *L) {
@@ -265,6 +277,7 @@ static int l_new(lua_State *L) {
                                      {"reach", l_reach},
                                      {"leaves", l_leaves},
                                      {"substitute", l_substitute},
+                                     {"substitute_each", l_substitute_each},
                                      {"jacobian", l_jacobian},
                                      {"intermediates", l_intermediates},
                                      {"set_decider", l_set_decider},

@@ -101,6 +101,7 @@ static void propagate(Graph *g, const Expr *exprs, Adjoint *adjoints, size_t cou
 typedef struct {
   Graph *graph;
   const uint32_t *column_of; /* by node: its column plus one, or 0 */
+  bool *is_defined;          /* by column plus one */
   SparseJacobian *jacobian;
   size_t capacity;
 } Builder;
@@ -114,7 +115,7 @@ static Status collect_row(Builder *builder, uint32_t row, const Expr *exprs,
                           const Adjoint *adjoints, size_t count) {
   SparseJacobian *jacobian = builder->jacobian;
   size_t first = jacobian->count;
-  if (first > GRAPH_MAX_NODES) return STATUS_TOO_LARGE;
+  if (first > JACOBIAN_MAX_ENTRIES) return STATUS_TOO_LARGE;
   if (!array_reserve(&jacobian->entries, &builder->capacity, first + count, sizeof(JacobianEntry)))
     return STATUS_NO_MEMORY;
   for (size_t i = 0; i < count; i++) {
@@ -129,6 +130,13 @@ static Status collect_row(Builder *builder, uint32_t row, const Expr *exprs,
 static Status add_row(Builder *builder, uint32_t row, Expr output) {
   Graph *g = builder->graph;
   size_t count;
+  bool *is_defined = &builder->is_defined[builder->column_of[output]];
+  bool is_variable =
+      builder->column_of[output] && (*is_defined || op_arity(graph_node(g, output).op) == 0);
+  *is_defined = true;
+  if (is_variable)
+    return collect_row(builder, row, &output, &(Adjoint){.value = EXPR_ONE, .is_variable = true},
+                       1);
   Expr *exprs = graph_reach_within(g, &output, 1, builder->column_of, &count);
   Adjoint *adjoints = exprs ? calloc(count, sizeof *adjoints) : NULL;
   Status status = STATUS_NO_MEMORY;
@@ -136,7 +144,7 @@ static Status add_row(Builder *builder, uint32_t row, Expr output) {
     for (size_t i = 0; i < count; i++) {
       Node node = graph_node(g, exprs[i]);
       adjoints[i].varies = adjoints[i].is_variable =
-          builder->column_of[exprs[i]] && (exprs[i] != output || op_arity(node.op) == 0);
+          builder->column_of[exprs[i]] && exprs[i] != output;
       for (int k = 0; k < op_arity(node.op) && !adjoints[i].varies; k++)
         adjoints[i].varies |= adjoints[graph_position(g, node.operands[k])].varies;
     }
@@ -153,13 +161,14 @@ Status expr_jacobian(Graph *graph, const Expr *outputs, size_t output_count, con
                      size_t variable_count, SparseJacobian *jacobian) {
   *jacobian = (SparseJacobian){0};
   uint32_t *column_of = calloc(graph_size(graph), sizeof *column_of);
-  if (!column_of) return STATUS_NO_MEMORY;
-  for (size_t j = 0; j < variable_count; j++)
+  bool *is_defined = calloc(variable_count + 1, sizeof *is_defined);
+  Status status = column_of && is_defined ? STATUS_OK : STATUS_NO_MEMORY;
+  for (size_t j = 0; column_of && j < variable_count; j++)
     column_of[variables[j]] = (uint32_t)j + 1;
-  Builder builder = {graph, column_of, jacobian, 0};
-  Status status = STATUS_OK;
+  Builder builder = {graph, column_of, is_defined, jacobian, 0};
   for (uint32_t row = 0; row < output_count && status == STATUS_OK; row++)
     status = interrupt_requested() ? STATUS_INTERRUPTED : add_row(&builder, row, outputs[row]);
+  free(is_defined);
   free(column_of);
   return status;
 }

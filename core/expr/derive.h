@@ -3,6 +3,8 @@
 
 #include "expr/graph.h"
 
+enum { JACOBIAN_MAX_ENTRIES = 20000000 };
+
 typedef struct {
   uint32_t row, column;
   Expr value;
@@ -15,8 +17,8 @@ typedef struct {
 } SparseJacobian;
 
 /* d outputs[row] / d variables[column], where the variables are distinct. One that is no leaf is
- * taken as independent wherever it is an operand. A jump (a comparison, floor, a table's segment)
- * counts as locally constant. */
+ * taken as independent, except where it first is an output, which defines it. A jump (a comparison,
+ * floor, a table's segment) counts as locally constant. */
 Status expr_jacobian(Graph *graph, const Expr *outputs, size_t output_count, const Expr *variables,
                      size_t variable_count, SparseJacobian *jacobian);
 

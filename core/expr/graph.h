@@ -115,6 +115,9 @@ Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, 
 /* Replaces each from[i] with to[i] in `roots`, all at once. */
 Status graph_substitute(Graph *graph, Expr *roots, size_t count, const Expr *from, const Expr *to,
                         size_t pairs);
+/* Replaces from[i] with `to` in roots[i] alone, and not inside the `opaque` nodes. */
+Status graph_substitute_each(Graph *graph, Expr *roots, size_t count, const Expr *from, Expr to,
+                             const Expr *opaque, size_t opaque_count);
 
 /* The rest is for core/expr alone. It is here so that passes over millions of nodes can inline it.
  */

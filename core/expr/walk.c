@@ -3,11 +3,12 @@
 #include <string.h>
 
 #include "base/arena.h"
+#include "base/interrupt.h"
 #include "expr/ops.h"
 
 /* A walk that reaches more than this share of the nodes goes through all of them in order instead,
  * which suits the cache and needs no sorting. */
-enum { SWEEP_SHARE = 64 };
+enum { SWEEP_SHARE = 64, SHORT_LIST = 64 };
 
 typedef struct {
   Expr *items;
@@ -20,7 +21,7 @@ static bool is_listed(const Graph *graph, const ExprList *list, Expr expr) {
   return position < list->count && list->items[position] == expr;
 }
 
-static bool visit(Graph *graph, ExprList *list, Expr expr) {
+static inline bool visit(Graph *graph, ExprList *list, Expr expr) {
   if (is_listed(graph, list, expr)) return true;
   if (list->count == list->capacity &&
       !array_reserve(&list->items, &list->capacity, list->count + 1, sizeof(Expr)))
@@ -33,6 +34,32 @@ static bool visit(Graph *graph, ExprList *list, Expr expr) {
 static int compare_exprs(const void *a, const void *b) {
   Expr left = *(const Expr *)a, right = *(const Expr *)b;
   return (left > right) - (left < right);
+}
+
+/* By insertion if the list is short, and otherwise by a radix sort, one byte at a time. */
+static bool sort(ExprList *list) {
+  size_t n = list->count;
+  Expr *from = list->items;
+  for (size_t i = 1; n <= SHORT_LIST && i < n; i++) {
+    Expr item = from[i];
+    size_t j = i;
+    for (; j > 0 && from[j - 1] > item; j--)
+      from[j] = from[j - 1];
+    from[j] = item;
+  }
+  if (n <= SHORT_LIST) return true;
+  if (!array_reserve(&list->items, &list->capacity, 2 * n, sizeof(Expr))) return false;
+  for (unsigned pass = 0; pass < 4; pass++) {
+    Expr *to = list->items + (pass % 2 ? 0 : n), starts[257] = {0};
+    from = list->items + (pass % 2 ? n : 0);
+    for (size_t i = 0; i < n; i++)
+      starts[(from[i] >> 8 * pass & 255) + 1]++;
+    for (size_t digit = 1; digit < 256; digit++)
+      starts[digit] += starts[digit - 1];
+    for (size_t i = 0; i < n; i++)
+      to[starts[from[i] >> 8 * pass & 255]++] = from[i];
+  }
+  return true;
 }
 
 /* Completes a list that starts with the roots, in ascending order. Operands come before their
@@ -76,10 +103,7 @@ Expr *graph_reach_within(Graph *graph, const Expr *roots, size_t root_count,
     for (int i = 0; ok && i < op_arity(node->op); i++)
       ok = visit(graph, &list, node->operands[i]);
   }
-  if (ok && next < list.count)
-    ok = sweep(graph, &list, distinct_roots, barrier, end);
-  else if (ok)
-    qsort(list.items, list.count, sizeof(Expr), compare_exprs);
+  if (ok) ok = next < list.count ? sweep(graph, &list, distinct_roots, barrier, end) : sort(&list);
   if (!ok) {
     free(list.items);
     return NULL;
@@ -94,12 +118,15 @@ Expr *graph_reach(Graph *graph, const Expr *roots, size_t root_count, size_t *co
   return graph_reach_within(graph, roots, root_count, NULL, count);
 }
 
-Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, void *context) {
+/* With a barrier there is one root. */
+static Status rewrite_within(Graph *graph, Expr *roots, size_t count, const uint32_t *barrier,
+                             RewriteRule rule, void *context) {
   size_t reached;
-  Expr *exprs = graph_reach(graph, roots, count, &reached);
+  Expr *exprs = graph_reach_within(graph, roots, count, barrier, &reached);
   if (!exprs) return STATUS_NO_MEMORY;
   /* Each entry gives way to its replacement, which is all that later nodes need of it. */
   for (size_t i = 0; i < reached; i++) {
+    if (barrier && barrier[exprs[i]] && i + 1 < reached) continue;
     Node node = graph_node(graph, exprs[i]);
     for (int k = 0; k < op_arity(node.op); k++)
       node.operands[k] = exprs[graph_position(graph, node.operands[k])];
@@ -109,6 +136,10 @@ Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, 
     roots[i] = exprs[graph_position(graph, roots[i])];
   free(exprs);
   return graph->status;
+}
+
+Status graph_rewrite(Graph *graph, Expr *roots, size_t count, RewriteRule rule, void *context) {
+  return rewrite_within(graph, roots, count, NULL, rule, context);
 }
 
 typedef struct {
@@ -138,5 +169,23 @@ Status graph_substitute(Graph *graph, Expr *roots, size_t count, const Expr *fro
   Status status =
       graph_rewrite(graph, roots, count, substitute, &(Substitution){sorted, sorted + pairs});
   free(sorted);
+  return status;
+}
+
+Status graph_substitute_each(Graph *graph, Expr *roots, size_t count, const Expr *from, Expr to,
+                             const Expr *opaque, size_t opaque_count) {
+  uint32_t *barrier = opaque_count ? calloc(graph->count, sizeof *barrier) : NULL;
+  if (opaque_count && !barrier) return STATUS_NO_MEMORY;
+  for (size_t i = 0; i < opaque_count; i++)
+    barrier[opaque[i]] = 1;
+  Status status = STATUS_OK;
+  for (size_t i = 0; i < count && status == STATUS_OK; i++) {
+    const Replacement one[] = {{from[i], to}};
+    if (interrupt_requested()) status = STATUS_INTERRUPTED;
+    if (status == STATUS_OK && from[i] != to && !(barrier && barrier[roots[i]]))
+      status =
+          rewrite_within(graph, &roots[i], 1, barrier, substitute, &(Substitution){one, one + 1});
+  }
+  free(barrier);
   return status;
 }

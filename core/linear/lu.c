@@ -1,93 +1,84 @@
-/* LU factorisation with partial pivoting, P A = L U, by GSL's dense or banded routines (Golub and
- * Van Loan, Matrix Computations, sections 3.4 and 4.3). */
+/* LU factorisation with partial pivoting, P A = L U: by GSL for a small or dense matrix (Golub and
+ * Van Loan, Matrix Computations, section 3.4), and otherwise by KLU. Intermediates z = B x + D z
+ * are kept as more unknowns, in the rows (I - D) z - B x = 0. */
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
 
-#include "linear/sparse.h"
+#include "linear/klu.h"
 
-enum { LARGEST_ALWAYS_DENSE = 24 }; /* rows; a smaller matrix gains nothing from a band */
+enum { LARGEST_ALWAYS_DENSE = 24 }; /* rows */
 
 struct SparseLu {
   Pattern pattern;
-  gsl_matrix factors;
+  size_t size; /* with the intermediates */
+  bool keeps_diagonal;
+  KluFactors *sparse; /* or NULL */
+  gsl_matrix dense;
   gsl_permutation permutation;
-  /* For a band; `position` is NULL for a dense matrix. */
-  const size_t *position;
-  size_t below, above;
-  gsl_vector_uint pivots;
-  double *reordered;
+  double *padded;
 };
-
-static void choose_band(Arena *arena, SparseLu *lu) {
-  Pattern pattern = lu->pattern;
-  const size_t *position = sparse_band_order(arena, pattern);
-  if (!position) return;
-  lu->below = lu->above = 1; /* GSL's routines assume a band on both sides */
-  for (size_t k = 0; k < pattern.count; k++) {
-    size_t row = position[pattern.rows[k]], column = position[pattern.columns[k]];
-    if (row > column + lu->below) lu->below = row - column;
-    if (column > row + lu->above) lu->above = column - row;
-  }
-  if (2 * lu->below + lu->above + 1 < pattern.size) lu->position = position;
-}
 
 Status sparse_lu_new(Arena *arena, Pattern pattern, SparseLu **result) {
   SparseLu *lu = *result = ARENA_NEW(arena, SparseLu, 1);
   if (!lu) return STATUS_NO_MEMORY;
-  size_t n = pattern.size;
-  lu->pattern = pattern;
-  if (n > LARGEST_ALWAYS_DENSE) choose_band(arena, lu);
-  size_t width = lu->position ? 2 * lu->below + lu->above + 1 : n;
-  if (n * width > SPARSE_MAX_STORED) return STATUS_TOO_LARGE;
-  lu->factors = (gsl_matrix){
-      .size1 = n, .size2 = width, .tda = width, .data = ARENA_NEW(arena, double, (n * width))};
-  lu->permutation = (gsl_permutation){n, ARENA_NEW(arena, size_t, n)};
-  lu->pivots = (gsl_vector_uint){.size = n, .stride = 1, .data = ARENA_NEW(arena, unsigned, n)};
-  lu->reordered = ARENA_NEW(arena, double, n);
+  size_t n = sparse_full_size(pattern);
+  /* The row of a total is dense, and would fill all the others if it were an early pivot. */
+  *lu = (SparseLu){.pattern = pattern, .size = n, .keeps_diagonal = n > pattern.size};
+  if (n > pattern.size) lu->padded = ARENA_NEW(arena, double, n);
+  if (n > LARGEST_ALWAYS_DENSE && pattern.count < n * n / 2 && klu_is_available()) {
+    Status status = klu_factors_new(arena, pattern, n, &lu->sparse);
+    if (status != STATUS_OK) return status;
+  }
+  if (sparse_lu_cost(lu).numbers > SPARSE_MAX_STORED) return STATUS_TOO_LARGE;
+  if (!lu->sparse) {
+    lu->dense =
+        (gsl_matrix){.size1 = n, .size2 = n, .tda = n, .data = ARENA_NEW(arena, double, (n * n))};
+    lu->permutation = (gsl_permutation){n, ARENA_NEW(arena, size_t, n)};
+  }
   return arena->failed ? STATUS_NO_MEMORY : STATUS_OK;
 }
 
-static double *entry(SparseLu *lu, size_t row, size_t column) {
-  if (!lu->position) return &lu->factors.data[row * lu->factors.tda + column];
-  row = lu->position[row];
-  column = lu->position[column];
-  return &lu->factors.data[column * lu->factors.tda + lu->below + lu->above + row - column];
+void sparse_lu_keep_diagonal(SparseLu *lu) {
+  lu->keeps_diagonal = true;
+}
+
+LuCost sparse_lu_cost(const SparseLu *lu) {
+  double n = (double)lu->size;
+  return lu->sparse ? klu_factors_cost(lu->sparse) : (LuCost){n * n, 2 * n * n * n / 3};
 }
 
 Status sparse_lu_factor(SparseLu *lu, const double *values, double scale, double shift) {
-  Pattern pattern = lu->pattern;
-  if (pattern.size == 0) return STATUS_OK;
-  memset(lu->factors.data, 0, pattern.size * lu->factors.tda * sizeof(double));
-  for (size_t i = 0; i < pattern.size; i++)
-    *entry(lu, i, i) = shift;
-  for (size_t k = 0; k < pattern.count; k++) {
+  Pattern p = lu->pattern;
+  size_t n = lu->size, count = n * n;
+  if (n == 0) return STATUS_OK;
+  const uint32_t *places = NULL;
+  double *matrix = lu->sparse ? klu_factors_values(lu->sparse, &count, &places) : lu->dense.data;
+  memset(matrix, 0, count * sizeof *matrix);
+  for (size_t i = 0; i < n; i++)
+    matrix[places ? places[p.count + i] : i * n + i] = i < p.size ? shift : 1;
+  for (size_t k = 0; k < p.count; k++) {
     if (!isfinite(values[k])) return STATUS_NOT_FINITE;
-    *entry(lu, pattern.rows[k], pattern.columns[k]) += scale * values[k];
+    matrix[places ? places[k] : p.rows[k] * n + p.columns[k]] +=
+        (p.rows[k] < p.size ? scale : -1) * values[k];
   }
-  int sign;
-  if (lu->position)
-    gsl_linalg_LU_band_decomp(pattern.size, lu->below, lu->above, &lu->factors, &lu->pivots);
-  else
-    gsl_linalg_LU_decomp(&lu->factors, &lu->permutation, &sign);
-  for (size_t i = 0; i < pattern.size; i++) {
-    double pivot = *entry(lu, i, i);
-    if (pivot == 0 || !isfinite(pivot)) return STATUS_SINGULAR;
-  }
+  if (lu->sparse) return klu_factors_compute(lu->sparse, lu->keeps_diagonal);
+  gsl_linalg_LU_decomp(&lu->dense, &lu->permutation, &(int){0});
+  for (size_t i = 0; i < n; i++)
+    if (matrix[i * n + i] == 0 || !isfinite(matrix[i * n + i])) return STATUS_SINGULAR;
   return STATUS_OK;
 }
 
 void sparse_lu_solve(SparseLu *lu, double *x) {
   size_t n = lu->pattern.size;
   if (n == 0) return;
-  gsl_vector vector = gsl_vector_view_array(lu->position ? lu->reordered : x, n).vector;
-  if (!lu->position) {
-    gsl_linalg_LU_svx(&lu->factors, &lu->permutation, &vector);
-    return;
+  double *all = lu->padded ? memcpy(lu->padded, x, n * sizeof *x) : x;
+  if (lu->padded) memset(all + n, 0, (lu->size - n) * sizeof *x);
+  if (lu->sparse) {
+    klu_factors_solve(lu->sparse, all);
+  } else {
+    gsl_vector vector = gsl_vector_view_array(all, lu->size).vector;
+    gsl_linalg_LU_svx(&lu->dense, &lu->permutation, &vector);
   }
-  for (size_t i = 0; i < n; i++)
-    lu->reordered[lu->position[i]] = x[i];
-  gsl_linalg_LU_band_svx(lu->below, lu->above, &lu->factors, &lu->pivots, &vector);
-  for (size_t i = 0; i < n; i++)
-    x[i] = lu->reordered[lu->position[i]];
+  if (lu->padded) memcpy(x, all, n * sizeof *x);
 }

@@ -51,13 +51,13 @@ void next_generation_prepare(NextGeneration *r, const double *parameters, double
 static void evaluate(NextGeneration *r, const double *state, double infected, double *outputs) {
   const ReproductionProblem *p = r->problem;
   memcpy(r->state, state, p->state_count * sizeof *state);
-  for (size_t i = 0; i < p->generations.size; i++)
+  for (size_t i = 0; i < p->infected_count; i++)
     r->state[p->infected[i]] = infected;
   frame_run(r->frame, &r->time, r->state, NULL, outputs);
 }
 
 static Fault find_import(const ReproductionProblem *p, const double *outputs) {
-  for (size_t i = 0; i < p->generations.size; i++)
+  for (size_t i = 0; i < p->infected_count; i++)
     if (outputs[2 * p->generations.count + i] != 0) return (Fault){FAULT_IMPORTED, p->infected[i]};
   return (Fault){FAULT_NONE, 0};
 }
@@ -66,8 +66,8 @@ static Fault find_import(const ReproductionProblem *p, const double *outputs) {
 static Fault find_singularity(NextGeneration *r, const double *state) {
   const ReproductionProblem *p = r->problem;
   evaluate(r, state, REPRODUCTION_FEW, r->few);
-  const double *rates = r->few + 2 * p->generations.count + p->generations.size;
-  for (size_t i = 0; i < p->generations.size; i++)
+  const double *rates = r->few + 2 * p->generations.count + p->infected_count;
+  for (size_t i = 0; i < p->infected_count; i++)
     if (!(fabs(rates[i]) < sqrt(REPRODUCTION_FEW))) return (Fault){FAULT_SINGULAR, p->infected[i]};
   return (Fault){FAULT_NONE, 0};
 }
@@ -142,8 +142,9 @@ Generations next_generation_matrices(NextGeneration *r, const double *state, Fau
   for (size_t k = 0; k < 2 * count; k++) {
     double few = r->few[k], fewer = r->fewer[k];
     if (isfinite(fewer) && fabs(fewer - few) <= 1e-9 * fabs(few)) continue;
+    size_t column = p->generations.columns[k % count];
     if (!(fabs(fewer) < fmax(fabs(few), REPRODUCTION_FEW)))
-      *fault = (Fault){FAULT_SINGULAR, p->infected[p->generations.columns[k % count]]};
+      *fault = (Fault){FAULT_SINGULAR, p->infected[column < p->infected_count ? column : 0]};
     r->fewer[k] = 0;
   }
   return (Generations){p->generations, r->fewer, r->fewer + count};
@@ -153,6 +154,9 @@ Status next_generation_number(NextGeneration *r, const double *state, double *nu
                               Fault *fault) {
   Generations matrices = next_generation_matrices(r, state, fault);
   *number = NAN;
+  /* With other signs, intermediates would spoil the tests of stability. */
+  if (matrices.pattern.size > r->problem->infected_count && !has_usual_signs(matrices))
+    *fault = (Fault){FAULT_NO_THRESHOLD, 0};
   if (fault->kind != FAULT_NONE) return STATUS_OK;
   Status status = spectral_radius(matrices, number);
   if (status != STATUS_OK) return status;

@@ -13,12 +13,15 @@ typedef struct {
   const bool *is_count;     /* by state: whether it cannot be negative */
   /* False if the susceptibles are only implied, as by 1 - I - R. A state of zeros is then valid. */
   bool has_susceptibles;
-  const size_t *infected;         /* generations.size states */
+  size_t infected_count;
+  const size_t *infected;
   const size_t *others;           /* steady_state.jacobian.size states */
   SteadyStateSystem steady_state; /* the other states, with the infected at zero */
   /* Of all the states. Outputs: the entries of F, those of V, then what enters each infected state
    * when all of them are zero, then the rate of each. */
   const Kernel *kernel;
+  /* Rows past the infected are for intermediates (expr/derive.h). Each acts as one more infected
+   * state, which V holds equal to its definition; that leaves the radius as it is. */
   Pattern generations;
 } ReproductionProblem;
 

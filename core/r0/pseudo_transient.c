@@ -5,7 +5,7 @@
 
 #include "base/interrupt.h"
 
-enum { MOST_STEPS = 20000, MOST_CORRECTIONS = 300 };
+enum { MOST_STEPS = 20000, MOST_CORRECTIONS = 300, TERMS_PER_ROUNDING = 24 };
 
 /* The relative error allowed in a step. It only has to keep the path in its basin of attraction. */
 static const double STEP_ERROR = 3e-3;
@@ -23,6 +23,7 @@ struct PseudoTransient {
   Frame *frame;
   SparseLu *lu;
   double time;
+  double rounding;    /* in the rates: ROUNDING, or more if one is a long sum */
   double *now, *next; /* the kernel's outputs at the state and at the trial state */
   double *trial, *step, *error, *peak, *start;
 };
@@ -32,10 +33,14 @@ Status pseudo_transient_new(const SteadyStateSystem *system, PseudoTransient **r
   PseudoTransient *s = *result = ARENA_NEW(&arena, PseudoTransient, 1);
   if (!s) return STATUS_NO_MEMORY;
   *s = (PseudoTransient){.arena = arena, .system = system, .frame = frame_new(system->kernel, 1)};
-  size_t n = system->jacobian.size;
+  size_t n = system->jacobian.size, room = sparse_full_size(system->jacobian);
   double **arrays[] = {&s->now, &s->next, &s->trial, &s->step, &s->error, &s->peak, &s->start};
   for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
-    *arrays[i] = ARENA_NEW(&s->arena, double, i < 2 ? n + system->jacobian.count : n);
+    *arrays[i] = ARENA_NEW(&s->arena, double, i < 2 ? n + system->jacobian.count : room);
+  s->rounding = ROUNDING;
+  for (size_t k = 0; !s->arena.failed && k < system->jacobian.count; k++)
+    s->rounding =
+        fmax(s->rounding, ++s->error[system->jacobian.rows[k]] / TERMS_PER_ROUNDING * ROUNDING);
   Status status = sparse_lu_new(&s->arena, system->jacobian, &s->lu);
   return s->frame ? status : STATUS_NO_MEMORY;
 }
@@ -145,7 +150,7 @@ Status pseudo_transient_solve(PseudoTransient *s, double *x, size_t *culprit) {
   for (int attempt = 0; attempt < MOST_STEPS; attempt++) {
     if (interrupt_requested()) return STATUS_INTERRUPTED;
     if (find_unbounded(s, x, culprit)) return STATUS_NOT_FINITE;
-    if (relative_residual(s, x, culprit) <= ROUNDING) {
+    if (relative_residual(s, x, culprit) <= s->rounding) {
       reset_running_counters(s, x);
       return STATUS_OK;
     }
@@ -161,8 +166,8 @@ Status pseudo_transient_solve(PseudoTransient *s, double *x, size_t *culprit) {
     if (quality.size > 0.05 * last_size || quality.size == 0)
       h *= fmin(2.5, 0.9 * sqrt(STEP_ERROR / quality.error));
     last_size = quality.size;
-    if (h * fastest_rate(s) > 1e3 && quality.size <= 4 * ROUNDING &&
-        relative_residual(s, x, culprit) < 100 * ROUNDING) {
+    if (h * fastest_rate(s) > 1e3 && quality.size <= 4 * s->rounding &&
+        relative_residual(s, x, culprit) < 100 * s->rounding) {
       reset_running_counters(s, x);
       return STATUS_OK;
     }
@@ -174,7 +179,7 @@ Status pseudo_transient_nearby(PseudoTransient *s, double *x, double reach, size
   size_t n = s->system->jacobian.size, moving = 0;
   begin(s, x);
   double remaining = relative_residual(s, x, culprit), largest = 0;
-  for (int i = 0; i < MOST_CORRECTIONS && remaining > 10 * ROUNDING; i++) {
+  for (int i = 0; i < MOST_CORRECTIONS && remaining > 10 * s->rounding; i++) {
     if (isinf(try_step(s, x, 1 / (SHIFT * fastest_rate(s))).error)) return STATUS_NO_CONVERGENCE;
     accept(s, x);
     remaining = relative_residual(s, x, &moving);
@@ -187,7 +192,7 @@ Status pseudo_transient_nearby(PseudoTransient *s, double *x, double reach, size
     double allowed = x[i] == 0 ? reach * 1e-3 * largest : reach * fabs(x[i]);
     if (fabs(x[i] - s->start[i]) > allowed) return STATUS_NO_CONVERGENCE;
   }
-  return remaining <= 1e-12 ? STATUS_OK : STATUS_NO_CONVERGENCE;
+  return remaining <= 500 * s->rounding ? STATUS_OK : STATUS_NO_CONVERGENCE;
 }
 
 Status pseudo_transient_response(PseudoTransient *s, const double *x, double *push) {
@@ -206,7 +211,7 @@ Status pseudo_transient_response(PseudoTransient *s, const double *x, double *pu
     for (size_t i = 0; i < n; i++) {
       residual[i] += push[i];
       /* Once a total drifts, `terms` grows with each correction, but not fast enough to pass. */
-      balanced &= fabs(residual[i]) <= 20 * ROUNDING * (terms[i] + noise[i]) + 1e-100 ||
+      balanced &= fabs(residual[i]) <= 20 * s->rounding * (terms[i] + noise[i]) + 1e-100 ||
                   s->system->is_counter[i];
     }
     if (balanced) {

@@ -6,7 +6,16 @@
 #include "base/interrupt.h"
 #include "linear/eigen.h"
 
-enum { LARGEST_BY_EIGENVALUES = 80, POWER_STEPS = 200 };
+enum {
+  LARGEST_BY_EIGENVALUES = 80,
+  POWER_STEPS = 100,
+  SHIFTED_STEPS = 12,
+  SHIFTS_BEFORE_BISECTION = 10
+};
+
+static const double RADIUS_TOLERANCE = 1e-13, SMALLEST_COMPONENT = 1e-250;
+/* The most that power iteration may spend, which is some seconds. */
+static const double MOST_OPERATIONS = 2e10;
 
 /* A slowest rate of leaving below this share of the fastest is rounding error. */
 static const double NEGLIGIBLE_RATE = 1e-14;
@@ -57,76 +66,141 @@ static Status radius_by_eigenvalues(Arena *arena, Generations m, double *radius)
   return status;
 }
 
+/* An interval that holds the radius, and the vector that narrows it. */
 typedef struct {
   Generations m;
-  SparseLu *lu;
-  double *values, *x, *y;
-} Bisection;
+  double low, high;
+  double *x, *y;
+} Bracket;
 
-static void set_ones(double *x, size_t n) {
-  for (size_t i = 0; i < n; i++)
-    x[i] = 1;
+static bool is_narrow(const Bracket *b) {
+  return b->high - b->low <= RADIUS_TOLERANCE * b->low;
 }
 
-/* With the usual signs, V - F / r + shift has a positive inverse exactly when r is above the
- * radius. */
-static bool is_above(Bisection *b, double r, double shift) {
-  for (size_t e = 0; e < b->m.pattern.count; e++)
-    b->values[e] = b->m.v[e] - b->m.f[e] / r;
-  if (sparse_lu_factor(b->lu, b->values, 1, shift) != STATUS_OK) return false;
-  set_ones(b->x, b->m.pattern.size);
-  sparse_lu_solve(b->lu, b->x);
+/* With the usual signs, a matrix is an M-matrix exactly when it takes a positive vector to ones. */
+static Status test_m_matrix(Bracket *b, SparseLu *lu, const double *values, double shift,
+                            bool *is) {
+  Status status = sparse_lu_factor(lu, values, 1, shift);
+  *is = status == STATUS_OK;
+  if (!*is) return status == STATUS_NO_MEMORY ? status : STATUS_OK;
   for (size_t i = 0; i < b->m.pattern.size; i++)
-    if (!(b->x[i] > 0)) return false;
-  return true;
-}
-
-/* The bounds of Collatz and Wielandt, from power iteration with V's factors. When mixing is
- * strong they meet, and no further factoring is needed. */
-static void bracket(Bisection *b, double *low, double *high) {
-  size_t n = b->m.pattern.size;
-  for (int step = 0; step < POWER_STEPS; step++) {
-    if (!(*high - *low > 1e-14 * *low)) break;
-    sparse_multiply(b->m.pattern, b->m.f, b->x, b->y);
-    sparse_lu_solve(b->lu, b->y);
-    double least = INFINITY, most = 0;
-    for (size_t i = 0; i < n; i++) {
-      least = fmin(least, b->y[i] / b->x[i]);
-      most = fmax(most, b->y[i] / b->x[i]);
-    }
-    *low = fmax(*low, least);
-    *high = fmin(*high, most);
-    /* Keeping some of x damps the oscillation between a host and its vector. */
-    for (size_t i = 0; i < n; i++)
-      b->x[i] = (b->x[i] + 3 * b->y[i] / most) / 2;
-  }
-}
-
-static Status radius_by_bisection(Arena *arena, Generations m, double *radius) {
-  size_t n = m.pattern.size;
-  Bisection b = {m, NULL, ARENA_NEW(arena, double, m.pattern.count), ARENA_NEW(arena, double, n),
-                 ARENA_NEW(arena, double, n)};
-  Status status = sparse_lu_new(arena, m.pattern, &b.lu);
-  if (status != STATUS_OK) return status;
-  double noise = NEGLIGIBLE_RATE * sparse_rate(m.pattern, m.v);
-  if (!is_above(&b, INFINITY, -noise)) {
-    *radius = noise == 0 || is_above(&b, INFINITY, noise) ? INFINITY : NAN;
-    return STATUS_OK;
-  }
-  double low = 0, high = INFINITY;
-  if (!is_above(&b, INFINITY, 0)) return STATUS_SINGULAR;
-  bracket(&b, &low, &high);
-  while (high - low > 1e-14 * high) {
-    if (interrupt_requested()) return STATUS_INTERRUPTED;
-    double middle = (low + high) / 2;
-    *(is_above(&b, middle, 0) ? &high : &low) = middle;
-  }
-  *radius = (low + high) / 2;
+    b->y[i] = 1;
+  sparse_lu_solve(lu, b->y);
+  for (size_t i = 0; i < b->m.pattern.size; i++)
+    *is &= b->y[i] > 0;
   return STATUS_OK;
 }
 
-/* Whether F is not negative, and V is not positive off its diagonal. */
-static bool has_usual_signs(Generations m) {
+/* One step of power iteration on (V - F / r)^-1 F, given those factors; r may be infinite. Its
+ * radius is R / (1 - R / r) for ours of R, and lies between the least and the largest growth of a
+ * component of any positive vector (Collatz and Wielandt). */
+static void iterate(Bracket *b, SparseLu *lu, double r) {
+  size_t n = b->m.pattern.size;
+  sparse_multiply(b->m.pattern, b->m.f, b->x, b->y);
+  sparse_lu_solve(lu, b->y);
+  double least = INFINITY, most = 0, largest = 0;
+  for (size_t i = 0; i < n; i++) {
+    double growth = b->y[i] / b->x[i];
+    if (growth < least) least = growth;
+    if (growth > most) most = growth;
+    if (b->y[i] > largest) largest = b->y[i];
+  }
+  b->low = fmax(b->low, fmax(least, 0) / (1 + fmax(least, 0) / r));
+  b->high = fmin(b->high, most / (1 + most / r));
+  /* Keeping some of x damps the oscillation between a host and its vector. Far along a chain of
+   * patches it would underflow. */
+  double kept = isinf(r) ? 0.25 : 0;
+  for (size_t i = 0; i < n; i++) {
+    double next = kept * b->x[i] + (1 - kept) * b->y[i] / largest;
+    b->x[i] = next > SMALLEST_COMPONENT ? next : SMALLEST_COMPONENT;
+  }
+}
+
+static Status power_iteration(Bracket *b, SparseLu *lu, double r, double steps) {
+  for (size_t step = 0; (double)step < steps && !is_narrow(b); step++) {
+    if (interrupt_requested()) return STATUS_INTERRUPTED;
+    iterate(b, lu, r);
+  }
+  return STATUS_OK;
+}
+
+/* Inverse iteration with the upper bound as its shift, which converges quadratically (Noda, 1971).
+ * V - F / r is an M-matrix exactly when r is above the radius, so a shift just below that bound
+ * proves it once it is reached. */
+static Status shifted_iteration(Bracket *b, SparseLu *lu, double *values) {
+  LuCost cost = sparse_lu_cost(lu);
+  double steps =
+      fmax(SHIFTED_STEPS, cost.operations / cost.numbers / 4); /* as dear as a factoring */
+  for (int round = 0; !is_narrow(b) && b->high > 0; round++) {
+    bool bisects = round >= SHIFTS_BEFORE_BISECTION && round % 2;
+    double r = bisects ? (b->low + b->high) / 2 : b->high * (1 - RADIUS_TOLERANCE / 2);
+    if (round == 0)
+      r = b->high * (1 + 1e-8); /* where the outcome is known, which checks the test */
+    for (size_t e = 0; e < b->m.pattern.count; e++)
+      values[e] = b->m.v[e] - b->m.f[e] / r;
+    bool is_above;
+    Status status = test_m_matrix(b, lu, values, 0, &is_above);
+    if (status != STATUS_OK) return status;
+    if (round == 0 && !is_above) return STATUS_NO_CONVERGENCE;
+    if (round > 0) *(is_above ? &b->high : &b->low) = r;
+    status = power_iteration(b, lu, r, is_above ? steps : 0);
+    if (status != STATUS_OK) return status;
+  }
+  return STATUS_OK;
+}
+
+/* V alone has far fewer entries, and far smaller factors, than it has with F. */
+static Status factor_v(Arena *arena, Bracket *b, SparseLu **lu, double *radius) {
+  Generations m = b->m;
+  size_t count = 0;
+  for (size_t e = 0; e < m.pattern.count; e++)
+    count += m.v[e] != 0;
+  size_t *rows = ARENA_NEW(arena, size_t, count), *columns = ARENA_NEW(arena, size_t, count);
+  double *v = ARENA_NEW(arena, double, count);
+  if (arena->failed) return STATUS_NO_MEMORY;
+  for (size_t e = 0, k = 0; e < m.pattern.count; e++)
+    if (m.v[e] != 0)
+      rows[k] = m.pattern.rows[e], columns[k] = m.pattern.columns[e], v[k++] = m.v[e];
+  Status status = sparse_lu_new(arena, (Pattern){m.pattern.size, count, rows, columns}, lu);
+  if (status != STATUS_OK) return status;
+  sparse_lu_keep_diagonal(*lu);
+  double noise = NEGLIGIBLE_RATE * sparse_rate(m.pattern, m.v);
+  bool leaves, holds;
+  status = test_m_matrix(b, *lu, v, -noise, &leaves);
+  if (status == STATUS_OK) status = test_m_matrix(b, *lu, v, leaves ? 0 : noise, &holds);
+  if (status != STATUS_OK) return status;
+  *radius = leaves ? 0 : noise == 0 || holds ? INFINITY : NAN;
+  return leaves && !holds ? STATUS_SINGULAR : STATUS_OK;
+}
+
+static Status radius_by_iteration(Arena *arena, Generations m, double *radius) {
+  size_t n = m.pattern.size;
+  Bracket b = {m, 0, INFINITY, ARENA_NEW(arena, double, n), ARENA_NEW(arena, double, n)};
+  SparseLu *of_v, *of_both;
+  Status status = factor_v(arena, &b, &of_v, radius);
+  if (status != STATUS_OK || *radius != 0) return status;
+  for (size_t i = 0; i < n; i++)
+    b.x[i] = 1;
+  status = power_iteration(&b, of_v, INFINITY, POWER_STEPS);
+  if (status == STATUS_OK && !is_narrow(&b)) {
+    /* A well mixed network has large factors, and for the price of them power iteration goes far.
+     */
+    Status factored = sparse_lu_new(arena, m.pattern, &of_both);
+    double price = factored == STATUS_OK ? sparse_lu_cost(of_both).operations : MOST_OPERATIONS;
+    double step = 4 * ((double)m.pattern.count + sparse_lu_cost(of_v).numbers);
+    status = power_iteration(&b, of_v, INFINITY, fmin(price, MOST_OPERATIONS) / step);
+    if (status == STATUS_OK && !is_narrow(&b)) {
+      double *values = ARENA_NEW(arena, double, m.pattern.count);
+      if (factored != STATUS_OK || !values) return values ? factored : STATUS_NO_MEMORY;
+      sparse_lu_keep_diagonal(of_both);
+      status = shifted_iteration(&b, of_both, values);
+    }
+  }
+  *radius = (b.low + b.high) / 2;
+  return status;
+}
+
+bool has_usual_signs(Generations m) {
   for (size_t e = 0; e < m.pattern.count; e++)
     if (m.f[e] < 0 || (m.v[e] > 0 && m.pattern.rows[e] != m.pattern.columns[e])) return false;
   return true;
@@ -152,11 +226,16 @@ static Status block_radius(Generations m, double *radius) {
   for (size_t e = 0; e < m.pattern.count; e++)
     infects |= m.f[e] != 0;
   Arena arena = {0};
-  bool bisect = infects && has_usual_signs(m) && m.pattern.size > LARGEST_BY_EIGENVALUES;
-  Status status = (bisect ? radius_by_bisection : radius_by_eigenvalues)(&arena, m, radius);
+  bool is_large = infects && has_usual_signs(m) && m.pattern.size > LARGEST_BY_EIGENVALUES;
+  Status status = (is_large ? radius_by_iteration : radius_by_eigenvalues)(&arena, m, radius);
   arena_free(&arena);
   if (!infects && isinf(*radius)) *radius = 0; /* a dead end may hold its cases for ever */
   return status;
+}
+
+static bool is_within_block(Generations m, const size_t *block_of, size_t e) {
+  return block_of[m.pattern.rows[e]] == block_of[m.pattern.columns[e]] &&
+         (m.f[e] != 0 || m.v[e] != 0);
 }
 
 /* Infection returns only within a strongly connected block, so the radius is the largest of the
@@ -170,18 +249,21 @@ static Status largest_of_blocks(Arena *arena, Generations m, double *radius) {
   if (arena->failed) return STATUS_NO_MEMORY;
   for (size_t e = 0; e < p.count; e++)
     f[e] = fabs(m.f[e]) + fabs(m.v[e]);
-  size_t count = sparse_components(arena, p, f, block_of);
-  if (arena->failed) return STATUS_NO_MEMORY;
+  Arena scratch = {0};
+  size_t count = sparse_components(&scratch, p, f, block_of);
+  bool failed = scratch.failed;
+  arena_free(&scratch);
+  if (failed) return STATUS_NO_MEMORY;
   for (size_t i = 0; i < p.size; i++)
     place[i] = sizes[block_of[i]]++;
 
   /* A counting sort of the entries by block; afterwards block b has ends[b] to ends[b + 1]. */
   for (size_t e = 0; e < p.count; e++)
-    ends[block_of[p.rows[e]] + 2] += block_of[p.rows[e]] == block_of[p.columns[e]];
+    ends[block_of[p.rows[e]] + 2] += is_within_block(m, block_of, e);
   for (size_t b = 2; b < count + 2; b++)
     ends[b] += ends[b - 1];
   for (size_t e = 0; e < p.count; e++) {
-    if (block_of[p.rows[e]] != block_of[p.columns[e]]) continue;
+    if (!is_within_block(m, block_of, e)) continue;
     size_t to = ends[block_of[p.rows[e]] + 1]++;
     rows[to] = place[p.rows[e]], columns[to] = place[p.columns[e]];
     f[to] = m.f[e], v[to] = m.v[e];

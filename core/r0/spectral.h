@@ -1,6 +1,7 @@
 /* The spectral radius of F V^-1. Each irreducible block is solved alone: a small one by the QR
  * algorithm, and a large one by power iteration with the bounds of Collatz and Wielandt, then by
- * bisection on whether V - F / r is an M-matrix (Berman and Plemmons, 1994, chapter 6). */
+ * inverse iteration and a test of whether V - F / r is an M-matrix (Berman
+ * and Plemmons, 1994, chapter 6). */
 #pragma once
 
 #include "linear/sparse.h"
@@ -14,6 +15,9 @@ typedef struct {
 /* The spectral radius of F V^-1. It is INFINITY when someone who transmits never stops, and NAN
  * when the infected multiply with F taken away, so that the number has no meaning. */
 Status spectral_radius(Generations matrices, double *radius);
+
+/* Whether F is not negative, and V is not positive off its diagonal. */
+bool has_usual_signs(Generations matrices);
 
 /* The sign of the growth rate, which is the largest real part among the eigenvalues of F - V. It is
  * 0 if that is lost in rounding or cannot be computed. It is also 0 for large matrices with the

@@ -4,7 +4,7 @@
 enum { SIZE = 300 };
 
 /* A ring with a weak diagonal, so that it needs both reordering and pivoting. */
-TEST(a_ring_is_solved_as_a_band) {
+TEST(a_ring_is_solved_with_sparse_factors) {
   size_t rows[3 * SIZE], columns[3 * SIZE];
   double values[3 * SIZE], expected[SIZE], x[SIZE];
   for (size_t i = 0; i < SIZE; i++) {
@@ -37,7 +37,7 @@ TEST(a_chain_of_equal_stages_has_real_eigenvalues) {
 
 int main(void) {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(a_ring_is_solved_as_a_band),
+      cmocka_unit_test(a_ring_is_solved_with_sparse_factors),
       cmocka_unit_test(a_chain_of_equal_stages_has_real_eigenvalues)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,8 +4,9 @@ Pattern bind_pattern(lua_State *L, int index) {
   index = lua_absindex(L, index);
   Pattern pattern = {bind_field_size(L, index, "size", 0), bind_field_length(L, index, "rows"), 0,
                      0};
-  pattern.rows = bind_field_indices_exactly(L, index, "rows", pattern.size, pattern.count);
-  pattern.columns = bind_field_indices_exactly(L, index, "columns", pattern.size, pattern.count);
+  size_t limit = pattern.size + bind_field_size(L, index, "intermediates", 0);
+  pattern.rows = bind_field_indices_exactly(L, index, "rows", limit, pattern.count);
+  pattern.columns = bind_field_indices_exactly(L, index, "columns", limit, pattern.count);
   return pattern;
 }
 
@@ -36,7 +37,7 @@ ReproductionProblem *bind_reproduction_problem(lua_State *L, int index) {
   p->is_count = bind_field_flags(L, index, "is_count", n);
   p->has_susceptibles = bind_field_flag(L, index, "has_susceptibles");
   p->generations = bind_pattern(L, index);
-  p->infected = bind_field_indices_exactly(L, index, "infected", n, p->generations.size);
+  p->infected = bind_field_indices(L, index, "infected", n, &p->infected_count);
   lua_getfield(L, index, "steady_state");
   int steady_state = lua_gettop(L);
   p->steady_state = *bind_steady_state_system(L, steady_state);

@@ -64,8 +64,9 @@ static void held_rates(void *active, double t, const double *y, double *f) {
 static void held_jacobian(void *active, double t, const double *y, double *values) {
   const ActiveSet *set = active;
   set->unconstrained.jacobian(set->unconstrained.context, t, y, values);
-  for (size_t k = 0; k < set->unconstrained.pattern.count; k++)
-    if (set->threshold[set->unconstrained.pattern.columns[k]] > 0) values[k] = 0;
+  Pattern pattern = set->unconstrained.pattern;
+  for (size_t k = 0; k < pattern.count; k++)
+    if (pattern.columns[k] < pattern.size && set->threshold[pattern.columns[k]] > 0) values[k] = 0;
 }
 
 Ode active_set_ode(ActiveSet *set) {

@@ -80,6 +80,7 @@ static void consider_implicit(Integrator *in) {
     integrator_fail(in, FAILURE_STIFF, 0, in->end);
   } else if (in->states[1] ||
              stepper_ndf.create(&in->arena, &in->step, &in->states[1]) == STATUS_OK) {
+    if (!ndf_is_worthwhile(in->states[1], (in->options.to - in->end) / in->h)) return;
     in->implicit = in->turned_implicit = true;
     stepper_ndf.restart(in->states[1]);
   } else {

@@ -87,7 +87,7 @@ void dynamics_run(Dynamics *d, size_t side, Part part, double t, const double *y
   frame_run(d->sides[side].frames[part], &t, y, d->inputs, out);
   const Pattern *pattern = &d->system->jacobian;
   for (size_t k = 0; part == PART_JACOBIAN && d->sliding && k < pattern->count; k++)
-    if (d->is_pinned[pattern->rows[k]]) out[k] = 0;
+    if (pattern->rows[k] < pattern->size && d->is_pinned[pattern->rows[k]]) out[k] = 0;
 }
 
 /* Solves the linear equations which say that the gap of every sliding switch stays constant. */

@@ -6,12 +6,13 @@
 #include "solve/steppers/stepper.h"
 
 enum { HIGHEST_ORDER = 5, ROWS = HIGHEST_ORDER + 3, NEWTON_STEPS = 4 };
+enum { LARGEST_ALWAYS_WORTHWHILE = 200 }; /* states */
 
 static const double KAPPA[] = {0, -0.1850, -1. / 9, -0.0823, -0.0415, 0, 0};
 static const double HARMONIC[] = {0, 1, 3. / 2, 11. / 6, 25. / 12, 137. / 60, 49. / 20};
 
 typedef struct {
-  size_t size, order, even_steps;
+  size_t size, entry_count, order, even_steps;
   double *differences[ROWS], spacing; /* a spacing of 0 means that there is no past */
   double *history, *correction, *work, *jacobian;
   SparseLu *lu;
@@ -30,6 +31,7 @@ static Status create(Arena *arena, Step *step, void **state) {
   Pattern pattern = ode_pattern(arena, &step->ode);
   if (arena->failed) return STATUS_NO_MEMORY;
   s->size = n;
+  s->entry_count = pattern.count;
   for (size_t j = 0; j < ROWS; j++)
     s->differences[j] = ARENA_NEW(arena, double, n);
   s->history = ARENA_NEW(arena, double, n);
@@ -37,6 +39,16 @@ static Status create(Arena *arena, Step *step, void **state) {
   s->work = ARENA_NEW(arena, double, 3 * n);
   s->jacobian = ARENA_NEW(arena, double, pattern.count);
   return sparse_lu_new(arena, pattern, &s->lu);
+}
+
+/* The figures are those of a typical run: 100 factorisations and 2,000 solves. An evaluation of the
+ * rates is taken to cost two operations for each entry of the Jacobian, and ten for each state. */
+bool ndf_is_worthwhile(const void *state, double explicit_steps) {
+  const Ndf *s = state;
+  LuCost cost = sparse_lu_cost(s->lu);
+  double evaluation = 2 * (double)s->entry_count + 10 * (double)s->size;
+  return s->size <= LARGEST_ALWAYS_WORTHWHILE ||
+         100 * cost.operations + 2000 * 2 * cost.numbers < 6 * explicit_steps * evaluation;
 }
 
 static void restart(void *state) {

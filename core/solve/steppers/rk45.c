@@ -84,19 +84,15 @@ static double adapt(void *state, Step *step, double ratio) {
 
 /* The last two stages share a time, so their difference samples the Jacobian (Hairer and Wanner,
  * Solving Ordinary Differential Equations II, IV.2). */
-bool stage_looks_stiff(const Step *step, const double *stage, const double *slope, size_t stride) {
+bool rk45_looks_stiff(const void *state, const Step *step) {
+  const Rk45 *s = state;
   double rates = 0, states = 0;
   for (size_t i = 0; i < step->ode.size; i++) {
     double tolerance = step_tolerance(step, i);
-    rates += fabs(step->next_f[i] - slope[i * stride]) / tolerance;
-    states += fabs(step->next[i] - stage[i * stride]) / tolerance;
+    rates += fabs(step->next_f[i] - s->k[DP_STAGES - 2][i]) / tolerance;
+    states += fabs(step->next[i] - s->stage[i]) / tolerance;
   }
   return states > 0 && step->segment.width * rates / states > 0.8;
-}
-
-bool rk45_looks_stiff(const void *state, const Step *step) {
-  const Rk45 *s = state;
-  return stage_looks_stiff(step, s->stage, s->k[DP_STAGES - 2], 1);
 }
 
 const Stepper stepper_rk45 = {

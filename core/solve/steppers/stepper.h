@@ -63,10 +63,10 @@ typedef struct {
 extern const Stepper stepper_rk45, stepper_ndf, stepper_rk8, stepper_bdf, stepper_adams,
     stepper_rk4imp, stepper_euler, stepper_rk4, stepper_abm4;
 
-/* Whether stability limited the last step of stepper_rk45. The second is for a lane, and takes the
- * point and the slope of the last stage but one, whose components are `stride` apart. */
+/* Whether stability limited the last step of stepper_rk45. */
 bool rk45_looks_stiff(const void *state, const Step *step);
-bool stage_looks_stiff(const Step *step, const double *stage, const double *slope, size_t stride);
+/* Whether stepper_ndf, with all its factoring, would cost less than so many explicit steps. */
+bool ndf_is_worthwhile(const void *state, double explicit_steps);
 
 /* The Jacobian's pattern, which is full when the Ode has none. Test `arena->failed`. */
 enum { LARGEST_DENSE_JACOBIAN = 2000 };

@@ -74,6 +74,9 @@ end
 ---@param value Expr|table
 ---@return Expr
 local function total_of(value)
+  if type(value) == "function" then
+    check.fail "sum adds up numbers and lists, but got a function; use a loop"
+  end
   if type(value) ~= "table" then return value end
   local total, count = 0, 0
   for _ in pairs(value) do

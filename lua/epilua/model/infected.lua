@@ -15,12 +15,12 @@ local rate_parts = require "epilua.model.rate_parts"
 ---@field targets integer[] the compartment that each one fills
 ---@field infections table<integer, Statement> for the rates of infections, their statements
 ---@field sources table<Statement, PositionSet> the compartments that each infection takes from
----@field slopes SparseMatrix by all the compartments
+---@field slopes SparseMatrix|SparseJacobian by all the compartments
 
 ---@param model AnalysedModel
 ---@return Inflows inflows for each compartment, what it gains when it is empty; then the infections
 local function find_inflows(model)
-  local graph, states, gains = model:graph(), model:states(), rate_parts.gains(model)
+  local states, gains = model:states(), rate_parts.gains(model)
   local targets, infections, sources = lists.map(gains, function(_, i) return i end), {}, {}
   for _, transfer in ipairs(model:stoichiometry()) do
     -- Those who leave a stage of fixed length come from that stage, though their rate does not mention it.
@@ -35,16 +35,14 @@ local function find_inflows(model)
       gains[#gains + 1], targets[#targets + 1], infections[#gains + 1] = flow.value, flow.to, flow
     end
   end
-  local rates = rate_parts.localised(model, gains)
-  for i = 1, #states do
-    rates[i] = model:emptied({ rates[i] }, { i })[1]
-  end
+  local own = table.move(targets, 1, #states, 1, {})
+  local rates = rate_parts.each_at(model, rate_parts.localised(model, gains), own, 0)
   return {
     rates = rates,
     targets = targets,
     infections = infections,
     sources = sources,
-    slopes = graph:jacobian(rates, states),
+    slopes = rate_parts.slopes(model, rates),
   }
 end
 
@@ -67,27 +65,41 @@ end
 ---@param inflows Inflows
 ---@return Inflows
 local function as_forces(model, inflows)
-  local graph, rates, targets = model:graph(), {}, {}
+  local rates, sources, targets = {}, {}, {}
   for row, rate in ipairs(without_divisors(model, inflows.rates)) do
     local own = inflows.sources[inflows.infections[row]]
     for _, source in ipairs(own and check.keys(own) or { false }) do
-      rates[#rates + 1] = source and graph:substitute({ rate }, { model:states()[source] }, { 1 })[1]
-        or rate
-      targets[#targets + 1] = inflows.targets[row]
+      rates[#rates + 1], sources[#rates + 1], targets[#rates + 1] = rate, source, inflows.targets[row]
     end
   end
-  return { rates = rates, targets = targets, slopes = graph:jacobian(rates, model:states()) }
+  rates = rate_parts.each_at(model, rates, sources, 1)
+  return { rates = rates, targets = targets, slopes = rate_parts.slopes(model, rates) }
 end
 
----Whether a slope with these bounds can fill a compartment. Nothing can be taken from an empty one that only
----decays, so there a minus sign belongs to a negative parameter.
+---The graph of what can raise what. Its vertices are the compartments and, past them, two for each
+---intermediate: its rise and its fall. Nothing can be taken from an empty compartment that only decays, so
+---there a minus sign belongs to a negative parameter.
 ---@param model AnalysedModel
----@param position integer
----@param low number
----@param high number
----@return boolean?
-local function can_fill(model, position, low, high)
-  return high > 0 or low < 0 and rate_parts.isolated(model).decays[position]
+---@param inflows Inflows
+---@param assumed Assumptions?
+---@param link fun(cause: integer, row: integer?, vertex: integer?) gets one of the last two
+local function each_link(model, inflows, assumed, link)
+  local slopes, size, count = inflows.slopes, model:size(), #inflows.rates
+  local lows, highs = intervals(model, slopes.values, assumed)
+  local fall, decays = slopes.intermediates or 0, rate_parts.isolated(model).decays
+  local function link_both(column, by_rise, by_fall, row, vertex)
+    if by_rise then link(column, row, vertex) end
+    if by_fall and column > size then link(column + fall, row, vertex) end
+  end
+  for k, row in ipairs(slopes.rows) do
+    local column, up, down = slopes.columns[k], highs[k] > 0, lows[k] < 0
+    if row > count then
+      link_both(column, up, down, nil, row - count + size)
+      link_both(column, down, up, nil, row - count + size + fall)
+    elseif up or down then
+      link_both(column, up or decays[row], down or decays[row], row)
+    end
+  end
 end
 
 ---@param set PositionSet
@@ -106,24 +118,21 @@ end
 ---@return PositionSet downstream those that the targets can fill, directly or not
 ---@return table<Statement, true> transmitted the infections that one of those drives, besides the source
 local function find_downstream(model, inflows, entered)
-  local slopes, successors, transmitted = inflows.slopes, {}, {}
-  local lows, highs = intervals(model, slopes.values)
-  for k, row in ipairs(slopes.rows) do
-    if row <= model:size() and can_fill(model, row, lows[k], highs[k]) then
-      lists.append_at(successors, slopes.columns[k], row)
+  local successors, driven, transmitted = {}, {}, {}
+  each_link(model, inflows, nil, function(cause, row, vertex)
+    local infection = inflows.infections[row]
+    if not infection then
+      lists.append_at(successors, cause, row or vertex)
+    elseif not (inflows.sources[infection] or {})[cause] then
+      lists.append_at(driven, cause, infection)
     end
-  end
+  end)
   local downstream = lists.closure(entered, successors)
-  for k, row in ipairs(slopes.rows) do
-    local infection, column = inflows.infections[row], slopes.columns[k]
-    if
-      infection
-      and highs[k] > 0
-      and downstream[column]
-      and not (inflows.sources[infection] or {})[column]
-    then
+  for cause in pairs(downstream) do
+    for _, infection in ipairs(driven[cause] or {}) do
       transmitted[infection] = true
     end
+    if cause > model:size() then downstream[cause] = nil end
   end
   return downstream, transmitted
 end
@@ -135,19 +144,25 @@ end
 ---@param reasons table<integer, integer> those found so far; each new one gets the one that it fills
 ---@return table<integer, integer> reasons
 local function lead_back(model, inflows, empty, reasons)
-  local slopes, feeders, queue = inflows.slopes, {}, check.keys(reasons)
-  local lows, highs = intervals(model, slopes.values, { state = zeros(empty) })
-  for k, column in ipairs(slopes.columns) do
-    if empty[column] and can_fill(model, slopes.rows[k], lows[k], highs[k]) then
-      lists.append_at(feeders, inflows.targets[slopes.rows[k]], column)
+  local feeders, queue, size = {}, check.keys(reasons), model:size()
+  each_link(model, inflows, { state = zeros(empty) }, function(cause, row, vertex)
+    if empty[cause] or cause > size then
+      lists.append_at(feeders, vertex or inflows.targets[row], cause)
     end
-  end
-  for _, position in ipairs(queue) do
-    for _, feeder in ipairs(feeders[position] or {}) do
-      if not reasons[feeder] then
+  end)
+  local function follow(vertex, position)
+    local own = feeders[vertex] or {}
+    feeders[vertex] = nil
+    for _, feeder in ipairs(own) do
+      if feeder > size then
+        follow(feeder, position)
+      elseif not reasons[feeder] then
         reasons[feeder], queue[#queue + 1] = position, feeder
       end
     end
+  end
+  for _, position in ipairs(queue) do
+    follow(position, position)
   end
   return reasons
 end

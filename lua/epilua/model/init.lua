@@ -283,12 +283,13 @@ function AnalysedModel:susceptible(infected)
 end
 
 ---@param infected integer[]? those of one strain; all the infected by default
+---@param is_sparse boolean? with intermediates, which suits only the spectral radius
 ---@return GenerationMatrices
-function AnalysedModel:next_generation(infected)
+function AnalysedModel:next_generation(infected, is_sparse)
   infected = infected or self:infected()
   return self:cached(
-    "F and V " .. table.concat(infected, " "),
-    function() return require "epilua.model.next_generation"(self, infected) end
+    (is_sparse and "sparse F and V " or "F and V ") .. table.concat(infected, " "),
+    function() return require "epilua.model.next_generation"(self, infected, is_sparse) end
   )
 end
 

@@ -10,19 +10,6 @@ local ANY, FROM_ZERO, POSITIVE = { -math.huge, math.huge }, { 0, math.huge }, { 
 ---@field state table<integer, number>? the values of some compartments
 ---@field time number[]? `{ low, high }`
 
----@param count integer
----@param known table<integer, number>?
----@param otherwise number[]
----@return number[] ends the low and the high end of each leaf in turn
-local function ends_of(count, known, otherwise)
-  local ends = {}
-  for i = 1, count do
-    local value = known and known[i]
-    ends[2 * i - 1], ends[2 * i] = value or otherwise[1], value or otherwise[2]
-  end
-  return ends
-end
-
 ---@param model AnalysedModel
 ---@param exprs Expr[]
 ---@param assumed Assumptions?
@@ -33,8 +20,8 @@ return function(model, exprs, assumed)
   local graph, inputs = model:graph(), {}
   local leaves = {
     time = assumed.time or ANY,
-    states = ends_of(model:size(), assumed.state, FROM_ZERO),
-    parameters = ends_of(model:parameter_count(), assumed.values, POSITIVE),
+    states = { count = model:size(), known = assumed.state, otherwise = FROM_ZERO },
+    parameters = { count = model:parameter_count(), known = assumed.values, otherwise = POSITIVE },
     inputs = inputs,
   }
   for i, input in ipairs(graph:uses(exprs, "input") and model:inputs() or {}) do

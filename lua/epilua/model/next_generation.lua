@@ -67,26 +67,52 @@ local function split(model, matrices)
   return net_loss
 end
 
----@param model AnalysedModel
----@param infected integer[]
----@return GenerationMatrices
-return function(model, infected)
-  local matrices, entry_at =
-    { infected = infected, size = #infected, rows = {}, columns = {}, f = {}, v = {} }, {}
-  local symbols = lists.map(infected, function(position) return model:states()[position] end)
-  local net_loss = split(model, matrices)
-  for _, name in ipairs { "f", "v" } do
-    local slopes = model:graph():jacobian(name == "f" and matrices.new_cases or net_loss, symbols)
-    for k, value in ipairs(slopes.values) do
-      local place = slopes.rows[k] * #infected + slopes.columns[k]
-      local entry = entry_at[place] or #matrices.rows + 1
-      if not entry_at[place] then
-        entry_at[place], matrices.rows[entry], matrices.columns[entry] =
-          entry, slopes.rows[k], slopes.columns[k]
-        matrices.f[entry], matrices.v[entry] = 0, 0
-      end
-      matrices[name][entry] = value
+---Puts the entries of V among those of F, or after them where F has none.
+---@param matrices GenerationMatrices
+---@param f SparseMatrix
+---@param v SparseMatrix
+local function merge(matrices, f, v)
+  local rows, columns, size, entry_at, is_placed = f.rows, f.columns, matrices.size, {}, {}
+  matrices.rows, matrices.columns, matrices.f, matrices.v = rows, columns, f.values, {}
+  for k, row in ipairs(v.rows) do
+    entry_at[row * size + v.columns[k]] = k
+  end
+  for k = 1, #rows do
+    local own = entry_at[rows[k] * size + columns[k]] or 0
+    matrices.v[k], is_placed[own] = v.values[own] or 0, true
+  end
+  for k, value in ipairs(v.values) do
+    local entry = not is_placed[k] and #rows + 1
+    if entry then
+      rows[entry], columns[entry], matrices.f[entry], matrices.v[entry] =
+        v.rows[k], v.columns[k], 0, value
     end
   end
+end
+
+---@param model AnalysedModel
+---@param infected integer[]
+---@param is_sparse boolean? adds a row and a column for each intermediate; see sparse_jacobian.lua
+---@return GenerationMatrices
+return function(model, infected, is_sparse)
+  local graph, matrices = model:graph(), { infected = infected }
+  local symbols = lists.map(infected, function(position) return model:states()[position] end)
+  local net_loss = split(model, matrices)
+  local shared = is_sparse and graph:intermediates(lists.joined(matrices.new_cases, net_loss), symbols)
+    or {}
+  local variables = lists.joined(symbols, shared)
+  local f = graph:jacobian(matrices.new_cases, variables)
+  -- In V, the row of an intermediate z = g(x) is the gradient of z - g(x).
+  local v = graph:jacobian(lists.joined(shared, net_loss), variables)
+  for k = 1, shared[1] and #v.rows or 0 do
+    local is_definition = v.rows[k] <= #shared
+    v.rows[k] = v.rows[k] + (is_definition and #infected or -#shared)
+    if is_definition then v.values[k] = -v.values[k] end
+  end
+  for row = #infected + 1, #variables do
+    v.rows[#v.rows + 1], v.columns[#v.columns + 1], v.values[#v.values + 1] = row, row, 1
+  end
+  matrices.size = #variables
+  merge(matrices, f, v)
   return matrices
 end

@@ -4,6 +4,8 @@ local lists = require "epilua.support.lists"
 
 local rate_parts = {}
 
+local LARGEST_ALWAYS_PLAIN = 1000 -- compartments
+
 ---The expressions at one place and one time: each lag or integral is replaced by what it is taken of.
 ---@param model AnalysedModel
 ---@param exprs Expr[]
@@ -14,6 +16,33 @@ function rate_parts.localised(model, exprs)
     if input.value then exprs = model:graph():substitute(exprs, { input.symbol }, { input.value }) end
   end
   return exprs
+end
+
+---Whether proofs treat each widely shared quantity as a whole (see sparse_jacobian.lua). That keeps their
+---time linear, but they then miss a term that cancels one inside such a quantity.
+---@param model AnalysedModel
+---@return boolean
+function rate_parts.is_large(model) return model:size() > LARGEST_ALWAYS_PLAIN end
+
+---@param model AnalysedModel
+---@param exprs Expr[]
+---@return SparseMatrix|SparseJacobian slopes by all the compartments
+function rate_parts.slopes(model, exprs)
+  if not rate_parts.is_large(model) then return model:graph():jacobian(exprs, model:states()) end
+  return require "epilua.model.sparse_jacobian"(model:graph(), exprs, model:states())
+end
+
+---Each expression with its own compartment at a value.
+---@param model AnalysedModel
+---@param exprs Expr[]
+---@param positions table<integer, integer|false> by expression; one without a compartment is left as it is
+---@param value number
+---@return Expr[]
+function rate_parts.each_at(model, exprs, positions, value)
+  local graph, states = model:graph(), model:states()
+  local own = lists.map(exprs, function(_, i) return states[positions[i]] or value end)
+  local opaque = rate_parts.is_large(model) and graph:intermediates(exprs, states) or {}
+  return graph:substitute_each(exprs, own, value, opaque)
 end
 
 ---The compartments, and the plain sums of them within some expressions, such as S + I + R.
@@ -77,10 +106,19 @@ local function find_isolated(model)
     if flow.kind == "flow" and flow.from then rates[flow.from] = rates[flow.from] - flow.value end
   end
   rates = rate_parts.localised(model, rates)
-  local slopes, diagonal =
-    model:graph():jacobian(rates, model:states()), lists.map(rates, function() return 0 end)
+  local slopes, diagonal = rate_parts.slopes(model, rates), lists.map(rates, function() return 0 end)
+
+  local inside = {}
   for k, row in ipairs(slopes.rows) do
-    if row == slopes.columns[k] then diagonal[row] = slopes.values[k] end
+    local column = row <= #rates and slopes.columns[k] or 0
+    local shared = column > #rates and slopes.shared[column - #rates]
+    if shared then
+      inside[shared] = inside[shared] or lists.set(model:graph():leaves({ shared }, "state"))
+    end
+    -- Through an intermediate, the slope is taken to have either sign, as the time has.
+    if column == row or shared and inside[shared][row] then
+      diagonal[row] = diagonal[row] + slopes.values[k] * (shared and model:time() or 1)
+    end
   end
   local empty = { state = lists.map(rates, function() return 0 end) }
   local lows, highs = intervals(model, lists.joined(rates, diagonal), empty)

@@ -28,14 +28,15 @@ end
 ---@param model AnalysedModel
 ---@return Stoichiometry
 function stoichiometry.transfers(model)
-  local transfers = {}
-  for _, flow in ipairs(model:flows()) do
-    local infection, from, to = flow.kind == "infection" and flow or nil, flow.from, flow.to
-    if from and to then
-      local is_growth = not infection and model:emptied({ flow.value }, { to })[1] == 0
-      transfers[#transfers + 1] = { from = from, to = to, infection = infection, is_growth = is_growth }
-    end
-  end
+  local moves = lists.filter(model:flows(), function(flow) return flow.from and flow.to end)
+  local rates = lists.map(moves, function(flow) return flow.value end)
+  local targets = lists.map(moves, function(flow) return flow.kind ~= "infection" and flow.to end)
+  local without_target = require("epilua.model.rate_parts").each_at(model, rates, targets, 0)
+  local transfers = lists.map(moves, function(flow, k)
+    local infection = flow.kind == "infection" and flow or nil
+    local is_growth = not infection and without_target[k] == 0
+    return { from = flow.from, to = flow.to, infection = infection, is_growth = is_growth }
+  end)
   local matched, possible = {}, {}
   if stoichiometry.needs_matching(model) then
     matched, possible = require "epilua.model.matched_terms"(model)

@@ -50,9 +50,10 @@ end
 ---@param time number
 ---@return number[]
 function disease_free.vector(m, what, time)
-  return (
-    next_generation.call("disease_free", m, next_generation.problem(m, what), time, disease_free.start(m))
-  )
+  return next_generation.sparse_first(m, function(is_sparse)
+    local problem = next_generation.problem(m, what, nil, is_sparse)
+    return (next_generation.call("disease_free", m, problem, time, disease_free.start(m)))
+  end)
 end
 
 ---The equilibrium that the user gave as `at`, which must be free of the problem's infected.
@@ -88,9 +89,10 @@ end
 ---@param time number? nil for all times, when `vector` is a point of a periodic solution
 ---@param vector number[]
 ---@param what string
-function disease_free.require_whole_cycle(m, infected, time, vector, what)
+---@param is_sparse boolean?
+function disease_free.require_whole_cycle(m, infected, time, vector, what, is_sparse)
   local model, chosen = instance.analysed(m), lists.set(infected)
-  local problem = next_generation.problem(m, what, infected)
+  local problem = next_generation.problem(m, what, infected, is_sparse)
   if not model:graph():uses(problem.imports, "state") then return end
   local jacobian = autonomous.jacobian(model, what)
   local assumed = { values = instance.values(m), state = vector, time = time and { time, time } }
@@ -137,21 +139,22 @@ end
 ---@param m Model
 ---@param options R0Options checked
 ---@param what string
+---@param is_sparse boolean? see next_generation.sparse_first
 ---@return ReproductionProblem
 ---@return number time
 ---@return number[] vector
-function disease_free.setting(m, options, what)
+function disease_free.setting(m, options, what, is_sparse)
   local model = instance.analysed(m)
   local time = autonomous.time(model, what, options.time)
   model:require("r0", what)
   local infected = options.infected and layout.select(model:compartments(), options.infected)
     or model:infected()
-  local problem = in_proportions(model, next_generation.problem(m, what, infected))
+  local problem = in_proportions(model, next_generation.problem(m, what, infected, is_sparse))
   local vector
   if options.at then
     vector = disease_free.given(m, problem, options.at, time, what)
   else
-    local whole = in_proportions(model, next_generation.problem(m, what))
+    local whole = in_proportions(model, next_generation.problem(m, what, nil, is_sparse))
     vector = next_generation.call("disease_free", m, whole, time, disease_free.start(m))
   end
   for _, position in ipairs(infected) do
@@ -164,7 +167,7 @@ function disease_free.setting(m, options, what)
     model:infected(),
     function(position) return vector[position] ~= 0 or nil end
   )
-  if #residents == 0 then disease_free.require_whole_cycle(m, infected, time, vector, what) end
+  if #residents == 0 then disease_free.require_whole_cycle(m, infected, time, vector, what, is_sparse) end
   return problem, time, vector
 end
 

@@ -9,6 +9,8 @@ local steady_state = require "epilua.r0.steady_state"
 
 local next_generation = {}
 
+local LARGEST_ALWAYS_PLAIN = 300 -- compartments
+
 ---@class ReproductionProblem: GenerationMatrices
 ---@field imports Expr[] what enters each infected compartment when all of them are empty
 ---@field returns_to integer[] for each compartment, where its individuals go when the disease is removed
@@ -77,13 +79,14 @@ end
 ---@param model AnalysedModel
 ---@param infected integer[]
 ---@param what string
+---@param is_sparse boolean?
 ---@return ReproductionProblem
-local function build(model, infected, what)
+local function build(model, infected, what, is_sparse)
   local rhs, classes = autonomous.rhs(model, what), model:susceptible(infected)
   local rates = lists.map(infected, function(position) return rhs[position] end)
-  local problem = lists.with(model:next_generation(infected), {
+  local problem = lists.with(model:next_generation(infected, is_sparse), {
     imports = model:emptied(rates, infected),
-    steady_state = steady_state.system(model, lists.set(infected), what),
+    steady_state = steady_state.system(model, lists.set(infected), what, is_sparse),
     is_count = model:nonnegative(),
     has_susceptibles = #classes.sources > 0 and not classes.has_implied,
   })
@@ -112,15 +115,18 @@ end
 ---@param m Model
 ---@param what string the analysis, for messages
 ---@param infected integer[]? the model's infected compartments by default
+---@param is_sparse boolean? see next_generation.sparse_first
 ---@return ReproductionProblem
-function next_generation.problem(m, what, infected)
+function next_generation.problem(m, what, infected, is_sparse)
   local model = instance.analysed(m)
   model:require("rates", what)
   infected = infected or model:infected()
   if #infected == 0 then model:require("r0", what) end
   warn_of_unmarked(model, infected)
   local classes, start, key =
-    model:susceptible(infected), instance.start(m), "problem " .. table.concat(infected, " ")
+    model:susceptible(infected),
+    instance.start(m),
+    (is_sparse and "sparse " or "problem ") .. table.concat(infected, " ")
   local function class_of(position)
     -- ambiguity.lua sets this flag on a start in which it has already chosen everyone's class.
     if start.is_assigned and classes.candidates[position][2] then return position end
@@ -135,11 +141,28 @@ function next_generation.problem(m, what, infected)
         function(_, at) return class_of(at) <= #start and class_of(at) or infected[1] end
       )
       return lists.with(
-        model:cached(key, function() return build(model, infected, what) end),
+        model:cached(key, function() return build(model, infected, what, is_sparse) end),
         { returns_to = returns_to }
       )
     end
   )
+end
+
+---A large model is tried first with intermediates in its Jacobians (model/sparse_jacobian.lua), which serve
+---only for "disease_free" and "number". A factor may be infinite or negative where the product is not, so
+---after an error it is tried without them.
+---@generic T
+---@param m Model
+---@param compute fun(is_sparse: boolean?): T
+---@return T
+function next_generation.sparse_first(m, compute)
+  local model = instance.analysed(m)
+  if model:size() <= LARGEST_ALWAYS_PLAIN then return compute() end
+  local ok, outcome = check.attempt(compute, true)
+  if ok then return outcome end
+  local is_plain, plain = check.attempt(compute)
+  if is_plain then return plain end
+  check.fail("%s", plain:find "too large" and outcome or plain)
 end
 
 ---Calls a function of core.next_generation, and turns its fault into an error.

@@ -17,9 +17,11 @@ local steady_state = {}
 ---@param rates Expr[] in the system's own states
 ---@param positions integer[]
 ---@param is_counter boolean[]
+---@param is_sparse boolean? the Jacobian may have intermediates
 ---@return SteadyStateSystem
-function steady_state.of_rates(model, rates, positions, is_counter)
-  local system = model:graph():jacobian(rates, table.move(model:states(), 1, #rates, 1, {}))
+function steady_state.of_rates(model, rates, positions, is_counter, is_sparse)
+  local differentiate = is_sparse and require "epilua.model.sparse_jacobian" or model:graph().jacobian
+  local system = differentiate(model:graph(), rates, model:graph():first_leaves("state", #rates))
   system.size, system.positions, system.rhs, system.is_counter = #rates, positions, rates, is_counter
   system.kernel = compile(model:graph(), lists.joined(rates, system.values))
   return system
@@ -28,8 +30,9 @@ end
 ---@param model AnalysedModel
 ---@param absent PositionSet
 ---@param what string
+---@param is_sparse boolean?
 ---@return SteadyStateSystem
-function steady_state.system(model, absent, what)
+function steady_state.system(model, absent, what, is_sparse)
   local rhs, graph = autonomous.rhs(model, what), model:graph()
   local positions, renamed, rates, used = {}, {}, {}, lists.set(graph:leaves(rhs, "state"))
   for i in ipairs(model:states()) do
@@ -43,7 +46,8 @@ function steady_state.system(model, absent, what)
     model,
     graph:substitute(rates, model:states(), renamed),
     positions,
-    is_counter
+    is_counter,
+    is_sparse
   )
 end
 

@@ -9,7 +9,7 @@ local system = require "epilua.simulate.ode.system"
 
 local solve = {}
 
--- A larger system gets its Jacobian only once it has proved stiff, and only if that is sparse.
+-- A larger system gets its Jacobian only once it has proved stiff.
 local LARGEST_WITH_JACOBIAN, MOST_JACOBIAN_ENTRIES = 200, 1500000
 -- The methods that need a full Jacobian take at most this many equations: LARGEST_DENSE_JACOBIAN in C.
 local LARGEST_DENSE = 2000
@@ -51,7 +51,7 @@ end
 ---@param model AnalysedModel
 ---@param plan Plan?
 ---@param extras Extras?
----@param with_jacobian boolean
+---@param with_jacobian boolean|"sparse"
 ---@return System
 function solve.system(model, plan, extras, with_jacobian)
   local rates, observed, triggers =
@@ -131,8 +131,7 @@ function solve.run(m, asked, extras)
   local built, solution, details =
     attempt(wants_jacobian and #start <= LARGEST_DENSE, not wants_jacobian and { stop_if_stiff = true })
   if not solution and details.kind == "stiff" then
-    local sparse = solve.has_sparse_jacobian(model, extras)
-    built, solution, details = attempt(sparse, not sparse and { method = "rk45" })
+    built, solution, details = attempt "sparse"
   end
   if not solution then
     check.fail("%s", require "epilua.simulate.failure"(model, built, details, solve.state_names(model)))

@@ -15,7 +15,8 @@ local system = {}
 ---@field is_count boolean[]? by state: it cannot be negative
 ---@field triggers Trigger[]?
 ---@field parameter_count integer? more than the model has, if the equations use further ones
----@field jacobian boolean? false leaves it to differences, for a large system that may never need it
+---@field jacobian boolean|"sparse"? false leaves it out, for a large system that may never need it;
+---"sparse" gives it intermediates, which only the implicit method of "auto" takes in core.solver
 ---@field by_callback boolean? the rates only tell where the switches in time are
 
 ---@class System
@@ -279,9 +280,11 @@ function system.build(model, equations)
     approach_of(model, table.move(parts.gaps, timer_count + 1, #switches, 1, {}), states, parts.rates)
   frozen.rates = not equations.by_callback and parts.rates or nil
   if frozen.rates and equations.jacobian ~= false then
-    description.jacobian = graph:jacobian(parts.rates, states)
+    description.jacobian = equations.jacobian == "sparse"
+        and require "epilua.model.sparse_jacobian"(graph, parts.rates, states)
+      or graph:jacobian(parts.rates, states)
     description.jacobian.size, frozen.slopes = #states, description.jacobian.values
-    if graph:uses(parts.rates, "time") then
+    if equations.jacobian ~= "sparse" and graph:uses(parts.rates, "time") then
       frozen.time_slopes = approach_of(model, parts.rates, {}, {})
     end
   end
