@@ -5,11 +5,10 @@
 #include "kernel/program.h"
 
 Operand code_add(Code *code, Instruction in) {
-  code->failed |= !array_reserve(&code->items, &code->capacity, code->count + 1, sizeof in) ||
-                  (code->count >= MOST_BLOCKS && in.op != OP_OUTPUT && in.op != OP_END);
+  code->failed |= !array_reserve(&code->items, &code->capacity, code->count + 1, sizeof in);
   if (code->failed) return operand_at(SPACE_FIXED, 0);
   code->items[code->count] = in;
-  return operand_at(SPACE_NODE, code->count++ * KERNEL_LANES);
+  return operand_at(SPACE_NODE, code->count++ % MOST_BLOCKS * KERNEL_LANES);
 }
 
 static bool reserve_list(Code *code, size_t more) {

@@ -41,7 +41,10 @@ static void make_one_lane(Frame *frame, Arena *arena) {
 Frame *frame_in(Arena *arena, const Kernel *kernel, size_t lanes) {
   Frame *frame = ARENA_NEW(arena, Frame, 1);
   if (!frame) return NULL;
-  *frame = (Frame){.call = interpret_call(lanes), .kernel = kernel, .lanes = lanes};
+  *frame = (Frame){.call = interpret_call(lanes),
+                   .kernel = kernel,
+                   .lanes = lanes,
+                   .run_blocks = interpret_blocks()};
   if (lanes > 1)
     make_lanes(frame, arena);
   else
@@ -133,7 +136,7 @@ void frame_refresh(Frame *frame) {
   const Kernel *kernel = frame->kernel;
   if (frame->stale_program) choose_program(frame);
   if (frame->stale_fixed) interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
-  interpret_blocks(frame, &frame->program->prepare, NULL, NULL, NULL, NULL);
+  frame->run_blocks(frame, &frame->program->prepare, NULL, NULL, NULL, NULL);
   frame->stale_program = frame->stale_fixed = frame->stale_rows = false;
 }
 
@@ -142,7 +145,7 @@ void frame_prepare(Frame *frame, const double *parameters) {
   copy(frame->fixed, parameters, kernel->shape.parameters);
   interpret_scalars(&kernel->prepare, kernel->tables, frame->fixed);
   if (kernel->packed && !frame->native)
-    interpret_blocks(frame, &kernel->packed->prepare, NULL, NULL, NULL, NULL);
+    frame->run_blocks(frame, &kernel->packed->prepare, NULL, NULL, NULL, NULL);
 }
 
 void frame_progress(Frame *frame, double share) {
@@ -169,9 +172,9 @@ void frame_run(Frame *frame, const double *time, const double *states, const dou
     return;
   }
   if (frame->lanes > 1)
-    interpret_blocks(frame, &frame->program->run, time, states, inputs, outputs);
+    frame->run_blocks(frame, &frame->program->run, time, states, inputs, outputs);
   else if (frame->kernel->packed)
-    interpret_blocks(frame, &frame->kernel->packed->run, time, states, inputs, outputs);
+    frame->run_blocks(frame, &frame->kernel->packed->run, time, states, inputs, outputs);
   else
     run_scalars(frame, time, states, inputs, outputs);
   if (++frame->unreported < RUNS_PER_REPORT) return;

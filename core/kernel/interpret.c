@@ -67,6 +67,12 @@ static inline double *address(const Origins origins, Operand operand) {
   return offset_from(origins[operand >> OFFSET_BITS], operand);
 }
 
+static inline void find_origins(Origins origins, const double *const *starts) {
+#pragma GCC unroll 16
+  for (uintptr_t top = 0; top < (uintptr_t)2 * SPACE_NODE; top++)
+    origins[top] = (uintptr_t)starts[top / 2] - (top << OFFSET_BITS) * sizeof(double);
+}
+
 #define ISA_BODY "kernel/interpret_blocks.h"
 #include "kernel/each_isa.h"
 
@@ -79,12 +85,6 @@ Call *interpret_call(size_t lanes) {
   return lanes == 1 ? (Call *)call_one : ISA_CHOOSE((Call *)call);
 }
 
-void interpret_blocks(const Frame *frame, const Code *code, const double *time,
-                      const double *states, const double *inputs, double *outputs) {
-  const double *starts[] = {frame->fixed, frame->rows, frame->work, time, states, inputs, outputs};
-  Origins origins;
-#pragma GCC unroll 16
-  for (uintptr_t top = 0; top < 2 * SPACE_NODE; top++)
-    origins[top] = (uintptr_t)starts[top / 2] - (top << OFFSET_BITS) * sizeof(double);
-  (ISA_CHOOSE(run_blocks))(frame, code, origins);
+BlockRun *interpret_blocks(void) {
+  return ISA_CHOOSE(run_blocks);
 }

@@ -75,11 +75,15 @@ INLINE bool NAMED(general)(Vector *a, const Frame *frame, const Code *code, cons
   return in->stored;
 }
 
-TARGET static void NAMED(run_blocks)(const Frame *frame, const Code *code, const Origins origins) {
+TARGET static void NAMED(run_blocks)(const Frame *frame, const Code *code, const double *time,
+                                     const double *states, const double *inputs, double *outputs) {
   static const void *const forms[] = {
       [FORM_GENERAL] = &&general,      [FORM_DOT] = &&dot,       [FORM_UNIFORM_DOT] = &&uniform_dot,
       [FORM_MATRIX] = &&matrix,        [FORM_GATHER] = &&gather, [FORM_END] = &&end,
       EACH_ARITHMETIC(EACH_WAY, LABEL)};
+  Origins origins;
+  find_origins(origins, (const double *[]){frame->fixed, frame->rows, frame->work, time, states,
+                                           inputs, outputs});
   Vector a[VECTORS] = {0};
   const Operand *lists = code->lists;
   const Instruction *in = code->items;

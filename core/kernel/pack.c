@@ -159,6 +159,10 @@ static void add_outputs(Packer *p) {
 
 Program *pack_program(const Kernel *kernel) {
   Arena arena = {0};
+  size_t longest = 0;
+  for (const Instruction *in = kernel->flow.items; in < kernel->flow.items + kernel->flow.count;
+       in++)
+    if (operand_count(in) > longest) longest = operand_count(in);
   size_t group_count, cache_size = 1 << CACHE_BITS;
   while (cache_size > kernel->flow.count + kernel->flow.list_size)
     cache_size /= 2;
@@ -167,7 +171,7 @@ Program *pack_program(const Kernel *kernel) {
               .place = ARENA_NEW(&arena, Operand, kernel->flow.count),
               .gathers = ARENA_NEW(&arena, uint32_t, cache_size),
               .gather_mask = cache_size - 1,
-              .terms = ARENA_NEW(&arena, Operand, kernel->flow.list_size)};
+              .terms = ARENA_NEW(&arena, Operand, longest)};
   p.flow.failed = arena.failed;
   for (size_t g = group_count; g-- > 0;)
     for (size_t at = 0, count; at < groups[g].count && !p.flow.failed; at += count) {
@@ -176,6 +180,7 @@ Program *pack_program(const Kernel *kernel) {
     }
   add_outputs(&p);
   arena_free(&arena);
+  p.flow.failed |= p.flow.count > MOST_BLOCKS;
   Program *program = schedule(&p.flow, KERNEL_LANES);
   code_free(&p.flow);
   return program;

@@ -123,7 +123,8 @@ static inline void swap_operands(Instruction *in) {
 }
 
 /* code.c */
-/* Appends the instruction, and returns it as an operand of SPACE_NODE. */
+/* Appends the instruction, and returns it as an operand of SPACE_NODE. That is wrong beyond
+ * MOST_BLOCKS, so a larger dataflow must not be used. */
 Operand code_add(Code *code, Instruction in);
 void code_add_to_list(Code *code, Operand operand);
 /* Appends a copy of an instruction of `from`, and returns its operands. NULL without memory. */
@@ -187,6 +188,8 @@ static inline Operand fixed_constant(const Kernel *kernel, FixedConstant which) 
 /* What native code calls for an operation that is not inlined. Its type depends on the width, and
  * is Vector (const Frame *frame, int op, uint32_t table, Vector a, Vector b). */
 typedef void Call(void);
+typedef void BlockRun(const Frame *frame, const Code *code, const double *time,
+                      const double *states, const double *inputs, double *outputs);
 typedef void NativeRun(const Frame *frame, const double *time, const double *states,
                        const double *inputs, double *outputs);
 
@@ -197,6 +200,7 @@ struct Frame {
   const Kernel *kernel;
   size_t lanes;
   Program *program;
+  BlockRun *run_blocks;
   NativeRun *native;
   size_t unreported;            /* runs that the program has not yet been told of */
   double runs_done, share_done; /* of the job; the share is 0 if it is unknown */
@@ -249,8 +253,7 @@ Program *spread_program(const Kernel *kernel, const bool *varies);
 /* interpret.c */
 Call *interpret_call(size_t lanes);
 void interpret_scalars(const Code *code, const DataTable *tables, double *slots);
-void interpret_blocks(const Frame *frame, const Code *code, const double *time,
-                      const double *states, const double *inputs, double *outputs);
+BlockRun *interpret_blocks(void);
 
 /* native.c */
 /* A rough time for one run of native code; infinite if the kernel is too large to compile. */

@@ -73,7 +73,8 @@ static Program *spread(const Kernel *kernel, const bool *varies) {
       operands[k] = spread_operand(&s, operands[k]);
     if (operands && in.op == OP_DOT) factor_out_scale(&s);
   }
-  s.flow.failed |= s.flow.count > MOST_BLOCKS;
+  KernelShape shape = kernel->shape;
+  s.flow.failed |= s.flow.count + shape.parameters + shape.states + shape.inputs > MOST_BLOCKS;
   Program *program = schedule(&s.flow, KERNEL_LANES);
   code_free(&s.flow);
   free(s.fixed);

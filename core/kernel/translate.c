@@ -194,37 +194,40 @@ static Operand place(Compiler *c, size_t position) {
 }
 
 /* An output is ranked by the latest of the shared values that it directly needs, which are mostly
- * flows. `ranks` starts as 1 for each node that is shared, and 0 for the others. */
-static void rank_outputs(const Dataflow *flow, uint32_t *ranks) {
+ * flows. */
+static void rank_outputs(const Compiler *c) {
+  Dataflow *flow = &c->kernel->flow;
+  uint32_t *ranks = flow->failed ? NULL : calloc(flow->count + 1, sizeof *ranks);
+  if (!ranks) return;
+  for (size_t i = 0; i < c->count; i++)
+    if ((c->flags[i] & (SHARED | NEEDED)) == (SHARED | NEEDED) &&
+        space_of(c->place[i]) == SPACE_NODE)
+      ranks[block_of(c->place[i])] = block_of(c->place[i]) + 1;
   for (uint32_t i = 0; i < flow->count; i++) {
     Instruction *in = &flow->items[i];
     const Operand *operands = operands_of(flow, in);
-    if (ranks[i]) ranks[i] = i + 1;
     for (size_t k = operand_count(in); k-- > 0 && ranks[i] <= i;)
       if (space_of(operands[k]) == SPACE_NODE && ranks[block_of(operands[k])] > ranks[i])
         ranks[i] = ranks[block_of(operands[k])];
     if (in->op == OP_OUTPUT) in->b = ranks[i];
   }
+  free(ranks);
 }
 
-static void write_code(Compiler *c, const Expr *outputs, uint32_t *ranks) {
+static void write_code(Compiler *c, const Expr *outputs) {
   Kernel *kernel = c->kernel;
+  kernel->prepare.hoisted = true;
   add_constant(kernel, 1);
   add_constant(kernel, -1);
   add_constant(kernel, -0.0);
-  for (size_t i = 0; i < c->count && !kernel->flow.failed; i++) {
-    if (!(c->flags[i] & NEEDED)) continue;
-    c->place[i] = place(c, i);
-    if (space_of(c->place[i]) == SPACE_NODE)
-      ranks[block_of(c->place[i])] = (c->flags[i] & SHARED) != 0;
-  }
+  for (size_t i = 0; i < c->count && !kernel->flow.failed; i++)
+    if (c->flags[i] & NEEDED) c->place[i] = place(c, i);
   for (size_t i = 0; i < kernel->shape.outputs; i++)
     code_add(&kernel->flow, (Instruction){.op = OP_OUTPUT,
                                           .result = operand_at(SPACE_OUTPUTS, i),
                                           .a = c->place[graph_position(c->graph, outputs[i])]});
-  rank_outputs(&kernel->flow, ranks);
+  rank_outputs(c);
   code_add(&kernel->prepare, (Instruction){.op = OP_END});
-  kernel->prepare.hoisted = true;
 }
 
 bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
@@ -235,8 +238,6 @@ bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
   c.exprs = exprs;
   c.flags = ARENA_NEW(&scratch, uint8_t, c.count);
   c.place = ARENA_NEW(&scratch, Operand, c.count);
-  /* A small power takes up to three instructions. */
-  uint32_t *ranks = ARENA_NEW(&scratch, uint32_t, 3 * c.count + kernel->shape.outputs);
   if (!scratch.failed) measure(&c);
   bool ok = !scratch.failed && !kernel->arena.failed;
   if (ok) {
@@ -245,9 +246,10 @@ bool translate(Kernel *kernel, Graph *graph, const Expr *outputs) {
       c.flags[graph_position(graph, outputs[i])] |= NEEDED;
     }
     find_needed(&c);
-    write_code(&c, outputs, ranks);
+    write_code(&c, outputs);
   }
   arena_free(&scratch);
   free(exprs);
-  return ok && !kernel->prepare.failed && !kernel->flow.failed;
+  return ok && !kernel->prepare.failed && !kernel->flow.failed &&
+         kernel->flow.count <= MOST_BLOCKS + kernel->shape.outputs;
 }
