@@ -1,8 +1,7 @@
-/* Lists of instructions that grow. */
+#include "kernel/code.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-#include "kernel/program.h"
 
 Operand code_add(Code *code, Instruction in) {
   code->failed |= !array_reserve(&code->items, &code->capacity, code->count + 1, sizeof in);

@@ -2,9 +2,8 @@
 
 #include "kernel/program.h"
 
-/* Each new set of varying parameters costs a new program, and perhaps a compilation. So once one
- * parameter varies, all are taken to vary if they are this few, or after this many new sets. */
-enum { FEW_PARAMETERS = 64, MOST_REGROUPINGS = 8 };
+/* If a kernel has only this many parameters, all are taken to vary once one does. */
+enum { FEW_PARAMETERS = 64 };
 
 static void make_lanes(Frame *frame, Arena *arena) {
   const Kernel *kernel = frame->kernel;
@@ -118,11 +117,21 @@ void frame_set_lane(Frame *frame, size_t lane, const double *parameters) {
   }
 }
 
+/* Each new set of varying parameters costs a new program, and perhaps a compilation. Those that
+ * come to vary later are mostly neighbours, such as the switches of all the strata. So the set
+ * takes in ever more neighbours each time, and can grow only a few times. */
 static void choose_program(Frame *frame) {
-  size_t count = frame->kernel->shape.parameters;
-  bool gives_up = frame->varying_count > 0 &&
-                  (count <= FEW_PARAMETERS || ++frame->regroupings > MOST_REGROUPINGS);
-  frame->program = gives_up ? NULL : spread_program(frame->kernel, frame->varies);
+  size_t count = frame->kernel->shape.parameters, known = frame->varying_count;
+  size_t reach = count <= FEW_PARAMETERS ? count : frame->reach;
+  for (size_t k = frame->settled_count; k < known && frame->varying_count < count; k++) {
+    size_t i = frame->varying[k];
+    for (size_t j = i > reach ? i - reach : 0; j <= i + reach && j < count; j++)
+      let_vary(frame, j);
+  }
+  if (known > 0) frame->reach = 2 * reach + 1;
+  frame->settled_count = frame->varying_count;
+  frame->runs_done = 0;
+  frame->program = spread_program(frame->kernel, frame->varies);
   if (!frame->program) {
     frame->program = frame->general;
     for (size_t i = 0; i < count; i++)

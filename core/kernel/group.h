@@ -1,7 +1,7 @@
 /* Finds the independent nodes of a dataflow that can be computed side by side. */
 #pragma once
 
-#include "kernel/program.h"
+#include "kernel/code.h"
 
 /* Fewer nodes than this are not worth a group of their own while others like them remain. */
 enum { FEWEST_MEMBERS = 6 };

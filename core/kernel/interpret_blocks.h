@@ -75,6 +75,7 @@ INLINE bool NAMED(general)(Vector *a, const Frame *frame, const Code *code, cons
   return in->stored;
 }
 
+/* NOLINTNEXTLINE(readability-function-size): the macros expand to many short cases */
 TARGET static void NAMED(run_blocks)(const Frame *frame, const Code *code, const double *time,
                                      const double *states, const double *inputs, double *outputs) {
   static const void *const forms[] = {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "kernel/group.h"
+#include "kernel/program.h"
 
 enum { CACHE_BITS = 14, FEWEST_ROWS = 4 };
 
@@ -134,7 +135,7 @@ static size_t block_size(const Dataflow *flow, Group group, size_t at) {
 static size_t whole_block_at(const Packer *p, const Instruction *output, size_t left) {
   Operand first = moved(p, output->a);
   if (space_of(first) != SPACE_NODE || first % KERNEL_LANES != 0) return 0;
-  size_t count = p->flow.items[block_of(first)].count;
+  size_t count = p->flow.items ? p->flow.items[block_of(first)].count : 0;
   for (size_t i = 1; i < count; i++)
     if (i >= left || moved(p, output[i].a) != first + i) return 0;
   return count >= FEWEST_MEMBERS ? count : 0;

@@ -5,7 +5,7 @@
 
 #include "kernel/program.h"
 
-enum { MOST_PROGRAMS = 16 }; /* of one kernel */
+enum { MOST_PROGRAMS = 32 }; /* of one kernel */
 
 typedef struct {
   Dataflow flow;
