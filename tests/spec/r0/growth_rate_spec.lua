@@ -36,6 +36,22 @@ describe("the growth rate", function()
     close(0.5, m:growth_rate { time = 365 / 4 }, 1e-12)
   end)
 
+  it("leaves out a class that a rate of 0 cuts off, as the periodic R0 does", function()
+    local m = epi.model {
+      period = 365,
+      compartments = { "S", "I", "R" },
+      parameters = { relapse = 0 },
+      initial = { S = 1 },
+      dynamics = function(_ENV)
+        infection(S, I, 0.05 * (1 + sin(2 * pi * t / 365)) * S * I)
+        flow(I, R, 0.1 * I)
+        flow(R, I, relapse * R)
+      end,
+    }
+    close(-0.05, m:growth_rate(), 1e-9)
+    close(0.5, m:r0(), 1e-9)
+  end)
+
   it("solves the characteristic equation of a delay", function()
     local m = helpers.model("S I", { S = 1 }, function(_ENV)
       infection(S, I, b * S * lag(I, 10))
