@@ -16,7 +16,7 @@ local MEAN_YEARS = 24 -- over which a trajectory is averaged, to guess the annua
 local NEAR = 0.05 -- as a share of the amplitude
 -- These are changes in the coordinates. A trajectory is at rest if it moves by less than AT_REST in so many
 -- windows, each 8 times the last, or in so many steps. A nudge takes it off an unstable equilibrium or orbit.
-local NUDGE, AT_REST, RESTING_WINDOWS, RESTING_STEPS = 1e-3, 2e-5, 6, 2000
+local NUDGE, AT_REST, RESTING_WINDOWS, RESTING_STEPS = 1e-3, 2e-5, 6, 5000
 
 ---Shoots from one period of the trajectory.
 ---@param self Trajectory
@@ -124,12 +124,14 @@ local function settle(self, budget)
   self.span = forced and loops * forced or self.span
   if not self.u[1] and not forced then return nil, no_cycle.at_rest(self, self.system.absent) end
   while spent < budget and #windows < MOST_WINDOWS do
-    local window = trajectory.next_window(self, loops, spent > budget / 2)
+    local next_window =
+      trajectory.next_window(self, loops, spent > budget / 2, rests > 0 and RESTING_STEPS or nil)
+    local window = next_window or windows[#windows]
     local count, resting = #window.returns, not forced and window.amplitude < AT_REST
     rests, windows[#windows + 1] = resting and rests + 1 or 0, window
     if window.is_extinct and not forced then
       return nil, no_cycle.at_rest(self, check.keys(window.dying))
-    elseif rests >= RESTING_WINDOWS or rests > 1 and (window.plunges or window.steps > RESTING_STEPS) then
+    elseif not next_window or rests >= RESTING_WINDOWS or rests > 1 and window.plunges then
       if rest then return nil, rest end
       rest, rests, self.span = no_cycle.at_rest(self, check.keys(window.dying)), 0, self.span / 8 ^ rests
       self.u = trajectory.nudged(self, NUDGE)

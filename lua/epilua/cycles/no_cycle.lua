@@ -45,8 +45,8 @@ function no_cycle.diagnose(self, window, earlier)
   local reason
   for _ = 1, 3 do
     u, twin =
-      trajectory.advance(self, u, self.span, { 1 }, 1e-10):row(1),
-      trajectory.advance(self, twin, self.span, { 1 }, 1e-10):row(1)
+      trajectory.advance(self, u, self.span, { 1 }):row(1),
+      trajectory.advance(self, twin, self.span, { 1 }):row(1)
     if coordinates.distance(u, twin) > PARTED * window.amplitude + 1e-4 then
       reason = "it seems to be chaotic, since nearby solutions part exponentially"
     end

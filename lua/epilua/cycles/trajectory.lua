@@ -10,7 +10,7 @@ local shooting = require "epilua.cycles.shooting"
 
 local trajectory = {}
 
-local WINDOW_TOLERANCE, MOST_STEPS = 1e-8, 1000000
+local TOLERANCE, WINDOW_TOLERANCE, MOST_STEPS = 1e-10, 1e-8, 1000000
 local SAMPLES, FORCED_SAMPLES = 100, 8 -- of each oscillation
 local SEED = 1e-9 -- the start of an empty compartment that will fill, as a share of the smallest other
 local GOLDEN_RATIO = 0.618034 -- its multiples differ for each compartment
@@ -31,24 +31,28 @@ local UNBOUNDED = 230 -- the logarithm of 1e100
 ---@field failure Failure? of the last shooting
 
 ---@param self Trajectory
+---@param failure Failure
+local function fail(self, failure)
+  if failure.kind ~= "diverges" or failure.index > self.system.logs then
+    check.fail("%s", failure.message)
+  end
+  local name = self.equations.model:name(self.system.kept[failure.index])
+  check.fail(
+    "%s blows up, or reaches 0, from where a cycle cannot be followed; simulate to see which",
+    name
+  )
+end
+
+---@param self Trajectory
 ---@param start number[]
 ---@param duration number
 ---@param times Times shares of it
----@param tolerance number?
 ---@param from number? the time
 ---@return Solution
----@return Details
-function trajectory.advance(self, start, duration, times, tolerance, from)
-  local asked = shooting.request(times, tolerance or 1e-11, MOST_STEPS)
-  local solution, details = self.flow(start, asked, self.value, duration, from)
-  if not solution and details.kind == "diverges" and details.index <= self.system.logs then
-    local name = self.equations.model:name(self.system.kept[details.index])
-    check.fail(
-      "%s blows up, or reaches 0, from where a cycle cannot be followed; simulate to see which",
-      name
-    )
-  end
-  return solution or check.fail("%s", details.message), details
+function trajectory.advance(self, start, duration, times, from)
+  local solution, failure =
+    self.flow(start, shooting.request(times, TOLERANCE, MOST_STEPS), self.value, duration, from)
+  return solution or fail(self, failure)
 end
 
 ---@param self Trajectory
@@ -111,7 +115,7 @@ function trajectory.require_repetition(self)
   local period, times = self.equations.forcing, { 0.19, 0.43, 0.71, 1 }
   local first = trajectory.advance(self, self.u, period, times)
   for _, periods in ipairs { 1, 1009 } do
-    local later = trajectory.advance(self, self.u, period, times, nil, periods * period)
+    local later = trajectory.advance(self, self.u, period, times, periods * period)
     for i in ipairs(times) do
       if coordinates.distance(first:row(i), later:row(i)) > 1e-4 then
         check.fail("the rates do not repeat every %g; correct the model's `period`", period)
@@ -123,7 +127,6 @@ end
 ---@class Stretch
 ---@field amplitude number the greatest range of a coordinate that is not dying out
 ---@field dying PositionSet the compartments that may be dying out, with the absent ones
----@field steps integer of the solver
 ---@field plunges boolean whether one of those fell beyond any return
 ---@field is_extinct boolean whether every compartment is dying out fast
 ---@field rising integer? a compartment that grew throughout
@@ -133,14 +136,19 @@ end
 ---@param self Trajectory
 ---@param loops integer about how many oscillations it has
 ---@param is_late boolean whether to take any steady fall for dying out
----@return Stretch
-function trajectory.next_window(self, loops, is_late)
+---@param most_steps integer?
+---@return Stretch? window nil if it would take more steps than that
+function trajectory.next_window(self, loops, is_late, most_steps)
   local forced, system = self.equations.forcing, self.system
   local count = loops * (forced and FORCED_SAMPLES or SAMPLES)
-  local solution, details =
-    trajectory.advance(self, self.u, self.span, { count = count + 1, step = 1 / count }, WINDOW_TOLERANCE)
+  local asked =
+    shooting.request({ count = count + 1, step = 1 / count }, WINDOW_TOLERANCE, most_steps or MOST_STEPS)
+  local solution, failure = self.flow(self.u, asked, self.value, self.span)
+  if not solution then
+    return not (most_steps and failure.kind == "too_many_steps") and fail(self, failure) or nil
+  end
   local window, columns, ranges, falls, falling =
-    { amplitude = 0, steps = details.steps }, {}, {}, {}, lists.joined(system.absent)
+    { amplitude = 0 }, {}, {}, {}, lists.joined(system.absent)
   self.u = solution:row(count + 1)
   for k, i in ipairs(system.kept) do
     columns[k] = solution:column(k)
