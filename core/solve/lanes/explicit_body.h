@@ -51,7 +51,9 @@ INLINE void NAMED(explicit_step)(const BatchState *batch, const Tableau *method)
       worst[v] = NAMED(larger)(ratio, worst[v]);
       total[v] += ratio + size;
       if (method != &ORDER_8) continue;
-      ratio = MAGNITUDE(NAMED(weighted)(b->k, DOP853_ERROR3, method->stages, at)) / tolerance;
+      error = AT(b->next, at) - AT(b->y, at) -
+              AT(b->control->width, v) * NAMED(weighted)(b->k, DOP853_ORDER3, method->stages, at);
+      ratio = MAGNITUDE(error) / tolerance;
       third[v] = NAMED(larger)(ratio, third[v]);
       total[v] += ratio + MAGNITUDE(AT(b->next_f, at));
     }
@@ -59,7 +61,7 @@ INLINE void NAMED(explicit_step)(const BatchState *batch, const Tableau *method)
   EACH_VECTOR {
     Vector h = AT(b->control->width, v), ratio = worst[v] * h;
     Mask is_finite = total[v] + ratio < DBL_MAX;
-    if (method == &ORDER_8) ratio = NAMED(combined_ratio)(ratio, third[v] * h);
+    if (method == &ORDER_8) ratio = NAMED(combined_ratio)(ratio, third[v]);
     AT(b->control->ratio, v) = PICK(is_finite, ratio, SPREAD(DBL_MAX));
   }
 }

@@ -3,6 +3,7 @@
 
 /* The steps of order 5 between two reviews of the tolerances and of the method. */
 enum { REVIEW_INTERVAL = 64 };
+enum { FIRST_COARSE_STEP = 8 }; /* the first step of order 8, as a multiple of a Solver's */
 
 static void write_safe_steps(Lane *lane, SafeSteps safe) {
   lane->batch->control->safe_until[lane->index] = safe.until;
@@ -115,6 +116,7 @@ LaneState lane_begin(Lane *lane) {
   c->steps[lane->index] = c->clipped[lane->index] = 0;
   c->next_review[lane->index] = REVIEW_INTERVAL / lane->batch->method.cost;
   solver_begin(lane->solver, lane->parameters, lane->start, &lane->outcome);
+  if (lane->batch->method.is_coarse) lane->solver->integrator.h *= FIRST_COARSE_STEP;
   return lane_resume(lane);
 }
 
@@ -127,6 +129,9 @@ static void read_step(Lane *lane) {
   double h = step->segment.width = c->width[at], *terms = step->segment.terms;
   step->t = step->segment.start = c->t[at];
   step->segment.higher = NULL;
+  /* No output falls within a coarse step. */
+  bool is_read =
+      !b->method.is_coarse || b->request->peak_count > 0 || lane->solver->watched_count > 0;
   in->end = c->end[at];
   in->h = c->h[at];
   in->steps = (size_t)c->steps[at];
@@ -142,7 +147,7 @@ static void read_step(Lane *lane) {
       continue;
     }
     double quartic = 0;
-    for (size_t j = 0; j < b->method.stages; j++)
+    for (size_t j = 0; is_read && j < b->method.stages; j++)
       quartic += b->method.dense[j] * b->k[j][i][at];
     segment_set_quartic(terms, n, i, step->y[i], step->next[i], h * step->f[i], h * step->next_f[i],
                         quartic * h);

@@ -39,9 +39,8 @@ static const double DOP853_A[DOP853_STAGES][DOP853_STAGES - 1] = {
 static const double DOP853_ERROR5[DOP853_STAGES] = {
     0.01312004499419488, 0, 0, 0, 0, -1.2251564463762044, -0.4957589496572502, 1.6643771824549864,
     -0.35032884874997366, 0.3341791187130175, 0.08192320648511571, -0.022355307863886294, 0};
-static const double DOP853_ERROR3[DOP853_STAGES] = {
-    -0.18980075407240762, 0, 0, 0, 0, 4.450312892752409, 1.8915178993145003, -5.801203960010585,
-    -0.4226823213237919, -0.1521609496625161, 0.20136540080403034, 0.02265179219836082, 0};
+static const double DOP853_ORDER3[DOP853_STAGES] = { /* the weights of a solution */
+    31. / 127, 0, 0, 0, 0, 0, 0, 0, 12675. / 17272, 0, 0, 3. / 136, 0};
 /* This is not part of DOP853. Across a corner or a pulse, the estimate of order 5 can pass through
  * zero by chance, and a very wrong step is then accepted. These weights are the one null rule of
  * order 6 for the stages, scaled to norm 10; it is small where the solution is smooth, and seldom
