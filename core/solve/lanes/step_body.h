@@ -64,7 +64,7 @@ INLINE Mask NAMED(control_step)(const BatchState *b, size_t v, Mask marked, Refe
   Mask referred = accepted & (marked | (end >= AT(c->stop, v)) | NAMED(needs_review)(b, v));
   /* Rates that are undefined however short the step may need domain_extend, which lanes lack. */
   Mask stuck = (~accepted & ~(h >= NAMED(shortest)(b, AT(c->t, v)))) |
-               ((ratio == DBL_MAX) & (h < 1e88 * b->shortest));
+               ((ratio == DBL_MAX) & (h < 1e-12 * MAGNITUDE(AT(c->t, v))));
   referrals->step |= NAMED(lanes_of)(referred, v);
   referrals->inside |= NAMED(lanes_of)(marked, v);
   referrals->run |= NAMED(lanes_of)(busy & stuck, v);

@@ -96,3 +96,58 @@ describe("two forcings that nearly cancel", function()
     close(200 * 0.05 ^ 5 / 30, m:simulate({ to = 10, max_steps = 1e5 }):final().x, 1e-6)
   end)
 end)
+
+describe("a short pulse is found wherever it lies", function()
+  local function bell(_ENV, centre) return exp(-((t - centre) / k) ^ 2) / k end
+  local area = math.sqrt(math.pi)
+  local shapes = {
+    ["on a season"] = {
+      function(_ENV) return bell(_ENV, c) + 0.01 * (1 + sin(2 * pi * t / 100)) end,
+      function() return area + 10 end,
+    },
+    ["times a season"] = {
+      function(_ENV) return bell(_ENV, c) * (2 + sin(t / 9)) end,
+      function(c, k) return area * (2 + math.sin(c / 9) * math.exp(-k * k / 324)) end,
+    },
+    ["under a root, with a trend"] = {
+      function(_ENV) return sqrt((bell(_ENV, c) + t / 1e5) ^ 2) end,
+      function() return area + 5 end,
+    },
+    ["under a square, with another"] = {
+      function(_ENV) return k * (bell(_ENV, c) + bell(_ENV, c + 50)) ^ 2 end,
+      function() return math.sqrt(2) * area end,
+    },
+    ["as a difference of two rises"] = {
+      function(_ENV) return (tanh((t - c) / k) - tanh((t - c) / k - 3)) / k end,
+      function() return 6 end,
+    },
+    ["as a quotient"] = {
+      function(_ENV) return 1 / k / (1 + ((t - c) / k) ^ 2) end,
+      function(c, k) return math.atan((1000 - c) / k) + math.atan(c / k) end,
+    },
+    ["as a triangle"] = {
+      function(_ENV) return max(0, 1 - abs(t - c) / k) / k end,
+      function() return 1 end,
+    },
+  }
+  for name, shape in pairs(shapes) do
+    it(name, function()
+      local m = filled(function(_ENV) inflow(A, shape[1](_ENV)) end, { initial = { A = 1 } })
+      local ranges = { c = { 100, 900 }, k = { 0.001, 0.5, log = true } }
+      local swept = m:sweep { lhs = ranges, samples = 100, to = 1000 }
+      for i, c in ipairs(swept.c) do
+        local k = swept.k[i]
+        close(1 + shape[2](c, k), swept["final(A)"][i], 1e-6)
+        if i <= 10 then
+          close(1 + shape[2](c, k), m:with({ c = c, k = k }):simulate({ to = 1000 }):final().A, 1e-6)
+        end
+      end
+    end)
+  end
+
+  it("after an intervention has made it narrow", function()
+    local m = filled(function(_ENV) inflow(A, bell(_ENV, 700)) end, { parameters = { k = 1e9 } })
+    local narrowing = { at = 1, set = { k = 0.01 } }
+    close(area, m:simulate({ to = 1000, interventions = narrowing }):final().A, 1e-6)
+  end)
+end)
