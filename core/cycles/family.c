@@ -124,6 +124,7 @@ static Status examine(void *context, const CurvePoint *previous, CurvePoint *poi
   watch_boundary(s, point);
   if (s->deflate) watch_asymmetry(f, point);
   point->longest_step = fmin(point->longest_step, RESOLUTION / fabs(point->tangent[p]));
+  if (previous) s->longest_period = 4 * s->orbit.period;
   if (previous && previous->arclength > own->renewed_at + HEADWAY)
     own->renewed_at = previous->arclength, s->evaluations_left = ALLOWANCE;
   point->stop |= !previous && cblas_ddot((int)p + 1, f->normal, 1, point->tangent, 1) < 0;

@@ -157,6 +157,7 @@ static Status evaluate(void *context, const double *u, double *values, double *j
   if (s->evaluations_left == 0) return STATUS_TOO_LARGE;
   s->evaluations_left--;
   shooting_load(s, u);
+  if (!(s->orbit.period < s->longest_period)) return STATUS_TOO_LARGE;
   s->failure.kind = FAILURE_NONE;
   Status status = batch_solver_run(s->system->variational, 0, s->orbit.segments * s->directions,
                                    (Members){load_member, store_member, s});
@@ -202,6 +203,7 @@ double *shooting_init(Shooting *s, Arena *arena, const PeriodicSystem *system, O
                   .scale = sqrt((double)guess.segments),
                   .deflate = deflated,
                   .evaluations_left = SIZE_MAX,
+                  .longest_period = 2 * guess.period,
                   .directions = system->size + unknowns - count,
                   .phase = NAN};
   s->orbit.nodes = ARENA_NEW(arena, double, count);

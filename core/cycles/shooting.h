@@ -43,7 +43,9 @@ typedef struct {
   Orbit orbit;  /* at the last point that was evaluated */
   double scale; /* makes the length of a change in the nodes its root mean square */
   bool deflate; /* an orbit whose two halves are equal is no root */
+  /* Beyond these limits, Newton's method has gone astray, and is stopped. */
   size_t evaluations_left;
+  double longest_period;
   /* By segment and by direction: the end of the segment with its phase integral, and then the
    * derivative of these. Read it with shooting_slope. */
   double *ends;

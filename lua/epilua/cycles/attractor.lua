@@ -16,7 +16,7 @@ local MEAN_YEARS = 24 -- over which a trajectory is averaged, to guess the annua
 local NEAR = 0.05 -- as a share of the amplitude
 -- These are changes in the coordinates. A trajectory is at rest if it moves by less than AT_REST in so many
 -- windows, each 8 times the last, or in so many steps. A nudge takes it off an unstable equilibrium or orbit.
-local NUDGE, AT_REST, RESTING_WINDOWS, RESTING_STEPS = 1e-3, 2e-5, 6, 5000
+local NUDGE, AT_REST, RESTING_WINDOWS, RESTING_STEPS = 1e-3, 2e-5, 9, 5000
 
 ---Shoots from one period of the trajectory.
 ---@param self Trajectory
@@ -121,8 +121,12 @@ end
 local function settle(self, budget)
   local forced, loops, spent, rests, windows = self.equations.forcing, FIRST_LOOPS, 0, 0, {}
   local far, rest
-  self.span = forced and loops * forced or self.span
   if not self.u[1] and not forced then return nil, no_cycle.at_rest(self, self.system.absent) end
+  self.span = forced and loops * forced or 1.0
+  -- The unit of time may be far longer than an oscillation.
+  while not (forced or self.span < 1e-12 or trajectory.next_window(self, loops, false, RESTING_STEPS)) do
+    self.span = self.span / 1000
+  end
   while spent < budget and #windows < MOST_WINDOWS do
     local next_window =
       trajectory.next_window(self, loops, spent > budget / 2, rests > 0 and RESTING_STEPS or nil)

@@ -16,7 +16,7 @@ local state = require "epilua.model.state"
 
 local course = {}
 
-local MOST_STEPS, ROWS, RUN_TOLERANCE = 5000000, 500, 1e-11
+local MOST_STEPS, ROWS, RUN_TOLERANCE = 5000000, 500, 1e-12
 
 ---Solves from `u`, for a `span` of time after `from`, with the parameter that varies at `p`.
 ---@alias Flow fun(u: number[], asked: Request, p: number?, span: number, from: number?): Solution?, table
@@ -73,7 +73,7 @@ end
 ---@return Details details with each maximum and its time
 local function trace(orbit, flow, times, peaks, tolerance)
   local system, duration, rows, found =
-    orbit.coordinates, orbit.period / orbit.segments, {}, { steps = 0 }
+    orbit.coordinates, orbit.period / orbit.segments, {}, { steps = 0, firings = "" }
   local n, counts = #system.kept, course.first_counts(system, orbit.value)
   local skipped = math.max(1, n + #counts)
   for k = 0, orbit.segments - 1 do

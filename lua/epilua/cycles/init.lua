@@ -71,23 +71,22 @@ end
 
 local metatable = class.new { name = "cycle", methods = Cycle, show = show }
 
----Solves again at a finer tolerance. A free orbit also gets other nodes, which start at a trough.
+---@param orbit Orbit
+---@return number time of the trough of the first infected compartment, or else of the first compartment
+local function trough_of(orbit)
+  local system = orbit.coordinates
+  local infected = lists.set(system.equations.model:infected())
+  local candidates =
+    lists.first_filled(lists.filter(system.kept, function(i) return infected[i] end), system.kept)
+  return select(2, course.summary(orbit, FINE_TOLERANCE))[math.min(table.unpack(candidates))]
+end
+
+---Solves again at a finer tolerance and, for a free orbit, with other nodes.
 ---@param orbit Orbit
 ---@return Orbit
 local function refined(orbit)
-  local system, guess = orbit.coordinates, orbit
-  if not system.equations.forcing then
-    local infected = lists.filter(
-      system.kept,
-      function(i) return system.equations.model:infection_paths()[i] end
-    )
-    local troughs = select(2, course.summary(orbit, FINE_TOLERANCE))
-    guess = course.resampled(
-      orbit,
-      orbit.segments + 2,
-      troughs[infected[1] or math.min(table.unpack(system.kept))]
-    )
-  end
+  local system = orbit.coordinates
+  local guess = system.equations.forcing and orbit or course.resampled(orbit, orbit.segments + 2)
   guess = lists.with(guess, { coordinates = lists.with(system, { invaders = system.absent }) })
   local fine = shooting.solve(guess, FINE_TOLERANCE) or shooting.solve(guess, 30 * FINE_TOLERANCE)
   if not (fine and math.abs(fine.period / orbit.period - 1) < MOST_DISAGREEMENT) then
@@ -106,7 +105,7 @@ local function refined(orbit)
   if fine.defect > MOST_DISAGREEMENT then
     check.warn("the multipliers of this cycle may be off by %.1g", fine.defect)
   end
-  return fine
+  return system.equations.forcing and fine or course.resampled(fine, fine.segments, trough_of(fine))
 end
 
 ---@param search Trajectory

@@ -104,7 +104,7 @@ end
 ---@param vector number[]? the initial state by default
 ---@return Trajectory
 function trajectory.begin(model_equations, value, vector)
-  local self = { equations = model_equations, value = value, span = 1.0, peaks = {} }
+  local self = { equations = model_equations, value = value, peaks = {} }
   move_to(self, trajectory.start(model_equations, value, vector))
   return self
 end
@@ -197,7 +197,8 @@ function trajectory.scattered(self, index)
   return lists.map(coordinates.decode(self.system, self.u), function(x, i)
     local shift = (index % 2 * 2 - 1) * 2 ^ (index / 2 + 1) * (0.2 + (i * index * GOLDEN_RATIO) % 1)
     if not self.equations.positive[i] then return x + shift * (self.system.scales[i] or 0) end
-    return x == -math.huge and 0 or math.max(math.exp(x), 1e-3 * start[i]) * math.exp(math.min(shift, 2))
+    return x == -math.huge and 0
+      or math.max(math.exp(x), 1e-3 * start[i]) * math.exp(shift > 0 and shift / index or shift)
   end)
 end
 

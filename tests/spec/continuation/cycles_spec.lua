@@ -70,6 +70,12 @@ describe("cycles from a Hopf point", function()
 end)
 
 describe("cycles with no Hopf point in the range", function()
+  it("are followed as they turn stiff", function()
+    local branch = follow(models.van_der_pol, "mu", 1, 100).cycles[1]
+    close(6.6632868593, branch[1].period, 1e-7)
+    close(162.837071053, branch[#branch].period, 1e-7) -- SciPy's LSODA
+  end)
+
   it("are followed to where another strain can invade", function()
     local diagram = follow(models.predators, "e", 0.45, 0.58)
     close(0.5, on_cycles(diagram, "branch")[1].value, 1e-7)
@@ -103,6 +109,15 @@ describe("seasonal cycles", function()
     assert.same({ 2, "boundary to range" }, { #diagram.cycles, ends_of(diagram.cycles[1]) })
     close(2, diagram.cycles[1].ends[1].value, 1e-5)
     close(2, on_cycles(diagram, "branch")[1].value, 1e-7)
+  end)
+
+  it("are left out, with a warning, if they are not isolated", function()
+    local m, diagram = models.forced(2 * pi, function(_ENV) return a * cos(t) * x end, { a = 1 }), nil
+    local said = helpers.warnings(
+      function() diagram = m:continuation { parameter = "a", from = 1, to = 2, cycles = true } end
+    )
+    assert.same({ 0, 1 }, { #diagram.cycles, #said })
+    assert.truthy(said[1]:find "not isolated")
   end)
 
   it("have a torus point where a focus that they drive turns unstable", function()

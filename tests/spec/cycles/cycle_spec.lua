@@ -15,6 +15,19 @@ describe("a free cycle", function()
     close(162.837071053, models.van_der_pol:with({ mu = 100 }):cycle().period, 1e-8) -- SciPy
   end)
 
+  it("does not depend on the unit of time", function()
+    for _, rate in ipairs { 1e-10, 1e6 } do
+      local cycle = helpers
+        .model("x y", { x = 1 }, function(_ENV)
+          deriv(x, rate * y)
+          deriv(y, rate * ((1 - x ^ 2) * y - x))
+        end)
+        :cycle()
+      close(6.6632868593 / rate, cycle.period, 1e-10)
+      assert.equal(0, #cycle.run.events.t)
+    end
+  end)
+
   it("has the radius and the multipliers of the normal form, however weakly it attracts", function()
     for _, mu in ipairs { 0.25, 1e-4, 9 } do
       local cycle = models.normal_form:with({ mu = mu }):cycle()
