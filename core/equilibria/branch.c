@@ -20,11 +20,12 @@ static const double SLOW = 1e-3, STALLED = 1e-6, STOPPED = 1e-9;
 /* A branch ends at this logarithm of a state, just inside the LARGEST_LOG of log_system.c. */
 static const double SMALLEST_LOG = -110;
 
-/* With delays, this many decaying roots are found, so that a crossing has one on each side. */
-enum { DECAYING_ROOTS = 4 };
+/* With delays, this many decaying roots are found, so that a crossing has one on each side. A long
+ * delay makes ever more roots grow, so only a few more than the states are test functions. */
+enum { DECAYING_ROOTS = 4, EXTRA_ROOTS = 12 };
 
 static size_t eigenvalue_count(const BranchProblem *b) {
-  return b->linearisation->dimension + (b->delays ? DELAY_MOST_UNKNOWNS : 0);
+  return b->linearisation->dimension + (b->delays ? EXTRA_ROOTS : 0);
 }
 
 static double speed(const BranchProblem *b, const CurvePoint *point) {

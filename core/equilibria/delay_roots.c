@@ -19,6 +19,7 @@
 
 /* N = LEAST_TERMS + TERMS_PER_RADIAN w T gives exp(-i w T) to about four digits. */
 static const double LEAST_TERMS = 3, TERMS_PER_RADIAN = 0.7;
+static const double RADIANS_PER_ROOT = 4; /* a chain of roots has a pair for each 2 pi of w T */
 /* A mesh of this many unknowns is cheap, so it may be finer than the verdict needs. */
 static const double CHEAP_UNKNOWNS = 150;
 /* The roots are resolved to this share of the slower of 1 / T and the rates, left of the axis. */
@@ -110,10 +111,16 @@ static bool is_found(const Found *found, Complex z) {
   return false;
 }
 
+/* The mesh resolves at least the roots to the right of this line. */
+static double edge_of(const RootBounds *b) {
+  return -MARGIN * fmin(b->radius, 1 / b->longest);
+}
+
 /* Polishes the estimates from the right, for as long as no root can be missing, and sets the line.
- * `edge` is a line that the mesh is known to resolve. */
+ */
 static void polish(RootBounds *b, const Eigenvalue *estimates, size_t count, double frequency,
-                   double edge, size_t decaying, Found *found) {
+                   size_t decaying, Found *found) {
+  double edge = edge_of(b);
   bool has_lags = b->c->lag_count > 0;
   found->line = has_lags ? edge : -INFINITY;
   for (const Eigenvalue *e = estimates; e < estimates + count && !interrupt_requested(); e++) {
@@ -158,40 +165,58 @@ static bool is_confirmed(RootBounds *b, Found *found, Eigenvalue *roots) {
   return roots_are_complete(b, line, roots, found->count);
 }
 
-/* Adds the roots of one block to `all`. The mesh is refined until they are confirmed, and one that
- * decays is among them. */
-static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, Found *all) {
+/* The roots that a mesh for this frequency shows. With no `decaying`, it seeks only those that
+ * grow, and makes no claim to have them all. */
+static Status solve_on_mesh(Arena *arena, RootBounds *b, double frequency, size_t decaying,
+                            Found *found) {
+  Eigenvalue *estimates;
+  size_t count;
+  Status status = estimate(arena, b->c, frequency, &estimates, &count);
+  *found = (Found){.roots = ARENA_NEW(arena, Root, (count + 1)), .line = INFINITY};
+  if (status != STATUS_OK || arena->failed) return arena->failed ? STATUS_NO_MEMORY : status;
+  while (decaying == 0 && count > 0 && estimates[count - 1].re <= 0)
+    count--;
+  polish(b, estimates, count, frequency, decaying, found);
+  if (decaying == 0 || (b->c->lag_count > 0 && !is_confirmed(b, found, estimates)))
+    found->line = INFINITY;
+  return interrupt_requested() ? STATUS_INTERRUPTED : STATUS_OK;
+}
+
+/* The mesh is refined until the roots are confirmed, and there is at least one. If it must be fine,
+ * a coarse one comes first, which may show that the state is unstable, or that `enough` roots grow.
+ */
+static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, size_t enough,
+                          Found *best) {
   RootBounds b;
   Status status = root_bounds_new(arena, c, &b);
+  *best = (Found){.line = INFINITY};
   if (status != STATUS_OK) return status;
-  double edge = -MARGIN * fmin(b.radius, 1 / b.longest), frequency = 0;
-  if (c->lag_count > 0) {
-    double radians = fmin((double)decaying, CHEAP_UNKNOWNS / (double)c->lag_count);
-    frequency = root_frequency_bound(&b, edge, radians / b.longest);
-  }
+  if (c->lag_count == 0) return solve_on_mesh(arena, &b, 0, decaying, best);
+  double cheap = CHEAP_UNKNOWNS / (double)c->lag_count;
+  double coarse = fmin(RADIANS_PER_ROOT * (double)enough, cheap) / b.longest;
+  double frequency =
+      root_frequency_bound(&b, edge_of(&b), fmin((double)decaying, cheap) / b.longest);
   bool affordable = unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS;
-  /* A coarse mesh can still find a root that grows. */
-  if (!affordable) frequency = CHEAP_UNKNOWNS / (double)c->lag_count / b.longest;
-  Found best = {.line = INFINITY};
-  while (unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS) {
-    Eigenvalue *estimates;
-    size_t count;
-    status = estimate(arena, c, frequency, &estimates, &count);
-    Found found = {.roots = ARENA_NEW(arena, Root, (count + 1))};
-    if (status != STATUS_OK || arena->failed) return arena->failed ? STATUS_NO_MEMORY : status;
-    polish(&b, estimates, count, frequency, edge, affordable ? decaying : 1, &found);
-    bool confirmed = c->lag_count == 0 || (affordable && is_confirmed(&b, &found, estimates));
-    if (interrupt_requested()) return STATUS_INTERRUPTED;
-    if (!confirmed) found.line = INFINITY;
-    if (found.line <= best.line) best = found;
-    if (c->lag_count == 0 || !affordable || (confirmed && found.count > 0)) break;
+  if (unknowns_for(c, coarse) <= DELAY_MOST_UNKNOWNS &&
+      (!affordable || (frequency > 1.5 * coarse && coarse < cheap / b.longest)))
+    status = solve_on_mesh(arena, &b, coarse, 0, best);
+  if (best->count >= enough) return status;
+  while (status == STATUS_OK && unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS) {
+    Found found;
+    status = solve_on_mesh(arena, &b, frequency, decaying, &found);
+    if (found.line <= best->line) *best = found;
+    if (found.line < 0 && found.count > 0) break;
     frequency *= 2;
   }
-  if (!array_reserve(&all->roots, &all->capacity, all->count + best.count + 1, sizeof(Root)))
+  return status;
+}
+
+static Status add_roots(Found *all, const Found *more) {
+  if (!array_reserve(&all->roots, &all->capacity, all->count + more->count + 1, sizeof(Root)))
     return STATUS_NO_MEMORY;
-  for (size_t k = 0; k < best.count; k++)
-    all->roots[all->count++] = best.roots[k];
-  all->line = fmax(all->line, best.line);
+  for (size_t k = 0; k < more->count; k++)
+    all->roots[all->count++] = more->roots[k];
+  all->line = fmax(all->line, more->line);
   return STATUS_OK;
 }
 
@@ -242,7 +267,10 @@ Status delay_roots(const DelayedSlopes *slopes, const double *totals, size_t tot
     Arena own = {0};
     Characteristic c = characteristic_new(&own, slopes, place, size);
     if (!own.failed) take_totals(&c, place, n, remaining, total_count, &taken);
-    status = own.failed ? STATUS_NO_MEMORY : solve_block(&own, &c, decaying, &all);
+    Found found;
+    status =
+        own.failed ? STATUS_NO_MEMORY : solve_block(&own, &c, decaying, result->capacity, &found);
+    if (status == STATUS_OK) status = add_roots(&all, &found);
     arena_free(&own);
   }
   if (all.count > 0) qsort(all.roots, all.count, sizeof(Root), by_real_part);
@@ -252,6 +280,7 @@ Status delay_roots(const DelayedSlopes *slopes, const double *totals, size_t tot
     if (result->resolved ? root.z.re + root.error < all.line : root.z.re <= root.error) continue;
     result->roots[result->count] = root.z, result->errors[result->count++] = root.error;
   }
+  result->resolved |= result->count == result->capacity;
   free(all.roots), arena_free(&arena);
   return status;
 }

@@ -12,8 +12,8 @@ typedef struct {
   Eigenvalue *roots;
   double *errors;
   size_t capacity, count;
-  /* If so, the roots are all that lie to the right of some line in the left half-plane. If not,
-   * they are some that grow. */
+  /* If so, the roots are all that lie to the right of some line in the left half-plane, or they
+   * fill the room. If not, they are some that grow. */
   bool resolved;
 } DelayRoots;
 

@@ -264,7 +264,18 @@ local function audit(m, options)
     end
   end
   if options.eigenvalues then
-    audit_eigenvalues(options.eigenvalues, m:eigenvalues(at or m:dfe()), add)
+    local computed = m:eigenvalues(at or m:dfe())
+    audit_eigenvalues(options.eigenvalues, computed, add)
+    local line = instance.analysed(m):has_lags() and computed[#computed].re
+    for i, printed in ipairs(line and options.eigenvalues or {}) do
+      if printed.re < line and not result[#result - #options.eigenvalues + i].ok then
+        check.warn(
+          "with a delay, no roots left of %.4g are computed, so %s may yet be one",
+          line,
+          printed.text
+        )
+      end
+    end
   end
   for _, name in ipairs(check.keys(options.values or {})) do
     local what = ("'%s' in 'values'"):format(name)

@@ -67,13 +67,21 @@ end
 local function violation_of_stability(review)
   local system = review.problem.steady_state
   if system.size == 0 or system.size > LARGEST_SPECTRUM then return nil end
+  local unstable = "the disease-free state is unstable even without the disease"
+  if review.analysed:has_lags() and review.analysed:size() <= LARGEST_SPECTRUM then
+    local delays, infected = require "epilua.equilibria.delays", lists.set(review.problem.infected)
+    local ok, spectrum = check.attempt(delays.spectrum_without, review.model, review.dfe, 0, infected)
+    if ok and (spectrum.growing or not spectrum.unresolved) then
+      return spectrum.growing and unstable or nil
+    end
+  end
   local outputs =
     system.kernel:run(instance.values(review.model), 0, steady_state.gather(system, review.dfe))
   local jacobian = { size = system.size, rows = system.rows, columns = system.columns }
   jacobian.values = table.move(outputs, system.size + 1, #outputs, 1, {})
   local spectrum = linear.eigenvalues(jacobian)
   if spectrum[1].re <= 1e-9 * math.abs(spectrum[#spectrum].re) then return nil end
-  return "the disease-free state is unstable even without the disease"
+  return unstable
 end
 
 ---Samples populations at their disease-free size, or smaller where the disease can shrink them.

@@ -1,4 +1,4 @@
--- The first Lyapunov coefficient of a Hopf point of a model with delays; see core/equilibria/delay_lyapunov.c.
+-- The first Lyapunov coefficient of a Hopf point with delays; see core/equilibria/delay_lyapunov.c.
 local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local core = require "core.equilibria"

@@ -62,12 +62,37 @@ local function passes_through(problem, branch, face, u)
   return false
 end
 
+---Where a disease can invade, a delay also makes pairs of roots cross in its empty compartments. Their cycles
+---would go below zero, so they are no Hopf points of the model.
+---@param problem EquilibriumProblem
+---@param node BranchNode
+---@return boolean
+local function oscillates_below_zero(problem, node)
+  if not (node.frequency and node.already_unstable) then return false end
+  local values, empty = table.move(problem.values, 1, problem.model:parameter_count(), 1, {}), {}
+  values[problem.parameter] = node.value
+  for position, value in ipairs(node.vector) do
+    empty[position] = value == 0 and not problem.counters[position] or nil
+  end
+  if not next(empty) then return false end
+  local m = instance.new(problem.model, values, node.vector)
+  local spectrum =
+    require("epilua.equilibria.delays").spectrum_without(m, node.vector, problem.delays.time, empty)
+  local function crosses(z)
+    return math.abs(z.re) + math.abs(z.im - node.frequency) < 1e-6 * node.frequency
+  end
+  return not (spectrum.unresolved or lists.any(spectrum.eigenvalues, crosses))
+end
+
 ---@param problem EquilibriumProblem
 ---@param root Root
 ---@param name string of the parameter
 ---@return Branch?
 local function follow(problem, root, name)
-  local nodes = core.follow(problem, root.face, root.u)
+  local nodes = lists.filter(
+    core.follow(problem, root.face, root.u),
+    function(node) return not oscillates_below_zero(problem, node) end
+  )
   local unresolved = lists.filter(nodes, function(node) return node.unresolved end)
   if unresolved[1] then
     check.warn(
@@ -127,17 +152,22 @@ end
 ---@return EquilibriumProblem
 return function(m, parameter, options)
   local from, width, name = options.from, options.to - options.from, options.parameter
-  local function problem_at(share, totals)
-    local changes = { [instance.analysed(m):parameters().names[parameter]] = from + share * width }
-    return new_problem(instance.changed(m, changes), "continuation", options.time, parameter, totals)
+  local function model_at(share)
+    return instance.changed(
+      m,
+      { [instance.analysed(m):parameters().names[parameter]] = from + share * width }
+    )
   end
-  if instance.analysed(m):has_lags() then
-    for _, value in ipairs { from, options.to } do
-      local changes = { [instance.analysed(m):parameters().names[parameter]] = value }
-      require("epilua.equilibria.delays").require_valid(instance.changed(m, changes))
-    end
+  local function problem_at(share, totals)
+    return new_problem(model_at(share), "continuation", options.time, parameter, totals)
   end
   local problem, branches, shares, warned = problem_at(SHARES[1]), {}, lists.joined(SHARES), false
+  if problem.delays then
+    local delays = require "epilua.equilibria.delays"
+    delays.require_valid(model_at(0))
+    delays.require_valid(model_at(1))
+    delays.warn_of_histories(model_at(SHARES[1]), problem)
+  end
   problem.values[parameter], problem.to, problem.width = from, options.to, width
   for count, share in ipairs(shares) do
     if count > MOST_SEARCHES or #branches > MOST_BRANCHES then

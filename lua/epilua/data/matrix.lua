@@ -89,12 +89,14 @@ function matrix.read(given, what)
 end
 
 local EIGENVALUE = { __name = "complex number", __tostring = function(z) return text.complex(z, 7) end }
-local EIGENVALUES = {
-  __name = "list of eigenvalues",
-  __tostring = function(list)
-    return text.rows({ "re", "im" }, #list, function(i) return { list[i].re, list[i].im } end)
-  end,
-}
+
+---@param list Eigenvalues
+---@return string
+function matrix.show_eigenvalues(list)
+  return text.rows({ "re", "im" }, #list, function(i) return { list[i].re, list[i].im } end)
+end
+
+local EIGENVALUES = { __name = "list of eigenvalues", __tostring = matrix.show_eigenvalues }
 
 ---Makes a list of { re, im } print as a table.
 ---@param list Eigenvalues

@@ -6,8 +6,11 @@ local check = require "epilua.support.check"
 local compile = require("core.kernel").compile
 local conserved = require "epilua.model.conserved"
 local core = require "core.equilibria"
+local delayed = require "epilua.model.delayed"
+local fixed_stages = require "epilua.model.fixed_stages"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local terms = require "epilua.model.terms"
 
 local delays = {}
 
@@ -18,6 +21,7 @@ local CORNERS = lists.set { "min", "max", "abs", "less", "less_equal" }
 ---core/equilibria/delay_stability.h describes the kernel. Column j of the entries is a compartment.
 ---@class DelayLinearisation: SparseMatrix
 ---@field kernel Kernel
+---@field time number at which the rates are frozen
 ---@field lengths Expr[] the distinct delays, with 0 first
 ---@field delay_of integer[] for each entry, its place in `lengths`
 ---@field rates Expr[] in which each past state is a leaf of its own
@@ -61,6 +65,7 @@ local function write_out(model, time)
   local rates = earlier(model:rhs(), 0)
   local present = lists.map(read_states, function(position) return states[position] end)
   return {
+    time = time,
     rates = rates,
     arguments = arguments,
     read_states = read_states,
@@ -99,13 +104,11 @@ end
 
 ---@param model AnalysedModel
 ---@param time number
----@param counters PositionSet
+---@param held PositionSet
 ---@return DelayLinearisation linearisation without its totals
-local function differentiate(model, time, counters)
+local function differentiate(model, time, held)
   local graph, d = model:graph(), write_out(model, time)
-  local read =
-    lists.set(lists.map(graph:leaves(d.rates, "state"), function(k) return d.read_states[k] end))
-  d.rates = lists.map(d.rates, function(rate, i) return counters[i] and not read[i] and 0 or rate end)
+  d.rates = lists.map(d.rates, function(rate, i) return held[i] and 0 or rate end)
   local slopes = graph:jacobian(d.rates, d.arguments)
   d.size, d.rows, d.values = model:size(), slopes.rows, d.at_rest(slopes.values)
   d.columns = lists.map(slopes.columns, function(k) return d.read_states[k] end)
@@ -132,13 +135,13 @@ end
 ---keeps the difference between what it holds and what entered it within the delay.
 ---@param m Model
 ---@param time number at which the rates are frozen
----@param counters PositionSet
+---@param held PositionSet the compartments whose rates are taken as 0
 ---@return DelayLinearisation
-function delays.linearisation(m, time, counters)
+function delays.linearisation(m, time, held)
   delays.require_valid(m)
   local model, weights = instance.analysed(m), {}
-  local key = ("delays at %.17g without %s"):format(time, table.concat(check.keys(counters), " "))
-  local d = model:cached(key, function() return differentiate(model, time, counters) end)
+  local key = ("delays at %.17g without %s"):format(time, table.concat(check.keys(held), " "))
+  local d = model:cached(key, function() return differentiate(model, time, held) end)
   for _, total in ipairs(conserved.totals(model, d.at_rest(d.rates), instance.values(m))) do
     for position = 1, d.size do
       weights[#weights + 1] = total.weights[position] or 0
@@ -147,10 +150,47 @@ function delays.linearisation(m, time, counters)
   return lists.with(d, { totals = weights })
 end
 
+---Warns where a run keeps another total than the equilibria do. That is so if a stage starts with more or
+---fewer than its history implies, or if some individuals are in no compartment while they are delayed.
+---@param m Model
+---@param problem EquilibriumProblem
+function delays.warn_of_histories(m, problem)
+  local model = problem.model
+  if model:space() then return end
+  fixed_stages.warn_of_surplus(m, problem.start)
+  for _, total in ipairs(problem.totals) do
+    local in_transit = 0
+    for _, part in ipairs(delayed.parts(model)) do
+      in_transit = in_transit + (total.weights[part.position] or 0) * part.delay * part.rate
+    end
+    local sum = terms.expander(model:graph())(model:without_lags({ in_transit })[1])
+    if terms.evaluated(model:graph(), sum, problem.values)[1] then
+      return check.warn(
+        "these equilibria keep the total of %s at its initial value, but a run does not, as some are in "
+          .. "no compartment during a delay; give them one, as in flow(I, R, f) and flow(R, S, lag(f, tau))",
+        table.concat(lists.map(check.keys(total.weights), function(i) return model:name(i) end), ", ")
+      )
+    end
+  end
+end
+
 ---@param problem { delays: DelayLinearisation, values: number[] }
 ---@param vector number[]
 ---@return Spectrum
 function delays.spectrum(problem, vector) return core.delay_spectrum(problem, vector, DECAYING_ROOTS) end
+
+---The spectrum of the other compartments, while some are held at their values.
+---@param m Model
+---@param vector number[]
+---@param time number
+---@param held PositionSet
+---@return Spectrum
+function delays.spectrum_without(m, vector, time, held)
+  return delays.spectrum(
+    { delays = delays.linearisation(m, time, held), values = instance.values(m) },
+    vector
+  )
+end
 
 ---The rightmost roots, with the zeros of the totals.
 ---@param m Model

@@ -1,3 +1,4 @@
+local eigenvalue_list = require "epilua.equilibria.eigenvalue_list"
 local instance = require "epilua.model.instance"
 local matrix = require "epilua.data.matrix"
 local point = require "epilua.equilibria.point"
@@ -11,12 +12,12 @@ local point = require "epilua.equilibria.point"
 ---@param m Model
 ---@param at State? the initial state by default
 ---@param time number? 0 by default
----@return Eigenvalues eigenvalues a list of `{ re =, im = }`
+---@return EigenvalueList eigenvalues a list of `{ re =, im = }`
 local function eigenvalues(m, at, time)
   if instance.analysed(m):has_lags() then
-    return matrix.eigenvalue_list(point.characteristic_roots(m, at, time))
+    return eigenvalue_list(point.characteristic_roots(m, at, time))
   end
-  return matrix.eigenvalues(point.jacobian(m, at, time, "the Jacobian's spectrum"))
+  return eigenvalue_list(matrix.eigenvalues(point.jacobian(m, at, time, "the Jacobian's spectrum")))
 end
 
 return eigenvalues

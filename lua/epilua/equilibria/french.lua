@@ -1,7 +1,15 @@
--- The French of the caveats of a search for equilibria, for a report.
+-- The French of the caveats of a search for equilibria, and of the figure of their eigenvalues.
 -- stylua: ignore
 return {
   ["the search for equilibria"] = "la recherche des équilibres",
+  ["real part"] = "partie réelle",
+  ["imaginary part"] = "partie imaginaire",
+  ["Characteristic roots"] = "Racines caractéristiques",
+  ["With a delay, an equilibrium is stable if each characteristic root has a negative real part."] =
+    "En présence d'un retard, un équilibre est stable si toutes ses racines caractéristiques sont de "
+    .. "partie réelle négative.",
+  ["The rightmost roots at equilibrium %s, which is %s."] =
+    "Les racines les plus à droite à l'équilibre %s, qui est %s.",
   ["%s only counts, and is left at its initial value"] =
     "%s n'est qu'un compteur, et garde sa valeur initiale",
   ["uniform states only; diffusion may unsettle one that is stable when mixed"] =

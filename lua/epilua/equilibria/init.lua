@@ -1,8 +1,8 @@
 -- `m:equilibria()`: its options, and the list that it returns.
 local check = require "epilua.support.check"
 local class = require "epilua.support.class"
+local eigenvalue_list = require "epilua.equilibria.eigenvalue_list"
 local lists = require "epilua.support.lists"
-local matrix = require "epilua.data.matrix"
 local new_problem = require "epilua.equilibria.problem"
 local search = require "epilua.equilibria.search"
 local search_sliding = require "epilua.equilibria.sliding"
@@ -18,7 +18,7 @@ local text = require "epilua.support.text"
 ---@field state State
 ---@field kind string "disease-free" or "endemic"; with no infection in the model, "boundary" or "interior"
 ---@field stability string "stable", "unstable" or "neutral"; "unknown" if it cannot be judged
----@field eigenvalues Eigenvalues without the zeros of conserved totals; in discrete time, the multipliers;
+---@field eigenvalues EigenvalueList without the zeros of conserved totals; in discrete time, the multipliers;
 ---with a delay, the rightmost characteristic roots
 ---@field limit boolean? true if a rate is 0 / 0 there, so that it has no eigenvalues
 ---@field sliding boolean? true if it rests on a switch, such as `if I > 0.2`; its eigenvalues are along it
@@ -160,9 +160,8 @@ local function equilibria(m, options)
   local problem = new_problem(m, "the search for equilibria", options.time)
   local roots, by_whole_compartments = search.all(problem, options.effort)
   local model, list, notes = problem.model, {}, {}
-  if model:has_lags() and not model:space() then
-    require("epilua.model.fixed_stages").warn_of_surplus(m, problem.start)
-  end
+  local delays = problem.delays and require "epilua.equilibria.delays"
+  if delays then delays.warn_of_histories(m, problem) end
   local sliding, omitted = search_sliding(problem, options.effort)
   roots = lists.joined(roots, sliding)
   sort(problem, roots)
@@ -173,15 +172,15 @@ local function equilibria(m, options)
     note(problem.counters[position], "%s only counts, and is left at its initial value", name)
   end
   for i, root in ipairs(roots) do
-    if problem.delays and not (root.singularity or root.sliding) then
-      root = lists.with(root, require("epilua.equilibria.delays").spectrum(problem, root.vector))
+    if delays and not (root.singularity or root.sliding) then
+      root = lists.with(root, delays.spectrum(problem, root.vector))
     end
     local verdict = root.stability or stability.verdict(problem, root.vector, root)
     list[i] = setmetatable({
       state = state.new(model, root.vector),
       kind = search.kind(problem, root.vector),
       stability = verdict,
-      eigenvalues = matrix.eigenvalue_list(root.eigenvalues),
+      eigenvalues = eigenvalue_list(root.eigenvalues, model:is_discrete()),
       limit = root.singularity == "limit" or nil,
       sliding = root.sliding,
       continuum = root.continuum,

@@ -131,7 +131,13 @@ return function(m, what, time, parameter, totals)
   end)
   lists.with(compiled, problem)
   if model:has_lags() then
-    problem.delays = require("epilua.equilibria.delays").linearisation(m, time, problem.counters)
+    -- A rate such as x - lag(x, tau) reads x, though not at rest.
+    local lagged, unread =
+      lists.map(model:lags(), function(lag) return lag.value end), lists.with(problem.counters, {})
+    for _, position in ipairs(model:graph():leaves(lists.joined(model:rhs(), lagged), "state")) do
+      unread[position] = nil
+    end
+    problem.delays = require("epilua.equilibria.delays").linearisation(m, time, unread)
   end
 
   if #problem.infected > 0 and not model:is_discrete() then
