@@ -32,6 +32,7 @@ local SECTIONS = {
     analyses.equilibria,
     formulas = { "endemic", "stability" },
   },
+  { "roots", "Characteristic roots", require "epilua.report.characteristic_roots" },
   { "sensitivity", "Sensitivity", analyses.sensitivity, formulas = { "elasticities" } },
   { "simulation", "Simulation", simulation },
   { "cycle", "Periodic solution", require "epilua.report.cycle" },
