@@ -109,11 +109,9 @@ INLINE Vector NAMED(error_ratio)(const BatchState *b, const Rosenbrock *r, size_
     guard = NAMED(larger)(NAMED(larger)(fall, pivot), guard);
     total += lasting + passing + size + MAGNITUDE(AT(b->k[DP_STAGES - 1], at));
   }
-  Vector square = guard * guard, large = SPREAD(0.5 * DBL_MAX);
-  worst = NAMED(smaller)(NAMED(larger)(guard * square * square, worst), large);
-  /* The stages of a long step can overflow where nothing is wrong with the rates. */
-  Mask is_long = AT(b->control->width, v) > 1e-12 * MAGNITUDE(AT(b->control->t, v));
-  return PICK(total < DBL_MAX, worst, PICK(is_long, large, SPREAD(DBL_MAX)));
+  Vector square = guard * guard;
+  worst = NAMED(larger)(guard * square * square, worst);
+  return PICK(total + worst < DBL_MAX, worst, SPREAD(DBL_MAX));
 }
 
 INLINE void NAMED(attempt_in)(BatchState *batch, size_t used) {
