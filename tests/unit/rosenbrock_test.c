@@ -87,7 +87,8 @@ static void circle(double t, double *y) {
 /* The distance of a lane's dense output from `circle`, at a share of its step. */
 static double error_at(const BatchState *b, size_t k, double share) {
   double terms[SEGMENT_TERMS * SIZE], exact[SIZE], sum = 0;
-  Segment segment = {b->control->t[k], b->control->width[k], SIZE, terms};
+  Segment segment = {
+      .start = b->control->t[k], .width = b->control->width[k], .size = SIZE, .terms = terms};
   circle(segment.start + share * segment.width, exact);
   for (size_t i = 0; i < SIZE; i++) {
     segment_set_quartic(terms, SIZE, i, b->y[i][k], b->next[i][k], b->dense[0][i][k],
