@@ -147,6 +147,7 @@ struct Graph {
   size_t bucket_count, hashed_count;
   bool has_op[OP_COUNT];
   bool gates_divisions; /* see soften.h */
+  size_t known_precise; /* see precise.c */
   DataTable *tables;
   size_t table_count, table_capacity;
   Status status;

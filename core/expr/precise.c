@@ -129,6 +129,21 @@ static Expr make_precise(Graph *g, Expr original, Node node, void *context) {
   return better == NONE ? expr_rebuild(g, original, node) : better;
 }
 
+/* Whether make_precise could change any node of the graph. No node is looked at twice. */
+static bool may_cancel(Graph *g) {
+  for (; g->known_precise < graph_size(g); g->known_precise++) {
+    Node node = graph_node(g, (Expr)g->known_precise);
+    if (node.op == OP_LOG) return true;
+    for (int k = 0; node.op == OP_SUB && k < 2; k++) {
+      Expr unit = node.operands[k];
+      if (unit == EXPR_ONE || other_operand(g, node.operands[!k], OP_MUL, unit) != NONE)
+        return true;
+    }
+  }
+  return false;
+}
+
 Status expr_make_precise(Graph *graph, Expr *roots, size_t count) {
+  if (count == 0 || !may_cancel(graph)) return graph_status(graph);
   return graph_rewrite(graph, roots, count, make_precise, NULL);
 }

@@ -1,9 +1,14 @@
 /* Segregated free lists. Lua says how large a block is when it frees it, so a small block needs no
  * header and no search. A freed one is kept for the next of its size, and never given back. */
+#define _DEFAULT_SOURCE /* NOLINT: for sbrk */
 #include "shell/allocator.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "base/arena.h"
 
@@ -17,8 +22,25 @@ static size_t grains(size_t size) {
   return (size + GRAIN - 1) / GRAIN;
 }
 
+/* Rows of a large matrix are too small to ask for huge pages each, so glibc's heap asks as it
+ * grows. */
+static void *take_large(size_t size) {
+  void *block = memory_advise(malloc(size), size);
+#ifdef __GLIBC__
+  static char *bottom, *advised;
+  char *top = sbrk(0);
+  if (!bottom) bottom = advised = top;
+  if (top - advised > LARGEST_CHUNK / 2) {
+    mallopt(M_TOP_PAD, LARGEST_CHUNK);
+    memory_advise(bottom, (size_t)(top - bottom));
+  }
+  if (top < advised || top - advised > LARGEST_CHUNK / 2) advised = top;
+#endif
+  return block;
+}
+
 static void *take(size_t size) {
-  if (size > LARGEST_SMALL) return memory_advise(malloc(size), size);
+  if (size > LARGEST_SMALL) return take_large(size);
   void **list = &free_lists[grains(size)], *block = *list;
   if (block) {
     *list = *(void **)block;

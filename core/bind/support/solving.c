@@ -9,7 +9,7 @@ const System *bind_system(lua_State *L, int index) {
 static const Stepper *read_stepper(lua_State *L, int index) {
   static const Stepper *const steppers[] = {&stepper_rk45,   &stepper_rk8,   &stepper_bdf,
                                             &stepper_adams,  &stepper_euler, &stepper_rk4,
-                                            &stepper_rk4imp, &stepper_abm4};
+                                            &stepper_rk4imp, &stepper_abm4,  &stepper_ndf};
   lua_getfield(L, index, "method");
   const char *name = luaL_optstring(L, -1, "auto");
   for (size_t i = 0; i < sizeof steppers / sizeof(Stepper *); i++)

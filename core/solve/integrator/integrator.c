@@ -73,6 +73,8 @@ void integrator_restart(Integrator *in, double t) {
 /* Changes to the implicit method when stability limits the step and many steps are left. */
 static void consider_implicit(Integrator *in) {
   if (in->keeps_method || in->implicit || in->steps % STIFFNESS_INTERVAL != 0) return;
+  /* The test of a large system is dear, and is left out while few steps remain. */
+  if (wide_count(in->step.ode.size) > 0 && in->options.to - in->end < 250 * in->h) return;
   bool stiff = rk45_looks_stiff(in->states[0], &in->step);
   in->stiff_steps = stiff ? in->stiff_steps + 1 : in->stiff_steps - (in->stiff_steps > 0);
   if (in->stiff_steps < STIFF_TESTS || in->options.to - in->end < 500 * in->h) return;

@@ -213,7 +213,8 @@ static void zeroed(void *state, size_t i) {
     s->differences[j][i] = 0;
 }
 
-const Stepper stepper_ndf = {.create = create,
+const Stepper stepper_ndf = {.name = "ndf",
+                             .create = create,
                              .restart = restart,
                              .attempt = attempt,
                              .finish = finish,

@@ -43,7 +43,7 @@ static inline double step_tolerance(const Step *step, size_t i) {
 bool step_goes_negative(const Step *step);
 
 typedef struct {
-  const char *name; /* only of a method that the user can ask for */
+  const char *name; /* only of a method that Lua can ask for */
   bool fixed;       /* takes the step it is given, with no estimate of the error */
   bool multistep;   /* cannot repeat a step that it has attempted */
   /* Its memory lives in the arena; `release`, if there is one, frees any other. */

@@ -191,7 +191,7 @@ local function add_constants(model)
   local results = lists.map(columns, function(column) return column.value end)
   local others = { model:diffusion(), model:newborn(), model:updates() }
   for i, rate in ipairs(model:rhs()) do
-    results[#results + 1] = rate
+    if type(rate) == "number" then results[#results + 1] = rate end
     for k = 1, #others do
       results[#results + 1] = others[k][i]
     end

@@ -96,8 +96,14 @@ end
 function diagnostics.warn_of_lost_names(scope, kept)
   local graph, parameters = scope.declared.graph, scope.declared.parameters
   local used = { t = graph:uses(kept, "time") }
-  for k, is_used in ipairs(graph:groups_used(kept, parameters.ends)) do
-    used[parameters.declared[k]] = is_used
+  -- The first few rates of a large model mostly use every name already.
+  for _, count in ipairs { math.min(#kept, 32), #kept } do
+    local all = true
+    for k, is_used in ipairs(graph:groups_used(table.move(kept, 1, count, 1, {}), parameters.ends)) do
+      local name = parameters.declared[k]
+      used[name], all = is_used, all and (is_used or not scope.read[name])
+    end
+    if all or count == #kept then break end
   end
   for _, name in ipairs(check.keys(scope.read)) do
     if (name == "t" or parameters.shapes[name]) and not used[name] then

@@ -1,5 +1,7 @@
 -- Adds up a model's statements into one equation for each compartment, and one expression for each column.
 
+local NONE = {}
+
 ---One thing that a model says, such as a flow or a term of an equation.
 ---@class Statement
 ---@field kind "infection"|"flow"|"deriv"|"observe"|"accumulate"|"diffuse"|"newborn"|"update"|"noise"
@@ -59,13 +61,14 @@ return function(statements, compartments)
   for i = 1, compartments.size do
     rhs[i], nonnegative[i] = 0, true
   end
+  local flows = equations.flows
   local sums = { deriv = equations.derivs, diffuse = equations.diffusion, newborn = equations.newborn }
   for _, statement in ipairs(statements) do
     local kind, from, to, value = statement.kind, statement.from, statement.to, statement.value
     if kind == "flow" or kind == "infection" then
-      table.insert(equations.flows, statement)
-      for _, name in ipairs(statement.counted_in or {}) do
-        table.insert(add_to_column(equations, columns, statement, name).flows, #equations.flows)
+      flows[#flows + 1] = statement
+      for _, name in ipairs(statement.counted_in or NONE) do
+        table.insert(add_to_column(equations, columns, statement, name).flows, #flows)
       end
     elseif kind == "noise" then
       table.insert(equations.noise, statement)

@@ -120,16 +120,19 @@ end
 ---@return Details
 function solve.run(m, asked, extras)
   local model, start = instance.analysed(m), solve.start(m, extras)
-  local wants_jacobian = #start <= LARGEST_WITH_JACOBIAN
-    or asked.method == "bdf"
-    or asked.method == "rk4imp"
+  local wants_jacobian = #start <= LARGEST_WITH_JACOBIAN or asked.method == "rk4imp"
   local function attempt(with_jacobian, changes)
     local built = solve.system(model, asked.plan, extras, with_jacobian)
     return built,
       solver.run(built.handle, changes and lists.with(asked, changes) or asked, instance.values(m), start)
   end
-  local built, solution, details =
-    attempt(wants_jacobian and #start <= LARGEST_DENSE, not wants_jacobian and { stop_if_stiff = true })
+  local built, solution, details
+  if asked.method == "bdf" and not wants_jacobian then
+    built, solution, details = attempt("sparse", { method = "ndf" }) -- GSL's BDF needs a full matrix
+  else
+    built, solution, details =
+      attempt(wants_jacobian and #start <= LARGEST_DENSE, not wants_jacobian and { stop_if_stiff = true })
+  end
   if not solution and details.kind == "stiff" then
     built, solution, details = attempt "sparse"
   end

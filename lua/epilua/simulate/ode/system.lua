@@ -16,7 +16,7 @@ local system = {}
 ---@field triggers Trigger[]?
 ---@field parameter_count integer? more than the model has, if the equations use further ones
 ---@field jacobian boolean|"sparse"? false leaves it out, for a large system that may never need it;
----"sparse" gives it intermediates, which only the implicit method of "auto" takes in core.solver
+---"sparse" gives it intermediates, which only "auto" and "ndf" take in core.solver
 ---@field by_callback boolean? the rates only tell where the switches in time are
 
 ---@class System
