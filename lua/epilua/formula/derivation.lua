@@ -256,6 +256,15 @@ local function find_shares(self, rates)
   end
 end
 
+---@param most integer
+---@param count integer
+---@param things string
+local function require_at_most(most, count, things)
+  if count > most then
+    check.fail("%d %s are too many for a formula; the limit is %d", count, things, most)
+  end
+end
+
 ---@param m Model
 ---@param options FormulaOptions checked
 ---@param what string the formula, for messages
@@ -266,19 +275,14 @@ function new_derivation(m, options, what, setting)
   local model = instance.analysed(m)
   local rates = autonomous.rhs(model, what)
   local self = setmetatable({ m = m, model = model, options = options, setting = setting }, Derivation)
+  if not setting.is_numerical then
+    require_at_most(MOST_COMPARTMENTS, model:size(), "compartments")
+    require_at_most(MOST_PARAMETERS, model:parameter_count(), "parameters")
+    require_at_most(MOST_NODES, #model:graph():reach(rates), "operations")
+  end
   self.names, self.time = setting.names or new_name_table(model), options.time or 0
   self.conditions, self.fixed, self.shares, self.cache, self.serial = {}, {}, {}, {}, FIRST_NAMED_SERIAL
   if setting.is_numerical then return self end
-  for _, limit in ipairs {
-    { "compartments", model:size(), MOST_COMPARTMENTS },
-    { "parameters", model:parameter_count(), MOST_PARAMETERS },
-    { "operations", #model:graph():reach(rates), MOST_NODES },
-  } do
-    local things, count, most = table.unpack(limit)
-    if count > most then
-      check.fail("%d %s are too many for a formula; the limit is %d", count, things, most)
-    end
-  end
   local variables = model:parameter_count() + 3 * model:size() + SPARE_VARIABLES
   self.field = new_field(variables + (setting.names and SPARE_VARIABLES or 0))
   self:begin()

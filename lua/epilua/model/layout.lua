@@ -56,7 +56,7 @@ function layout.strata(given)
     local labels, position = {}, {}
     for i = 1, listed and #listed or check.integer(1, MOST_COMPARTMENTS)(given[name], what) do
       local text = listed and listed[i] or i
-      labels[i] = type(text) == "number" and ("%.14g"):format(text) or text
+      labels[i] = type(text) == "number" and (listed and "%.14g" or "%d"):format(text) or text
       if position[labels[i]] then check.fail("%s has '%s' twice", what, labels[i]) end
       position[labels[i]] = i
     end

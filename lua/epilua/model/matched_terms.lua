@@ -8,6 +8,7 @@ local term_index = require "epilua.model.term_index"
 local terms = require "epilua.model.terms"
 
 local ROUNDING = term_index.ROUNDING
+local LARGEST_ALWAYS_OPENED, WIDEST_OPENED = 100, 24 -- compartments in a model, and in a total
 
 ---Each equation without its infections and its flows between two compartments, which need no matching.
 ---@param model AnalysedModel
@@ -139,10 +140,12 @@ local function inexact_matches(index, unmatched, is_taken, roles)
 end
 
 ---@param model AnalysedModel
----@return Transfer[] transfers
----@return Transfer[] possible moves that the equations neither show nor rule out
-return function(model)
-  local graph, expand, transfers = model:graph(), terms.expander(model:graph(), true), {}
+---@param totals Symbol[] are not multiplied out
+---@return Transfer[]? transfers nil if one of the totals may hide a match
+---@return Transfer[]? possible
+local function match(model, totals)
+  local graph, expand, transfers =
+    model:graph(), terms.expander(model:graph(), true, lists.set(totals)), {}
   local function terms_of(rate) return term_index.terms(graph, expand(rate)) end
   local equations = lists.map(unpaired_rates(model), terms_of)
   local index, rates = term_index.new(equations), {}
@@ -150,7 +153,9 @@ return function(model)
     if flow.kind == "infection" then
       local rate, decays =
         terms_of(rate_parts.localised(model, { flow.value })[1]), rate_parts.isolated(model).decays
-      for _, transfer in ipairs(not flow.from and match_infection(index, rate, flow.to, decays) or {}) do
+      local found = not flow.from and match_infection(index, rate, flow.to, decays) or {}
+      if totals[1] and not flow.from and (#found ~= 1 or not found[1].from) then return nil end
+      for _, transfer in ipairs(found) do
         transfers[#transfers + 1], transfer.infection = transfer, flow
       end
       rates[#rates + 1] = rate
@@ -158,9 +163,13 @@ return function(model)
   end
   local roles, receivers, is_taken, unmatched =
     roles_of(model, index, lists.joined(equations, rates)), {}, {}, {}
+  for _, position in ipairs(graph:leaves(totals, "state")) do
+    roles.in_rates[position] = true
+  end
   for to, equation in ipairs(equations) do
     local gains, is_produced = {}, {}
     for _, term in ipairs(equation) do
+      if term.has_opaque and (term.coefficient > 0 or not term.is_contact) then return nil end
       if term.coefficient > 0 and index.coefficients[term.key][to] > 0 then
         receivers[term.key] = receivers[term.key] or find_receivers(index, term, roles)
         if receivers[term.key][to] == nil then
@@ -185,4 +194,20 @@ return function(model)
   end
   local likely, possible = inexact_matches(index, unmatched, is_taken, roles)
   return lists.joined(transfers, likely), possible
+end
+
+---To multiply out S[i] * sum(I) in each of n equations gives n^2 terms. So a large model is first tried with
+---its widely shared totals left whole, which is enough if they are only in its infections.
+---@param model AnalysedModel
+---@return Transfer[] transfers
+---@return Transfer[] possible moves that the equations neither show nor rule out
+return function(model)
+  local graph, is_large = model:graph(), model:size() > LARGEST_ALWAYS_OPENED
+  local totals = lists.filter(
+    is_large and graph:intermediates(model:rhs(), model:states()) or {},
+    function(node) return #graph:leaves({ node }, "state") > WIDEST_OPENED end
+  )
+  local transfers, possible = match(model, totals)
+  if transfers then return transfers, possible end
+  return match(model, {})
 end

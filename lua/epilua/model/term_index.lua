@@ -14,6 +14,7 @@ local term_index = { ROUNDING = 1e-9 } -- coefficients that differ by less than 
 ---@field reactants PositionSet those compartments, and the ones inside a factor such as S^p or min(S, k)
 ---@field constants table<string, true> the keys of its bases that do not depend on the compartments
 ---@field is_contact boolean whether more than one of its bases depends on the compartments
+---@field has_opaque boolean? whether one is a total that was left whole; its compartments are no reactants
 
 ---@class TermIndex
 ---@field coefficients table<string, table<integer, number>> by the key of a term, and by compartment
@@ -30,6 +31,8 @@ function term_index.terms(graph, sum)
       local base, op, position = factor.base, graph:node(factor.base.node)
       if not base.uses_state then
         term.constants[base.key] = true
+      elseif base.is_opaque then
+        term.has_opaque = true
       elseif factor.power > 0 and op == "state" then
         term.factors[position] = true
       elseif factor.power > 0 then

@@ -13,6 +13,7 @@ local MOST_TERMS, DEEPEST = 2000, 100
 ---@class GraphBase: Base
 ---@field node Symbol
 ---@field uses_state boolean
+---@field is_opaque boolean?
 
 ---@alias Terms table<string, Term> by the key of each monomial; their bases are of type GraphBase
 
@@ -55,8 +56,10 @@ end
 
 ---@param graph Graph
 ---@param opens_branches boolean? takes a choice as a sum of its two sides, each times a factor of 0 or 1
+---@param opaque table<Symbol, true>? nodes that stay whole
 ---@return fun(expr: Expr): Terms expand whose results must not be changed
-function terms.expander(graph, opens_branches)
+function terms.expander(graph, opens_branches, opaque)
+  opaque = opaque or {}
   local expanded, bases, base_count, sums, depth = {}, {}, 0, {}, 0
   local expand
 
@@ -64,7 +67,8 @@ function terms.expander(graph, opens_branches)
     if not bases[node] then
       local uses_state = graph:uses(node, "state")
       base_count = base_count + 1
-      bases[node] = { key = tostring(base_count), node = node, uses_state = uses_state }
+      bases[node] =
+        { key = tostring(base_count), node = node, uses_state = uses_state, is_opaque = opaque[node] }
       bases[node].varies = uses_state or graph:uses(node, "time") or graph:uses(node, "input")
     end
     return { coefficient = 1, { base = bases[node], power = 1 } }
@@ -91,7 +95,7 @@ function terms.expander(graph, opens_branches)
     while #pending > 0 do
       local part, sign = table.remove(pending), table.remove(signs)
       local op, a, b = graph:node(part)
-      if not expanded[part] and (op == "add" or op == "sub" or op == "neg") then
+      if not (expanded[part] or opaque[part]) and (op == "add" or op == "sub" or op == "neg") then
         pending[#pending + 1], signs[#signs + 1] = a, op == "neg" and -sign or sign
         if b then
           pending[#pending + 1], signs[#signs + 1] = b, op == "sub" and -sign or sign
@@ -123,7 +127,9 @@ function terms.expander(graph, opens_branches)
   function expand(expr)
     if type(expr) == "number" then return expr == 0 and {} or alone { coefficient = expr } end
     depth = depth + 1
-    expanded[expr] = expanded[expr] or depth > DEEPEST and alone(whole(expr)) or expand_node(expr)
+    expanded[expr] = expanded[expr]
+      or (depth > DEEPEST or opaque[expr]) and alone(whole(expr))
+      or expand_node(expr)
     depth = depth - 1
     return expanded[expr]
   end

@@ -6,6 +6,8 @@ local matrix = require "epilua.data.matrix"
 local next_generation = require "epilua.r0.next_generation"
 local text = require "epilua.support.text"
 
+local MOST_ROWS = 3000 -- as in data/matrix.lua, but tested before F and V are built
+
 local WHAT = "the next-generation matrix"
 
 ---@class NextGeneration
@@ -63,6 +65,10 @@ end
 ---@return NextGeneration
 local function ngm(m, options)
   options = check.options(options, disease_free.schema, "ngm")
+  local whole = not options.infected and not instance.analysed(m):refusal("r0", WHAT)
+  if whole and #instance.analysed(m):infected() > MOST_ROWS then
+    check.fail("%s is limited to %d rows, as any full matrix is; m:r0 needs none", WHAT, MOST_ROWS)
+  end
   local function matrices_of(variant)
     local setting = disease_free.setting
     if instance.analysed(variant):is_discrete() then

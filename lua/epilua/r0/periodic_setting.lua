@@ -121,6 +121,7 @@ end
 function periodic_setting.find(m, options, repetition)
   local model, values = instance.analysed(m), lists.joined(instance.values(m), { 1 })
   model:require("r0", WHAT)
+  periodic_state.require_size(model)
   local whole = periodic_setting.problem(m, repetition)
   local chosen = options.infected and layout.select(model:compartments(), options.infected)
   local problem, rest = next_generation.problem(m, WHAT, chosen or whole.infected), whole.steady_state

@@ -148,6 +148,13 @@ local function rates_of(rest)
   return lists.map(rest.rhs, function(rate, i) return rest.is_counter[i] and 0 or rate end)
 end
 
+---@param model AnalysedModel
+function periodic_state.require_size(model)
+  if model:size() > MOST_COMPARTMENTS then
+    check.fail("%s is limited to %d compartments", WHAT, MOST_COMPARTMENTS)
+  end
+end
+
 ---The periodic disease-free solution at the start of a period, in the states of the problem's steady-state
 ---system.
 ---@param m Model
@@ -156,9 +163,7 @@ end
 ---@return number[]
 function periodic_state.solve(m, problem, start)
   local model, rest = instance.analysed(m), problem.steady_state
-  if model:size() > MOST_COMPARTMENTS then
-    check.fail("%s is limited to %d compartments", WHAT, MOST_COMPARTMENTS)
-  end
+  periodic_state.require_size(model)
   if rest.size == 0 then return {} end
   local returned = lists.map(start, function() return 0.0 end)
   for position, class in ipairs(problem.returns_to) do

@@ -106,3 +106,28 @@ describe("a large stiff model", function()
     helpers.close(1000 - 200 * math.exp(-1), run:final()["S[9]"], 1e-6)
   end)
 end)
+
+describe("a large model written as equations", function()
+  it("has one population in each patch, however its force of infection is written", function()
+    for _, is_rewritten in ipairs { false, true } do
+      local m = epi.model {
+        strata = { patch = 40 },
+        compartments = { "S[patch]", "I[patch]", "R[patch]" },
+        parameters = { beta = 0.01, gamma = 0.2 },
+        initial = { S = 0.9, I = 0.1 },
+        dynamics = function(_ENV)
+          for p = 1, 40 do
+            infection(nil, I[p], beta * S[p] * sum(I))
+            for q = 1, is_rewritten and 40 or 1 do
+              deriv(S[p], -beta * S[p] * (is_rewritten and I[q] or sum(I)))
+            end
+            deriv(I[p], -gamma * I[p])
+            deriv(R[p], gamma * I[p])
+          end
+        end,
+      }
+      helpers.close(2, m:r0(), 1e-10)
+      assert.equal(40, #require("epilua.model.instance").analysed(m):populations())
+    end
+  end)
+end)
