@@ -5,7 +5,8 @@ local check = require "epilua.support.check"
 local public = require "epilua.support.public"
 
 local LUA_LAYERS = [[init shell manual report export import audit formula check portrait compare sweep
-  sensitivity fit control continuation cycles equilibria r0 simulate typeset figure data language model support]]
+  sensitivity fit control continuation cycles equilibria outbreak waves r0 simulate typeset figure
+  data language model support]]
 local C_LAYERS = [[main shell bind xlsx table formula sweep fit control equilibria cycles continuation r0 solve
   linear kernel expr base]]
 local BUILT_IN_TYPES =
