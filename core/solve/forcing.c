@@ -3,9 +3,9 @@
 #include <math.h>
 
 enum { CORNER_HALVINGS = 30 };
-/* The factor between the lengths of two spans that are examined in turn, and how many steps are cut
- * to a safe width before one is examined again. */
-enum { STRIDE_FACTOR = 4, CUT_STEPS = 64 };
+/* The factor between the lengths of two spans that are examined in turn, and the most steps that
+ * are cut to a safe width before one is examined again. */
+enum { STRIDE_FACTOR = 4, CUT_STEPS = 128 };
 /* The narrowest pulse that is found, as a share of the run: in general, and where the bounds are
  * overestimated. */
 static const double NARROWEST_PULSE = 1e-7, NARROWEST_IF_OVERESTIMATED = 1e-4;
@@ -153,24 +153,29 @@ void forcing_restart(ForcingBounds *f, double t, double horizon) {
   f->horizon = horizon;
 }
 
-double forcing_step_end(ForcingBounds *f, double from, double to) {
+/* Examines shorter and shorter spans, from the stride down to two steps, until this step is safe.
+ */
+static bool find_safe_span(ForcingBounds *f, double from, double to) {
   double width = to - from;
-  if (to <= f->safe.until && width <= f->safe.width) return to;
-  if (to <= f->safe.until && f->cuts) return from + f->safe.width;
-  f->cuts = false;
   for (;; f->stride /= STRIDE_FACTOR) {
     f->stride = fmin(fmax(f->stride, 2 * width), f->horizon - from);
     f->safe = examine_span(f, from, fmax(to, from + f->stride));
-    if (width <= f->safe.width) {
-      f->stride *= STRIDE_FACTOR;
-      return to;
-    }
-    if (f->stride <= 2 * width) break;
+    if (width <= f->safe.width) break;
+    if (f->stride <= 2 * width) return false;
   }
+  f->stride *= STRIDE_FACTOR;
+  return true;
+}
+
+double forcing_step_end(ForcingBounds *f, double from, double to) {
+  if (to <= f->safe.until && to - from <= f->safe.width) return to;
+  if (to <= f->safe.until && f->cuts) return from + f->safe.width;
+  f->cuts = false;
+  if (find_safe_span(f, from, to)) return to;
   double end = examine_step(f, from, to, f->safe.width);
   if (end == to || end - from > f->safe.width) return end;
   /* The forcing limits the steps, as a season does in a slow model, so cutting them loses none. */
-  f->safe = examine_span(f, from, fmin(from + CUT_STEPS * width, f->horizon));
-  f->cuts = end - from <= f->safe.width;
+  f->stride = CUT_STEPS * (end - from);
+  f->cuts = find_safe_span(f, from, end);
   return end;
 }
