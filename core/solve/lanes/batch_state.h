@@ -39,8 +39,8 @@ typedef struct {
   Sampled guards, observed;
   Row *modes, *is_spent; /* by switch */
   Row *root_sizes, *peak_values, *peak_times;
-  size_t *output_states,
-      output_state_count;                /* those that outputs need; NULL if all are at the end */
+  size_t *output_states; /* those that the outputs need; NULL if all outputs are at the end */
+  size_t output_state_count;
   bool peaks_observed, outputs_observed; /* whether these include an observed column */
 } Monitor;
 
@@ -135,7 +135,8 @@ LaneState lane_begin(Lane *lane);
 LaneState lane_resume(Lane *lane);
 /* Exchanges the members of two idle lanes. */
 void lane_swap(Lane *a, Lane *b);
-/* Completes the referred step with the lane's scalar Solver. */
+/* Completes the referred step with the lane's scalar Solver. It `looks_inside` if the step may hold
+ * a crossing or a peak. */
 LaneState lane_conclude_step(Lane *lane, bool looks_inside);
 /* Copies the lane's next output from the monitor's second point; false if a value is undefined. */
 bool lane_record_output(Lane *lane);
