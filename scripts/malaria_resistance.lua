@@ -35,26 +35,17 @@ epi.plot(errors)
 
 -- Mosquitoes carry the resistant strain into country where the sensitive one is at equilibrium.
 local spatial = epi.load "malaria_resistance_spatial"
-local function wave_speed(f)
-  local y, z = b2 / p.bm2, alpha2 / alpha1(f) - 1
-  local function cubic(X)
-    return ((1 + y) ^ 2 + 4 * y * z) * X ^ 3
-      + 2 * ((1 + y) ^ 2 * (2 + y) + 3 * (3 + y) * y * z) * X ^ 2
-      + y ^ 2 * ((1 + y) ^ 2 - 6 * z * (3 + y) - 27 * z ^ 2) * X
-      - 4 * y ^ 4 * z
-  end
-  return math.sqrt(p.bm2 * spatial.parameters.d * epi.root(cubic, 10))
-end
 
 local wave = spatial:simulate { to = 5000, cells = 800 }
 wave:plot { "I2", times = { 1000, 2000, 3000, 4000, 5000 }, file = "malaria_resistance_profiles.png" }
 wave:plot { "I1", "I2", kind = "map", file = "malaria_resistance_map.png" }
 local speed = wave:front_speed("I2", { from = 3000 })
-print(("\nThe wave moves %.4f km a day, on its way to the formula's %.4f"):format(speed, wave_speed(p.f)))
+local limit = spatial:wave_speed()
+print(("\nThe wave moves %.4f km a day, on its way to the formula's %.4f"):format(speed, limit))
 
 local formula = { x = epi.linspace(least + 0.001, 1, 100), y = {}, label = "formula" }
 for i, f in ipairs(formula.x) do
-  formula.y[i] = wave_speed(f)
+  formula.y[i] = spatial:with({ f = f }):wave_speed()
 end
 local simulated = { x = { p.f, 0.2, 0.7, 1 }, y = { speed }, label = "simulated", style = "points" }
 for i = 2, #simulated.x do

@@ -12,9 +12,8 @@ return {
     "Les racines les plus à droite à l'équilibre %s, qui est %s.",
   ["%s only counts, and is left at its initial value"] =
     "%s n'est qu'un compteur, et garde sa valeur initiale",
-  ["uniform states only; diffusion may unsettle one that is stable when mixed"] =
-    "équilibres homogènes seulement ; la diffusion peut déstabiliser un équilibre qui est "
-    .. "stable sans elle",
+  ["uniform states only; their eigenvalues are those without diffusion"] =
+    "équilibres homogènes seulement ; leurs valeurs propres sont celles du modèle sans diffusion",
   ["the characteristic roots of state %d were not all found, as a rate has a corner there or "
     .. "the delays are too long or too many; simulate from near it"] =
     "les racines caractéristiques de l'équilibre %d n'ont pas toutes été trouvées, car un taux y a un "

@@ -22,6 +22,7 @@ local text = require "epilua.support.text"
 ---with a delay, the rightmost characteristic roots
 ---@field limit boolean? true if a rate is 0 / 0 there, so that it has no eigenvalues
 ---@field sliding boolean? true if it rests on a switch, such as `if I > 0.2`; its eigenvalues are along it
+---@field dispersion Dispersion? with space, the growth of perturbations by wavelength
 ---@field continuum boolean? true if it stands for a whole line or surface of equilibria
 
 ---A list of equilibria: the disease-free first, then by their number of infected.
@@ -185,6 +186,10 @@ local function equilibria(m, options)
       sliding = root.sliding,
       continuum = root.continuum,
     }, EQUILIBRIUM)
+    if model:space() then
+      local finding = require "epilua.waves.turing"(m, list[i], i, root.vector, options.time)
+      note(finding, "%s", finding)
+    end
     local remark = NO_EIGENVALUES[root.singularity]
     note(remark and (root.singularity ~= "limit" or verdict == "stable"), "state %d %s", i, remark)
     note(root.unresolved, UNRESOLVED, i)
@@ -195,7 +200,7 @@ local function equilibria(m, options)
     by_whole_compartments,
     "states in which only some strata of a compartment are empty were not all searched"
   )
-  note(model:space(), "uniform states only; diffusion may unsettle one that is stable when mixed")
+  note(model:space(), "uniform states only; their eigenvalues are those without diffusion")
   contents[list] = { names = model:compartments().names, caveats = notes }
   return setmetatable(list, metatable)
 end

@@ -121,8 +121,7 @@ function stability.verdict(problem, vector, spectrum)
   if spectrum.singularity then return perturb(problem, vector, spectrum.singularity == "jump") end
   if spectrum.growing then return "unstable" end
   if spectrum.unresolved then return "unknown" end
-  -- Diffusion can unsettle a state that is stable when mixed.
-  return problem.model:space() and "unknown" or spectrum.neutral and "neutral" or "stable"
+  return spectrum.neutral and "neutral" or "stable"
 end
 
 return stability
