@@ -26,6 +26,8 @@ local SECTIONS = {
   { "checks", "Checks", analyses.checks },
   { "r0", "Basic reproduction number R0", analyses.r0, formulas = { "dfe", "r0" } },
   { "growth", "Growth rate", require "epilua.report.growth" },
+  { "outbreak", "Chance and size of an outbreak", require "epilua.report.outbreak" },
+  { "wave", "Invading wave", require "epilua.report.wave" },
   {
     "equilibria",
     "Equilibria and stability",
