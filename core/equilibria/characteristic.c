@@ -22,7 +22,7 @@ static double norm1(Complex z) {
  * products b c as their rank. It leaves them zero. */
 static void add_lags(Characteristic *c, double *slopes, double delay, size_t most) {
   size_t n = c->size;
-  while (c->lag_count < most) {
+  while (n > 0 && c->lag_count < most) {
     size_t pivot = 0;
     for (size_t k = 0; k < n * n; k++)
       if (fabs(slopes[k]) > fabs(slopes[pivot])) pivot = k;
@@ -31,10 +31,11 @@ static void add_lags(Characteristic *c, double *slopes, double delay, size_t mos
     c->delays[c->lag_count++] = delay;
     for (size_t i = 0; i < n; i++)
       column[i] = slopes[i * n + pivot % n], row[i] = slopes[pivot / n * n + i] / slopes[pivot];
-    for (size_t k = 0; k < n * n; k++) {
-      double rest = slopes[k] - column[k / n] * row[k % n];
-      slopes[k] = fabs(rest) > CANCELLED * fabs(slopes[k]) ? rest : 0;
-    }
+    for (size_t i = 0; i < n; i++)
+      for (size_t j = 0; j < n; j++) {
+        double *slope = slopes + i * n + j, rest = *slope - column[i] * row[j];
+        *slope = fabs(rest) > CANCELLED * fabs(*slope) ? rest : 0;
+      }
   }
 }
 

@@ -1,13 +1,7 @@
-/* The roots are the eigenvalues of the infinitesimal generator, which is discretised by the
- * Legendre-tau method (Ito and Teglas, SIAM Journal on Control and Optimization 24, 1986). The past
- * of each lagged quantity y is a series, y(t - s T) = sum u_i(t) P_i(2 s - 1) for i < N, and
- *   T u_i' / (2 i + 1) = (-1)^i y - sum_{j >= i} u_j - sum_{j < i} (-1)^(i - j) u_j.
- * That puts a Pade approximant in the place of exp(-z T). Its modulus is at most 1 in the right
- * half-plane, so no false root appears where root_bounds.c excludes the true ones. And u_0 is the
- * mean of the past, so the conserved totals carry over exactly, and each removes one unknown.
- *
- * Each irreducible block is solved alone. Its mesh resolves the frequencies that root_bounds.c
- * allows, its roots are polished on the exact equation, and the argument principle checks them. */
+/* Finds the roots of det Delta(z) = 0 by spectral discretisation, for each irreducible block alone.
+ * generator.c estimates the roots, on a mesh that resolves the frequencies that root_bounds.c
+ * allows. They are polished on the exact equation, and the argument principle checks their number.
+ */
 #include "equilibria/delay_roots.h"
 
 #include <math.h>
@@ -15,10 +9,9 @@
 #include <string.h>
 
 #include "base/interrupt.h"
+#include "equilibria/generator.h"
 #include "equilibria/root_bounds.h"
 
-/* N = LEAST_TERMS + TERMS_PER_RADIAN w T gives exp(-i w T) to about four digits. */
-static const double LEAST_TERMS = 3, TERMS_PER_RADIAN = 0.7;
 static const double RADIANS_PER_ROOT = 4; /* a chain of roots has a pair for each 2 pi of w T */
 /* A mesh of this many unknowns is cheap, so it may be finer than the verdict needs. */
 static const double CHEAP_UNKNOWNS = 150;
@@ -39,65 +32,6 @@ typedef struct {
   size_t count, capacity;
   double line; /* no root to the right of it is missing; positive if that is not known */
 } Found;
-
-static size_t terms_for(double frequency, double delay) {
-  return (size_t)ceil(LEAST_TERMS + fmin(1e6, TERMS_PER_RADIAN * frequency * delay));
-}
-
-static size_t unknowns_for(const Characteristic *c, double frequency) {
-  size_t count = 0;
-  for (size_t lag = 0; lag < c->lag_count; lag++)
-    count += terms_for(frequency, c->delays[lag]);
-  return count;
-}
-
-/* Fills the generator m, of `size` rows, and the weights of its unknowns in each total. */
-static void discretise(const Characteristic *c, double frequency, size_t size, double *m,
-                       double *totals) {
-  size_t n = c->size, first = n;
-  for (size_t i = 0; i < n; i++)
-    memcpy(m + i * size, c->a + i * n, n * sizeof *m);
-  for (size_t t = 0; t < c->total_count; t++)
-    memcpy(totals + t * size, c->totals + t * n, n * sizeof *m);
-  for (size_t lag = 0; lag < c->lag_count; lag++) {
-    size_t terms = terms_for(frequency, c->delays[lag]);
-    for (size_t i = 0; i < terms; i++) {
-      double *row = m + (first + i) * size, rate = (double)(2 * i + 1) / c->delays[lag];
-      for (size_t j = 0; j < n; j++) {
-        row[j] = (i % 2 ? -rate : rate) * c->c[lag * n + j];
-        m[j * size + first + i] = c->b[lag * n + j];
-      }
-      for (size_t j = 0; j < terms; j++)
-        row[first + j] = j < i && (i - j) % 2 ? rate : -rate;
-    }
-    for (size_t t = 0; t < c->total_count; t++)
-      totals[t * size + first] = c->delays[lag] * characteristic_lag_weight(c, t, lag);
-    first += terms;
-  }
-}
-
-/* The eigenvalues of the generator, with the pivot of each total put in terms of the rest. */
-static Status estimate(Arena *arena, const Characteristic *c, double frequency,
-                       Eigenvalue **estimates, size_t *count) {
-  size_t size = c->size + unknowns_for(c, frequency), kept = 0;
-  double *m = ARENA_NEW(arena, double, (size * (size + c->total_count)));
-  bool *is_pivot = ARENA_NEW(arena, bool, size);
-  *count = size - c->total_count, *estimates = ARENA_NEW(arena, Eigenvalue, size);
-  if (arena->failed) return STATUS_NO_MEMORY;
-  double *totals = m + size * size;
-  discretise(c, frequency, size, m, totals);
-  for (size_t t = 0; t < c->total_count; t++) {
-    is_pivot[c->pivots[t]] = true;
-    for (size_t i = 0; i < size; i++) {
-      double factor = m[i * size + c->pivots[t]];
-      for (size_t j = 0; j < size; j++)
-        m[i * size + j] -= factor * totals[t * size + j];
-    }
-  }
-  for (size_t k = 0; k < size * size; k++)
-    if (!is_pivot[k / size] && !is_pivot[k % size]) m[kept++] = m[k];
-  return kept ? eigenvalues_stiff(m, *count, *estimates) : STATUS_OK;
-}
 
 static int by_real_part(const void *left, const void *right) {
   const Eigenvalue *a = left, *b = right;
@@ -171,7 +105,7 @@ static Status solve_on_mesh(Arena *arena, RootBounds *b, double frequency, size_
                             Found *found) {
   Eigenvalue *estimates;
   size_t count;
-  Status status = estimate(arena, b->c, frequency, &estimates, &count);
+  Status status = generator_eigenvalues(arena, b->c, frequency, &estimates, &count);
   *found = (Found){.roots = ARENA_NEW(arena, Root, (count + 1)), .line = INFINITY};
   if (status != STATUS_OK || arena->failed) return arena->failed ? STATUS_NO_MEMORY : status;
   while (decaying == 0 && count > 0 && estimates[count - 1].re <= 0)
@@ -196,12 +130,12 @@ static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, size
   double coarse = fmin(RADIANS_PER_ROOT * (double)enough, cheap) / b.longest;
   double frequency =
       root_frequency_bound(&b, edge_of(&b), fmin((double)decaying, cheap) / b.longest);
-  bool affordable = unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS;
-  if (unknowns_for(c, coarse) <= DELAY_MOST_UNKNOWNS &&
+  bool affordable = generator_unknowns(c, frequency) <= DELAY_MOST_UNKNOWNS;
+  if (generator_unknowns(c, coarse) <= DELAY_MOST_UNKNOWNS &&
       (!affordable || (frequency > 1.5 * coarse && coarse < cheap / b.longest)))
     status = solve_on_mesh(arena, &b, coarse, 0, best);
   if (best->count >= enough) return status;
-  while (status == STATUS_OK && unknowns_for(c, frequency) <= DELAY_MOST_UNKNOWNS) {
+  while (status == STATUS_OK && generator_unknowns(c, frequency) <= DELAY_MOST_UNKNOWNS) {
     Found found;
     status = solve_on_mesh(arena, &b, frequency, decaying, &found);
     if (found.line <= best->line) *best = found;

@@ -85,7 +85,7 @@ local function on_corner(model, d)
     local op, a, b = graph:node(node)
     if CORNERS[op] and not rawequal(d.at_rest({ node })[1], node) then
       local sides, gap = d.at_rest { a, b or 0 }, a - (b or 0)
-      -- At rest a corner that the gap leaves, such as that of max(I, 0), has a slope from inside.
+      -- A corner that the rates at rest have too, such as that of max(0, lag(I, tau)), is not hidden.
       local slopes = graph:jacobian(d.at_rest { gap }, model:states()).values
       local hidden =
         apply("less_equal", apply("abs", sides[1] - sides[2]), 1e-12 * apply("abs", sides[1]))
