@@ -49,7 +49,7 @@ return function(m, invader, vector, profiles, time)
   )
   local lows, highs = intervals(model, bounded, { values = instance.values(m) })
   local is_proved = not graph:uses(linearised.coefficients(model), "state")
-    and not model:switches(model:rhs()).on_state[1]
+    and not model:switches(lists.joined(model:rhs(), slopes.values)).on_state[1]
   local has_allee_effect = false
   for position in ipairs(states) do
     ahead[position] = is_invader[position] and 0 or vector[position]

@@ -9,8 +9,8 @@ local meshes = require "epilua.simulate.grid.mesh"
 
 local invasion = { WHAT = "the wave speed" }
 
--- A compartment is absent from a cell that has less than this share of its largest value.
-local ABSENT = 1e-6
+-- A compartment is absent from a cell that has less than the first of these shares of its largest value.
+local ABSENT, BROAD = 1e-6, 0.1
 local UNIFORM = 1e-4 -- the share by which a compartment may vary among the cells ahead of the wave
 
 ---The initial values of each compartment: one for each cell, or one for them all.
@@ -56,6 +56,9 @@ function invasion.invader(m, profiles)
   local model, regions = instance.analysed(m), {}
   local used = check.keys(lists.set(model:graph():leaves(model:rhs(), "state")))
   local candidates = lists.first_filled(model:infected(), used)
+  local function is_seeded(positions)
+    return lists.any(positions, function(at) return profiles.largest[at] > 0 end)
+  end
   for cell = 1, profiles.cells do
     local absent = lists.filter(
       candidates,
@@ -64,8 +67,7 @@ function invasion.invader(m, profiles)
     local key = table.concat(absent, " ")
     if not regions[key] then
       regions[key] = { cells = 0, first = cell, absent = invasion.staying_empty(m, absent) }
-      local is_seeded = lists.any(regions[key].absent, function(at) return profiles.largest[at] > 0 end)
-      regions[#regions + 1] = is_seeded and regions[key] or nil
+      regions[#regions + 1] = is_seeded(regions[key].absent) and regions[key] or nil
     end
     regions[key].cells = regions[key].cells + 1
   end
@@ -73,6 +75,16 @@ function invasion.invader(m, profiles)
     regions,
     function(a, b) return a.cells > b.cells or a.cells == b.cells and a.first < b.first end
   )
+  if not regions[1] then
+    -- A broad focus is nowhere absent, but is far below its peak somewhere.
+    local uneven = invasion.staying_empty(
+      m,
+      lists.filter(candidates, function(at)
+        return lists.any(profiles[at], function(value) return value <= BROAD * profiles.largest[at] end)
+      end)
+    )
+    regions[1] = is_seeded(uneven) and { cells = profiles.cells, absent = uneven } or nil
+  end
   local largest, is_plain = regions[1], regions[1] or model:infected()[1] or #used == 1
   local is_invader = lists.set(largest and largest.absent or {})
   for _, region in ipairs(regions) do

@@ -80,6 +80,7 @@ describe("the wave speed", function()
       end
     )
     close(1, m:wave_speed(), 1e-9)
+    close(1, m:with({ u = 1, v = function(x) return 0.1 / (1 + x) end }):wave_speed(), 1e-9)
     fails(function() m:with({ u = 1, v = 0.1 }):wave_speed() end, "does not show who invades")
   end)
 
@@ -102,6 +103,9 @@ describe("the wave speed", function()
     close(2 * math.sqrt(3), speed, 1e-12)
     assert.is_false(wave.exact)
     assert.matches("lower bound", found[1])
+    assert.is_false(
+      select(2, scalar(function(u) return math.max(u, 9 * u - 1) - u * u end):wave_speed()).exact
+    )
     local bistable = scalar(function(u) return u * (1 - u) * (u - 0.2) end)
     assert.matches("large introduction", warnings(function() bistable:wave_speed() end)[1])
   end)
