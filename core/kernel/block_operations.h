@@ -4,9 +4,18 @@
 #define Unaligned NAMED(Unaligned)
 typedef double Unaligned __attribute__((vector_size(WIDTH * 8), may_alias, aligned(8)));
 
-#define INLINE TARGET static inline __attribute__((always_inline))
-#define EACH_VECTOR _Pragma("GCC unroll 16") for (size_t k = 0; k < VECTORS; k++)
-#define EACH_LANE _Pragma("GCC unroll 8") for (size_t lane = 0; lane < WIDTH; lane++)
+/* With every check in every copy of a loop, a build with sanitizers would take minutes. So there
+ * the loops are not unrolled, and only their accesses to memory are checked. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define UNROLLED
+#define LIGHTLY_CHECKED __attribute__((no_sanitize("undefined")))
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#define LIGHTLY_CHECKED
+#endif
+#define INLINE TARGET LIGHTLY_CHECKED static inline __attribute__((always_inline))
+#define EACH_VECTOR UNROLLED for (size_t k = 0; k < VECTORS; k++)
+#define EACH_LANE UNROLLED for (size_t lane = 0; lane < WIDTH; lane++)
 #define BLOCK(operand) ((Unaligned *)address(origins, operand))
 
 INLINE void NAMED(load)(Vector *to, const Origins origins, Operand operand, bool single) {
@@ -80,8 +89,8 @@ INLINE void NAMED(scaled_dot)(Vector *a, const Origins origins, const Operand *l
  * The rows are stored even if they need not be, and the last is then read back. */
 INLINE void NAMED(matrix)(const Origins origins, const Instruction *in, const Operand *lists) {
   enum { PASS = WIDTH == 8 ? 4 : 2 };
-#define EACH_ROW _Pragma("GCC unroll 4") for (size_t row = 0; row < MATRIX_ROWS; row++)
-#define EACH_IN_PASS _Pragma("GCC unroll 4") for (size_t k = 0; k < PASS; k++)
+#define EACH_ROW UNROLLED for (size_t row = 0; row < MATRIX_ROWS; row++)
+#define EACH_IN_PASS UNROLLED for (size_t k = 0; k < PASS; k++)
   const Operand *list = lists + in->first;
   size_t length = in->length;
   uintptr_t fixed = origins[SINGLE >> OFFSET_BITS];

@@ -76,8 +76,9 @@ INLINE bool NAMED(general)(Vector *a, const Frame *frame, const Code *code, cons
 }
 
 /* NOLINTNEXTLINE(readability-function-size): the macros expand to many short cases */
-TARGET static void NAMED(run_blocks)(const Frame *frame, const Code *code, const double *time,
-                                     const double *states, const double *inputs, double *outputs) {
+TARGET LIGHTLY_CHECKED static void NAMED(run_blocks)(const Frame *frame, const Code *code,
+                                                     const double *time, const double *states,
+                                                     const double *inputs, double *outputs) {
   static const void *const forms[] = {
       [FORM_GENERAL] = &&general,      [FORM_DOT] = &&dot,       [FORM_UNIFORM_DOT] = &&uniform_dot,
       [FORM_MATRIX] = &&matrix,        [FORM_GATHER] = &&gather, [FORM_END] = &&end,

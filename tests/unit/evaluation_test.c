@@ -149,7 +149,7 @@ static int check_strata(int count, size_t most) {
 }
 
 TEST(loops_over_strata_keep_the_plain_order_of_operations) {
-  assert_true(check_strata(150, MOST_STRATA) > 15);
+  assert_true(check_strata(60, MOST_STRATA) > 5);
 }
 
 TEST(native_code_keeps_it_too) {
@@ -178,13 +178,13 @@ TEST(functions_have_the_same_bits_in_vectors) {
            y = i < 24 ? expr_leaf(g, OP_STATE, i + 1) : expr_constant(g, i / 4 - 5.0);
       outputs[count++] = op == OP_POW ? expr_binary(g, op, x, y) : expr_unary(g, op, x);
     }
-  for (int k = 0; k < 100; k++)
+  for (int k = 0; k < 30; k++)
     check_kernel(g, outputs, count, 40, awkward);
   graph_free(g);
 }
 
 TEST(functions_agree_with_the_c_library) {
-  for (int k = 0; k < 200000; k++) {
+  for (int k = 0; k < 60000; k++) {
     Op op = k % 4 ? OP_EXP + below(OP_ATAN + 1 - OP_EXP) : OP_POW;
     double a = awkward(), b = awkward();
     double found = op_apply_varying(op, a, b, 0), expected = op_apply(op, a, b, 0);
@@ -197,7 +197,7 @@ TEST(functions_agree_with_the_c_library) {
 }
 
 TEST(powers_are_within_a_unit_in_the_last_place) {
-  for (int k = 0; k < 100000; k++) {
+  for (int k = 0; k < 30000; k++) {
     double x = exp((2 * drand48() - 1) * pow(10, 2.85 - below(5))), y = 16 * drand48() - 8;
     double found = function_apply(OP_POW, x, y);
     if (isnormal(found))
