@@ -19,6 +19,7 @@ static const double CHEAP_UNKNOWNS = 150;
 static const double MARGIN = 1e-3;
 /* The most that polishing may move a root, as a share of its size or of the gap between roots. */
 static const double MOST_MOVE = 0.02;
+static const double FAR_LEFT = 15; /* a value of -z T */
 /* The rounding errors of stability.c: of a term, of the largest rate, and the least. */
 static const double TERM_ERROR = 1e-13, SIMPLE_ERROR = 2e-12, LEAST_ERROR = 1e-15;
 
@@ -65,6 +66,12 @@ static void polish(RootBounds *b, const Eigenvalue *estimates, size_t count, dou
     if (beyond && (-e->re > frequency || root_frequency_bound(b, e->re, frequency) > frequency))
       return;
     bool converged = characteristic_polish(b->c, &z, &sensitivity);
+    /* Far to the left, exp(-z T) magnifies what rounding leaves of delayed terms that cancel. */
+    if (beyond && -e->re * b->longest > FAR_LEFT &&
+        TERM_ERROR * sensitivity * b->longest > MOST_MOVE) {
+      found->line = e->re;
+      return;
+    }
     bool strays = cabs(z - guess) > MOST_MOVE * fmin(cabs(z), 10 / b->longest) + error;
     if (!converged || (strays && (e->re < 0 || is_found(found, z)))) {
       if (beyond) return;
@@ -116,8 +123,9 @@ static Status solve_on_mesh(Arena *arena, RootBounds *b, double frequency, size_
   return interrupt_requested() ? STATUS_INTERRUPTED : STATUS_OK;
 }
 
-/* The mesh is refined until the roots are confirmed, and there is at least one. If it must be fine,
- * a coarse one comes first, which may show that the state is unstable, or that `enough` roots grow.
+/* The mesh is refined until the roots are confirmed, and the first is among them. If it must be
+ * fine, a coarse one comes first, which may show that the state is unstable, or that `enough` roots
+ * grow.
  */
 static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, size_t enough,
                           Found *best) {
@@ -139,7 +147,7 @@ static Status solve_block(Arena *arena, Characteristic *c, size_t decaying, size
     Found found;
     status = solve_on_mesh(arena, &b, frequency, decaying, &found);
     if (found.line <= best->line) *best = found;
-    if (found.line < 0 && found.count > 0) break;
+    if (found.line < (found.count > 0 ? 0 : edge_of(&b))) break;
     frequency *= 2;
   }
   return status;

@@ -100,6 +100,16 @@ describe("the characteristic roots", function()
     end
   end)
 
+  it("are none where the delayed terms cancel", function()
+    -- With a fixed infectious period, the infections S I have no slope at S = I.
+    local m = model("S I", { S = 0.99, I = 0.01 }, function(_ENV)
+      infection(S, I, 0.4 * S * I)
+      flow(I, S, lag(0.4 * S * I, 5, 0.002))
+    end)
+    local endemic = m:equilibria()[2]
+    assert.same({ "stable", 0 }, { endemic.stability, #endemic.eigenvalues })
+  end)
+
   it("are drawn, as are multipliers", function()
     local made <close> = helpers.folder()
     local folder = made.path
