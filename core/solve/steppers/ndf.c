@@ -42,12 +42,13 @@ static Status create(Arena *arena, Step *step, void **state) {
 }
 
 /* The figures are those of a typical run: 100 factorisations and 2,000 solves. An evaluation of the
- * rates is taken to cost two operations for each entry of the Jacobian, and ten for each state. */
+ * rates is taken to cost two operations for each entry of the Jacobian, and ten for each state, but
+ * it runs in vectors and so is four times as fast. */
 bool ndf_is_worthwhile(const void *state, double explicit_steps) {
   const Ndf *s = state;
   LuCost cost = sparse_lu_cost(s->lu);
-  double evaluation = 2 * (double)s->entry_count + 10 * (double)s->size;
-  return s->size <= LARGEST_ALWAYS_WORTHWHILE ||
+  double evaluation = (2 * (double)s->entry_count + 10 * (double)s->size) / 4;
+  return s->size <= LARGEST_ALWAYS_WORTHWHILE || cost.operations < 50 * evaluation ||
          100 * cost.operations + 2000 * 2 * cost.numbers < 6 * explicit_steps * evaluation;
 }
 
