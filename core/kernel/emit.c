@@ -28,16 +28,22 @@ static const char AFTER_VECTORS[] =
     "typedef struct Frame {\n"
     "  const double *fixed;\n"
     "  Vector *rows, *work;\n"
-    "  Vector (*call)(const void *, int, unsigned, Vector, Vector);\n"
+    "  union {\n"
+    "    Vector (*call)(const void *, int, unsigned, Vector, Vector);\n"
+    "    void (*call_in_memory)(const void *, int, unsigned, Vector *, Vector *);\n"
+    "  };\n"
     "} Frame;\n"
     "#define ZERO SPREAD(0.0)\n"
-    "#define CALL(op, table, a, b) frame->call(frame, op, table, a, b)\n"
     "#define ARGUMENTS const Frame *frame, size_t v, Vector t, const Vector *x, size_t xs, \\\n"
     "  const Vector *u, Vector *restrict o, size_t os\n"
     "#define PIECE(name) name(const double *restrict f, const Vector *restrict r, \\\n"
     "  Vector *restrict s, ARGUMENTS)\n"
     "#define RUN(name) name(frame->fixed, frame->rows + v, frame->work + v, \\\n"
     "  frame, v, t, x, xs, u, o, os)\n";
+static const char CALL[] = "#define CALL(op, table, a, b) frame->call(frame, op, table, a, b)\n";
+static const char CALL_IN_MEMORY[] =
+    "#define CALL(op, table, a, b) \\\n"
+    "  ({ Vector p = a, q = b; frame->call_in_memory(frame, op, table, &p, &q); p; })\n";
 static const char PLAIN_ENTRY[] =
     "void entry(const Frame *frame, const Vector *t, const Vector *x, const Vector *u,\n"
     "           Vector *o) {\n"
@@ -203,6 +209,7 @@ char *emit_source(const char *heading, Frame *const *frames, size_t count, const
   fprintf(out, "%s\n#define WIDTH %zu\n#define KERNEL_LANES %d\n%s%s%s%s", heading, width,
           KERNEL_LANES, BEFORE_VECTORS, width == 1 ? ONE_LANE : kernel_vector_text,
           width == 1 ? "" : "VECTOR_TYPES;\n", AFTER_VECTORS);
+  fputs(width == 1 || PASSES_VECTORS ? CALL : CALL_IN_MEMORY, out);
   bool ok = true;
   for (size_t i = 0; i < count; i++)
     ok &= write_kernel(out, frames[i], i, width, text != NULL);

@@ -82,7 +82,8 @@ static double call_one(const Frame *frame, int op, uint32_t table, double a, dou
 }
 
 Call *interpret_call(size_t lanes) {
-  return lanes == 1 ? (Call *)call_one : ISA_CHOOSE((Call *)call);
+  if (lanes == 1) return (Call *)call_one;
+  return PASSES_VECTORS ? ISA_CHOOSE((Call *)call) : ISA_CHOOSE((Call *)call_in_memory);
 }
 
 BlockRun *interpret_blocks(void) {

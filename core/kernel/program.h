@@ -69,6 +69,14 @@ static inline Operand fixed_constant(const Kernel *kernel, FixedConstant which) 
 /* What native code calls for an operation that is not inlined. Its type depends on the width, and
  * is Vector (const Frame *frame, int op, uint32_t table, Vector a, Vector b). */
 typedef void Call(void);
+/* In a function with a target attribute, Clang passes wide vectors in memory, against the ABI. So
+ * when it builds epilua, no vector is passed to or from other code: SLEEF is called on one number
+ * at a time, and a Call on many lanes has `Vector *a, const Vector *b`, with the result in `a`. */
+#ifdef __clang__
+#define PASSES_VECTORS 0
+#else
+#define PASSES_VECTORS 1
+#endif
 typedef void BlockRun(const Frame *frame, const Code *code, const double *time,
                       const double *states, const double *inputs, double *outputs);
 typedef void NativeRun(const Frame *frame, const double *time, const double *states,

@@ -40,12 +40,18 @@ TARGET __attribute__((noinline)) static Vector NAMED(call_each_lane)(const Frame
 }
 
 TARGET static Vector NAMED(call)(const Frame *frame, int op, uint32_t table, Vector a, Vector b) {
-  LibraryFunction *function = WIDTH >= 4 ? library_functions[op][WIDTH / 4] : NULL;
+  LibraryFunction *function =
+      WIDTH >= 4 && PASSES_VECTORS ? library_functions[op][WIDTH / 4] : NULL;
   if (function) return ((Vector(*)(Vector))function)(a);
   if (op == OP_POW) return NAMED(call_power)(a, b);
   if (op != OP_SQRT) return NAMED(call_each_lane)(frame, (Op)op, table, a);
   EACH_LANE a[lane] = sqrt(a[lane]);
   return a;
+}
+
+TARGET static void NAMED(call_in_memory)(const Frame *frame, int op, uint32_t table, Vector *a,
+                                         const Vector *b) {
+  *a = NAMED(call)(frame, op, table, *a, *b);
 }
 
 INLINE void NAMED(apply)(const Frame *frame, const Code *code, const Instruction *in, Vector *a,

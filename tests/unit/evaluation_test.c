@@ -180,6 +180,11 @@ TEST(functions_have_the_same_bits_in_vectors) {
     }
   for (int k = 0; k < 30; k++)
     check_kernel(g, outputs, count, 40, awkward);
+  for (size_t i = 0; i < count / 40; i++)
+    outputs[i] = outputs[40 * i];
+  setenv("EPILUA_NATIVE", "always", 1);
+  check_kernel(g, outputs, count / 40, 40, awkward);
+  setenv("EPILUA_NATIVE", "0", 1);
   graph_free(g);
 }
 
