@@ -157,11 +157,12 @@ void forcing_restart(ForcingBounds *f, double t, double horizon) {
  */
 static bool find_safe_span(ForcingBounds *f, double from, double to) {
   double width = to - from;
-  for (;; f->stride /= STRIDE_FACTOR) {
+  for (;;) {
     f->stride = fmin(fmax(f->stride, 2 * width), f->horizon - from);
     f->safe = examine_span(f, from, fmax(to, from + f->stride));
     if (width <= f->safe.width) break;
     if (f->stride <= 2 * width) return false;
+    f->stride /= STRIDE_FACTOR;
   }
   f->stride *= STRIDE_FACTOR;
   return true;

@@ -138,12 +138,12 @@ static Status worker_init(Worker *w, const Sweep *s, double *rows, Arena *arena)
 }
 
 Status sweep_run(const Sweep *s, double *rows) {
-  if (s->count == 0) return STATUS_OK;
   Arena arena = {0};
   MemberQueue queue = {0, s->count, task_size(s)};
   size_t lanes = s->system ? batch_solver_width(s->system, &s->request) : 1;
   size_t batches = (s->count + lanes - 1) / lanes;
   size_t threads = s->threads < batches ? s->threads : batches;
+  if (threads == 0) return STATUS_OK;
   Worker *workers = ARENA_NEW(&arena, Worker, threads);
   if (!workers) return STATUS_NO_MEMORY;
   Status status = STATUS_OK;

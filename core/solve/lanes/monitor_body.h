@@ -124,9 +124,9 @@ INLINE Mask NAMED(may_peak)(const BatchState *b, size_t v) {
       NAMED(sampled_coefficients)(&b->monitor.observed, column - b->size, v, d);
       /* The points may miss the top of a sharp turn, so its height is doubled. */
       d[1] += NAMED(larger)(d[1] - NAMED(larger)(end - start, SPREAD(0.0)), SPREAD(0.0));
-      may |= (start > known) | (d[1] != d[1]);
+      may |= start > known;
     }
-    may |= start + NAMED(greatest)(d) > known;
+    may |= ~(start + NAMED(greatest)(d) <= known); /* also if a point is undefined */
   }
   return may;
 }

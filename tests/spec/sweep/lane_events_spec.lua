@@ -199,8 +199,9 @@ describe("members with seasons, triggers and peaks give the same bits", function
           interventions = { when = function(_ENV) return I - 0.2 end, scale = { beta = 0.8 }, once = true },
         }
         for i in ipairs(members) do
-          local line = ("%a %a %a\n"):format(result["final(I)"][i], result["peak(I)"][i], result["peak_time(contacts)"][i])
-          lines[i] = (lines[i] or "") .. line
+          for _, name in ipairs { "final(I)", "peak(I)", "peak_time(contacts)" } do
+            lines[i] = (lines[i] or "") .. ("%a\n"):format(result[name][i])
+          end
         end
       end
       return table.concat(lines)
