@@ -24,6 +24,7 @@ local SAME, NEAR = 1e-4, 0.15
 ---@field families Family[]
 ---@field births Orbit[] the period doublings, and the Hopf points as constant orbits of half their period
 ---@field shares number[]
+---@field none NoCycle? why a search last failed
 ---@field continuum Orbit? one that has others all around it, and so lies on no single curve
 
 ---The largest relative difference between two summaries, in the extremes of the compartments.
@@ -169,6 +170,7 @@ end
 ---@param doublings integer
 ---@return Family[]
 return function(model_equations, points, doublings)
+  shooting.require_small(model_equations.model)
   local self = {
     equations = model_equations,
     most_loops = 1 << doublings,
@@ -190,7 +192,8 @@ return function(model_equations, points, doublings)
     local value = range.from + share * (range.to - range.from)
     local search = trajectory.begin(model_equations, value)
     if forced and count == 1 then trajectory.require_repetition(search) end
-    local orbit = attractor.find(search, BUDGET)
+    local orbit, none = attractor.find(search, BUDGET)
+    self.none = none or self.none
     if forced and not (orbit and orbit.loops == 1) then
       follow_from(self, attractor.mean_orbit(search, 1))
     end
@@ -209,6 +212,8 @@ return function(model_equations, points, doublings)
         .. "if a population's size is left free, give it a constant inflow or a carrying capacity",
       self.continuum.period
     )
+  elseif forced and self.none and not self.families[1] then
+    check.warn("no cycle was found from the model's initial state: %s", self.none.reason)
   end
   local ordered = {}
   for loops = 1, self.most_loops do

@@ -159,7 +159,9 @@ end
 ---@return Cycle
 local function cycle(m, options)
   options = check.options(options, SCHEMA, "cycle")
-  local search = trajectory.begin(equations.new(m, "the search for a cycle", options.time))
+  local model_equations = equations.new(m, "the search for a cycle", options.time)
+  shooting.require_small(model_equations.model)
+  local search = trajectory.begin(model_equations)
   if #check.keys(search.equations.counters) == #m.compartments then
     check.fail "no rate of this model depends on a compartment, so nothing can draw it to a cycle"
   end

@@ -10,8 +10,8 @@ local shooting = {}
 
 shooting.TOLERANCE = 1e-9 -- of the integration, in the coordinates
 shooting.MOST_LOOPS = 32 -- of an orbit
+local MOST_COMPARTMENTS = 60 -- the linear algebra is dense
 local MOST_STEPS, ITERATIONS = 50000, 14 -- in a segment, and of Newton's method
-local MOST_COORDINATES = 60 -- the linear algebra is dense
 -- An orbit gets so many segments for each of its oscillations, unless the unknowns would be too many.
 local SEGMENTS, FORCED_SEGMENTS, MOST_UNKNOWNS = 8, 4, 200
 local NEUTRAL = 1e-5 -- as TEST_ERROR in core/cycles/family.c
@@ -37,9 +37,6 @@ local NEUTRAL = 1e-5 -- as TEST_ERROR in core/cycles/family.c
 local function build(system)
   local equations, n = system.equations, #system.kept
   local model, graph = equations.model, equations.model:graph()
-  if n > MOST_COORDINATES then
-    check.fail("cycles are limited to %d compartments; simulate a larger model", MOST_COORDINATES)
-  end
   -- The Fourier integral of a state is the response of a resonator that the state drives.
   local drive, angle = 0, coordinates.extra(system, 3)
   for k = 1, n do
@@ -121,6 +118,13 @@ local function problem_of(orbit, tolerance, range)
     smooth = variational.smooth,
     tolerance = tolerance,
   }
+end
+
+---@param model AnalysedModel
+function shooting.require_small(model)
+  if model:size() > MOST_COMPARTMENTS then
+    check.fail("cycles are limited to %d compartments; simulate a larger model", MOST_COMPARTMENTS)
+  end
 end
 
 ---How many segments to give an orbit. The number is even, so that the orbit has two halves.
