@@ -18,7 +18,7 @@ enum { STAGE_NEW, STAGE_NOT_CACHED, STAGE_DONE };
 enum { MOST_OPERATIONS = 100000 }; /* a larger kernel would take over 25 s to compile */
 
 /* The rough seconds that the compiler takes to start, and then for each operation. */
-static const double COMPILER_START = 0.03, COMPILER_OPERATION = 2.5e-4;
+static const double COMPILER_START = 0.05, COMPILER_OPERATION = 2.5e-4;
 /* The rough seconds that native code takes for an operation on one vector. It takes twice as long
  * once it has too many for the processor's instruction cache. */
 static const double NATIVE_OPERATION = 0.14e-9, CACHED_OPERATIONS = 3000;
