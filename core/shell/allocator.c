@@ -31,7 +31,9 @@ static void *take_large(size_t size) {
   char *top = sbrk(0);
   if (!bottom) bottom = advised = top;
   if (top - advised > LARGEST_CHUNK / 2) {
-    mallopt(M_TOP_PAD, LARGEST_CHUNK);
+    mallopt(M_TOP_PAD, LARGEST_CHUNK); /* after which glibc no longer adapts the next two */
+    mallopt(M_MMAP_THRESHOLD, LARGEST_CHUNK / 2);
+    mallopt(M_TRIM_THRESHOLD, 4 * LARGEST_CHUNK);
     memory_advise(bottom, (size_t)(top - bottom));
   }
   if (top < advised || top - advised > LARGEST_CHUNK / 2) advised = top;
