@@ -38,6 +38,25 @@ local function on_boundary(branch, tip)
   return lists.with(tip, { kind = "branch", vector = vector, value = tip.extrapolated })
 end
 
+---A variable written with deriv may simply pass through 0, where no other branch meets this one.
+---@param problem EquilibriumProblem
+---@param tip BranchNode
+---@param node BranchNode the same, on the boundary
+---@return integer? position of such a variable
+local function goes_negative(problem, tip, node)
+  local model, zeros = problem.model, {}
+  for position, value in ipairs(node.vector) do
+    zeros[position] = value == 0 and 0 or nil
+  end
+  local signed = lists.filter(
+    check.keys(zeros),
+    function(i) return tip.vector[i] ~= 0 and model:derivs()[i] end
+  )
+  local rates = lists.map(signed, function(i) return model:rhs()[i] end)
+  local lows = signed[1] and require "epilua.model.intervals"(model, rates, { state = zeros })
+  return lists.map(signed, function(i, k) return lows[k] < 0 and i or nil end)[1]
+end
+
 ---The endemic branches that leave a disease-free state at a bifurcation. One is backward if it leaves
 ---towards the side where the disease cannot invade.
 ---@param problem EquilibriumProblem
@@ -119,7 +138,15 @@ local function group_sightings(problem, branches)
       local share = tip.extrapolated and (node.value - problem.values[problem.parameter]) / problem.width
         or tip.u[#tip.u]
       local least = math.max(UNRESOLVED, LEAST_MOVE * tip.scale / problem.width)
-      if share > least and share < 1 - LEAST_MOVE then add(node, b) end
+      local inside = share > least and share < 1 - LEAST_MOVE
+      local negative = inside and goes_negative(problem, tip, node)
+      if negative then
+        local message = "a branch ends at %s = %.7g, where %s turns negative; such states are left out"
+        local name = problem.model:parameters().names[problem.parameter]
+        check.warn(message, name, node.value, problem.model:name(negative))
+      elseif inside then
+        add(node, b)
+      end
     end
   end
   table.sort(groups, function(a, b)

@@ -170,3 +170,15 @@ describe("a model with many age groups", function()
     assert.equal("unstable stable", shared.verdicts(m:with({ b = 0.02 }):equilibria()))
   end)
 end)
+
+describe("a branch on which a variable passes through 0", function()
+  it("ends there with a warning, and with no branch point", function()
+    local helpers, diagram = require "helpers", nil
+    local m = helpers.model("x", { x = 1 }, function(_ENV) deriv(x, a - 1 - x) end, { a = 2 })
+    local warnings = helpers.warnings(
+      function() diagram = m:continuation { parameter = "a", from = 0, to = 3 } end
+    )
+    assert.equal(0, #diagram.points)
+    assert.matches("a branch ends at a = 1, where x turns negative", warnings[1])
+  end)
+end)
