@@ -8,9 +8,15 @@ local options = {}
 ---@field infected string[]? the compartments of one strain; all the infected by default
 ---@field time number? the time at which to freeze rates that change
 ---@field interventions Intervention[]? interventions that repeat for ever, such as pulse vaccination
+---@field origin string|Calendar? the date of time 0, if the interventions have dates
 ---@field type string[]? the infected compartments of one type of host, for its type reproduction number
-local SCHEMA =
-  { infected = check.names, time = check.number, interventions = check.table, type = check.names }
+local SCHEMA = {
+  infected = check.names,
+  time = check.number,
+  interventions = check.table,
+  origin = check.any,
+  type = check.names,
+}
 
 ---@param own table<string, Checker>
 ---@return table<string, Checker> schema with these options too

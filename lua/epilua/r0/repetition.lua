@@ -2,6 +2,7 @@
 -- and the model is periodic with jumps in its state (Yang and Xiao, Nonlinear Anal. Real World Appl. 13,
 -- 2012). This file finds that period, and applies the interventions to the states of a linearisation.
 local check = require "epilua.support.check"
+local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
 local interventions = require "epilua.simulate.interventions"
 local lists = require "epilua.support.lists"
@@ -161,7 +162,8 @@ end
 ---@return Repetition? repetition nil if the list of interventions is empty
 return function(m, options)
   local model = instance.analysed(m)
-  local programme = interventions.programme(read_rules(model, options.interventions), 0)
+  local given = dated.options(m, { interventions = options.interventions, origin = options.origin })
+  local programme = interventions.programme(read_rules(model, given.interventions), 0)
   local plan = interventions.plan(m, programme, 0, 0)
   if not plan then return nil end
   model:require("repeated_interventions", "a threshold under interventions")

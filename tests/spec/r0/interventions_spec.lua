@@ -20,6 +20,16 @@ describe("R0 under repeating interventions", function()
   end
   local function under(...) return sir:r0 { interventions = { ... } } end
 
+  it("takes dates, with the date of time 0", function()
+    local daily = helpers.model("S I", { S = 1 }, function(_ENV)
+      infection(S, I, b * S * I)
+      flow(I, S, I)
+    end, { b = 2 })
+    local weekends = { from = "2020-01-04", to = "2020-01-06", every = 7, scale = { b = 0.5 } }
+    close(2 * 6 / 7, daily:r0 { interventions = weekends, origin = "2020-01-01" }, 1e-8)
+    fails(function() daily:r0 { interventions = weekends } end, "time 0 has no date")
+  end)
+
   it("follows the mean of the susceptibles under pulse vaccination", function()
     local options = { interventions = pulses }
     close(plain * mean(0.5, 2), sir:r0(options), 1e-9)
