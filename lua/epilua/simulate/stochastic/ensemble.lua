@@ -11,6 +11,9 @@ local lists = require "epilua.support.lists"
 local padded = require "epilua.simulate.shard.padded"
 local sample = require "core.sample"
 
+-- A run of an SDE that is below this share of the largest initial value has all but died out.
+local FADED = 1e-9
+
 ---@class EnsembleContents
 ---@field analysed AnalysedModel
 ---@field model Model
@@ -137,6 +140,18 @@ function Ensemble:run(number)
   return Table.new(dated.with_dates(lists.joined({ "t" }, stored), made, own.calendar))
 end
 
+---Where the noise is proportional to a variable, that variable can tend to 0 without ever reaching it.
+---@param counts number[] by run
+---@param scale number the largest initial value
+local function warn_of_faded(counts, scale)
+  local level = FADED * scale
+  local faded = #lists.filter(counts, function(count) return count > 0 and count < level end)
+  if faded == 0 then return end
+  local message = "%d of %d runs are below %.2g but have not reached 0, so they do not count as extinct; "
+    .. "to count those below a level of your own, use e:final"
+  check.warn(message, faded, #counts, level)
+end
+
 ---The share of runs in which the infection has died out, and its standard error. With names, it is
 ---the share in which those compartments are all empty.
 ---
@@ -162,6 +177,7 @@ function Ensemble:extinction(name, time)
     history.warn_of_stops(own, time)
     return 0 / 0, 0 / 0
   end
+  if own.job.sde then warn_of_faded(counts, lists.max_norm(own.job.start)) end
   local chance = #lists.map(counts, function(count) return count == 0 or nil end) / own.runs
   return chance, math.sqrt(chance * (1 - chance) / own.runs)
 end

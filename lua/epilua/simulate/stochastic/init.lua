@@ -155,7 +155,9 @@ local function choose_method(m, options)
     check.fail "give a fixed step 'dt' or a 'tolerance', but not both"
   end
   if method == "sde" then
-    require("epilua.simulate.stochastic.sde").warn_of_fractions(model, instance.start(m))
+    local sde = require "epilua.simulate.stochastic.sde"
+    sde.warn_of_fractions(model, instance.start(m))
+    sde.warn_of_recrossing(model, options.interventions)
   end
   local tolerance = method == "exact" and 0 or options.tolerance or DEFAULT_TOLERANCE
   return method, { tolerance = tolerance, sde = method == "sde" and { step = options.dt } or nil }

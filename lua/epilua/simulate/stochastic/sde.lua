@@ -86,4 +86,20 @@ function sde.warn_of_fractions(model, start)
   check.warn(message, total)
 end
 
+---A path with noise crosses a level many times in quick succession, and more often the shorter the step.
+---The effect of a trigger that scales or adds to a parameter each time therefore depends on the step.
+---@param model AnalysedModel
+---@param interventions Intervention[]?
+function sde.warn_of_recrossing(model, interventions)
+  local function builds_up(change) return change.on_parameter and change.kind ~= "set" end
+  for _, rule in ipairs(interventions and require "epilua.simulate.rules"(model, interventions) or {}) do
+    local repeats = rule.guard and not (rule.once or rule.stop)
+    if repeats and model:graph():uses(rule.guard, "state") and lists.any(rule.changes, builds_up) then
+      local message = "noise can make the condition of intervention %d come true many times in quick "
+        .. "succession, and each time its parameter changes further; add once = true, or use 'set'"
+      check.warn(message, rule.number)
+    end
+  end
+end
+
 return sde

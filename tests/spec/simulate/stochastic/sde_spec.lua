@@ -166,6 +166,31 @@ describe("the diffusion approximation", function()
     close(0, math.max(table.unpack(e:sd { "S", "I", "R" })), 0, 1e-9)
   end)
 
+  it("warns of a trigger whose effect builds up at each crossing", function()
+    local m = helpers.model("X", { X = 20 }, function(_ENV) outflow(X, k * X) end, { k = 1 })
+    local function warnings(rule)
+      rule.when = function(_ENV) return X < 10 end
+      return helpers.warnings(function() ensemble(m, 1, { runs = 1, interventions = { rule } }) end)
+    end
+    assert.matches("add once = true", warnings({ scale = { k = 0.5 } })[1])
+    assert.same({}, warnings { scale = { k = 0.5 }, once = true })
+    assert.same({}, warnings { set = { k = 0.5 } })
+  end)
+
+  it("warns that runs which only tend to 0 are not counted as extinct", function()
+    local m = pair({ X = 1 }, function(_ENV)
+      outflow(X, X)
+      noise(X, 0.1 * X)
+    end)
+    local function warnings(to)
+      return helpers.warnings(
+        function() assert.equal(0, (ensemble(m, to, { runs = 5 }):extinction "X")) end
+      )
+    end
+    assert.matches("5 of 5 runs are below 1e%-09", warnings(30)[1])
+    assert.same({}, warnings(1))
+  end)
+
   it("gives the same runs on any number of threads", function()
     local function sizes(threads)
       return ensemble(epi.load "sir", 50, { runs = 50, threads = threads }):final "R"
