@@ -22,7 +22,7 @@ local NONLOCAL = { "nonlocal", NO .. "whose rates depend on position or on an in
 local UNMARKED = {
   "unmarked",
   "%s needs to know which flows are new infections; write them as infection(S, I, rate), or, in a "
-    .. "model written with deriv, as infection(nil, I, rate) in place of that term of dI/dt",
+    .. "model written with deriv or update, as infection(nil, I, rate) in place of that term for I",
 }
 local SPACE = { "space", NO .. "with space; use strata for patches" }
 local CHAIN = { "delay", NO .. "with a delay; replace lag with a chain of compartments" }

@@ -15,10 +15,10 @@ return {
   ["with a delay, whose stability it would misjudge; use m:equilibria or m:eigenvalues"] =
     "à retard, dont la stabilité serait mal évaluée ; utilisez m:equilibria ou m:eigenvalues",
   ["%s needs to know which flows are new infections; write them as infection(S, I, rate), or, in"
-    .. " a model written with deriv, as infection(nil, I, rate) in place of that term of dI/dt"] =
+    .. " a model written with deriv or update, as infection(nil, I, rate) in place of that term for I"] =
     "%s suppose de savoir quels flux sont de nouvelles infections ; écrivez-les infection(S, "
-    .. "I, rate) ou, dans un modèle écrit avec deriv, infection(nil, I, rate) à la place de ce "
-    .. "terme de dI/dt",
+    .. "I, rate) ou, dans un modèle écrit avec deriv ou update, infection(nil, I, rate) à la "
+    .. "place de ce terme pour I",
   ["%s does not apply with diffusion, whose bifurcations it would miss"] =
     "%s ne s'applique pas en présence de diffusion, dont les bifurcations lui échapperaient",
   ["continuation does not apply with diffusion, whose bifurcations it would miss"] =
