@@ -17,12 +17,16 @@ local WHAT = "the periodic R0"
 -- The cycle may last this many periods. It is reached when it repeats to within the share SETTLED.
 local MOST_PERIODS, SETTLED = 64, 1e-9
 local MOST_STEPS, MOST_PULSES, MOST_UNKNOWNS = 2e7, 2e5, 200000
+-- A start exactly at an unstable equilibrium, such as the carrying capacity, would stay there. It is
+-- therefore perturbed by this share. Where the equilibrium is known to be unstable, the perturbation is
+-- given this many steps to grow.
+local PERTURBATION, GROWING_STEPS = 1e-12, 1 << 14
 
 ---@class PeriodicMap
 ---@field m Model
 ---@field rest PeriodicRest
 ---@field period integer
----@field time number? at which the rates are frozen
+---@field time number? at which the rates are frozen, for a model that oscillates by itself
 
 ---@param t number
 ---@return number
@@ -83,7 +87,7 @@ local function find_cycle(map, iterate)
   local rest, period = map.rest, map.period
   local repetition = rest.repetition or { from = 0, shortest = math.huge }
   local culprit
-  local from = repetition.from + MOST_PERIODS * period
+  local from = map.time and GROWING_STEPS or repetition.from + MOST_PERIODS * period
   repeat
     local times = {}
     for k = 0, MOST_PERIODS do
@@ -191,6 +195,9 @@ return function(m, options, repetition, time)
   local start = options.at and require("epilua.model.state").read(model, options.at, "'at'")
     or disease_free.start(m)
   start = steady_state.gather(rest, lists.joined(next_generation.without_disease(whole, start), { 0 }))
+  if not options.at then
+    start = lists.map(start, function(value, i) return value * (1 + PERTURBATION * math.sin(i * i)) end)
+  end
   local outputs = lists.map(rest.rhs, function(change, i)
     -- In proportions, a step divides each compartment by the factor by which its population grows.
     local growth = (whole.growths or {})[i]

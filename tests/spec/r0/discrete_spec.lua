@@ -104,6 +104,12 @@ describe("R0 in discrete time", function()
     }
     local high, low = (4.2 + math.sqrt(0.84)) / 4.4, (4.2 - math.sqrt(0.84)) / 4.4
     close(root(function(r) return (0.5 + 0.6 * high / r) * (0.5 + 0.6 * low / r) - 1 end), m:r0(), 1e-8)
+    -- From the unstable equilibrium too, the cycle is found. There, S averages (r + 2) / (2 r).
+    for _, r in ipairs { 2.2, 2.005 } do
+      local sum, product = (r + 2) / r, (r + 2) / r ^ 2
+      local growth = math.log(0.25 + 0.3 * sum + 0.36 * product) / 2
+      close(growth, m:with({ S = 1, r = r }):growth_rate(), 1e-7)
+    end
     fails(function() m:ngm() end, "oscillates")
     fails(function() m:with({ r = 2.9 }):r0() end, "no cycle")
   end)
