@@ -182,10 +182,17 @@ return function(m, design, options)
       require "epilua.simulate.driver"
     )
   end
-  local rules = job.bands[1]
-    and options.interventions
-    and require "epilua.simulate.rules"(model, options.interventions)
-  if rules and lists.any(rules, function(rule) return rule.stop end) then
+  local rules = (job.bands[1] or r0_count > 0)
+      and options.interventions
+      and require "epilua.simulate.rules"(model, options.interventions)
+    or {}
+  if r0_count > 0 and lists.any(rules, function(rule) return rule.every end) then
+    check.warn(
+      'the measure "r0" is from before any intervention; for R0 under those that repeat, give '
+        .. "'interventions' to m:r0, m:r0_curve or m:r0_map"
+    )
+  end
+  if job.bands[1] and lists.any(rules, function(rule) return rule.stop end) then
     check.warn(
       "a member has no values after its stop, "
         .. "so at each time the bands are over the members that are still running"

@@ -20,6 +20,13 @@ describe("R0 under repeating interventions", function()
   end
   local function under(...) return sir:r0 { interventions = { ... } } end
 
+  it("is not the R0 of a sweep, which warns of that", function()
+    local options = { grid = { p = { 0.5 } }, measure = { "r0", "final(S)" }, to = 0.01 }
+    options.interventions = pulses
+    local warnings = helpers.warnings(function() close(plain, sir:sweep(options).r0[1], 1e-9) end)
+    assert.matches("from before any intervention", warnings[1])
+  end)
+
   it("takes dates, with the date of time 0", function()
     local daily = helpers.model("S I", { S = 1 }, function(_ENV)
       infection(S, I, b * S * I)
