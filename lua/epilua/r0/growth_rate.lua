@@ -11,8 +11,14 @@ local NEAR_THRESHOLD = 1e-5
 
 ---@class GrowthRateOptions: R0Options
 ---@field interventions Intervention[]? interventions that repeat for ever, such as pulse vaccination
-local SCHEMA =
-  { infected = check.names, at = check.table, time = check.number, interventions = check.table }
+---@field origin string|Calendar? the date of time 0, if the interventions have dates
+local SCHEMA = {
+  infected = check.names,
+  at = check.table,
+  time = check.number,
+  interventions = check.table,
+  origin = check.any,
+}
 
 ---The early growth rate r, with which a few cases grow as exp(r t), and their doubling time log(2) / r. If r
 ---is negative, the second result is the halving time. With seasons or `interventions`, r is the average

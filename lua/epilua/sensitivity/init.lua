@@ -41,7 +41,7 @@ local function sensitivity(m, options)
     return require "epilua.sensitivity.trajectory"(m, options, parameters)
   end
   for name in pairs(request.schema) do
-    if options[name] and not (of_r0 and name == "interventions") then
+    if options[name] and not (of_r0 and (name == "interventions" or name == "origin")) then
       check.fail("'%s' is for sensitivity along a run; give 'to' as well", name)
     end
   end

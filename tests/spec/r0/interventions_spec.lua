@@ -33,7 +33,10 @@ describe("R0 under repeating interventions", function()
       flow(I, S, I)
     end, { b = 2 })
     local weekends = { from = "2020-01-04", to = "2020-01-06", every = 7, scale = { b = 0.5 } }
-    close(2 * 6 / 7, daily:r0 { interventions = weekends, origin = "2020-01-01" }, 1e-8)
+    local options = { interventions = weekends, origin = "2020-01-01" }
+    close(2 * 6 / 7, daily:r0(options), 1e-8)
+    close(2 * 6 / 7 - 1, daily:growth_rate(options), 1e-8)
+    close(1, daily:sensitivity(options).b, 1e-5)
     fails(function() daily:r0 { interventions = weekends } end, "time 0 has no date")
   end)
 
