@@ -169,7 +169,10 @@ local function prove(model, absent, ones)
 
   form.classes = check.keys(is_class)
   if model:susceptible().has_implied or not form.classes[1] then
-    refuse "the susceptibles have no compartment that infection empties"
+    check.fail(
+      "the final size needs the susceptibles in a compartment that infection empties; write "
+        .. "infection(S, I, rate), with S in place of a difference such as N - I - R"
+    )
   end
   for _, power in
     ipairs(graph:reach(lists.map(form.classes, function(class) return exprs[class] end), "pow"))

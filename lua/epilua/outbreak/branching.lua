@@ -34,7 +34,8 @@ function branching.events(model, infected)
     for i, position in ipairs(infected) do
       place[position], cases[i] = i, model:states()[position]
       if model:derivs()[position] then
-        local message = "%s needs events, but %s is written with deriv; use flow, infection and outflow"
+        local message =
+          "%s needs events, but %s is written with deriv; use flow, infection, inflow and outflow"
         check.fail(message, branching.WHAT, model:name(position))
       end
     end
@@ -82,22 +83,6 @@ function branching.rates(m, events, vector, time)
     end
     return rate
   end)
-end
-
----Whether several susceptible populations are written as shares. Such a model has lost the ratio of their
----sizes, which sets how many new cases one case makes in another population.
----@param m Model
----@return boolean
-function branching.is_in_shares(m)
-  local model = instance.analysed(m)
-  local is_class = lists.set(model:susceptible().sources)
-  return #lists.filter(model:populations(), function(members)
-    local size = 0
-    for _, position in ipairs(members) do
-      size = size + instance.start(m)[position]
-    end
-    return math.abs(size - 1) < 0.2 and lists.any(members, function(at) return is_class[at] end)
-  end) > 1
 end
 
 ---@param events BranchingEvents

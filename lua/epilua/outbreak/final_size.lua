@@ -4,6 +4,7 @@ local class = require "epilua.support.class"
 local few_cases = require "epilua.r0.few_cases"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
+local population = require "epilua.outbreak.population"
 local size_relation = require "epilua.outbreak.size_relation"
 local text = require "epilua.support.text"
 
@@ -51,18 +52,12 @@ local function share(part, whole) return whole > 0 and part / whole or 0.0 end
 ---@return FinalSize
 local function summary(m, form, cases, start)
   local model = instance.analysed(m)
-  local is_infected = lists.set(model:infected())
-  local made = { number = 0.0, population = 0.0, numbers = {}, shares = {}, attack_rates = {} }
+  local made = { number = 0.0, numbers = {}, shares = {}, attack_rates = {} }
+  made.population = 0.0 + population.total(population.members(m, form), start)
   made.classes = lists.map(form.classes, function(position) return model:name(position) end)
   for _, members in ipairs(model:populations()) do
-    local size, classes = 0, lists.filter(members, function(position) return cases[position] end)
-    for _, position in ipairs(members) do
-      size = size + start[position]
-    end
-    -- Those whom no flow joins to the others, such as the vaccinated, belong to the population too.
-    local is_immune = #members == 1 and not (is_infected[members[1]] or form.is_factor[members[1]])
-    made.population = made.population + ((classes[1] or is_immune) and size or 0)
-    for _, position in ipairs(classes) do
+    local size = population.total(members, start)
+    for _, position in ipairs(lists.filter(members, function(member) return cases[member] end)) do
       local name, number = model:name(position), cases[position]
       made.number, made.numbers[name] = made.number + number, number
       made.shares[name], made.attack_rates[name] = share(number, size), share(number, start[position])
@@ -117,6 +112,10 @@ local function final_size(m, options)
     local warning =
       "%s adds up %s, which may be different species; its second result has the share of each"
     check.warn_once(model, "species", warning, WHAT, table.concat(owners, " and "))
+  elseif population.is_in_shares(m) then
+    local warning = "%s weights the groups by their totals, but some are written as shares of themselves; "
+      .. "its second result has the share of each"
+    check.warn_once(model, "groups in shares", warning, WHAT)
   end
   return details.number / details.population, details
 end

@@ -7,6 +7,7 @@ local few_cases = require "epilua.r0.few_cases"
 local instance = require "epilua.model.instance"
 local layout = require "epilua.model.layout"
 local lists = require "epilua.support.lists"
+local population = require "epilua.outbreak.population"
 local reproduction_number = require "epilua.r0.number"
 local state = require "epilua.model.state"
 local text = require "epilua.support.text"
@@ -143,9 +144,9 @@ local function outbreak_probability(m, cases)
       check.warn_once(model, "outbreak state", warning, WHAT, other)
     end
   end
-  if branching.is_in_shares(m) then
-    local warning = "%s counts individuals, but the model's populations are shares; it is right only if "
-      .. "their sizes are in that ratio, so write the model in numbers"
+  if population.is_in_shares(m) then
+    local warning = "%s counts individuals, but some of the model's populations are shares; it is right only "
+      .. "if their sizes are in the ratio of their totals, so write the model in numbers"
     check.warn_once(model, "shares", warning, WHAT)
   end
   local names, by_name = {}, setmetatable({}, OutbreakChances)

@@ -11,12 +11,12 @@ local MOST_COMPARTMENTS = 60
 ---@return Block[]
 local function chances(report)
   local m, model = report.model, report.analysed
-  if require("epilua.outbreak.branching").is_in_shares(m) then return {} end
+  if require("epilua.outbreak.population").is_in_shares(m) then return {} end
   local names = lists.map(model:infected(), function(position) return model:name(position) end)
   local time = report.time or model:period() and 0
   local _, by_name = m:outbreak_probability { [names[1]] = 1, time = time }
   return {
-    sentence "One case in a population free of the disease starts a major outbreak with this probability.",
+    sentence "At the disease-free state, one case starts a major outbreak with this probability.",
     blocks.table(
       { "First case", "Probability" },
       lists.map(names, function(name) return { report:symbol(name), by_name[name] } end)
@@ -32,15 +32,18 @@ local function final_size(report)
   local function row(name) return { report:symbol(name), size.numbers[name], size.shares[name] } end
   if size.classes[2] then
     return {
-      sentence "An epidemic that starts from very few cases infects this many in all.",
+      sentence(
+        "From very few cases, and with the immunity of the initial state, an epidemic infects this many "
+          .. "in all."
+      ),
       blocks.table(
         { "Susceptible class", "Number infected", "Share of its group" },
         lists.map(size.classes, row)
       ),
     }
   end
-  local finding =
-    "An epidemic that starts from very few cases infects the share %s of the population in all."
+  local finding = "From very few cases, and with the immunity of the initial state, an epidemic infects "
+    .. "the share %s of the population in all."
   return { sentence(finding, share) }
 end
 

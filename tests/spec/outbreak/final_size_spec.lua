@@ -49,6 +49,60 @@ describe("the final size", function()
     close(AT_TWO / 2, vaccinated:final_size(), 1e-12)
   end)
 
+  it("leaves counts and costs out of the population, but no one who is immune", function()
+    local function size(more, start)
+      return (
+        model("S I R X Y", start or { S = 499, I = 1, R = 500, X = 70 }, function(_ENV)
+          infection(S, I, 4 * S * I / 1000)
+          more(_ENV)
+        end, { mu = 0 }):final_size()
+      )
+    end
+    for _, count in ipairs {
+      function(_ENV) deriv(X, 4 * S * I / 1000) end,
+      function(_ENV) inflow(X, I) end,
+      function(_ENV) deriv(X, 30 * I - X) end,
+    } do
+      close(
+        AT_TWO / 2,
+        size(function(_ENV)
+          flow(I, R, I)
+          count(_ENV)
+        end),
+        1e-12
+      )
+    end
+    close(
+      AT_TWO / 2,
+      size(function(_ENV)
+        outflow(I, I)
+        inflow(R, I)
+        flow(X, Y, X)
+        outflow(X, mu * X)
+      end, { S = 499, I = 1, R = 200, X = 300 }),
+      1e-12
+    )
+  end)
+
+  it("warns that groups in shares of themselves are weighted equally", function()
+    local m = model("S I S2 I2", { S = 1, S2 = 1 }, function(_ENV)
+      infection(S, I, S * (2 * I + I2))
+      infection(S2, I2, S2 * (I + I2))
+      outflow(I, I)
+      outflow(I2, I2)
+    end)
+    assert.matches("shares of themselves", warnings(function() m:final_size() end)[1])
+    assert.same({}, warnings(function() m:with({ S = 0.9, S2 = 0.1 }):final_size() end))
+  end)
+
+  it("asks for a compartment of susceptibles", function()
+    local m = model("I R", { I = 0.001 }, function(_ENV)
+      infection(nil, I, 2 * (1 - I - R) * I)
+      flow(I, R, I)
+    end)
+    fails(function() m:final_size() end, "with S in place of a difference")
+  end)
+
   it("takes many first cases on request, and warns of them otherwise", function()
     local m = sir { S = 800, I = 200 }
     close(
