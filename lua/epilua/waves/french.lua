@@ -20,6 +20,10 @@ return {
     .. "fits the domain"] =
     "l'équilibre %d a une instabilité de Turing : les longueurs d'onde de %.4g à %.4g sont instables, et "
     .. "%.4g est la plus rapide que permet le domaine",
+  ["state %d has a Turing instability: wavelengths from %.4g to %.4g grow, and the shortest grow fastest, "
+    .. "so a simulated pattern depends on the grid"] =
+    "l'équilibre %d a une instabilité de Turing : les longueurs d'onde de %.4g à %.4g sont instables, et "
+    .. "les plus courtes croissent le plus vite ; un motif simulé dépend donc du maillage",
 
   -- Why there is no speed.
   ["the wave speed"] = "le calcul de la vitesse de l'onde",

@@ -171,9 +171,12 @@ local function dispersion_at(m, vector, time)
     end
   end
   for _, peak in ipairs(peaks) do
-    local shortest = peak == samples[#samples] and 0.0 or nil
-    keep("fastest", peak[1], peak == samples[1] and math.huge or shortest)
-    for _, mode in ipairs(nearest_modes(model:space(), math.exp(peak[1]))) do
+    -- A peak at an end of the samples stands for the limit of short or long waves, so it is taken beyond.
+    local shortest, longest =
+      peak == samples[#samples] and 0.0 or nil, peak == samples[1] and math.huge or nil
+    local log_k2 = peak[1] + math.log(MARGIN) * (shortest and 1 or longest and -1 or 0)
+    keep("fastest", log_k2, longest or shortest)
+    for _, mode in ipairs(nearest_modes(model:space(), math.exp(log_k2))) do
       keep("fitting", mode, shortest)
     end
   end
@@ -232,6 +235,10 @@ return function(m, equilibrium, number, vector, time)
     equilibrium.stability = "unstable"
     remark = "state %d has a Turing instability: wavelengths from %.4g to %.4g grow, and %.4g is the fastest "
       .. "that fits the domain"
+    if dispersion.fitting.wavelength == 0 then
+      remark = "state %d has a Turing instability: wavelengths from %.4g to %.4g grow, and the shortest grow "
+        .. "fastest, so a simulated pattern depends on the grid"
+    end
   end
   return remark:format(number, bands[1][1], bands[#bands][2], (dispersion.fitting or {}).wavelength)
 end

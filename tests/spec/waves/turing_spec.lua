@@ -36,6 +36,24 @@ describe("a uniform state under diffusion", function()
     close(CRITICAL_LENGTH, above.dispersion.fastest.wavelength, 1e-5)
   end)
 
+  it("has the limit of short waves if the activator does not move", function()
+    local found = epi
+      .model({
+        space = line(20),
+        compartments = { "u", "v" },
+        initial = { u = 1, v = 0.9 },
+        dynamics = function(_ENV)
+          deriv(u, 0.1 - u + u ^ 2 * v)
+          deriv(v, 0.9 - u ^ 2 * v)
+          diffuse(v, 1)
+        end,
+      })
+      :equilibria()
+    -- Short waves leave v uniform, so they grow with the slope of u's rate in u.
+    close(0.8, found[1].dispersion.fastest.growth_rate, 1e-7)
+    assert.matches("depends on the grid", tostring(found))
+  end)
+
   it("has the band in which the determinant is negative", function()
     -- With b = 3.5 the determinant is 8 k^4 - 16 k^2 + 4.
     local band = state(3.5, line(20)).dispersion.bands[1]
