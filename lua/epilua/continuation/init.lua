@@ -203,6 +203,13 @@ local function continuation(m, options)
     check.fail "'from' and 'to' must span a range of ordinary size"
   end
   if options.doublings and not options.cycles then check.fail "'doublings' needs cycles = true" end
+  local is_seasonal = model:period() and model:graph():uses(model:rhs(), "time")
+  if is_seasonal and not (options.cycles or options.time or model:refusal("cycles", "")) then
+    check.fail(
+      "this model is seasonal, so it has cycles in place of equilibria; give m:continuation cycles = true "
+        .. "to follow them, or pass time = ... to freeze the rates"
+    )
+  end
 
   local result = { parameter = options.parameter, branches = {}, points = {}, directions = {} }
   local cycles = options.cycles and require "epilua.continuation.cycles"

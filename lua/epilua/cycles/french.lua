@@ -37,4 +37,8 @@ return {
     .. "but so do those around it, as at a centre, and none attracts the others"] =
     "le modèle n'a pas de cycle isolé : sa solution se répète au bout de %.5g, "
     .. "mais ses voisines aussi, comme autour d'un centre, et aucune n'attire les autres",
+  ["this model is seasonal, so it has cycles in place of equilibria; give m:continuation cycles = true "
+    .. "to follow them, or pass time = ... to freeze the rates"] =
+    "ce modèle est saisonnier, et a donc des cycles au lieu d'équilibres ; donnez cycles = true à "
+    .. "m:continuation pour les suivre, ou indiquez time = ... pour figer les taux",
 }

@@ -202,3 +202,15 @@ describe("the report", function()
     assert.falsy(page(epi.load "verhulst"):find "Solution périodique")
   end)
 end)
+
+describe("a seasonal model without cycles = true", function()
+  it("is refused a bifurcation diagram, with that option as the remedy", function()
+    local m = epi.model {
+      compartments = { "x" },
+      parameters = { a = 1 },
+      period = 1,
+      dynamics = function(_ENV) deriv(x, 2 + a * cos(2 * pi * t) - x) end,
+    }
+    fails(function() m:continuation { parameter = "a", from = 0, to = 1 } end, "cycles = true")
+  end)
+end)
