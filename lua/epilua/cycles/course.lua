@@ -16,6 +16,9 @@ local state = require "epilua.model.state"
 
 local course = {}
 
+-- In these coordinates an expression is no longer as its author wrote it, so a failure does not print it.
+local UNNAMED = { chatter = "in the rates", root = "a part of the rates" }
+
 local MOST_STEPS, ROWS, RUN_TOLERANCE = 5000000, 500, 1e-12
 
 ---Solves from `u`, for a `span` of time after `from`, with the parameter that varies at `p`.
@@ -48,8 +51,10 @@ function course.flow(system, exprs)
     )
     if not solution then
       details.time = (from or 0) + duration * details.time
+      local unnamed = UNNAMED[details.kind]
+      local names = unnamed and { [details.index] = unnamed } or model:compartments().names
       details.message =
-        require "epilua.simulate.failure"(model, built, details, model:compartments().names)
+        require "epilua.simulate.failure"(model, { switches = {}, roots = {} }, details, names)
     end
     return solution, details
   end
