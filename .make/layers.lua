@@ -7,8 +7,8 @@ local public = require "epilua.support.public"
 local LUA_LAYERS = [[init shell manual report export import audit formula check portrait compare sweep
   sensitivity fit control continuation cycles equilibria outbreak waves r0 simulate typeset figure
   data language model support]]
-local C_LAYERS = [[main shell bind xlsx table formula sweep fit control equilibria cycles continuation r0 solve
-  linear kernel expr base]]
+local C_LAYERS = [[main shell bind xlsx table formula sweep fit control equilibria cycles continuation r0
+  solve linear kernel expr base]]
 local BUILT_IN_TYPES =
   [[any boolean false file fun function integer nil number self string table thread true
   userdata debuginfo osdate]]

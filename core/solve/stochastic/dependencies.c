@@ -22,12 +22,12 @@ typedef struct {
 typedef struct {
   Process *process;
   const Tape *tape;
-  Readers instructions, flows;
+  Readers exact_readers, bounded_readers, flows;
   uint32_t *operands; /* three slots for each instruction */
   uint32_t *writer;   /* by slot: its instruction, or UINT32_MAX */
   bool *seen;         /* by instruction */
   double *shift;      /* by slot: its change, or NaN if that depends on the counts */
-  List found, kept, timed, rates, changed;
+  List found, sums, kept, timed, rates, changed;
   List room; /* what is left of the latest block of stored indices */
   size_t stored;
 } Search;
@@ -59,8 +59,9 @@ static void reach(Search *search, uint32_t instruction, unsigned roles) {
 }
 
 static void reach_readers(Search *search, size_t slot, unsigned roles) {
-  for (uint32_t i = search->instructions.first[slot]; i < search->instructions.first[slot + 1]; i++)
-    reach(search, search->instructions.items[i], roles);
+  Readers readers = roles == ROLE_BOUNDED ? search->bounded_readers : search->exact_readers;
+  for (uint32_t i = readers.first[slot]; i < readers.first[slot + 1]; i++)
+    reach(search, readers.items[i], roles);
 }
 
 static int ascending(const void *a, const void *b) {
@@ -117,14 +118,20 @@ static void visit(Search *search, size_t index) {
     append(&search->timed, index);
     search->shift[instruction->result] = NAN;
   } else if (shift != 0) {
-    append(&search->kept, index);
+    uint8_t roles = search->process->roles[instruction->result];
+    if (!(roles & ROLE_SUM)) append(&search->kept, index);
+    if (roles & ROLE_SUM && roles & ROLE_READ) {
+      append(&search->sums, instruction->result);
+      append(&search->sums, (uint32_t)(int32_t)shift);
+    }
     change(search, instruction->result, shift);
   }
 }
 
 static Dependents keep_dependents(Search *search) {
-  return (Dependents){keep(search, &search->kept), keep(search, &search->timed),
-                      keep(search, &search->rates), keep(search, &search->changed)};
+  return (Dependents){keep(search, &search->sums), keep(search, &search->kept),
+                      keep(search, &search->timed), keep(search, &search->rates),
+                      keep(search, &search->changed)};
 }
 
 static Dependents dependents_of(Search *search, Flow flow) {
@@ -191,6 +198,18 @@ static void list_dependents(Search *search) {
           search->stored > MOST_STORED ? process->all_bounds : bounds_reading(search, slot);
 }
 
+/* The other instructions are filed under the outside world, which nothing reads. */
+static Readers readers_with(const Search *search, Arena *scratch, unsigned roles) {
+  const Tape *tape = search->tape;
+  uint32_t *operands = ARENA_NEW(scratch, uint32_t, 3 * tape->all.count);
+  if (!operands) return (Readers){0};
+  for (size_t i = 0; i < 3 * tape->all.count; i++)
+    operands[i] = search->process->roles[tape->instructions[i / 3].result] & roles
+                      ? search->operands[i]
+                      : (uint32_t)tape->outside;
+  return find_readers(scratch, tape->slot_count, operands, tape->all.count, 3);
+}
+
 static Search new_search(Process *process, Arena *scratch) {
   const Tape *tape = &process->tape;
   size_t slots = tape->slot_count, count = tape->all.count, flows = process->model.flow_count;
@@ -202,6 +221,7 @@ static Search new_search(Process *process, Arena *scratch) {
                    .seen = ARENA_NEW(scratch, bool, count),
                    .shift = ARENA_NEW(scratch, double, slots),
                    .found = {ARENA_NEW(scratch, uint32_t, count), 0},
+                   .sums = {ARENA_NEW(scratch, uint32_t, 2 * count), 0},
                    .kept = {ARENA_NEW(scratch, uint32_t, count), 0},
                    .timed = {ARENA_NEW(scratch, uint32_t, count), 0},
                    .rates = {ARENA_NEW(scratch, uint32_t, flows), 0},
@@ -214,7 +234,8 @@ static Search new_search(Process *process, Arena *scratch) {
            3 * sizeof *search.operands);
     search.writer[instruction->result] = (uint32_t)i;
   }
-  search.instructions = find_readers(scratch, slots, search.operands, count, 3);
+  search.exact_readers = readers_with(&search, scratch, ROLE_KEPT | ROLE_TIMED);
+  search.bounded_readers = readers_with(&search, scratch, ROLE_BOUNDED);
   return search;
 }
 

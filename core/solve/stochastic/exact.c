@@ -119,6 +119,8 @@ static bool fire(Path *path, size_t flow) {
   path->values[process->model.flows[flow].from]--;
   path->values[process->model.flows[flow].to]++;
   path->fired[flow]++;
+  for (size_t i = 0; i < dependents->sums.count; i += 2)
+    path->values[dependents->sums.items[i]] += (int32_t)dependents->sums.items[i + 1];
   if (dependents->kept.count > 0) tape_evaluate(&process->tape, dependents->kept, path->values);
   if (dependents->timed.count > 0 && process->timed)
     tape_bound(&process->tape, dependents->timed, USES_TIME, path->values, path->ranges);

@@ -9,11 +9,14 @@ enum {
   ROLE_KEPT = 1,    /* its value is kept exact after each event */
   ROLE_WATCHED = 2, /* it is kept, and also has an interval, for the bounded slots that read it */
   ROLE_BOUNDED = 4, /* it is part of a rate, and its value is computed only on demand */
-  ROLE_TIMED = 8    /* it uses the time, and is part of a guard or an integrand */
+  ROLE_TIMED = 8,   /* it uses the time, and is part of a guard or an integrand */
+  ROLE_SUM = 16,    /* it is kept, and is a sum of counts */
+  ROLE_READ = 32    /* it is an output, or an operand of something other than such a sum */
 };
 
 /* What an event puts out of date. */
 typedef struct {
+  Indices sums;        /* pairs of a slot and its change, as an int32_t */
   Indices kept, timed; /* instructions with those roles */
   Indices rates;       /* flows whose rates are kept */
   Indices watched;     /* slots */

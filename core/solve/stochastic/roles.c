@@ -17,6 +17,28 @@ static uint8_t role_of(const Process *process, size_t slot, uint8_t needs, size_
   return ROLE_KEPT | (needs & ROLE_BOUNDED ? ROLE_WATCHED : 0);
 }
 
+/* A sum of counts changes by a fixed whole number at each event, so its parts need not be kept.
+ * `terms` has room for a number for each slot. */
+static void find_sums(const Process *process, size_t *terms) {
+  const Tape *tape = &process->tape;
+  uint8_t *roles = process->roles;
+  for (size_t slot = 0; slot < tape->slot_count; slot++)
+    terms[slot] = slot < process->model.states;
+  for (size_t i = 0; i < tape->all.count; i++) {
+    const TapeInstruction *in = &tape->instructions[i];
+    size_t a = terms[in->a], b = terms[in->b];
+    if (in->op == OP_ADD && roles[in->result] & ROLE_KEPT && a > 0 && b > 0 && a + b < INT32_MAX) {
+      terms[in->result] = a + b;
+      roles[in->result] |= ROLE_SUM;
+    } else {
+      roles[in->a] |= ROLE_READ, roles[in->b] |= ROLE_READ, roles[in->c] |= ROLE_READ;
+    }
+  }
+  const JumpModel *model = &process->model;
+  for (size_t k = 0; k < model->flow_count + model->integral_count + model->trigger_count; k++)
+    roles[tape->outputs[k]] |= ROLE_READ;
+}
+
 Status process_assign_roles(Process *process) {
   const Tape *tape = &process->tape;
   const JumpModel *model = &process->model;
@@ -44,6 +66,7 @@ Status process_assign_roles(Process *process) {
   }
   for (size_t slot = 0; slot < tape->first_input + model->counter_count; slot++)
     roles[slot] = role_of(process, slot, roles[slot], 0);
+  find_sums(process, fed);
   arena_free(&scratch);
   return STATUS_OK;
 }

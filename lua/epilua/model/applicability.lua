@@ -63,7 +63,7 @@ local REFUSALS = {
   orbits = {
     {
       "unseasonal",
-      "%s needs a model with discrete = true or a period; for this one use m:continuation",
+      "%s needs a model with discrete = true or a `period`; with constant rates, use m:continuation",
     },
   },
   sensitivity_along_run = { { "space", ALONG_RUN }, { "ages", ALONG_RUN }, { "discrete", ALONG_RUN } },
