@@ -175,7 +175,7 @@ TEST(functions_have_the_same_bits_in_vectors) {
   for (Op op = OP_EXP; op <= OP_POW; op++)
     for (uint32_t i = 0; (op <= OP_FLOOR || op == OP_POW) && i < 40; i++) {
       Expr x = expr_leaf(g, OP_STATE, i),
-           y = i < 24 ? expr_leaf(g, OP_STATE, i + 1) : expr_constant(g, i / 4 - 5.0);
+           y = i < 24 ? expr_leaf(g, OP_STATE, i + 1) : expr_constant(g, floor(i / 4.0) - 5);
       outputs[count++] = op == OP_POW ? expr_binary(g, op, x, y) : expr_unary(g, op, x);
     }
   for (int k = 0; k < 30; k++)
@@ -235,9 +235,10 @@ TEST(bounds_hold_the_values_of_functions) {
 TEST(exact_cases_stay_exact) {
   for (int base = -30; base <= 30; base++) {
     double power = 1;
-    for (int n = 0; n <= 10; n++, power *= base) {
+    for (int n = 0; n <= 10; n++) {
       assert_true(function_apply(OP_POW, base, n) == power);
       assert_true(function_apply(OP_POW, base * base, n / 2.0) == fabs(power));
+      power *= base;
     }
     assert_true(function_apply(OP_POW, 2, 34 * base) == ldexp(1, 34 * base));
     assert_true(function_apply(OP_POW, sin(base), 1) == sin(base));

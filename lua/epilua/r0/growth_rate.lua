@@ -17,7 +17,7 @@ local SCHEMA = {
   at = check.table,
   time = check.number,
   interventions = check.table,
-  origin = check.any,
+  origin = function(...) return require("epilua.simulate.dated").origin(...) end,
 }
 
 ---The early growth rate r, with which a few cases grow as exp(r t), and their doubling time log(2) / r. If r

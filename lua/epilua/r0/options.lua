@@ -14,7 +14,7 @@ local SCHEMA = {
   infected = check.names,
   time = check.number,
   interventions = check.table,
-  origin = check.any,
+  origin = function(...) return require("epilua.simulate.dated").origin(...) end,
   type = check.names,
 }
 
