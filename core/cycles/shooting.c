@@ -96,7 +96,7 @@ double shooting_asymmetry(const Shooting *s, const double *u, double *gradient) 
 static double complex coefficient(const Shooting *s, size_t segment, const double *end) {
   const PeriodicSystem *system = s->system;
   double angle = segment_parameters(system, system->parameters)[SEGMENT_ANGLE];
-  return CMPLX(end[system->size], end[system->size + 1]) *
+  return (end[system->size] + I * end[system->size + 1]) *
          cexp(-I * (angle * (double)(segment + 1) + s->phase)) / (double)s->orbit.segments;
 }
 
