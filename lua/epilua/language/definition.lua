@@ -2,6 +2,7 @@
 local check = require "epilua.support.check"
 local graphs = require "core.graph"
 local layout = require "epilua.model.layout"
+local new_layout = require "epilua.model.new_layout"
 local lists = require "epilua.support.lists"
 local scopes = require "epilua.language.scope"
 local time_units = require "epilua.model.time_units"
@@ -123,8 +124,9 @@ end
 ---@param strata table<string, Stratum>
 ---@return Declarations
 local function declare(definition, strata)
-  local compartments, aged = layout.compartments(definition.compartments, strata, definition.ages ~= nil)
-  local parameters, graph = layout.parameters(definition.parameters, strata), graphs.new()
+  local compartments, aged =
+    new_layout.compartments(definition.compartments, strata, definition.ages ~= nil)
+  local parameters, graph = new_layout.parameters(definition.parameters, strata), graphs.new()
   time_units[graph] = definition.time_unit
   for _, name in ipairs(parameters.declared) do
     if compartments.shapes[name] then
@@ -207,7 +209,7 @@ end
 ---@return number[] values of the parameters
 return function(given)
   local definition = checked_definition(given)
-  local strata = layout.strata(definition.strata or {})
+  local strata = new_layout.strata(definition.strata or {})
   local declared = declare(definition, strata)
   local infected = definition.infected and layout.select(declared.compartments, definition.infected)
   local values = flat_values(declared.parameters, definition.parameters)

@@ -3,7 +3,7 @@
 local check = require "epilua.support.check"
 local driver = require "epilua.simulate.driver"
 local instance = require "epilua.model.instance"
-local layout = require "epilua.model.layout"
+local new_layout = require "epilua.model.new_layout"
 local lists = require "epilua.support.lists"
 local new_model = require "epilua.model"
 local window = require "epilua.portrait.window"
@@ -192,7 +192,7 @@ local function reversed(plane, x, y)
   plane.reversed = plane.reversed
     or new_model {
       graph = model:graph(),
-      compartments = layout.compartments({ "x", "y" }, {}, false),
+      compartments = new_layout.compartments({ "x", "y" }, {}, false),
       parameters = model:parameters(),
       statements = lists.map(
         plane.rates,

@@ -2,7 +2,7 @@ local check = require "epilua.support.check"
 local equality = require "epilua.language.equality"
 local dated = require "epilua.simulate.dated"
 local instance = require "epilua.model.instance"
-local layout = require "epilua.model.layout"
+local new_layout = require "epilua.model.new_layout"
 local lists = require "epilua.support.lists"
 local ode = require "epilua.simulate.ode"
 local plain = require "epilua.language.plain_function"
@@ -23,8 +23,8 @@ local DEFAULT_MAX_STEPS = 500000
 local function empty_model(names, start, numbered)
   local model = require "epilua.model" {
     graph = require("core.graph").new(),
-    compartments = layout.compartments(names, {}, false),
-    parameters = layout.parameters({}, {}),
+    compartments = new_layout.compartments(names, {}, false),
+    parameters = new_layout.parameters({}, {}),
     statements = lists.map(names, function(_, i) return { kind = "deriv", to = i, value = 0 } end),
     numbered = numbered,
     about = { descriptions = {}, units = {}, presets = {} },
