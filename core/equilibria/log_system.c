@@ -49,5 +49,6 @@ Residual log_system_residual(Arena *arena, LogSystem *s) {
   for (size_t j = 0; s->column_of && j < unknowns; j++)
     s->column_of[j < s->face_size ? s->face[j] : s->state_count] = j;
   frame_prepare(s->terms, s->parameters);
-  return (Residual){unknowns, s->equation_count, evaluate, s, s->width ? s->from / s->width : 0};
+  return (Residual){unknowns, s->equation_count, evaluate, s,
+                    s->width != 0 ? s->from / s->width : 0};
 }
