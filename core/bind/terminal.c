@@ -1,5 +1,7 @@
 /* core.terminal: line editing for the prompt, by GNU readline or libedit. */
 #include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
 #include <poll.h>
 #include <stdio.h>
@@ -29,14 +31,31 @@ enum { POLL_MILLISECONDS = 250 };
 static Keymap users_keymap; /* set while read_key has replaced it */
 static bool answered; /* read_key has given one of readline's own prompts a key since Ctrl-C */
 
+/* Ctrl-C discards the keys that were typed ahead, even after poll has seen them, so this must not
+ * wait. Returns what read does. */
+static ssize_t read_waiting(int descriptor, unsigned char *key) {
+  int flags = fcntl(descriptor, F_GETFL);
+  fcntl(descriptor, F_SETFL, flags | O_NONBLOCK);
+  ssize_t count = read(descriptor, key, 1);
+  int error = errno;
+  fcntl(descriptor, F_SETFL, flags);
+  errno = error;
+  return count;
+}
+
 /* After Ctrl-C, a search, a question or the pager is told that input has ended, which aborts it.
  * Then the line ends as with Enter, through a keymap of our own, as ~/.inputrc may rebind any key.
  */
 static int read_key(FILE *input) {
   static KEYMAP_ENTRY_ARRAY ending = {['\n'] = {ISFUNC, rl_newline}};
   struct pollfd waiting = {.fd = fileno(input), .events = POLLIN};
-  for (rl_check_signals(); !interrupt_requested(); rl_check_signals())
-    if (poll(&waiting, 1, POLL_MILLISECONDS) > 0) return rl_getc(input);
+  for (rl_check_signals(); !interrupt_requested(); rl_check_signals()) {
+    if (poll(&waiting, 1, POLL_MILLISECONDS) <= 0) continue;
+    unsigned char key;
+    ssize_t count = read_waiting(waiting.fd, &key);
+    if (count >= 0) return count == 1 ? key : EOF;
+    if (errno != EAGAIN && errno != EINTR) return rl_getc(input); /* which reports the error */
+  }
   if (!RL_ISSTATE(RL_STATE_READCMD)) {
     /* An aborted completion leaks memory, so its question or pager is first answered with no. */
     bool declines = RL_ISSTATE(RL_STATE_COMPLETING) && !answered;

@@ -81,7 +81,7 @@ describe("the prompt, on a terminal", function()
       "wide.k\t\t",
       "--More--",
     },
-    ["in a search"] = { "", "\18wid", "reverse-i-search" },
+    ["in a search"] = { "", "\18" .. ("wide"):rep(9), "reverse-i-search" },
     ["in a numeric argument"] = { "", "\0273", "(arg: " },
     ["when C-j is rebound"] = { '"\\C-j": backward-char', "1000", "1000" },
     ["in vi's search"] = { "set editing-mode vi", "\27/abc", "abc" },
