@@ -8,11 +8,11 @@
 #include "solve/stochastic/path.h"
 
 enum { RANGED = USES_TIME | USES_STATE };
-/* An interval reaches at most this share of its value to each side. For a count, that is a share of
- * SMALL_COUNT more, so that small counts have some room too. */
+/* The half-width of an interval is the margin times its value. SMALL_COUNT is first added to a
+ * count, so that the intervals of small counts hold more than one number. */
 static const double WIDEST_MARGIN = 0.06, NARROWEST_MARGIN = 1e-6, SMALL_COUNT = 34;
-/* Bounds are given up after this many times the rejections that a window expects, plus one for each
- * event. */
+/* The bounds are computed again, on narrower intervals, once the rejections exceed the events by
+ * this many times the number of rejections that a window expects. */
 enum { PATIENCE = 8 };
 /* A rate that may be negative is looked at this many times over a run. */
 static const double LOOKS_FOR_NEGATIVE = 1024;

@@ -96,7 +96,7 @@ static void stop_at_barriers(const Path *path) {
       path->values[i] = 0;
 }
 
-/* Each coefficient is the present one, carried on as far again as it has come since `first`. */
+/* Each drift and each variance is twice its present value, less its value at the rates `first`. */
 static void draw_moves(Path *path, const double *first, double length) {
   const JumpModel *model = &path->process->model;
   const Sde *sde = model->sde;

@@ -6,7 +6,7 @@ local groups = require "epilua.r0.age.groups"
 local instance = require "epilua.model.instance"
 local lists = require "epilua.support.lists"
 local next_generation = require "epilua.r0.next_generation"
-local settle = require "epilua.r0.age.settle"
+local pseudo_transient = require "epilua.r0.age.pseudo_transient"
 
 local GUESS_SAMPLES = 64
 
@@ -41,7 +41,7 @@ end
 ---@param state AgeState follows the unknowns
 ---@param held AgeGroup[]
 ---@param start number[]
----@return fun(x: number[], changed: integer?): number[]? residual as settle.lua takes it
+---@return fun(x: number[], changed: integer?): number[]? residual as pseudo_transient.lua takes it
 local function residual_of(equations, profiles, state, held, start)
   local unknowns, last_sums = profiles.unknowns, nil
   return function(x, changed)
@@ -104,7 +104,7 @@ return function(equations, profiles, m, time)
   guess(equations, profiles, state, start)
   local first = lists.map(profiles.unknowns, function(at) return state.value[at] end)
   local found, culprit =
-    settle(residual_of(equations, profiles, state, held, start), first, #held, equations.span)
+    pseudo_transient(residual_of(equations, profiles, state, held, start), first, #held, equations.span)
   if not found then
     check.fail(
       "without the disease, %s does not settle; let the births balance the deaths, and check that no rate "
